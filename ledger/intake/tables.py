@@ -1,0 +1,52 @@
+"""What the reader hands to the rest of the ledger: tables, read a chunk at a time."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any, Protocol
+
+from postings.money import Currency
+
+# Gives the currency of a row's group. It is called with None for a table that has no group.
+CurrencyOf = Callable[[str | None], Currency]
+
+
+@dataclass(frozen=True)
+class ReadOptions:
+    """What the user said about their files. None means: settle it from the file, or refuse."""
+
+    date_order: str | None = None  # dmy, mdy or ymd
+    decimal_mark: str | None = None  # "." or ","
+    encoding: str | None = None
+    round: bool = False
+    mapping: str | Path | None = None  # a mapping file, or the name of one that ships
+    constants: Mapping[str, str] = field(default_factory=dict)  # values for columns that the file lacks
+
+
+@dataclass
+class Chunk:
+    """Some rows of a table, by column. Rows with a fault were reported and left out.
+
+    Only the columns that the file has are present, and a blank cell is None. Text and choices are `str`,
+    dates ISO `str`, money `int` minor units, and other numbers plain decimal `str` without trailing zeros.
+    """
+
+    rows: list[int]  # as a spreadsheet numbers them
+    columns: dict[str, list[Any]]
+    extra: list[str | None] | None = None  # each row's other columns, as a compact JSON object with sorted keys
+
+
+class Table(Protocol):
+    """One table found in a file, a sheet or a DataFrame."""
+
+    kind: str  # groups, events, estimates, rates, patterns, fx, journal, balances or accounts
+    name: str  # the file's name without its folder, and " [sheet]" for a sheet
+    sha256: str  # of the file's bytes
+
+    def header(self, column: str) -> str:
+        """The file's own heading for one of our columns, for messages."""
+
+    def chunks(self, currency_of: CurrencyOf) -> Iterator[Chunk]:
+        """Read the table through once."""

@@ -1,0 +1,55 @@
+"""Money as whole minor units of a currency."""
+
+from __future__ import annotations
+
+from decimal import Decimal
+from typing import NamedTuple
+
+# Below 2**53, so measurement holds any one amount exactly in a double.
+MAX_AMOUNT = 10**15
+
+
+class Currency(NamedTuple):
+    code: str
+    digits: int
+
+    def decimal(self, minor: int) -> Decimal:
+        """The exact amount, with all of the currency's decimals."""
+        return Decimal(f"{minor}E-{self.digits}")
+
+    def plain(self, minor: int) -> str:
+        """As programs read it: -1234.50."""
+        return f"{self.decimal(minor):f}"
+
+    def show(self, minor: int) -> str:
+        """As accountants read it: (1,234.50)."""
+        return bracketed(self.decimal(minor))
+
+
+def bracketed(amount: Decimal) -> str:
+    text = f"{amount.copy_abs():,f}"
+    return f"({text})" if amount < 0 else text
+
+
+def currency_named(code: str) -> Currency:
+    """Look up an ISO 4217 code. A ledger stores the digits, so they never move under it."""
+    from babel.numbers import get_currency_precision, is_currency
+
+    code = code.strip().upper()
+    if not is_currency(code):
+        raise ValueError(f"{code!r} is not an ISO 4217 currency code, such as EUR, USD or JPY")
+    return Currency(code, get_currency_precision(code))
+
+
+def whole(value: float) -> int:
+    """Round to a minor unit, halves away from zero. The nudge keeps float noise from deciding a half."""
+    return int(value + 0.5000001) if value >= 0 else -int(0.5000001 - value)
+
+
+def translate(minor: int, rate: str, source: Currency, target: Currency) -> int:
+    """Convert at an exact decimal rate, halves away from zero."""
+    above, below = Decimal(rate).as_integer_ratio()
+    above *= abs(minor) * 10**target.digits
+    below *= 10**source.digits
+    rounded = (2 * above + below) // (2 * below)
+    return rounded if minor >= 0 else -rounded
