@@ -1,0 +1,157 @@
+"""Posting rules: which accounts an event debits and credits."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable, Mapping
+from typing import Any, NamedTuple
+
+from chart_of_accounts import FOLDER, DataError, suggest
+from chart_of_accounts.chart import Chart
+from postings.events import COMPONENTS, IMPORTED, MANUAL, MEASUREMENTS, RETRANSLATED, ROLES
+from postings.policies import CHOICES, Policies, Value, spelt
+
+STANDARD_RULES = FOLDER / "rules.toml"
+MEASURES = ("amount", "risk", "discount")
+KEYS = ("event", "component", "held", "role", "when", "debit", "credit")
+
+# An account's code, and how many times it takes the event's amount, risk and discount. Debits are positive.
+Leg = tuple[str, int, int, int]
+Line = tuple[str, int]
+
+
+class Rule(NamedTuple):
+    id: int
+    event: str
+    component: str
+    role: str  # issued, held, or blank for both
+    when: Mapping[str, Value]
+    legs: tuple[Leg, ...]
+
+    @property
+    def name(self) -> str:
+        terms = [f"{policy} = {spelt(value)}" for policy, value in self.when.items()]
+        terms += ["reinsurance held"] * (self.role == "held")
+        terms += [f"component = {self.component}"] * (self.component != "coverage")
+        return f"{self.event} ({', '.join(terms)})" if terms else self.event
+
+    def takes(self, measure: str) -> bool:
+        return any(leg[1 + MEASURES.index(measure)] for leg in self.legs)
+
+    def lines(self, amount: int, risk: int, discount: int) -> list[Line]:
+        """One line for each account that moves. They balance, because the legs were checked on loading."""
+        return [(code, value) for code, a, r, d in self.legs if (value := a * amount + r * risk + d * discount)]
+
+    def sides(self) -> list[tuple[str, str, str]]:
+        """Each leg in words: debit or credit, the account's code, and its sum."""
+        described = []
+        for code, *times in self.legs:
+            sign = 1 if next(n for n in times if n) > 0 else -1
+            terms = [
+                f"{'+' if n * sign > 0 else '-'} {name}" for n, name in zip(times, MEASURES, strict=True) for _ in range(abs(n))
+            ]
+            described.append(("debit" if sign > 0 else "credit", code, " ".join(terms)[2:]))
+        return described
+
+
+class RuleBook:
+    def __init__(self, rules: Iterable[Rule]) -> None:
+        self.by_id = {rule.id: rule for rule in rules}
+        self._by_event: dict[tuple[str, str], list[Rule]] = {}
+        for rule in self.by_id.values():
+            self._by_event.setdefault((rule.event, rule.component), []).append(rule)
+
+    def find(self, event: str, component: str | None, role: str, policies: Policies) -> Rule | None:
+        for rule in self._by_event.get((event, component or "coverage"), ()):
+            if rule.role in (role, "") and all(getattr(policies, name) == value for name, value in rule.when.items()):
+                return rule
+        return None
+
+    def for_imported(self, event: str, component: str | None, role: str, policies: Policies) -> Rule | None:
+        """A computed book derives its own measurement events, and so passes over supplied ones."""
+        if event in MEASUREMENTS and policies.measurement == "computed":
+            return None
+        return self.find(event, component, role, policies)
+
+
+def read_rules(document: Mapping[str, Any], chart: Chart) -> RuleBook:
+    """Check parsed rules against a chart, and spell out their mirror images."""
+    faults = [f"unknown key {key!r}" for key in document if key not in ("rule", "mirror")]
+    mirror, tables = document.get("mirror", {}), document.get("rule", [])
+    if not (isinstance(mirror, dict) and isinstance(tables, list) and all(isinstance(t, dict) for t in tables)):
+        raise DataError([(None, "", "write one [mirror] table, and each rule as a [[rule]] table")])
+    rules = [Rule(1, MANUAL, "coverage", "", {}, ())]
+    for number, table in enumerate(tables, 1):
+        try:
+            for event, component, role, sums in _variants(table, mirror, chart):
+                rule = Rule(len(rules) + 1, event, component, role, _conditions(table), _legs(sums, chart))
+                if rival := next((other for other in rules if _overlap(rule, other)), None):
+                    raise ValueError(f"applies to the same events as the earlier rule {rival.name}")
+                rules.append(rule)
+        except ValueError as error:
+            faults.append(f"rule {number} ({table.get('event', 'no event')}): {error}")
+    if faults:
+        raise DataError([(None, "", fault) for fault in faults])
+    return RuleBook(rules)
+
+
+Sums = list[tuple[str, int, Any]]
+
+
+def _variants(table: Mapping[str, Any], mirror: Mapping[str, Any], chart: Chart) -> list[tuple[str, str, str, Sums]]:
+    event, component, role = table.get("event"), table.get("component", "coverage"), table.get("role", "issued")
+    words: list[tuple[str, Any, tuple[str, ...]]] = [("key", key, KEYS) for key in table]
+    words += [("event type", event, (*IMPORTED, RETRANSLATED)), ("role", role, ROLES)]
+    words += [("event type", table["held"], IMPORTED)] if "held" in table else []
+    words += [("component", component, ("*",) if event == RETRANSLATED else COMPONENTS)]
+    for what, word, choices in words:
+        if word not in choices:
+            raise ValueError(f"unknown {what} {word!r}. {suggest(word, choices)}")
+    sums: Sums = []
+    for side, sign in (("debit", 1), ("credit", -1)):
+        if not isinstance(table.get(side), dict) or not table[side]:
+            raise ValueError(f'cannot balance: it needs a {side}, such as {side} = {{ cash = "amount" }}')
+        sums += [(key, sign, formula) for key, formula in table[side].items()]
+    if event == RETRANSLATED:
+        keys = [account.key for account in chart if account.measured or account.line == "other_balances"]
+        return [(event, key, "", [(key if k == "*" else k, s, f) for k, s, f in sums]) for key in keys]
+    variants = [(str(event), component, role, sums)]
+    if "held" in table:
+        _legs(sums, chart)
+        if missing := [key for key, _, _ in sums if key not in mirror]:
+            raise ValueError(f"[mirror] has no account for {missing[0]!r}")
+        variants.append((table["held"], component, "held", [(str(mirror[k]), -s, f) for k, s, f in sums]))
+    return variants
+
+
+def _conditions(table: Mapping[str, Any]) -> dict[str, Value]:
+    when = table.get("when", {})
+    if not isinstance(when, dict):
+        raise ValueError('write `when` as { policy = "value" }')
+    for policy, value in when.items():
+        if value not in CHOICES.get(policy, ()):
+            raise ValueError(f"there is no policy {policy} = {value!r}")
+    return when
+
+
+def _legs(sums: Sums, chart: Chart) -> tuple[Leg, ...]:
+    times: dict[str, list[int]] = {}
+    for key, sign, formula in sums:
+        if key not in chart.by_key:
+            raise ValueError(f"unknown account {key!r}. {suggest(key, list(chart.by_key))}")
+        word = "(?:amount|risk|discount)"
+        if not re.fullmatch(rf"[+-]?{word}(?:[+-]{word})*", compact := str(formula).replace(" ", "")):
+            raise ValueError(f"{formula!r} is not a sum of amount, risk and discount")
+        counts = times.setdefault(chart.by_key[key].code, [0, 0, 0])
+        for minus, measure in re.findall(rf"(-?)({word})", compact):
+            counts[MEASURES.index(measure)] += -sign if minus else sign
+    for index, measure in enumerate(MEASURES):
+        if sum(counts[index] for counts in times.values()):
+            raise ValueError(f"cannot balance: its debits and credits do not take `{measure}` equally")
+    legs = [(code, a, r, d) for code, (a, r, d) in times.items() if a or r or d]
+    return tuple(sorted(legs, key=lambda leg: (leg[1] or leg[2] or leg[3]) < 0))
+
+
+def _overlap(one: Rule, other: Rule) -> bool:
+    same = (one.event, one.component, one.role) == (other.event, other.component, other.role)
+    return same and all(other.when.get(policy, value) == value for policy, value in one.when.items())
