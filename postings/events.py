@@ -59,11 +59,12 @@ MEASUREMENTS = (
 MEMORANDA = (
     "premium_written",
     "premium_due",
-    "future_premiums_changed",
     "new_premiums",
     "new_claims",
     "new_acquisition_costs",
 )
+# A memorandum that is a balance at its date, where the others are amounts for their period.
+FUTURE_PREMIUMS = "future_premiums"
 
 MANUAL = "manual_journal"
 CURVE = "curve_changed"
@@ -103,8 +104,3 @@ COMPOUNDING = {"annual": 1, "semiannual": 2, "quarterly": 4, "monthly": 12, "con
 RESERVED_IDS = ("close:", "reversal:", "curve:", "journal:")
 
 FIRST_YEAR, LAST_YEAR = 1900, 2199
-
-
-def movement(event_type: str, component: str | None) -> str:
-    """The name under which totals are kept, such as `interest_accreted.claims`."""
-    return f"{event_type}.{component}" if component and component != "coverage" else event_type

@@ -1,0 +1,1 @@
+"""The SQLite file: its schema, its one write path and its hash chain."""

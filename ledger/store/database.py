@@ -1,0 +1,134 @@
+"""Opening a ledger file, and saying plainly what is wrong when SQLite cannot."""
+
+from __future__ import annotations
+
+import os
+import sqlite3
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+from ledger.errors import LedgerBusy, LedgerError
+
+APPLICATION_ID = 0x53554C47  # "SULG"
+FORMAT_VERSION = 1
+CACHE_KIB = 128 * 1024
+POLL_SECONDS = 0.25
+
+
+def connect(path: Path, read_only: bool = False) -> sqlite3.Connection:
+    """Connect to a file that exists. The rollback journal keeps it whole when copied or on a network drive."""
+    if sqlite3.sqlite_version_info < (3, 38):
+        raise LedgerError(f"This Python has SQLite {sqlite3.sqlite_version}, and the ledger needs 3.38 or later.")
+    # SQLite reads file://server as an authority, so a network path takes two more slashes.
+    uri = path.resolve().as_uri()
+    uri = uri if uri.startswith("file:///") else uri.replace("file://", "file:////", 1)
+    mode = "ro" if read_only else "rw"
+    return sqlite3.connect(
+        f"{uri}?mode={mode}", uri=True, isolation_level=None, timeout=POLL_SECONDS, check_same_thread=False
+    )
+
+
+def configure(db: sqlite3.Connection) -> None:
+    for pragma in ("synchronous = FULL", "foreign_keys = ON", f"cache_size = -{CACHE_KIB}"):
+        db.execute(f"PRAGMA {pragma}")
+
+
+def check_format(db: sqlite3.Connection, path: Path) -> None:
+    if db.execute("PRAGMA application_id").fetchone()[0] != APPLICATION_ID:
+        raise LedgerError(f"{path} is not a subledger file. Make one with `subledger init`.")
+    version = db.execute("PRAGMA user_version").fetchone()[0]
+    if version > FORMAT_VERSION:
+        raise LedgerError(
+            f"{path} is in format version {version}, which is newer than this subledger reads "
+            f"(version {FORMAT_VERSION}). Upgrade subledger to open it."
+        )
+    if version < 1:
+        raise LedgerError(f"{path} is damaged: it has no format version. Restore it from a backup.")
+
+
+def writer_note(path: Path) -> Path:
+    """A file beside the ledger in which a writer says what it is doing, for whoever has to wait."""
+    return path.with_name(f"{path.name}-writer")
+
+
+def holder(path: Path) -> str:
+    with suppress(OSError, ValueError):
+        if note := writer_note(path).read_text(encoding="utf-8")[:300].strip():
+            return note
+    return "another program"
+
+
+def is_busy(error: sqlite3.Error) -> bool:
+    return getattr(error, "sqlite_errorname", "").startswith("SQLITE_BUSY")
+
+
+@contextmanager
+def plain_errors(path: Path) -> Iterator[None]:
+    """Turn what the database and the disk can raise into messages for people."""
+    try:
+        yield
+    except sqlite3.Error as error:
+        if is_busy(error):
+            raise LedgerBusy(f"{path} is busy with {holder(path)}. Try again when that is done.") from error
+        raise LedgerError(_message(path, error)) from error
+    except BrokenPipeError:
+        raise
+    except OSError as error:
+        place = f"{error.filename}: " if error.filename else ""
+        raise LedgerError(f"{place}{error.strerror or error}. The ledger is unchanged.") from error
+
+
+def _message(path: Path, error: sqlite3.Error) -> str:
+    name = getattr(error, "sqlite_errorname", "")
+    if name == "SQLITE_NOTADB":
+        return f"{path} is not a subledger file, or its first page is damaged."
+    if name == "SQLITE_FULL":
+        return f"The disk is full, so nothing was written to {path}. Free some space and run the command again."
+    if name == "SQLITE_READONLY_ROLLBACK":
+        return f"A write to {path} was interrupted. Run `subledger status` on it once, which undoes that write."
+    if name.startswith("SQLITE_READONLY"):
+        return f"{path} or its folder is read-only, so nothing was written."
+    if name.startswith("SQLITE_CANTOPEN"):
+        return f"{path} cannot be opened. Check that you may read it, and write to its folder."
+    if name.startswith("SQLITE_IOERR"):
+        return f"The disk failed or is full ({name}), so nothing was written to {path}."
+    if isinstance(error, sqlite3.ProgrammingError):
+        return f"{path}: {error}"
+    return f"{path} is damaged or was changed by another program ({error}). Restore it from a backup."
+
+
+@contextmanager
+def new_file(path: Path, replace: bool = True) -> Iterator[Path]:
+    """Write beside `path` and move into place at the end, so that a half-written file never has its name."""
+    if not path.parent.is_dir():
+        raise LedgerError(f"The folder {path.parent} does not exist.")
+    if path.is_dir():
+        raise LedgerError(f"{path} is a folder. Give the name of a file.")
+    taken = LedgerError(f"{path} already exists, and is left as it is. Choose another name.")
+    if not replace and os.path.lexists(path):
+        raise taken
+    partial = path.with_name(f".{path.name}.{os.getpid()}.partial")
+    try:
+        partial.write_bytes(b"")
+        yield partial
+        with partial.open("rb+") as written:
+            os.fsync(written.fileno())
+        if not replace and not _claim(partial, path):
+            raise taken
+        if replace:
+            partial.replace(path)
+    finally:
+        with suppress(OSError):
+            partial.unlink()
+
+
+def _claim(partial: Path, path: Path) -> bool:
+    """Take a name only if it is still free. A hard link does that in one step, where the disk has them."""
+    try:
+        os.link(partial, path)
+    except OSError:
+        if path.exists():
+            return False
+        partial.rename(path)
+    return True

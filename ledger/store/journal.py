@@ -1,0 +1,136 @@
+"""Writing entries, their lines and the totals, in bulk."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any
+
+from ledger.errors import LedgerError
+from ledger.store.writing import Writer
+from postings.rules import Line
+
+FLUSH_AT = 20_000
+ENTRY = ("id", "action_id", "event_id", "book_id", "group_id", "date", "rule_id")
+LINE = ("entry_id", "number", "account", "amount")
+
+# SQLite's integers end at 2**63. While all debits together stay below this, no sum of lines can overflow.
+MAX_TURNOVER = 2**62
+
+
+class Journal:
+    """Gathers the entries of one action. Call `finish` before reading them back."""
+
+    def __init__(self, writer: Writer) -> None:
+        self.writer = writer
+        self.first = self.next = writer.next_id("entry")
+        self._entries: list[tuple[Any, ...]] = []
+        self._lines: list[tuple[Any, ...]] = []
+        # By book, month, group and rule, then account: debit, credit, original, lines.
+        self._totals: dict[tuple[int, str, int, int], dict[str, list[int]]] = {}
+        self._wide = False
+        self._turnover = writer.store.one("SELECT coalesce(sum(debit), 0) FROM portfolio_total")
+
+    @property
+    def count(self) -> int:
+        return self.next - self.first
+
+    def post(
+        self,
+        event: int,
+        book: int,
+        group: int,
+        day: str,
+        rule: int,
+        lines: Sequence[Line],
+        originals: Sequence[int] | None = None,
+        fx_rate: str | None = None,
+        reverses: int | None = None,
+    ) -> None:
+        """Add one entry. `originals` are its lines in a foreign group's own currency."""
+        if not lines:
+            return
+        wide = originals is not None or reverses is not None
+        if wide and not self._wide:
+            self._widen()
+        entry, self.next = self.next, self.next + 1
+        head = (entry, self.writer.action_id, event, book, group, day, rule)
+        self._entries.append((*head, fx_rate, reverses) if self._wide else head)
+        key = book, day[:7], group, rule
+        totals = self._totals.get(key) or self._totals.setdefault(key, {})
+        number = balance = 0
+        for account, amount in lines:
+            total = totals.get(account) or totals.setdefault(account, [0, 0, 0, 0])
+            number += 1
+            if self._wide:
+                original = originals[number - 1] if originals is not None else None
+                total[2] += original or 0
+                self._lines.append((entry, number, account, amount, original))
+            else:
+                self._lines.append((entry, number, account, amount))
+            if amount > 0:
+                total[0] += amount
+            else:
+                total[1] -= amount
+            total[3] += 1
+            balance += amount
+        if balance or (originals and sum(originals)):
+            raise LedgerError(f"An entry dated {day} does not balance, so nothing was written. Run `subledger verify`.")
+        if len(self._entries) >= FLUSH_AT:
+            self._flush()
+            if len(self._totals) >= 2 * FLUSH_AT:
+                self.finish()
+
+    def reverse(self, entry: int, event: int, first_open_day: str) -> None:
+        """Undo an entry line by line: on its own day if that is still open."""
+        store = self.writer.store
+        book, group, day, rule, fx_rate = store.rows(
+            "SELECT book_id, group_id, date, rule_id, fx_rate FROM entry WHERE id = ?", entry
+        ).fetchone()
+        rows = store.rows("SELECT account, -amount, -original FROM line WHERE entry_id = ? ORDER BY 2 < 0", entry)
+        accounts, amounts, originals = zip(*rows, strict=True)
+        lines = list(zip(accounts, amounts, strict=True))
+        foreign = None if originals[0] is None else originals
+        self.post(event, book, group, max(day, first_open_day), rule, lines, foreign, fx_rate, entry)
+
+    def finish(self) -> None:
+        self._flush()
+        action, versions = self.writer.action_id, self.writer.store.versions
+        by_group, by_portfolio = [], dict[tuple[Any, ...], list[int]]()
+        for (book, month, group, rule), totals in sorted(self._totals.items()):
+            place = (versions[group].portfolio, versions[group].role) if group else ("", "issued")
+            for account, (debit, credit, original, lines) in totals.items():
+                by_group.append((book, month, group, account, rule, action, debit, credit, original, lines))
+                total = by_portfolio.setdefault((book, month, *place, account, rule, action), [0, 0, 0])
+                total[0] += debit
+                total[1] += credit
+                total[2] += lines
+                self._count(debit + abs(original))
+        self._totals.clear()
+        key = ("account", "rule_id", "action_id")
+        self._add("group_total", ("group_id", *key), ("debit", "credit", "original", "lines"), by_group)
+        rows = [(*place, *total) for place, total in by_portfolio.items()]
+        self._add("portfolio_total", ("portfolio", "role", *key), ("debit", "credit", "lines"), rows)
+
+    def _count(self, amount: int) -> None:
+        self._turnover += amount
+        if self._turnover >= MAX_TURNOVER:
+            limit = self.writer.store.settings.currency.show(MAX_TURNOVER)
+            raise LedgerError(f"All debits together would pass {limit}, which is the limit. Nothing was written.")
+
+    def _add(self, table: str, key: tuple[str, ...], sums: tuple[str, ...], rows: Sequence[tuple[Any, ...]]) -> None:
+        update = "ON CONFLICT DO UPDATE SET " + ", ".join(f"{name} = {name} + excluded.{name}" for name in sums)
+        self.writer.insert(table, ("book_id", "month", *key, *sums), rows, update)
+
+    def _widen(self) -> None:
+        """Most entries need no columns for currency or reversal, and binding NULL is slow."""
+        self._entries = [(*entry, None, None) for entry in self._entries]
+        self._lines = [(*line, None) for line in self._lines]
+        self._wide = True
+
+    def _flush(self) -> None:
+        try:
+            self.writer.append("entry", (*ENTRY, "fx_rate", "reverses") if self._wide else ENTRY, self._entries)
+            self.writer.append("line", (*LINE, "original") if self._wide else LINE, self._lines)
+        except OverflowError:
+            self._count(MAX_TURNOVER)
+        self._entries, self._lines, self._wide = [], [], False

@@ -1,0 +1,210 @@
+"""An open ledger file, with the settings, chart, rules, books and groups that it holds."""
+
+from __future__ import annotations
+
+import json
+import sqlite3
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from datetime import date
+from functools import cached_property
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from chart_of_accounts import suggest
+from chart_of_accounts.chart import Account, Chart
+from ledger.errors import LedgerError
+from ledger.store import database
+from postings.configuration import Book, Settings
+from postings.groups import Group
+from postings.money import Currency
+from postings.periods import DAY, Calendar
+from postings.policies import Policies
+from postings.rules import Rule, RuleBook
+
+LATEST = 2**62  # as an action: the ledger as it stands
+WAIT_SECONDS = 600.0
+
+
+class Close(NamedTuple):
+    id: int
+    action_id: int
+    start: date
+    end: date
+
+
+def _silent(_: str) -> None:
+    """Where progress and waiting messages go when nobody asked for them."""
+
+
+class Store:
+    def __init__(self, path: Path, read_only: bool = False, wait: float = WAIT_SECONDS) -> None:
+        if not path.is_file():
+            what = "is a folder, not a ledger" if path.is_dir() else "does not exist. Make it with `subledger init`"
+            raise LedgerError(f"{path} {what}.")
+        self.path, self.read_only, self.wait = path, read_only, wait
+        self.say: Callable[[str], None] = _silent
+        self.progress: Callable[[str], None] = _silent
+        self.last_action = 0
+        self._configured = False
+        with database.plain_errors(path):
+            self.db = database.connect(path, read_only)
+
+    def rows(self, sql: str, *values: Any) -> sqlite3.Cursor:
+        return self.db.execute(sql, values)
+
+    def records(self, sql: str, *values: Any) -> sqlite3.Cursor:
+        """As `rows`, with columns by name."""
+        cursor = self.db.cursor()
+        cursor.row_factory = sqlite3.Row  # type: ignore[assignment]
+        return cursor.execute(sql, values)
+
+    def one(self, sql: str, *values: Any) -> Any:
+        """The first value of the first row, or None."""
+        row = self.db.execute(sql, values).fetchone()
+        return row[0] if row else None
+
+    def patiently(self, step: Callable[[], object], other: str | None = None) -> None:
+        """Take a step that needs a lock, and say what we wait for if it is held."""
+        deadline, told = time.monotonic() + self.wait, False
+        while True:
+            try:
+                step()
+                return
+            except sqlite3.OperationalError as error:
+                if not database.is_busy(error) or time.monotonic() > deadline:
+                    raise
+                if not told:
+                    self.say(f"Waiting for {other or database.holder(self.path)} to finish with {self.path}...")
+                told = True
+
+    def begin(self, mode: str = "DEFERRED") -> None:
+        """Start a transaction, and drop what we remember if another has written since."""
+        if not self._configured:
+            self.patiently(lambda: database.configure(self.db))
+            self._configured = True
+        self.patiently(lambda: self.db.execute(f"BEGIN {mode}"))
+        self.patiently(lambda: database.check_format(self.db, self.path))
+        latest = self.one("SELECT max(id) FROM action") or 0
+        if latest != self.last_action:
+            self.forget()
+        self.last_action = latest
+
+    @contextmanager
+    def reading(self) -> Iterator[Store]:
+        """One consistent view of the ledger. It may be nested."""
+        if self.db.in_transaction:
+            yield self
+            return
+        with database.plain_errors(self.path):
+            try:
+                self.begin()
+                yield self
+            finally:
+                self.db.rollback()
+
+    def forget(self) -> None:
+        for name in ("books", "versions", "groups"):
+            self.__dict__.pop(name, None)
+
+    @cached_property
+    def settings(self) -> Settings:
+        held = dict(self.rows("SELECT name, value FROM setting"))
+        with self._damage("setting"):
+            calendar = Calendar(held["period"], int(held["fiscal_year_start"]))
+            return Settings(held["name"], Currency(held["currency"], int(held["digits"])), calendar, held["day_count"])
+
+    @cached_property
+    def chart(self) -> Chart:
+        return Chart(Account(*row) for row in self.rows(f"SELECT {', '.join(Account._fields)} FROM account"))
+
+    @cached_property
+    def rules(self) -> RuleBook:
+        rows = self.rows("SELECT id, event, component, role, conditions, legs FROM rule")
+        with self._damage("rule"):
+            return RuleBook(
+                Rule(number, event, component, role, json.loads(when), tuple(map(tuple, json.loads(legs))))
+                for number, event, component, role, when, legs in rows
+            )
+
+    @cached_property
+    def books(self) -> dict[int, Book]:
+        rows = self.rows("SELECT id, name, preset, policies, portfolios FROM book ORDER BY id")
+        with self._damage("book"):
+            return {
+                number: Book(
+                    name,
+                    preset,
+                    Policies(**json.loads(policies)),
+                    {portfolio: Policies(**own) for portfolio, own in json.loads(portfolios).items()},
+                )
+                for number, name, preset, policies, portfolios in rows
+            }
+
+    @cached_property
+    def versions(self) -> dict[int, Group]:
+        """Every version of every group, by the number that entries hold."""
+        rows = self.rows(
+            "SELECT id, name, portfolio, coverage_start, coverage_end, currency, digits, role, pattern, curve,"
+            " underlying, recovery_share FROM contract_group ORDER BY id"
+        )
+        with self._damage("contract_group"):
+            return {
+                number: Group(
+                    number,
+                    name,
+                    portfolio,
+                    date.fromisoformat(start),
+                    date.fromisoformat(end),
+                    Currency(code, digits),
+                    role,
+                    pattern,
+                    curve,
+                    tuple(underlying.split("|")) if underlying else (),
+                    share,
+                )
+                for number, name, portfolio, start, end, code, digits, role, pattern, curve, underlying, share in rows
+            }
+
+    @cached_property
+    def groups(self) -> dict[str, Group]:
+        """The groups in force, in order of name."""
+        return dict(sorted({group.name: group for group in self.versions.values()}.items()))
+
+    def book_id(self, name: str | None) -> int:
+        """The book that a user named. With one book they need not."""
+        named = {book.name: number for number, book in self.books.items()}
+        if name is None and len(named) == 1:
+            return next(iter(named.values()))
+        if name is None:
+            raise LedgerError(f"This ledger has several books. Choose one with --book: {', '.join(named)}.")
+        if name not in named:
+            raise LedgerError(f"There is no book {name!r}. {suggest(name, list(named))}")
+        return named[name]
+
+    def group(self, name: str) -> Group:
+        if name not in self.groups:
+            raise LedgerError(f"There is no group {name!r}. {suggest(name, list(self.groups))}")
+        return self.groups[name]
+
+    def closes(self, as_at: int = LATEST) -> list[Close]:
+        """The closes that stand, oldest first."""
+        rows = self.rows(
+            "SELECT id, action_id, period_start, period_end FROM period_close WHERE action_id <= ?1"
+            " AND id NOT IN (SELECT close_id FROM reopening WHERE action_id <= ?1) ORDER BY period_end",
+            as_at,
+        )
+        return [Close(n, action, date.fromisoformat(start), date.fromisoformat(end)) for n, action, start, end in rows]
+
+    def first_open_day(self) -> str:
+        """As ISO text, and blank before the first close, so that any date compares with it."""
+        closes = self.closes()
+        return (closes[-1].end + DAY).isoformat() if closes else ""
+
+    @contextmanager
+    def _damage(self, table: str) -> Iterator[None]:
+        try:
+            yield
+        except (ValueError, TypeError, KeyError, AttributeError) as error:
+            raise LedgerError(f"{self.path}: the table {table} is damaged. Run `subledger verify`.") from error

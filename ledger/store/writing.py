@@ -1,0 +1,134 @@
+"""The one write path: an action that appends chained rows, all or nothing."""
+
+from __future__ import annotations
+
+import getpass
+import json
+import os
+import sqlite3
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager, suppress
+from datetime import UTC, datetime
+from hashlib import sha256
+from itertools import chain as flatten
+from typing import Any
+
+from ledger.errors import LedgerError
+from ledger.store import chain, database
+from ledger.store.guards import GUARDS, TOTALS
+from ledger.store.store import Store
+
+Row = Sequence[Any]
+
+# Many rows in one statement halve the cost of a bulk insert.
+ROWS_A_STATEMENT = 200
+
+
+def as_json(value: object) -> str:
+    return json.dumps(value, ensure_ascii=False, separators=(",", ":"))
+
+
+def login_name() -> str:
+    """Who the ledger records when no name is given. Names are recorded, not authenticated."""
+    with suppress(OSError, KeyError, ImportError):
+        return os.environ.get("SUBLEDGER_USER", "").strip() or getpass.getuser()
+    return "unknown"
+
+
+class Writer:
+    """Appends rows for one action, and links each run of them into the chain."""
+
+    def __init__(self, store: Store) -> None:
+        self.store = store
+        self.action_id = store.last_action + 1
+        self.keep = True
+        self._lifted: set[str] = set()
+        last = store.rows("SELECT id, hash FROM link ORDER BY id DESC LIMIT 1").fetchone()
+        self._link, self._hash = last or (0, chain.START)
+
+    @property
+    def seal(self) -> str:
+        return chain.seal(self._link, self._hash)
+
+    def next_id(self, table: str) -> int:
+        return int(self.store.one(f"SELECT coalesce(max(id), 0) + 1 FROM {table}"))
+
+    def add(self, table: str, **values: Any) -> int:
+        """Append one row, and give its id."""
+        number = self.next_id(table)
+        self.append(table, ("id", *values), [(number, *values.values())])
+        return number
+
+    def add_columns(self, table: str, columns: Mapping[str, Sequence[Any]]) -> int:
+        """Append rows held by column, and give the first one's id. An empty column costs nothing."""
+        first, count = self.next_id(table), len(next(iter(columns.values())))
+        used = {name: cells for name, cells in columns.items() if cells.count(None) < count}
+        self.append(table, ("id", *used), list(zip(range(first, first + count), *used.values(), strict=True)))
+        return first
+
+    def append(self, table: str, columns: Sequence[str], rows: Sequence[Row]) -> None:
+        """Append rows that are in order of their first column, which is the table's key."""
+        if not rows:
+            return
+        self.insert(table, columns, rows)
+        data = chain.row_bytes(rows)
+        link = (self.action_id, table, ",".join(columns), rows[0][0], rows[-1][0], sha256(data).hexdigest())
+        self._link, self._hash = self._link + 1, chain.link_hash(self._hash, *link)
+        names = ("id", "action_id", "table_name", "columns", "first_id", "last_id", "digest", "hash", "row_checks")
+        self.insert("link", names, [(self._link, *link, self._hash, chain.row_checks(data))])
+
+    def insert(self, table: str, columns: Sequence[str], rows: Sequence[Row], on_conflict: str = "") -> None:
+        """Insert without a link: for totals, which `verify` proves against the lines."""
+        self._lift(table)
+        into = f"INSERT INTO {table} ({', '.join(f'`{name}`' for name in columns)}) VALUES "
+        marks = f"({','.join('?' * len(columns))})"
+        whole = len(rows) - len(rows) % ROWS_A_STATEMENT
+        if whole:
+            # OR FAIL spares SQLite a journal for each statement. The action rolls back as a whole.
+            many = f"{into.replace('INSERT', 'INSERT OR FAIL', 1)}{','.join([marks] * ROWS_A_STATEMENT)} {on_conflict}"
+            starts = range(0, whole, ROWS_A_STATEMENT)
+            self.store.db.executemany(many, (list(flatten(*rows[at : at + ROWS_A_STATEMENT])) for at in starts))
+        self.store.db.executemany(f"{into}{marks} {on_conflict}", rows[whole:])
+
+    def _lift(self, table: str) -> None:
+        for verb in ("insert", "update") if table in TOTALS else ("insert",):
+            if (guard := f"{table}_no_{verb}") not in self._lifted:
+                self.store.db.execute(f"DROP TRIGGER IF EXISTS {guard}")
+                self._lifted.add(guard)
+
+    def restore_guards(self) -> None:
+        for guard in sorted(self._lifted):
+            self.store.db.execute(GUARDS[guard])
+
+
+@contextmanager
+def writing(store: Store, kind: str, by: str | None = None, dry_run: bool = False, **detail: Any) -> Iterator[Writer]:
+    """Run one action. It is kept only if the block ends without error and leaves `keep` true."""
+    if store.read_only:
+        raise LedgerError(f"{store.path} was opened read-only.")
+    actor = (by or "").strip() or login_name()
+    now = datetime.now(UTC).strftime("%Y-%m-%dT%H:%M:%SZ")
+    note = database.writer_note(store.path)
+    with database.plain_errors(store.path):
+        try:
+            store.begin("IMMEDIATE")
+            with suppress(OSError):
+                note.write_text(f"`{kind}` by {actor} (process {os.getpid()}, since {now})", encoding="utf-8")
+            try:
+                writer = Writer(store)
+                writer.keep = not dry_run
+                writer.add("action", kind=kind, actor=actor, at=now, detail=as_json(detail))
+                yield writer
+            finally:
+                # While the lock is still ours, so that the next writer's note is safe.
+                with suppress(OSError):
+                    note.unlink()
+            if writer.keep:
+                writer.restore_guards()
+                store.patiently(store.db.commit, "a reader")
+        except UnicodeEncodeError as error:
+            raise LedgerError(f"{error.object!r} holds a character that cannot be stored.") from error
+        finally:
+            with suppress(sqlite3.Error):
+                store.db.rollback()
+            store.forget()

@@ -1,0 +1,42 @@
+"""Exchange rates, and an entry's lines in two currencies."""
+
+from __future__ import annotations
+
+from bisect import bisect_right
+from collections.abc import Iterable
+
+from postings.money import Currency, translate
+from postings.rules import Line, Rule
+
+
+class MissingRate(LookupError):
+    def __init__(self, currency: str, day: str) -> None:
+        super().__init__(f"there is no exchange rate for {currency} on or before {day}. Import one in an fx table.")
+
+
+class ExchangeRates:
+    """Units of the ledger's currency for one unit of another, by ISO date."""
+
+    def __init__(self, rows: Iterable[tuple[str, str, str]]) -> None:
+        self._rates: dict[str, tuple[list[str], list[str]]] = {}
+        for currency, day, rate in sorted(rows):
+            days, rates = self._rates.setdefault(currency, ([], []))
+            days.append(day)
+            rates.append(rate)
+
+    def on(self, currency: str, day: str) -> str:
+        """The latest rate on or before the day."""
+        days, rates = self._rates.get(currency, ([], []))
+        if not (found := bisect_right(days, day)):
+            raise MissingRate(currency, day)
+        return rates[found - 1]
+
+
+def foreign_lines(
+    rule: Rule, figures: tuple[int, int, int], rate: str, own: Currency, ledger: Currency
+) -> tuple[list[Line], list[int]]:
+    """Translating the event's figures, not each line, keeps the entry in balance in both currencies."""
+    originals = dict(rule.lines(*figures))
+    amounts = dict(rule.lines(*(translate(figure, rate, own, ledger) for figure in figures)))
+    accounts = list(originals | amounts)
+    return [(account, amounts.get(account, 0)) for account in accounts], [originals.get(a, 0) for a in accounts]
