@@ -1,0 +1,240 @@
+"""Turning a column of cells into values. Clean columns go in bulk, and the rest a distinct value at a time."""
+
+from __future__ import annotations
+
+import re
+import unicodedata
+from collections.abc import Callable, Sequence
+from decimal import Decimal
+from functools import cache, partial
+from typing import Any
+
+from ledger.intake import limits, schema
+from ledger.intake.conventions import DateOrder, DecimalMark
+from ledger.intake.grids import BadValue, Figure, Grid, quoted
+from ledger.intake.numerals import EXACT, check_size, currencies_of, minor_units, plain, read_numeral, refuse_shortened
+from ledger.intake.plans import Source
+from ledger.intake.schema import Column, key
+from postings.money import MAX_AMOUNT, Currency
+
+Fault = Callable[[int, str], None]  # a row's index, and the cause
+
+UNCALCULATED = "#FORMULA!"
+_ERROR = re.compile(
+    r"#(?:N/A|N/B|NV|NAME\?|NOM\?|DIV/0!|(?:REF|VALUE|NUM|NULL|SPILL|CALC|ERROR|WERT|BEZUG|ZAHL|VALEUR)!|#{4,})"
+)
+_NOTHING = frozenset({"null", "n/a", "na", "none", "nil", "\\n"})
+_UNSEEN = "\ufeff\u200b\u200e\u200f"
+_SPECIAL = re.compile(f"[\0\r\xa0\u202f{_UNSEEN}\ud800-\udfff]")
+_SCIENTIFIC = re.compile(r"[0-9](?:[.,][0-9]+)?[eE]\+[0-9]+")
+_CACHED = 50_000
+
+
+def tidy(text: str) -> str:
+    """A cell as text: stripped, composed, and with plain spaces and line ends."""
+    if len(text) > limits.FIELD_CHARACTERS:
+        raise BadValue(f"{quoted(text)} is longer than the limit of {limits.FIELD_CHARACTERS:,} characters")
+    if _SPECIAL.search(text):
+        if re.search("[\0\ud800-\udfff]", text):
+            raise BadValue(f"{quoted(text)} holds a NUL or a broken character. Retype it, or check --encoding")
+        text = re.sub("\r\n?", "\n", re.sub("[\xa0\u202f]", " ", text)).strip().strip(_UNSEEN)
+    text = unicodedata.normalize("NFC", text.strip())
+    # Exports write ="007" to stop a spreadsheet dropping the zeros.
+    return text[2:-1].strip() if text.startswith('="') and text.endswith('"') and text.count('"') == 2 else text
+
+
+def _checked(text: str) -> str:
+    clean = tidy(text)
+    if clean == UNCALCULATED:
+        raise BadValue(
+            "the cell is a formula that was never calculated. Open the workbook in a spreadsheet and save it"
+        )
+    if clean.startswith("#") and _ERROR.fullmatch(clean):
+        raise BadValue(f"the cell holds the spreadsheet error {clean}")
+    return text if type(text) is Figure else clean
+
+
+def tidy_column(cells: Sequence[str]) -> list[str | None] | None:
+    """The column as text, or None if some cell needs a closer look."""
+    joined = "\n".join(cells)
+    if any(mark in joined for mark in ("\0", "\r", '="', "E+", "e+")) or max(map(len, cells)) > limits.FIELD_CHARACTERS:
+        return None
+    if "#" in joined and (_ERROR.search(joined) or UNCALCULATED in joined):
+        return None
+    if not joined.isascii() and (_SPECIAL.search(joined) or not unicodedata.is_normalized("NFC", joined)):
+        return None
+    return [text or None for text in map(str.strip, cells)]
+
+
+def read_each(cells: Sequence[Any], read: Callable[[Any], Any], fault: Fault, known: dict[Any, Any]) -> list[Any]:
+    """Read each distinct cell once. `known` keeps the results for the next chunk."""
+    if len(known) > _CACHED:
+        known.clear()
+    try:
+        return list(map(known.__getitem__, cells))
+    except KeyError:
+        refused: dict[Any, str] = {}
+    for text in dict.fromkeys(cells):
+        if text not in known:
+            try:
+                known[text] = read(text)
+            except BadValue as error:
+                refused[text] = str(error)
+    if refused:
+        for index, text in enumerate(cells):
+            if text in refused:
+                fault(index, refused[text])
+    return list(map(known.get, cells))
+
+
+@cache
+def _not_plain(mark: str, digits: int) -> re.Pattern[str]:
+    """Finds a line that is not a plain amount. Up to 14 digits, a double rounds back to the exact minor units."""
+    decimals = f"(?:[{mark}][0-9]{{1,{digits}}})?" if digits else ""
+    return re.compile(rf"\n(?!(?:-?[0-9]{{1,{14 - digits}}}{decimals})?(?:\n|\Z))")
+
+
+@cache
+def _choices(column: Column) -> dict[str, str]:
+    words = {key(word): word for word in column.choices}
+    return words | {other: word for other, word in schema.OTHER_WORDS.items() if word in column.choices}
+
+
+class Cells:
+    """Reads the columns of one table, under its decimal mark and date order."""
+
+    def __init__(self, grid: Grid, mark: DecimalMark, order: DateOrder, rounding: bool) -> None:
+        self._grid, self._mark, self._order, self._rounding = grid, mark, order, rounding
+        self._known: dict[tuple[str, int], dict[Any, Any]] = {}
+
+    def words(self, column: Column, source: Source, cells: Sequence[str], fault: Fault) -> list[Any]:
+        """Text, choices and dates."""
+        if column.holds in (schema.TEXT, schema.CODE) and not source.codes:
+            values = tidy_column(cells)
+            if values is not None and not (column.required and None in values):
+                return values
+        known = self._known.setdefault((column.name, id(source)), {})
+        return read_each(cells, partial(self._word, column, source), fault, known)
+
+    def numbers(
+        self, column: Column, source: Source, cells: Sequence[str], currencies: list[Currency], fault: Fault
+    ) -> list[Any]:
+        """`currencies` has one for each row, or just one for them all."""
+        if column.holds == schema.MONEY and len(currencies) == 1:
+            amounts = self._plain_amounts(column, source, cells, currencies[0])
+            if amounts is not None:
+                return amounts
+        each = currencies * len(cells) if len(currencies) == 1 else currencies
+        # A Figure equals the same characters typed as text, but may not mean the same.
+        keys = list(zip(cells, each, map(type, cells), strict=True))
+        return read_each(keys, lambda cell: self._number(column, source, cell[0], cell[1]), fault, {})
+
+    def _plain_amounts(
+        self, column: Column, source: Source, cells: Sequence[str], currency: Currency
+    ) -> list[Any] | None:
+        if source.scale or source.percent or source.codes or (column.required and "" in cells):
+            return None
+        if source.currency and currency.code not in currencies_of(source.currency):
+            return None
+        joined = "\n" + "\n".join(cells)
+        if self._grid.typed or source.place is None:
+            mark = "."
+            if any(text and type(text) is not Figure for text in cells):
+                return None
+        else:
+            mark = self._mark.mark or ("," if "," in joined else ".")
+        proved = self._mark.mark or self._grid.typed
+        if _not_plain(mark, currency.digits if proved else min(currency.digits, 2)).search(joined):
+            return None
+        if joined.count("\n") != len(cells):
+            return None
+        if not self._mark.mark and mark in joined:
+            proof = next(text for text in cells if mark in text)
+            self._mark.value(proof, read_numeral(proof))
+        unit = 10.0**currency.digits
+        texts = cells if mark == "." else joined[1:].replace(",", ".").split("\n")
+        return [round(float(text) * unit) if text else None for text in texts]
+
+    def _text(self, column: Column, source: Source, cell: str) -> str:
+        text = _checked(cell)
+        if source.codes and (text or "" in source.codes):
+            if text.casefold() in source.codes:
+                return source.codes[text.casefold()]
+            if key(text) not in _choices(column):
+                codes = [code.upper() for code in source.codes]
+                raise BadValue(f"{quoted(text)} is not among the mapping's codes. {schema.suggestion(text, codes)}")
+        if not text and column.required:
+            raise BadValue(f"the cell is blank, and every row needs its {column.name}")
+        if column.required or column.holds in (schema.TEXT, schema.CODE):
+            return text
+        return "" if text.lower() in _NOTHING or (text == "-" and column.holds != schema.MONEY) else text
+
+    def _word(self, column: Column, source: Source, cell: str) -> str | None:
+        text = str(self._text(column, source, cell))
+        if not text:
+            return None
+        if column.holds == schema.DATE:
+            return self._order.value(text, source.month_day)
+        if column.holds == schema.CURRENCY:
+            codes = currencies_of(text) if len(text) != 3 else ()
+            return codes[0] if len(codes) == 1 else text.upper()
+        if column.holds == schema.CODE and _SCIENTIFIC.fullmatch(text):
+            raise BadValue(
+                f"{quoted(text)} was turned into a number by a spreadsheet, and has lost digits. "
+                "Format the column as text, and enter it again"
+            )
+        if column.choices and key(text) not in _choices(column):
+            raise BadValue(f"{quoted(text)} is not a known {column.name}. {schema.suggestion(text, column.choices)}")
+        return _choices(column)[key(text)] if column.choices else text
+
+    def _number(self, column: Column, source: Source, cell: str, currency: Currency) -> int | str | None:
+        text = self._text(column, source, cell)
+        if not text:
+            return None
+        holds = column.holds
+        numeral = read_numeral(text, holds in schema.GROUPED)
+        # In a file separated by commas, 1.125 is the plain form of a number that can have three decimals.
+        fits = holds != schema.MONEY or currency.digits >= 3 or self._rounding
+        value = self._mark.value(text, numeral, fits and self._grid.separator == ",")
+        if numeral.percent and holds not in (schema.RATE, schema.SHARE, schema.PORTION):
+            raise BadValue(f"{quoted(text)} is a percentage, which {column.name} cannot be")
+        percent = numeral.percent or source.percent
+        if percent:
+            value = EXACT.scaleb(value, -2)
+        if source.scale:
+            value = EXACT.multiply(value, source.scale)
+        if holds not in (schema.MONEY, schema.AMOUNT):
+            if (numeral.currency and holds != schema.PRICE) or numeral.sided or not any(map(str.isdigit, text)):
+                raise BadValue(f"{quoted(text)} is not a number that {column.name} can be")
+            return _ratio(column, text, value, percent)
+        refuse_shortened(text)
+        for sign in (numeral.currency, source.currency):
+            if sign and currency.code not in currencies_of(sign):
+                raise BadValue(f"{quoted(text)} is in {sign}, but this row's currency is {currency.code}")
+        if holds == schema.AMOUNT:
+            check_size(text, value, currency)
+            return plain(value)
+        if numeral.sided and column.name == "credit":
+            value = value.copy_negate()
+        return minor_units(text, value, currency, self._rounding)
+
+
+def _ratio(column: Column, text: str, value: Decimal, percent: bool) -> str:
+    """Check a rate, share, term or exchange rate against what it can be."""
+    holds, size = column.holds, value.copy_abs()
+    if not percent and ((holds == schema.RATE and size >= 1) or (holds in (schema.SHARE, schema.PORTION) and size > 1)):
+        raise BadValue(
+            f"{quoted(text)} would be {plain(EXACT.scaleb(value, 2))}%. If it is a percentage, write "
+            f"{plain(value)}% or {plain(EXACT.scaleb(value, -2))}, or give a --mapping that says so"
+        )
+    if holds == schema.RATE and value <= -1:
+        raise BadValue(f"{quoted(text)} is not above -100%")
+    if holds == schema.PORTION and not 0 <= value <= 1:
+        raise BadValue(f"{quoted(text)} is not between 0% and 100%")
+    if holds == schema.SPAN and value < 0:
+        raise BadValue(f"{quoted(text)} is negative, which {column.name} cannot be")
+    if holds == schema.PRICE and value <= 0:
+        raise BadValue(f"{quoted(text)} is not above zero, as an exchange rate must be")
+    if size > MAX_AMOUNT:
+        raise BadValue(f"{quoted(text)} is beyond the limit of {MAX_AMOUNT:,}")
+    return plain(value)

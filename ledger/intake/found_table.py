@@ -1,0 +1,202 @@
+"""A recognised table, read a chunk at a time."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from functools import partial
+from itertools import compress
+from json.encoder import encode_basestring
+from typing import Any, NamedTuple
+
+from ledger.errors import Problems
+from ledger.intake.body import HEADER, Block, Body
+from ledger.intake.cells import Cells, read_each, tidy, tidy_column
+from ledger.intake.conventions import DateOrder, DecimalMark
+from ledger.intake.grids import Grid, Unreadable, quoted
+from ledger.intake.numerals import currencies_of
+from ledger.intake.plans import Plan, Source
+from ledger.intake.schema import AMOUNT, CURRENCY_CHECKED, DATE, GROUPED, MONEY, NUMBERS
+from ledger.intake.stable_ids import StableIds
+from ledger.intake.tables import Chunk, CurrencyOf, ReadOptions
+from ledger.intake.totals import Totals
+from postings.money import Currency
+
+_NOTES_SHOWN = 5
+_NO_CURRENCY = Currency("", 0)
+
+Columns = dict[str, list[Any]]
+Faults = dict[tuple[int, str, str], None]  # a row's index in its block, column and cause; in order, once each
+
+
+class _Made(NamedTuple):
+    """The rows that one output of the plan made from a block."""
+
+    indexes: Sequence[int]
+    columns: Columns
+
+    def only(self, keep: Sequence[object]) -> _Made:
+        if all(keep):
+            return self
+        columns = {name: list(compress(values, keep)) for name, values in self.columns.items()}
+        return _Made(list(compress(self.indexes, keep)), columns)
+
+
+@dataclass
+class FoundTable:
+    grid: Grid
+    plan: Plan
+    sha256: str
+    options: ReadOptions
+    problems: Problems
+    notices: list[str]
+    ids: StableIds = field(default_factory=StableIds)
+
+    def __post_init__(self) -> None:
+        self.kind = self.plan.schema.kind
+        self.name = self.grid.name
+        self._notes: set[str] = set()
+        self._faults = 0
+        self._digits = 0
+
+    def header(self, column: str) -> str:
+        headings = dict.fromkeys(output[column].heading for output in self.plan.outputs if column in output)
+        return " or ".join(headings) or column
+
+    def chunks(self, currency_of: CurrencyOf) -> Iterator[Chunk]:
+        mark = DecimalMark(self.options.decimal_mark, self._number_cells)
+        cells = Cells(self.grid, mark, DateOrder(self.options.date_order, self._date_cells), self.options.round)
+        self.ids.start(self.name)
+        self._faults = 0
+        has_totals = False
+        try:
+            for block in Body(self.grid, self.plan, self._report, self._note).blocks():
+                has_totals = has_totals or any(aside.level != HEADER for aside in block.asides)
+                if block.rows and (chunk := self._chunk(block, cells, currency_of)).rows:
+                    yield chunk
+            # A row that could not be read would put the totals out too, and one fault should be told once.
+            if has_totals and not self._faults:
+                Totals(self.plan, mark, self._digits if self.options.round else None, self._report).check(self._again())
+        except Unreadable as error:
+            self._report(str(error), error.row, error.column)
+
+    def _report(self, cause: str, row: int | None, column: str) -> None:
+        self._faults += 1
+        self.problems.add(cause, self.name, row, column)
+
+    def _note(self, text: str) -> None:
+        if len(self._notes) <= _NOTES_SHOWN and text not in self._notes:
+            self._notes.add(text)
+            shown = text if len(self._notes) <= _NOTES_SHOWN else "further notes were passed over"
+            self.notices.append(f"{self.name}: {shown}.")
+
+    def _again(self) -> Iterator[Block]:
+        """Another pass, which reports nothing twice."""
+        return Body(self.grid, self.plan, lambda *_: None, lambda _: None).blocks()
+
+    def _number_cells(self) -> Iterator[tuple[str, bool]]:
+        for block in self._again():
+            for place, column in self.plan.holding(NUMBERS).items():
+                texts = (*block.columns[place], *(aside.cells[place] for aside in block.asides))
+                yield from ((text, column.holds in GROUPED) for text in texts)
+
+    def _date_cells(self) -> Iterator[str]:
+        sources = [source for column, source in self.plan.sources() if column.holds == DATE]
+        for block in self._again():
+            yield from dict.fromkeys(text for source in sources for text in source.cells(block.columns))
+
+    def _chunk(self, block: Block, cells: Cells, currency_of: CurrencyOf) -> Chunk:
+        faults: Faults = {}
+        made = [self._make(output, block, cells, currency_of, faults) for output in self.plan.outputs]
+        extras = {}
+        for name, place in self.plan.extras.items():
+            fault = partial(_record, faults, range(len(block.rows)), self.plan.headings[place])
+            extras[name] = tidy_column(block.columns[place]) or read_each(block.columns[place], tidy, fault, {})
+        whole = made[0] if len(made) == 1 else self._interleave(made)
+        if faults:
+            for index, column, cause in sorted(faults, key=lambda fault: fault[0]):
+                self._report(cause, block.rows[index], column)
+            bad = {index for index, _, _ in faults}
+            whole = whole.only([index not in bad for index in whole.indexes])
+        rows = block.rows
+        if not isinstance(whole.indexes, range):
+            rows = [rows[index] for index in whole.indexes]
+            extras = {name: [values[index] for index in whole.indexes] for name, values in extras.items()}
+        if self.kind == "events":
+            self.ids.fill(whole.columns, extras)
+        return Chunk(rows, whole.columns, _as_json(extras) if extras else None)
+
+    def _make(
+        self, output: dict[str, Source], block: Block, cells: Cells, currency_of: CurrencyOf, faults: Faults
+    ) -> _Made:
+        schema = self.plan.schema
+        indexes: Sequence[int] = range(len(block.rows))
+        raw = {name: source.cells(block.columns) for name, source in output.items()}
+        if self.plan.sparse and schema.figure:
+            filled = list(map(str.strip, raw[schema.figure]))
+            indexes, kept = _Made(indexes, {name: list(texts) for name, texts in raw.items()}).only(filled)
+            raw = dict(kept)
+        if not indexes:
+            return _Made([], {name: [] for name in output if not self._only_checked(name)})
+        fault = {name: partial(_record, faults, indexes, source.heading) for name, source in output.items()}
+        numbers = [name for name in output if schema.columns[name].holds in NUMBERS]
+        values = {
+            name: cells.words(schema.columns[name], source, raw[name], fault[name])
+            for name, source in output.items()
+            if name not in numbers
+        }
+        currencies = [_NO_CURRENCY]
+        if any(schema.columns[name].holds in (MONEY, AMOUNT) for name in numbers):
+            currencies = _currencies(values.get("group", [None]), currency_of)
+            self._digits = max(self._digits, *(currency.digits for currency in set(currencies)))
+        for name in numbers:
+            values[name] = cells.numbers(schema.columns[name], output[name], raw[name], currencies, fault[name])
+        if "currency" in values and self._only_checked("currency"):
+            for index, code in enumerate(values.pop("currency")):
+                own = currencies[index % len(currencies)].code
+                if code and code != own and own not in currencies_of(code):
+                    fault["currency"](index, f"the row is in {quoted(code)}, but its group's currency is {own}")
+        made = _Made(indexes, values)
+        if self.plan.sparse and self.kind == "events":
+            sizes = zip(*(values[name] for name in numbers), strict=True)
+            # A reserve is a balance, so a zero says something: that the claim is settled.
+            return made.only(
+                [any(row) or kind == "reserve_set" for row, kind in zip(sizes, values["type"], strict=True)]
+            )
+        return made
+
+    def _only_checked(self, column: str) -> bool:
+        return column == "currency" and self.kind in CURRENCY_CHECKED
+
+    def _interleave(self, made: list[_Made]) -> _Made:
+        """Put what several outputs made back in the file's order."""
+        ids = [output.get("id") for output in self.plan.outputs]
+        for number, part in enumerate(made):
+            if ids[number] and ids.count(ids[number]) > 1:
+                part.columns["id"] = [given and f"{given}/{number + 1}" for given in part.columns["id"]]
+        indexes = [index for part in made for index in part.indexes]
+        order = sorted(range(len(indexes)), key=indexes.__getitem__)
+        columns = {}
+        for name in dict.fromkeys(name for part in made for name in part.columns):
+            values = [value for part in made for value in part.columns.get(name) or [None] * len(part.indexes)]
+            columns[name] = [values[position] for position in order]
+        return _Made(sorted(indexes), columns)
+
+
+def _record(faults: Faults, indexes: Sequence[int], column: str, index: int, cause: str) -> None:
+    faults[indexes[index], column, cause] = None
+
+
+def _currencies(groups: list[str | None], currency_of: CurrencyOf) -> list[Currency]:
+    """Each row's currency, or just the one if all share it."""
+    known = {group: currency_of(group) for group in set(groups)}
+    distinct = set(known.values())
+    return list(distinct) if len(distinct) == 1 else [known[group] for group in groups]
+
+
+def _as_json(extras: Columns) -> list[str | None]:
+    pairs = [
+        [f"{label}:{encode_basestring(text)}," if text else "" for text in values]
+        for label, values in zip(map(encode_basestring, extras), extras.values(), strict=True)
+    ]
+    return [f"{{{text[:-1]}}}" if text else None for text in map("".join, zip(*pairs, strict=True))]

@@ -1,0 +1,11 @@
+"""The most that the reader takes. Each limit is far above real use, and `docs/inputs.md` states them."""
+
+FILE_BYTES = 8 * 2**30
+WORKBOOK_BYTES = 2**30  # once unpacked
+SHEET_CELLS = 50_000_000  # a sheet is held whole, from its first filled cell to its last
+LINE_BYTES = 4 * 2**20
+FIELD_CHARACTERS = 32_767  # as in a spreadsheet's cell
+COLUMNS = 1_000
+TITLE_ROWS = 100  # the header must come within these
+
+CHUNK_ROWS = 10_000

@@ -1,0 +1,177 @@
+"""Mapping files, which describe a source system's own layout. A plain table is the simplest such layout."""
+
+from __future__ import annotations
+
+import re
+import tomllib
+from collections.abc import Collection, Iterator
+from dataclasses import dataclass, field
+from datetime import date
+from decimal import Decimal
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+from ledger.intake.dates import ORDERS
+from ledger.intake.grids import Unreadable, cell, quoted
+from ledger.intake.plans import Source
+from ledger.intake.schema import DATE, NUMBERS, OTHER_HEADINGS, SCHEMAS, Column, Schema, key, suggestion
+
+SHIPPED = Path(__file__).with_name("mappings")
+
+_SETTINGS = {"table": str, "date_order": str, "decimal_mark": str, "encoding": str, "keep_other_columns": bool}
+_PARTS = {"columns": dict, "constants": dict}
+_RULE: dict[str, Any] = {"from": str | list, "template": str, "codes": dict, "optional": bool}
+_RULE |= {"scale": int | Decimal, "percent": bool, "month": str}
+
+
+@dataclass(frozen=True)
+class Rule:
+    """How to fill one of our columns, before any file is seen."""
+
+    source: Source
+    headings: tuple[str, ...] = ()  # the first that the file has
+    template: tuple[str, ...] = ()  # fixed text and headings, by turns
+    optional: bool = False
+
+
+@dataclass(frozen=True)
+class Layout:
+    schema: Schema
+    outputs: list[dict[str, Rule]]
+    name: str = ""  # of the mapping
+    sparse: bool = False
+    keep_other_columns: bool = True
+    options: dict[str, str] = field(default_factory=dict)  # defaults for the flags
+
+    def headings(self) -> Iterator[str]:
+        for rules in self.outputs:
+            for rule in rules.values():
+                yield from (*rule.headings, *rule.template[1::2])
+
+
+@cache
+def plain_layout(kind: str) -> Layout:
+    schema = SCHEMAS[kind]
+    rules = {name: Rule(Source(name), (name, *OTHER_HEADINGS.get(name, ())), optional=True) for name in schema.columns}
+    return Layout(schema, [rules])
+
+
+def load_mapping(mapping: str | Path) -> Layout:
+    """Read a mapping file, or one that ships. Raises Unreadable for any fault in it."""
+    shipped = {path.stem: path for path in sorted(SHIPPED.glob("*.toml"))}
+    path = Path(mapping)
+    try:
+        path = path if path.is_file() else shipped.get(str(mapping), path)
+        raw = path.read_bytes()
+        text = raw.decode("utf-16" if raw[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig")
+        document = tomllib.loads(text, parse_float=Decimal)
+    except FileNotFoundError:
+        raise Unreadable(
+            f"--mapping names no file, nor a mapping that ships. {suggestion(path.name, shipped)}"
+        ) from None
+    except OSError as error:
+        raise Unreadable(f"the mapping cannot be read: {error.strerror}") from None
+    except UnicodeError:
+        raise Unreadable("the mapping is not UTF-8 text. Save it as UTF-8") from None
+    except (ValueError, RecursionError) as error:
+        raise Unreadable(f"the mapping is not valid TOML: {error}") from None
+    return _layout(document, path.stem)
+
+
+def _check(where: str, table: object, types: dict[str, Any]) -> None:
+    if not isinstance(table, dict):
+        raise Unreadable(f"{where} must be a table of settings")
+    for name, value in table.items():
+        _choose(f"a setting in {where}", name, types)
+        if not isinstance(value, types[name]) or (isinstance(value, bool) and types[name] is not bool):
+            raise Unreadable(f"{name} in {where} cannot be {quoted(str(value))}")
+
+
+def _choose(what: str, word: str, words: Collection[str]) -> None:
+    if word not in words:
+        raise Unreadable(f"{quoted(word)} is not {what}. {suggestion(word, words)}")
+
+
+def _layout(document: dict[str, Any], name: str) -> Layout:
+    _check("the mapping", document, _SETTINGS | _PARTS | {"rows": list})
+    if "table" not in document:
+        raise Unreadable('the mapping must name its table, as in table = "events"')
+    _choose("a table", document["table"], SCHEMAS)
+    _choose("a date order", document.get("date_order", "dmy"), ORDERS)
+    _choose("a decimal mark", document.get("decimal_mark", "."), (".", ","))
+    schema = SCHEMAS[document["table"]]
+    # A column that the mapping leaves out is still read under its own name, or given by --set.
+    shared = _rules(schema, document, "")
+    outputs = []
+    for number, part in enumerate(document.get("rows") or [{}], 1):
+        _check(f"[[rows]] number {number}", part, _PARTS)
+        outputs.append(shared | _rules(schema, part, f" of [[rows]] number {number}"))
+    taken = {key(heading) for heading in Layout(schema, outputs).headings()}
+    if not taken:
+        raise Unreadable("the mapping names none of the file's columns. List them under [columns]")
+    for rules in outputs:
+        for column in schema.columns:
+            free = key(column) not in taken or schema.columns[column].required
+            rules.setdefault(column, Rule(Source(column), (column,) if free else (), optional=True))
+    options = {each: document[each] for each in ("date_order", "decimal_mark", "encoding") if each in document}
+    return Layout(schema, outputs, name, "rows" in document, document.get("keep_other_columns", True), options)
+
+
+def _rules(schema: Schema, part: dict[str, Any], where: str) -> dict[str, Rule]:
+    rules = {}
+    for section in _PARTS:
+        for name, value in part.get(section, {}).items():
+            _choose(f"a column of {schema.kind}, in [{section}]{where}", name, schema.columns)
+            if name in rules:
+                raise Unreadable(f"{name} is in both [columns] and [constants]{where}")
+            read = _rule if section == "columns" else _constant
+            rules[name] = read(schema.columns[name], value, f"{section}.{name}{where}")
+    return rules
+
+
+def _value(column: Column, value: object, where: str) -> str:
+    if isinstance(value, bool) or not isinstance(value, str | int | Decimal | date) or value == "":
+        raise Unreadable(f"{where} must be some text, a number or a date")
+    if column.choices and key(str(value)) not in map(key, column.choices):
+        _choose(f"a known {column.name}, in {where}", str(value), column.choices)
+    return cell(value)
+
+
+def _constant(column: Column, value: object, where: str) -> Rule:
+    return Rule(Source(f"{column.name} (from the mapping)", parts=(_value(column, value, where),)))
+
+
+def _rule(column: Column, value: Any, where: str) -> Rule:
+    settings: dict[str, Any] = {"from": value} if isinstance(value, str | list) else value
+    _check(where, settings, _RULE)
+    if ("from" in settings) == ("template" in settings):
+        raise Unreadable(f"{where} needs either from or template")
+    named = settings.get("from", [])
+    headings = [named] if isinstance(named, str) else named
+    template = re.split(r"\{([^{}]*)\}", settings["template"]) if "template" in settings else []
+    names = headings + template[1::2]
+    if not names or not all(isinstance(name, str) and key(name) for name in names):
+        raise Unreadable(f'{where} must name a column of the file, as in from = "Paid" or template = "{{Class}}-25"')
+    if any(brace in text for text in template[::2] for brace in "{}"):
+        raise Unreadable(f"the template in {where} has a brace with no partner")
+    for setting, holds in (("scale", NUMBERS), ("percent", NUMBERS), ("month", {DATE})):
+        if setting in settings and column.holds not in holds:
+            raise Unreadable(f"{setting} in {where} is only for {'dates' if setting == 'month' else 'numbers'}")
+    _choose(f"a day of the month, in {where}", settings.get("month", "last"), ("first", "last"))
+    scale = Decimal(settings["scale"]) if "scale" in settings else None
+    if scale is not None and not (scale.is_finite() and scale and abs(scale.adjusted()) <= 12):
+        raise Unreadable(f"scale in {where} must be a number such as 1000, 0.01 or -1")
+    codes: dict[str, str] = {}
+    for code, word in settings.get("codes", {}).items():
+        if code.strip().casefold() in codes:
+            raise Unreadable(f"the code {quoted(code)} is in {where} twice; letter case does not count")
+        codes[code.strip().casefold()] = _value(column, word, where)
+    source = Source(
+        settings.get("template", ""),
+        codes=codes,
+        scale=scale,
+        percent=settings.get("percent", False),
+        month_day=settings.get("month", ""),
+    )
+    return Rule(source, tuple(headings), tuple(template), settings.get("optional", False))

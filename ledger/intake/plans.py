@@ -1,0 +1,61 @@
+"""Where each of our columns comes from in a user's table."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from decimal import Decimal
+
+from ledger.intake.schema import Column, Schema
+
+
+@dataclass(frozen=True)
+class Source:
+    """One of the file's columns, a template of several, or a constant; and how to read it."""
+
+    heading: str  # for messages
+    place: int | None = None
+    parts: tuple[str | int, ...] = ()  # fixed text, and the places of columns
+    codes: Mapping[str, str] = field(default_factory=dict)
+    scale: Decimal | None = None
+    percent: bool = False
+    month_day: str = ""
+    currency: str = ""  # named in the heading
+
+    def places(self) -> list[int]:
+        return [part for part in (self.place, *self.parts) if isinstance(part, int)]
+
+    def cells(self, columns: Sequence[Sequence[str]]) -> Sequence[str]:
+        if self.place is not None:
+            return columns[self.place]
+        size = len(columns[0])
+        if len(self.parts) == 1 and isinstance(self.parts[0], str):
+            return [self.parts[0]] * size
+        parts = [[part] * size if isinstance(part, str) else [c.strip() for c in columns[part]] for part in self.parts]
+        return ["".join(row) if all(row) else "" for row in zip(*parts, strict=True)]
+
+
+@dataclass(frozen=True)
+class Plan:
+    """How to read one table."""
+
+    schema: Schema
+    header_at: int  # among the grid's rows, from 0
+    headings: Sequence[str]
+    outputs: list[dict[str, Source]]  # one for each of our rows that a row of the file makes
+    extras: dict[str, int]  # the other columns that are kept
+    sparse: bool = False  # a blank figure makes no row
+    mapped: bool = False
+
+    def sources(self) -> Iterator[tuple[Column, Source]]:
+        for output in self.outputs:
+            for name, source in output.items():
+                yield self.schema.columns[name], source
+
+    def holding(self, kinds: frozenset[str] | set[str]) -> dict[int, Column]:
+        """The file's columns that hold one of these kinds of value, by place."""
+        return {
+            source.place: column
+            for column, source in self.sources()
+            if column.holds in kinds and source.place is not None and not source.codes
+        }

@@ -1,0 +1,131 @@
+"""Total rows are control totals. Only a table that has one is read a second time to check them."""
+
+from __future__ import annotations
+
+from bisect import bisect_left
+from collections.abc import Iterable, Sequence
+from decimal import Decimal
+
+from ledger.intake.body import HEADER, NAMED_TOTAL, Aside, Block, Report
+from ledger.intake.conventions import DecimalMark
+from ledger.intake.grids import BadValue, quoted
+from ledger.intake.numerals import EXACT, is_noise, read_numeral
+from ledger.intake.plans import Plan
+from ledger.intake.schema import GROUPED, MONEY, SUMMED
+
+
+class _Tally:
+    """One column's running sum, and where it stood at each total that a later one may start from."""
+
+    def __init__(self) -> None:
+        self.exact = self.rounded = Decimal(0)
+        self.count = 0
+        self.marks = [(HEADER, 0, self.exact, self.rounded)]
+
+    def mark(self, level: int) -> None:
+        while self.marks[-1][0] < level:
+            self.marks.pop()
+        self.marks.append((level, self.count, self.exact, self.rounded))
+
+    def spans(self, level: int) -> Iterable[tuple[int, Decimal, Decimal]]:
+        """What a total of this level may cover, shortest first: so many rows, and their sum exact and rounded."""
+        starts = (mark for mark in reversed(self.marks) if mark[0] >= level)
+        for _, count, exact, rounded in starts:
+            if count < self.count or not count:
+                yield self.count - count, EXACT.subtract(self.exact, exact), EXACT.subtract(self.rounded, rounded)
+
+
+class Totals:
+    def __init__(self, plan: Plan, mark: DecimalMark, digits: int | None, report: Report) -> None:
+        """`digits` is the currency's decimals if amounts are being rounded, when a total may be of either kind."""
+        self._plan, self._mark, self._digits, self._report = plan, mark, digits, report
+        self._columns = plan.holding(SUMMED)
+        self._tallies = {place: _Tally() for place in self._columns}
+
+    def check(self, blocks: Iterable[Block]) -> None:
+        above: list[Aside] = []  # totals that stand before any data
+        started = False
+        for block in blocks:
+            done = 0
+            for aside in block.asides:
+                upto = bisect_left(block.rows, aside.row)
+                self._add(block.columns, done, upto)
+                done = upto
+                if aside.level != HEADER and (started or upto):
+                    self._compare(aside)
+                elif aside.level != HEADER:
+                    above.append(aside)
+                for tally in self._tallies.values():
+                    tally.mark(aside.level)
+            self._add(block.columns, done, len(block.rows))
+            started = started or bool(block.rows)
+        for aside in above:
+            self._compare(aside._replace(level=HEADER))
+
+    def _value(self, text: str, place: int) -> Decimal:
+        column = self._columns[place]
+        numeral = read_numeral(text, column.holds in GROUPED)
+        value = self._mark.value(text, numeral, point_is_plain=True)
+        value = value.copy_negate() if numeral.sided and column.name == "credit" else value
+        return EXACT.scaleb(value, -2) if numeral.percent else value
+
+    def _round(self, value: Decimal, digits: int) -> Decimal:
+        return EXACT.quantize(value, Decimal(f"1E-{digits}"))
+
+    def _add(self, columns: Sequence[Sequence[str]], start: int, end: int) -> None:
+        for place, tally in self._tallies.items():
+            tally.count += end - start
+            for text in filter(str.strip, columns[place][start:end]):
+                try:
+                    value = self._value(text, place)
+                except BadValue:
+                    continue  # a word for a blank: any other fault stops the totals being checked
+                tally.exact = EXACT.add(tally.exact, value)
+                if self._digits is not None:
+                    tally.rounded = EXACT.add(tally.rounded, self._round(value, self._digits))
+
+    def _compare(self, aside: Aside) -> None:
+        stated = {place: aside.cells[place] for place in self._columns if aside.cells[place].strip()}
+        if not stated and not aside.labelled:
+            self._report("the row has a number, but none of the other cells that it needs", aside.row, "")
+        elif not stated and self._columns:
+            self._compare_stray(aside)
+        for place, text in stated.items():
+            try:
+                if cause := self._disagreement(aside, place, text):
+                    self._report(cause, aside.row, self._plan.headings[place])
+            except BadValue as error:
+                self._report(f"the total {error}", aside.row, self._plan.headings[place])
+
+    def _compare_stray(self, aside: Aside) -> None:
+        """A lone figure outside the columns of amounts is the total of the first of them, or a count of rows."""
+        place = min(self._columns)
+        kept = self._plan.extras.values()
+        label, *rest = [(at, text) for at, text in enumerate(aside.cells) if text.strip()]
+        figures = [text for at, text in rest if at not in kept] or label[1].split(":")[1:]
+        try:
+            if len(figures) == 1 and (cause := self._disagreement(aside, place, figures[0])):
+                counts = [str(count) for count, _, _ in self._tallies[place].spans(NAMED_TOTAL)]
+                if figures[0].strip() not in counts:
+                    self._report(cause, aside.row, self._plan.headings[place])
+        except BadValue:
+            return  # words, not a figure
+
+    def _disagreement(self, aside: Aside, place: int, text: str) -> str | None:
+        total = self._value(text, place)
+        spans = list(self._tallies[place].spans(aside.level))
+        digits = self._digits if self._columns[place].holds == MONEY else max(2, -int(total.as_tuple().exponent))
+        for count, exact, rounded in spans:
+            gap = EXACT.scaleb(EXACT.subtract(exact, total), 2)
+            agrees = is_noise(gap, EXACT.scaleb(exact, 2))
+            if digits is not None:
+                agrees = agrees or total == self._round(exact, digits) or (bool(rounded) and total == rounded)
+            if agrees and (aside.labelled or count > 1):
+                return None
+        if not aside.labelled:
+            return f"the row has only the figure {quoted(text)}, which is not the total of the rows above it"
+        count, exact, _ = spans[0]
+        return (
+            f"the total row says {total:,f}, but the {count:,} rows that it covers add up to {exact:,f}: "
+            f"a difference of {EXACT.subtract(total, exact):,f}"
+        )
