@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import lru_cache
 
@@ -141,7 +141,7 @@ def _refusal(grid: Grid, head: list[Row], layouts: Sequence[Layout], near: list[
                 return NotATable(f"it is a table for another command. Here {best.complaint()}")
     if best and best.is_near:
         return Unreadable(best.complaint(), best.at + grid.first_row)
-    if "events" in wanted:
+    if "events" in wanted and not (best and best.score > 1):
         for number, row in enumerate(head, grid.first_row):
             dated = any(re.match(r"\s*[0-9]{1,4}[-/.][0-9]{1,2}[-/.][0-9]", text) for text in row)
             if dated and any(snake_case(text[:50]) in IMPORTED for text in row):

@@ -114,7 +114,7 @@ def _layout(document: dict[str, Any], name: str) -> Layout:
         for column in schema.columns:
             free = key(column) not in taken or schema.columns[column].required
             rules.setdefault(column, Rule(Source(column), (column,) if free else (), optional=True))
-    options = {each: document[each] for each in ("date_order", "decimal_mark", "encoding") if each in document}
+    options = {each: value for each, value in document.items() if each in ("date_order", "decimal_mark", "encoding")}
     return Layout(schema, outputs, name, "rows" in document, document.get("keep_other_columns", True), options)
 
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 import unicodedata
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Sequence
 from typing import NamedTuple
 
 from postings import events
@@ -41,8 +41,8 @@ class Schema(NamedTuple):
 
 def _table(
     kind: str,
-    required: dict[str, str | tuple[str, ...]],
-    optional: dict[str, str | tuple[str, ...]],
+    required: dict[str, Sequence[str]],
+    optional: dict[str, Sequence[str]],
     anchor: str,
     figure: str = "",
     one_of: tuple[tuple[str, ...], ...] = (),
@@ -50,7 +50,7 @@ def _table(
     columns = {
         name: Column(name, holds, name in required)
         if isinstance(holds, str)
-        else Column(name, CHOICE, name in required, holds)
+        else Column(name, CHOICE, name in required, tuple(holds))
         for name, holds in (required | optional).items()
     }
     return Schema(kind, columns, anchor, figure, one_of)
