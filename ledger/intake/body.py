@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from ledger.intake.grids import Grid, Row, quoted
 from ledger.intake.plans import Plan
-from ledger.intake.schema import DATE, GROUPED, NUMBERS, key
+from ledger.intake.schema import CODE, DATE, GROUPED, NUMBERS, key
 
 Report = Callable[[str, int | None, str], None]  # cause, row, column
 
@@ -21,6 +21,7 @@ _WORD = (
     r"(?:totals?|totaux|totaal|totale|totalt|sum|summe|summa|suma|somme|gesamt|ergebnis|合計|合计|总计|итого)"
 )
 _TOTAL = re.compile(rf"\W*{_WORD}(?![\w-])(.*)|.*\s{_WORD}\W*", re.IGNORECASE | re.DOTALL)
+_LABEL = re.compile(rf"^ *{_WORD}[ :]*$", re.IGNORECASE | re.MULTILINE)
 _DIGIT = re.compile(r"\d")
 _PROSE = re.compile(r"^[*#(†]|:|\w\.$|\S\s+\S+\s+\S")
 _OTHER_ROW = re.compile(r"(?:[;\t|].*){2}|\d[-/.]\d+[-/.]\d.*[ ,;]\W?\d+(?:[.,]\d\d\b|,|$)")
@@ -52,6 +53,7 @@ class Body:
         self._dates = plan.holding({DATE})
         self._required = {place for column, source in plan.sources() if column.required for place in source.places()}
         self._words = self._required - self._numbers.keys() - self._dates.keys()
+        self._names = self._words | plan.holding({CODE}).keys()
         self._anchor = plan.outputs[0][plan.schema.anchor].place
         self._dated = self._anchor in self._dates
         self._unnamed = [place for place, heading in enumerate(plan.headings) if not heading]
@@ -134,6 +136,10 @@ class Body:
         dates = columns[self._anchor]
         odd = {text for text in set(dates) if not _DIGIT.search(text) or _TOTAL.fullmatch(text[:200])}
         suspects = {index for index, text in enumerate(dates) if text in odd} if odd else set()
+        # A bordereau may carry its period and group down into the total row.
+        for place in self._names if self._plan.mapped else ():
+            if _LABEL.search("\n".join(columns[place])):
+                suspects.update(index for index, text in enumerate(columns[place]) if _LABEL.fullmatch(text))
         for place in self._words or self._required:
             if "" in columns[place]:
                 suspects.update(index for index, text in enumerate(columns[place]) if not text)
@@ -165,12 +171,7 @@ class Body:
     def _total_level(self, filled: dict[int, str]) -> int | None:
         for place, text in filled.items():
             found = _TOTAL.fullmatch(text[:200])
-            if not found:
-                continue
-            # A memo of "Total loss", or an insured called Total, does not make a total of a row of data.
-            anchored = self._anchor in filled and self._anchor != place
-            described = self._words.intersection(filled) - {place}
-            if (described and (anchored or len(described) > 1)) or (anchored and not self._dated):
+            if not found or self._is_described(filled, place):
                 continue
             if found[1] or found[4]:
                 return GRAND_TOTAL
@@ -179,22 +180,31 @@ class Body:
             return NAMED_TOTAL if found[3] is None or key(found[3]) else TOTAL
         return None
 
+    def _is_described(self, filled: dict[int, str], label: int) -> bool:
+        """A memo of "Total loss", or an insured called Total, does not make a total of a row of data."""
+        if self._plan.mapped and label in self._names and _LABEL.fullmatch(filled[label]):
+            return False
+        names = self._names.intersection(filled) - {label}
+        if self._anchor is None or not (self._dated or self._numbers):
+            return bool(names)
+        if self._anchor in filled and self._anchor != label:
+            return bool(names) or not self._dated or not self._names
+        return len(names) > 1
+
     def _is_note(self, row: Row) -> bool:
         """A footnote or a section's heading: words, with nothing where a figure belongs."""
         filled = {place: text.strip() for place, text in enumerate(row) if text.strip()}
         place, text = next(iter(filled.items()))
         if _OTHER_ROW.search(",".join(filled.values())[:500]) or not any(map(str.isalpha, text)):
             return False
-        if any(
-            at in self._numbers and (at != place or not _PROSE.search(text)) and _DIGIT.search(filled[at])
-            for at in filled
-        ):
+        figures = self._numbers.keys() & filled.keys() - ({place} if _PROSE.search(text) else set())
+        if any(_DIGIT.search(filled[at]) for at in figures):
             return False
         if len(filled) == 1:
             return bool(_PROSE.search(text)) or (
                 place not in self._required and (" " in text or not _DIGIT.search(text))
             )
-        if not (self._dated or self._numbers) or (place == self._anchor and not self._dated):
+        if place in self._words and not re.search(r"^[*#(†]|:", text):
             return False
         dated = any(at in self._dates and _DIGIT.search(filled[at]) for at in filled if at != place)
         return (len(filled) == 2 and text.endswith(":")) or (bool(_PROSE.search(text)) and not dated)

@@ -36,7 +36,7 @@ class DecimalMark:
             return readings[self.mark]
         if self.mark:
             raise BadValue(
-                f"{quoted(text)} is written with {_MARKS[next(iter(readings))]} in mind, but {self._proof}. "
+                f"{quoted(text)} needs {_MARKS[next(iter(readings))]}, but {self._proof}. "
                 "A file must keep to one decimal mark"
             )
         if point_is_plain and "," not in text:
@@ -103,7 +103,7 @@ class DateOrder:
             left = [order for order in self._orders if order in readings]
             if left and left != self._orders:
                 self._orders = left
-                self._proof = f"{quoted(text)} shows that this file has it so (--date-order {left[0]})"
+                self._proof = f"{quoted(text)} shows that this file has the {_ORDERS[left[0]]} (--date-order {left[0]})"
                 if len(left) == 1:
                     return
             for order in left:

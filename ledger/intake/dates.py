@@ -78,7 +78,7 @@ def _readings(text: str, tidy: str, month_day: str, year_first: bool) -> dict[st
         if tidy[:2] in ("19", "20", "21") and (iso := _iso(tidy[:4], tidy[4:6], tidy[6:])):
             return {"": iso}
         return {"dmy": _iso(tidy[4:], tidy[2:4], tidy[:2]), "mdy": _iso(tidy[4:], tidy[:2], tidy[2:4])}
-    if re.fullmatch(r"[0-9]{5}(?:[.,][0-9]+)?", tidy) and int(tidy[:5]) in SERIALS:
+    if re.fullmatch(r"[0-9]{5}(?:[.,](?!00$)[0-9]+)?", tidy) and int(tidy[:5]) in SERIALS:
         return {"": (date(1899, 12, 30) + timedelta(int(tidy[:5]))).isoformat()}
     if re.search(r"[^\w ,./'-]|_", tidy):
         return {}

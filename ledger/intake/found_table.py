@@ -133,7 +133,8 @@ class FoundTable:
         indexes: Sequence[int] = range(len(block.rows))
         raw = {name: source.cells(block.columns) for name, source in output.items()}
         if self.plan.sparse and schema.figure:
-            filled = list(map(str.strip, raw[schema.figure]))
+            figures = [raw[name] for name in raw if name == schema.figure or schema.columns[name].holds == MONEY]
+            filled = ["".join(row).strip() for row in zip(*figures, strict=True)]
             indexes, kept = _Made(indexes, {name: list(texts) for name, texts in raw.items()}).only(filled)
             raw = dict(kept)
         if not indexes:

@@ -57,7 +57,8 @@ class _Fit:
         self.misspelt = {name: close for name in self.lacking if self.used and (close := nearest(name, spare, 0.75))}
         schema = self.layout.schema
         given = sum(schema.columns[name].required for name in self.constants if name in self.outputs[0])
-        self.score = len(self.used) + len(self.misspelt) + given
+        self.evidence = len(self.used) + len(self.misspelt)
+        self.score = self.evidence + given
 
     def _find(self, heading: str) -> list[int]:
         whole = [place for place, text in enumerate(self.row) if _split(text)[1] and key(text) == key(heading)]
@@ -89,13 +90,24 @@ class _Fit:
         needed = [name for name, rule in rules.items() if not rule.optional and name not in output]
         for name in needed + self.layout.schema.lacking(output):
             absent = [heading for heading in rules[name].template[1::2] if not self._find(heading)]
-            self.lacking |= dict.fromkeys(absent or rules[name].headings[:1], name)
+            self.lacking |= dict.fromkeys(absent or rules[name].headings[:1] or [name], name)
         return output
 
     @property
     def is_near(self) -> bool:
         missing = len(self.lacking) - len(self.misspelt)
         return self.score >= 2 and missing <= 1 or self.score >= 3 and missing <= max(2, self.score - 1)
+
+    def outweighs(self, other: _Fit) -> bool:
+        """Whether the header more likely means this layout, which it does not quite fit, than one that it does.
+
+        Events that lack a column can still hold every column of groups, and fx every column of rates.
+        """
+        if other.layout.name:
+            return False
+        if len(self.lacking) <= 1 + len(self.misspelt):
+            return self.evidence > other.evidence or bool(self.layout.name and self.used - other.used)
+        return self.evidence > other.evidence + 1 and any("amount" in output for output in self.outputs)
 
     def complaint(self) -> str:
         names = [
@@ -123,8 +135,9 @@ def recognise(grid: Grid, layouts: Sequence[Layout], constants: Mapping[str, str
         fits = [fit for layout in layouts if (fit := _Fit(layout, at, row, constants)).used]
         if whole := [fit for fit in fits if not fit.lacking]:
             best = max(whole, key=lambda fit: fit.score)
-            # Events that lack a column can still hold every column of groups, and fx every column of rates.
-            rivals = [fit for fit in fits if fit.score > best.score and len(fit.lacking) <= 1 + len(fit.misspelt)]
+            if whole[0].layout.name and whole[0].used - best.used:
+                best = whole[0]
+            rivals = [fit for fit in fits if fit.lacking and fit.outweighs(best)]
             if not rivals:
                 return _plan(grid, head, best, notices)
             raise Unreadable(max(rivals, key=lambda fit: fit.score).complaint(), at + grid.first_row)

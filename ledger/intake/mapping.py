@@ -101,19 +101,18 @@ def _layout(document: dict[str, Any], name: str) -> Layout:
     _choose("a date order", document.get("date_order", "dmy"), ORDERS)
     _choose("a decimal mark", document.get("decimal_mark", "."), (".", ","))
     schema = SCHEMAS[document["table"]]
-    # A column that the mapping leaves out is still read under its own name, or given by --set.
     shared = _rules(schema, document, "")
     outputs = []
     for number, part in enumerate(document.get("rows") or [{}], 1):
         _check(f"[[rows]] number {number}", part, _PARTS)
         outputs.append(shared | _rules(schema, part, f" of [[rows]] number {number}"))
-    taken = {key(heading) for heading in Layout(schema, outputs).headings()}
-    if not taken:
+    if not any(Layout(schema, outputs).headings()):
         raise Unreadable("the mapping names none of the file's columns. List them under [columns]")
+    # An optional column is read only if listed: a source system's Risk or Incurred seldom means what ours does.
     for rules in outputs:
-        for column in schema.columns:
-            free = key(column) not in taken or schema.columns[column].required
-            rules.setdefault(column, Rule(Source(column), (column,) if free else (), optional=True))
+        for column in schema.columns.values():
+            headings = (column.name,) if column.required else ()
+            rules.setdefault(column.name, Rule(Source(column.name), headings, optional=True))
     options = {each: value for each, value in document.items() if each in ("date_order", "decimal_mark", "encoding")}
     return Layout(schema, outputs, name, "rows" in document, document.get("keep_other_columns", True), options)
 

@@ -57,7 +57,7 @@ class TextGrid(Grid):
 class Delimited(TextGrid):
     def __init__(self, path: Path, marked: str | None, start: str, known: Callable[[Row], int]) -> None:
         super().__init__(path, marked)
-        declared = re.match(r'"?sep=([^\w"\r\n])', start, re.IGNORECASE)
+        declared = re.match(r'"?sep=([,;\t|:~^])', start, re.IGNORECASE)
         heads = {each: _head(start, each) for each in (declared[1] if declared else SEPARATORS)}
         self.separator = max(
             heads, key=lambda each: max(((known(row), len(row)) for row in heads[each]), default=(0, 0))
