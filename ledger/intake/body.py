@@ -89,18 +89,19 @@ class Body:
     def _square(self, batch: list[Row], rows: list[int], keep: list[bool]) -> None:
         """Bring each row to the header's width, and refuse any whose cells have slipped sideways."""
         width = self._width
+        usual = self._usual_length(batch)
         for index, row in enumerate(batch):
             if len(row) == width:
                 continue
             batch[index] = [*row[:width], *[""] * (width - len(row))]
-            if len(row) < width:
-                continue
             surplus = "".join(row[width:]).strip()
+            if len(row) <= usual and not surplus:
+                continue
             if not self._grid.separator:
                 if surplus:
                     self._note("cells to the right of the last heading were not read")
                 continue
-            split = [at for at in self._amounts if _LEAD.fullmatch(row[at]) and _TAIL.fullmatch(row[at + 1])]
+            split = self._splits(row)
             if split:
                 self._refuse_split(rows[index], split[0], row[split[0]], row[split[0] + 1])
             elif surplus and not self._is_note(row):
@@ -113,6 +114,16 @@ class Body:
             else:
                 continue
             keep[index] = False
+
+    def _usual_length(self, batch: list[Row]) -> int:
+        """The header's length, or the rows' if they all end in a separator that no split amount explains."""
+        lengths = set(map(len, batch)) - {0}
+        if len(lengths) == 1 and min(lengths) > self._width and not all(self._splits(row) for row in batch if row):
+            return min(lengths)
+        return len(self._grid.head()[self._plan.header_at]) if self._grid.separator else self._width
+
+    def _splits(self, row: Row) -> list[int]:
+        return [at for at in self._amounts if _LEAD.fullmatch(row[at]) and _TAIL.fullmatch(row[at + 1])]
 
     def _refuse_split(self, number: int, place: int, lead: str, tail: str) -> None:
         cause = f"{quoted(f'{lead},{tail}')} looks like one amount, split in two at its comma. Put quotes round it"
@@ -182,7 +193,12 @@ class Body:
 
     def _is_described(self, filled: dict[int, str], label: int) -> bool:
         """A memo of "Total loss", or an insured called Total, does not make a total of a row of data."""
-        if self._plan.mapped and label in self._names and _LABEL.fullmatch(filled[label]):
+        if (
+            (self._plan.mapped or not self._dated)
+            and self._numbers
+            and label in self._names
+            and _LABEL.fullmatch(filled[label])
+        ):
             return False
         names = self._names.intersection(filled) - {label}
         if self._anchor is None or not (self._dated or self._numbers):

@@ -176,8 +176,7 @@ class Cells:
         if column.holds == schema.DATE:
             return self._order.value(text, source.month_day)
         if column.holds == schema.CURRENCY:
-            codes = currencies_of(text) if len(text) != 3 else ()
-            return codes[0] if len(codes) == 1 else text.upper()
+            return _currency(text)
         if column.holds == schema.CODE and _SCIENTIFIC.fullmatch(text):
             raise BadValue(
                 f"{quoted(text)} was turned into a number by a spreadsheet, and has lost digits. "
@@ -217,6 +216,14 @@ class Cells:
         if numeral.sided and column.name == "credit":
             value = value.copy_negate()
         return minor_units(text, value, currency, self._rounding)
+
+
+def _currency(text: str) -> str:
+    if re.fullmatch("[A-Za-z]{3}", text):
+        return text.upper()
+    if len(codes := currencies_of(text)) == 1:
+        return codes[0]
+    raise BadValue(f"{quoted(text)} is not a currency's code, such as EUR or USD")
 
 
 def _ratio(column: Column, text: str, value: Decimal, percent: bool) -> str:

@@ -14,7 +14,6 @@ from ledger.intake.body import HEADER, Block, Body
 from ledger.intake.cells import Cells, read_each, tidy, tidy_column
 from ledger.intake.conventions import DateOrder, DecimalMark
 from ledger.intake.grids import Grid, Unreadable, quoted
-from ledger.intake.numerals import currencies_of
 from ledger.intake.plans import Plan, Source
 from ledger.intake.schema import AMOUNT, CURRENCY_CHECKED, DATE, GROUPED, MONEY, NUMBERS
 from ledger.intake.stable_ids import StableIds
@@ -155,7 +154,7 @@ class FoundTable:
         if "currency" in values and self._only_checked("currency"):
             for index, code in enumerate(values.pop("currency")):
                 own = currencies[index % len(currencies)].code
-                if code and code != own and own not in currencies_of(code):
+                if code and code != own:
                     fault["currency"](index, f"the row is in {quoted(code)}, but its group's currency is {own}")
         made = _Made(indexes, values)
         if self.plan.sparse and self.kind == "events":

@@ -133,13 +133,15 @@ _DECODER = json.JSONDecoder(parse_float=Figure, parse_int=Figure, parse_constant
 
 def _record(line: str, number: int) -> dict[str, Any]:
     line = line.lstrip("\ufeff").strip()
+    if line.startswith("["):
+        raise Unreadable("this line starts a JSON list. Save it as JSON Lines, with one object a line", number)
     try:
         record = _DECODER.decode(line) if line else {}
     except (ValueError, RecursionError) as error:
         cause = f"{error.msg} at character {error.colno}" if isinstance(error, json.JSONDecodeError) else error
-        raise Unreadable(f"this line is not a JSON object: {cause}. JSON Lines has one a line", number) from None
+        raise Unreadable(f"this line is not a JSON object: {cause}. JSON Lines has one object a line", number) from None
     if not isinstance(record, dict):
-        raise Unreadable("this line is not a JSON object. JSON Lines has one a line", number)
+        raise Unreadable("this line is not a JSON object. JSON Lines has one object a line", number)
     return record
 
 
@@ -198,12 +200,13 @@ def open_text(path: Path, encoding: str | None, known: Callable[[Row], int]) -> 
     opening = start.lstrip("\ufeff \t\r\n")
     if not opening:
         raise NotATable("the file is empty")
-    if re.match(r'\[\s*\{|\{\s*["}]', opening):
+    json_lines = path.suffix.lower() in (".jsonl", ".ndjson")
+    if (json_lines and '{"' in opening) or re.match(r'\[\s*\{|\{\s*["}]', opening):
         try:
             return JsonLines(path, marked, encoding)
         except Unreadable as error:
             named = re.findall(r'"([^"\n]{1,60})"\s*:', opening[:5000])
-            if path.suffix.lower() in (".jsonl", ".ndjson") or known(list(set(named))) > 1:
+            if json_lines or known(list(set(named))) > 1:
                 raise
             raise NotATable(str(error), error.row) from None
     return Delimited(path, marked, start, known)

@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 from bisect import bisect_left
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from decimal import Decimal
 
-from ledger.intake.body import HEADER, NAMED_TOTAL, Aside, Block, Report
+from ledger.intake.body import HEADER, Aside, Block, Report
 from ledger.intake.conventions import DecimalMark
 from ledger.intake.grids import BadValue, quoted
 from ledger.intake.numerals import EXACT, is_noise, read_numeral
@@ -27,7 +27,7 @@ class _Tally:
             self.marks.pop()
         self.marks.append((level, self.count, self.exact, self.rounded))
 
-    def spans(self, level: int) -> Iterable[tuple[int, Decimal, Decimal]]:
+    def spans(self, level: int) -> Iterator[tuple[int, Decimal, Decimal]]:
         """What a total of this level may cover, shortest first: so many rows, and their sum exact and rounded."""
         starts = (mark for mark in reversed(self.marks) if mark[0] >= level)
         for _, count, exact, rounded in starts:
@@ -105,7 +105,7 @@ class Totals:
         figures = [text for at, text in rest if at not in kept] or label[1].split(":")[1:]
         try:
             if len(figures) == 1 and (cause := self._disagreement(aside, place, figures[0])):
-                counts = [str(count) for count, _, _ in self._tallies[place].spans(NAMED_TOTAL)]
+                counts = (str(count) for count, _, _ in self._tallies[place].spans(aside.level))
                 if figures[0].strip() not in counts:
                     self._report(cause, aside.row, self._plan.headings[place])
         except BadValue:
@@ -113,9 +113,9 @@ class Totals:
 
     def _disagreement(self, aside: Aside, place: int, text: str) -> str | None:
         total = self._value(text, place)
-        spans = list(self._tallies[place].spans(aside.level))
+        tally = self._tallies[place]
         digits = self._digits if self._columns[place].holds == MONEY else max(2, -int(total.as_tuple().exponent))
-        for count, exact, rounded in spans:
+        for count, exact, rounded in tally.spans(aside.level):
             gap = EXACT.scaleb(EXACT.subtract(exact, total), 2)
             agrees = is_noise(gap, EXACT.scaleb(exact, 2))
             if digits is not None:
@@ -124,7 +124,7 @@ class Totals:
                 return None
         if not aside.labelled:
             return f"the row has only the figure {quoted(text)}, which is not the total of the rows above it"
-        count, exact, _ = spans[0]
+        count, exact, _ = next(tally.spans(aside.level))
         return (
             f"the total row says {total:,f}, but the {count:,} rows that it covers add up to {exact:,f}: "
             f"a difference of {EXACT.subtract(total, exact):,f}"

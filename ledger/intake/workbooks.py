@@ -37,8 +37,9 @@ class Sheet(Grid):
         # The library starts at the top row, but at the first column that is used.
         margin = [""] * self._sheet.start[1]
         number = 0
-        for number, values in enumerate(self._sheet.iter_rows(), 1):
-            yield self._marked(number, margin + [cell(value) for value in values])
+        with _as_refusal():
+            for number, values in enumerate(self._sheet.iter_rows(), 1):
+                yield self._marked(number, margin + [cell(value) for value in values])
         for later in range(number + 1, max(self._faults, default=0) + 1):
             yield self._marked(later, [])
 
@@ -53,7 +54,7 @@ class Sheet(Grid):
 def _as_refusal() -> Iterator[None]:
     try:
         yield
-    except (Unreadable, KeyboardInterrupt, SystemExit):
+    except (Unreadable, GeneratorExit, KeyboardInterrupt, SystemExit):
         raise
     except BaseException as error:  # a panic in the library's Rust code is no Exception
         raise Unreadable(f"the workbook is damaged and cannot be read ({error}). Save it again") from None
