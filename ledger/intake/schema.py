@@ -7,6 +7,7 @@ import unicodedata
 from collections.abc import Collection, Iterable, Sequence
 from typing import NamedTuple
 
+from chart_of_accounts import suggest
 from postings import events
 
 # What a column holds.
@@ -153,6 +154,4 @@ def nearest(word: str, words: Iterable[str], cutoff: float = 0.7) -> str | None:
 
 def suggestion(word: str, words: Collection[str]) -> str:
     """A sentence that offers the nearest of `words`, or else lists them."""
-    if close := nearest(word, words):
-        return f"Did you mean {close}?"
-    return f"Use one of: {', '.join(list(words)[:13])}{', ...' if len(words) > 13 else '.'}"
+    return suggest(nearest(word, words) or word[:100], list(words))

@@ -102,15 +102,15 @@ def test_several_events_take_their_own_ids(tmp_path):
     [
         ("table = ", "not valid TOML"),
         ("", "must name its table"),
-        ('table = "event"', "Did you mean events?"),
+        ('table = "event"', "Did you mean 'events'?"),
         ('table = "journal"\ncolumns.debit = "D"', "this command reads"),
         *(
             (f'table = "events"\n{line}', words)
             for line, words in [
                 ("", "names none"),
-                ("[colums]", "Did you mean columns?"),
+                ("[colums]", "Did you mean 'columns'?"),
                 ('date_order = "dym"', "not a date order"),
-                ('columns.amout = "A"', "Did you mean amount?"),
+                ('columns.amout = "A"', "Did you mean 'amount'?"),
                 ("columns.amount = 5", "must be a table"),
                 ("columns.amount = [5]", "must name a column"),
                 ("columns.amount = {}", "either from or template"),
@@ -118,7 +118,7 @@ def test_several_events_take_their_own_ids(tmp_path):
                 ('columns.amount = { from = "A", scale = "k" }', "cannot be 'k'"),
                 ('columns.amount = { from = "A", month = "last" }', "only for dates"),
                 ('columns.group = { template = "{A}-{B" }', "brace"),
-                ('columns.type = { from = "A", codes = { P = "claim_payd" } }', "Did you mean claim_paid?"),
+                ('columns.type = { from = "A", codes = { P = "claim_payd" } }', "Did you mean 'claim_paid'?"),
                 ('columns.group = "A"\nconstants.group = "G"', "both"),
                 ("rows = [1]", "must be a table"),
             ]

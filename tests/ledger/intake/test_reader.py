@@ -43,7 +43,7 @@ def test_each_other_saving_reads_as_the_clean_file(path):
     [
         ("day-or-month.csv", "row 2, column date", "--date-order"),
         ("finer-than-a-cent.csv", "row 3, column amount", "--round"),
-        ("misspelt-type.csv", "row 2, column type", "Did you mean premium_received?"),
+        ("misspelt-type.csv", "row 2, column type", "Did you mean 'premium_received'?"),
         ("thousands-or-decimals.csv", "row 2, column amount", "--decimal-mark"),
         ("two-decimal-points.csv", "row 3, column amount", "'12.50.75' is not a number"),
         ("wrong-total.csv", "row 8, column amount", "137,602.28"),
@@ -210,7 +210,7 @@ def test_set_supplies_a_column(tmp_path):
     assert read(tmp_path, "group,amount\nG,5", constants=constants).column("type") == ["claim_paid"]
     assert read_paths(INPUTS / "groups.csv", constants=constants).tables[0].kind == "groups"
     assert "--set type was not used" in read_paths(CLEAN, constants=constants).notices[0]
-    assert "Did you mean group?" in read_paths(CLEAN, constants={"grop": "G"}).refusal
+    assert "Did you mean 'group'?" in read_paths(CLEAN, constants={"grop": "G"}).refusal
 
 
 @pytest.mark.parametrize("option", ["date_order", "decimal_mark", "encoding", "mapping"])

@@ -47,8 +47,8 @@ def test_amounts(tmp_path, text, amount):
 @pytest.mark.parametrize(
     "text",
     spellings(
-        "12,34.5|1,2345.00|1 23|--5|(-5)|(5|5)|-5 CR|5-5|1.5k|5 m|5%|100²|NaN|inf|TRUE|=A1+1|#N/A|$5|5 USD|£5|1e999|0x10|"
-        "1_000|1.23457E+11|10000000000000.01|0.001|10.00001|2025-01-03|about 5|No.5|€ 5 £"
+        "12,34.5|1,2345.00|1 23|--5|(-5)|(5|5)|-5 CR|5-5|1.5k|5 m|5%|100²|NaN|inf|TRUE|=A1+1|#N/A|$5|5 USD|£5|"
+        "1e999|0x10|1_000|1.23457E+11|10000000000000.01|0.001|10.00001|2025-01-03|about 5|No.5|€ 5 £"
     ),
 )
 def test_what_is_no_amount(tmp_path, text):
