@@ -16,6 +16,10 @@ class LedgerBusy(LedgerError):
     """Another process is writing to the ledger."""
 
 
+class VerificationFailed(LedgerError):
+    """The ledger does not hold the history that it should. The message names the first record that is wrong."""
+
+
 class Problem(NamedTuple):
     """One fault in the input, and its place."""
 
@@ -46,13 +50,14 @@ class InputError(LedgerError):
 class Problems:
     """Gathers faults so that one message can list them, in level memory."""
 
-    def __init__(self) -> None:
+    def __init__(self, shown: int = SHOWN) -> None:
+        self.shown = shown
         self.kept: list[Problem] = []
         self.count = 0
 
     def add(self, cause: str, file: str = "", row: int | None = None, column: str = "") -> None:
         self.count += 1
-        if len(self.kept) < SHOWN:
+        if len(self.kept) < self.shown:
             self.kept.append(Problem(cause, file, row, column))
 
     def raise_any(self) -> None:

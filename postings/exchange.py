@@ -17,7 +17,8 @@ class MissingRate(LookupError):
 class ExchangeRates:
     """Units of the ledger's currency for one unit of another, by ISO date."""
 
-    def __init__(self, rows: Iterable[tuple[str, str, str]]) -> None:
+    def __init__(self, home: str, rows: Iterable[tuple[str, str, str]]) -> None:
+        self.home = home
         self._rates: dict[str, tuple[list[str], list[str]]] = {}
         for currency, day, rate in sorted(rows):
             days, rates = self._rates.setdefault(currency, ([], []))
@@ -26,6 +27,8 @@ class ExchangeRates:
 
     def on(self, currency: str, day: str) -> str:
         """The latest rate on or before the day."""
+        if currency == self.home:
+            return "1"
         days, rates = self._rates.get(currency, ([], []))
         if not (found := bisect_right(days, day)):
             raise MissingRate(currency, day)

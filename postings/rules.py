@@ -48,7 +48,9 @@ class Rule(NamedTuple):
         for code, *times in self.legs:
             sign = 1 if next(n for n in times if n) > 0 else -1
             terms = [
-                f"{'+' if n * sign > 0 else '-'} {name}" for n, name in zip(times, MEASURES, strict=True) for _ in range(abs(n))
+                f"{'+' if n * sign > 0 else '-'} {name}"
+                for n, name in zip(times, MEASURES, strict=True)
+                for _ in range(abs(n))
             ]
             described.append(("debit" if sign > 0 else "credit", code, " ".join(terms)[2:]))
         return described

@@ -35,10 +35,7 @@ class Poster:
     def draft(self, rule: Rule, group: Group, day: str, amount: int, risk: int, discount: int) -> Draft:
         if group.currency.code == self.currency.code:
             return rule.id, rule.lines(amount, risk, discount), None, None
-        try:
-            rate = self.rates.on(group.currency.code, day)
-        except MissingRate as error:
-            raise LedgerError(f"Group {group.name}: {error}") from None
+        rate = self.rates.on(group.currency.code, day)
         return rule.id, *foreign_lines(rule, (amount, risk, discount), rate, group.currency, self.currency), rate
 
     def post_events(self, book: int, events: range, as_at: int = LATEST) -> None:
@@ -70,7 +67,9 @@ class Poster:
             for book, held in self.store.books.items():
                 amount = None
                 if self.store.one("SELECT type FROM event WHERE id = ?", event) == "reserve_set":
-                    amount = dict(reserve_differences(self.store, held.name, range(event, event + 1), LATEST)).get(event)
+                    amount = dict(reserve_differences(self.store, held.name, range(event, event + 1), LATEST)).get(
+                        event
+                    )
                 self._true_up(book, event, first_open_day, amount)
         self.journal.finish()
 
@@ -118,7 +117,10 @@ class Poster:
         _, day, posted, name, kind, component, amount, risk, discount = row
         group, rule, with_risk = self._route(book, name, kind, component)
         amount = amount if difference is None else difference
-        draft = self.draft(rule, group, day, amount, risk * with_risk, discount) if rule else None
+        try:
+            draft = self.draft(rule, group, day, amount, risk * with_risk, discount) if rule else None
+        except MissingRate as error:
+            raise LedgerError(f"Group {name} has an event that needs a rate, and {error}") from None
         entries = self.entries_of(event, book)
         held = "SELECT group_id, account, amount FROM entry JOIN line ON entry_id = id WHERE id = ?"
         was = [(store.versions[g].portfolio, *line) for entry in entries for g, *line in store.rows(held, entry)]

@@ -1,0 +1,87 @@
+"""The `subledger` command. Exit status: 0 done, 1 refused or a check failed, 2 wrong usage."""
+
+from __future__ import annotations
+
+import os
+import sys
+from collections.abc import Sequence
+from importlib import import_module
+from typing import Any
+
+import click
+
+from ledger.errors import LedgerError
+
+# Each command, in the order of the help, and its module. Only the one that runs is imported.
+COMMANDS = {
+    "demo": "starting",
+    "init": "starting",
+    "template": "starting",
+    "import": "keeping",
+    "close": "keeping",
+    "status": "reading",
+    "report": "reading",
+    "trial-balance": "reading",
+    "journal": "reading",
+    "t-accounts": "reading",
+    "trace": "reading",
+    "explain": "reading",
+    "compare": "reading",
+    "add-book": "keeping",
+    "reverse": "correcting",
+    "prepare": "correcting",
+    "approve": "correcting",
+    "reject": "correcting",
+    "reopen": "correcting",
+    "export": "exporting",
+    "batches": "exporting",
+    "reconcile": "exporting",
+    "serve": "serving",
+    "journal-tests": "auditing",
+    "sample": "auditing",
+    "accounts": "reading",
+    "log": "reading",
+    "verify": "keeping",
+    "backup": "keeping",
+}
+
+
+class Commands(click.Group):
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(COMMANDS)
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        if cmd_name not in COMMANDS:
+            return None
+        found = vars(import_module(f"ledger.cli.{COMMANDS[cmd_name]}")).values()
+        return next(command for command in found if isinstance(command, click.Command) and command.name == cmd_name)
+
+    def invoke(self, ctx: click.Context) -> Any:
+        try:
+            return super().invoke(ctx)
+        except LedgerError as error:
+            raise click.ClickException(str(error)) from error
+        except KeyboardInterrupt:
+            raise click.ClickException(
+                "Interrupted. Nothing is half-written: `subledger log` shows what was done."
+            ) from None
+        except BrokenPipeError:
+            # The reader, such as `head`, has all that it wants.
+            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+            return None
+        except OSError as error:
+            raise click.ClickException(f"{error.filename or 'The output'}: {error.strerror or error}") from error
+
+
+@click.group(cls=Commands, context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100})
+@click.version_option(package_name="subledger")
+def subledger() -> None:
+    """An accounting subledger for insurance contracts. Start with `subledger demo`."""
+
+
+def main(arguments: Sequence[str] | None = None) -> None:
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):
+            # Windows would otherwise write a legacy code page to a file or pipe.
+            stream.reconfigure(encoding="utf-8", errors="backslashreplace")
+    subledger(arguments, prog_name="subledger")

@@ -7,7 +7,7 @@ from decimal import Decimal
 from typing import Any
 
 from ledger.intake.receipt import Receipt
-from ledger.store.queries import in_force, place_of
+from ledger.store.queries import curve_ref, in_force, place_of
 from postings.events import CURVE
 from postings.money import MAX_AMOUNT, currency_named
 from postings.periods import add_months
@@ -107,10 +107,6 @@ def take_rates(receipt: Receipt) -> None:
         events.append((number, writer.action_id, ref, version, day, posted, CURVE, 0, memo, receipt.source_id, row))
     columns = ("id", "action_id", "ref", "version", "date", "posted", "type", "amount", "memo", "source_id", "row")
     writer.append("event", columns, events)
-
-
-def curve_ref(curve: str, day: str) -> str:
-    return f"curve:{curve}:{day}" if curve else f"curve:{day}"
 
 
 def take_patterns(receipt: Receipt) -> None:

@@ -74,8 +74,13 @@ class EventRows:
 
     def _faults(self, columns: Columns, blank: list[Any]) -> Iterator[tuple[int, Fault]]:
         """Most checks depend on a few columns, so each distinct combination is checked once."""
-        has = {name: blank if columns[name] is blank else list(map(bool, columns[name])) for name in ("risk", "discount", "claim")}
-        keys = list(zip(*(columns[name] for name in ("group", "type", "component", "book")), *has.values(), strict=True))
+        has = {
+            name: blank if columns[name] is blank else list(map(bool, columns[name]))
+            for name in ("risk", "discount", "claim")
+        }
+        keys = list(
+            zip(*(columns[name] for name in ("group", "type", "component", "book")), *has.values(), strict=True)
+        )
         distinct = set(keys)
         for key in distinct - self._checked.keys():
             self._checked[key] = self._posting_fault(*key)
@@ -142,7 +147,7 @@ class EventRows:
         ids, store = columns["id"], self.store
         rows = store.rows(
             f"SELECT ref, version, source_id IN (SELECT source_id FROM withdrawal), source_id, row, {', '.join(STORED)}"
-            " FROM json_each(?) j CROSS JOIN event ON ref = j.value ORDER BY version",
+            " FROM (SELECT value FROM json_each(?)) CROSS JOIN event ON ref = value ORDER BY version",
             as_json(ids),
         )
         known = {row[0]: row[1:] for row in rows}

@@ -114,5 +114,7 @@ def _measured_through(store: Store, name: str) -> str | None:
         " WHERE g.name = ? ORDER BY g.id DESC",
         name,
     ).fetchone()
+    derived = f"SELECT min(date) FROM event e WHERE group_name = ? AND close_id IS NOT NULL AND {standing()}"
+    start = min(start, store.one(derived, name) or start)
     ends = (close.end.isoformat() for close in store.closes() if close.action_id > action)
     return next((end for end in ends if end >= start), None)

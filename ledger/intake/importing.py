@@ -13,7 +13,7 @@ from ledger.intake.group_rows import check_treaties, take_groups
 from ledger.intake.receipt import Receipt
 from ledger.intake.tables import Table
 from ledger.outcomes import ImportResult, preview
-from ledger.store.queries import exchange_rates, listed, place_of, standing
+from ledger.store.queries import affected_events, exchange_rates, listed, place_of, standing
 from ledger.store.store import Store
 from ledger.store.writing import Writer, writing
 from postings.events import FACTS
@@ -87,18 +87,6 @@ def _take_assumptions(rates: Iterator[Receipt], patterns: Iterator[Receipt], est
             receipt.fault(row, "share", cause)
     for receipt in estimates:
         assumption_rows.take_estimates(receipt)
-
-
-def affected_events(store: Store, amended: list[str], rates: list[tuple[str, str]], before: int) -> Iterator[int]:
-    """The events, stored earlier, of amended groups and of groups whose exchange rate has changed from some date."""
-    since = dict.fromkeys(amended, "")
-    for currency, day in rates:
-        for group in store.groups.values():
-            if group.currency.code == currency:
-                since[group.name] = min(day, since.get(group.name, day))
-    for name, day in sorted(since.items()):
-        wanted = "SELECT id FROM event e WHERE group_name = ? AND date >= ? AND id < ? AND source_id IS NOT NULL"
-        yield from (event for (event,) in store.rows(f"{wanted} AND {standing()} ORDER BY date, ref", name, day, before))
 
 
 def _check_openings(writer: Writer, problems: Problems) -> None:

@@ -1,0 +1,1 @@
+"""Reading the journal: statements, listings and explanations."""

@@ -29,7 +29,6 @@ HISTORY = (
 TOTALS = ("group_total", "portfolio_total")
 
 # Inserts are refused too, which stops INSERT OR REPLACE and an entry that does not balance.
-# The writer lifts that guard inside its own transaction, where nobody else can see it gone.
 GUARDS = {
     f"{table}_no_{verb}": (
         f"CREATE TRIGGER {table}_no_{verb} BEFORE {verb.upper()} ON {table} BEGIN "
@@ -38,3 +37,6 @@ GUARDS = {
     for table in (*HISTORY, *TOTALS, "link")
     for verb in ("insert", "update", "delete")
 }
+
+# The writer lifts these inside its own transaction, where nobody else can see them gone.
+LIFTED = (*(guard for guard in GUARDS if guard.endswith("_insert")), *(f"{table}_no_update" for table in TOTALS))

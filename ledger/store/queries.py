@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import sqlite3
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 
 from ledger.store.store import LATEST, Store
 from postings.events import CLAIM_ORDER
@@ -38,7 +38,8 @@ def in_force(as_at: int = LATEST) -> str:
 
 
 def exchange_rates(store: Store, as_at: int = LATEST) -> ExchangeRates:
-    return ExchangeRates(store.rows(f"SELECT currency, date, rate FROM fx_rate WHERE {in_force(as_at)}"))
+    rows = store.rows(f"SELECT currency, date, rate FROM fx_rate WHERE {in_force(as_at)}")
+    return ExchangeRates(store.settings.currency.code, rows)
 
 
 def event_named(store: Store, ref: str) -> sqlite3.Row | None:
@@ -56,3 +57,21 @@ def place_of(store: Store, source: int | None, row: int | None) -> str:
 def entry_id(number: int) -> str:
     """How users see an entry's number."""
     return f"J{number}"
+
+
+def affected_events(store: Store, amended: list[str], rates: list[tuple[str, str]], before: int) -> Iterator[int]:
+    """The events, stored earlier, of amended groups and of groups whose exchange rate has changed from some date."""
+    since = dict.fromkeys(amended, "")
+    for currency, day in rates:
+        for group in store.groups.values():
+            if group.currency.code == currency:
+                since[group.name] = min(day, since.get(group.name, day))
+    for name, day in sorted(since.items()):
+        wanted = "SELECT id FROM event e WHERE group_name = ? AND date >= ? AND id < ? AND source_id IS NOT NULL"
+        yield from (
+            event for (event,) in store.rows(f"{wanted} AND {standing()} ORDER BY date, ref", name, day, before)
+        )
+
+
+def curve_ref(curve: str, day: str) -> str:
+    return f"curve:{curve}:{day}" if curve else f"curve:{day}"

@@ -325,7 +325,6 @@ class PortfolioTotal(Record, table=True):
 class Checkpoint(Numbered, table=True):
     """Where a group's measurement stood at a period end. It only saves time: a close can rebuild it from the facts."""
 
-    __table_args__ = (Index("checkpoint_by_period", "book_id", "period_end", "group_id", unique=True), STRICT)
     book_id: int
     period_end: str = words()
     group_id: int

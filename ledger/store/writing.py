@@ -15,7 +15,7 @@ from typing import Any
 
 from ledger.errors import LedgerError
 from ledger.store import chain, database
-from ledger.store.guards import GUARDS, TOTALS
+from ledger.store.guards import GUARDS, LIFTED
 from ledger.store.store import Store
 
 Row = Sequence[Any]
@@ -42,7 +42,6 @@ class Writer:
         self.store = store
         self.action_id = store.last_action + 1
         self.keep = True
-        self._lifted: set[str] = set()
         last = store.rows("SELECT id, hash FROM link ORDER BY id DESC LIMIT 1").fetchone()
         self._link, self._hash = last or (0, chain.START)
 
@@ -79,7 +78,6 @@ class Writer:
 
     def insert(self, table: str, columns: Sequence[str], rows: Sequence[Row], on_conflict: str = "") -> None:
         """Insert without a link: for totals, which `verify` proves against the lines."""
-        self._lift(table)
         into = f"INSERT INTO {table} ({', '.join(f'`{name}`' for name in columns)}) VALUES "
         marks = f"({','.join('?' * len(columns))})"
         whole = len(rows) - len(rows) % ROWS_A_STATEMENT
@@ -89,16 +87,6 @@ class Writer:
             starts = range(0, whole, ROWS_A_STATEMENT)
             self.store.db.executemany(many, (list(flatten(*rows[at : at + ROWS_A_STATEMENT])) for at in starts))
         self.store.db.executemany(f"{into}{marks} {on_conflict}", rows[whole:])
-
-    def _lift(self, table: str) -> None:
-        for verb in ("insert", "update") if table in TOTALS else ("insert",):
-            if (guard := f"{table}_no_{verb}") not in self._lifted:
-                self.store.db.execute(f"DROP TRIGGER IF EXISTS {guard}")
-                self._lifted.add(guard)
-
-    def restore_guards(self) -> None:
-        for guard in sorted(self._lifted):
-            self.store.db.execute(GUARDS[guard])
 
 
 @contextmanager
@@ -115,6 +103,8 @@ def writing(store: Store, kind: str, by: str | None = None, dry_run: bool = Fals
             with suppress(OSError):
                 note.write_text(f"`{kind}` by {actor} (process {os.getpid()}, since {now})", encoding="utf-8")
             try:
+                for guard in LIFTED:
+                    store.db.execute(f"DROP TRIGGER IF EXISTS {guard}")
                 writer = Writer(store)
                 writer.keep = not dry_run
                 writer.add("action", kind=kind, actor=actor, at=now, detail=as_json(detail))
@@ -124,7 +114,8 @@ def writing(store: Store, kind: str, by: str | None = None, dry_run: bool = Fals
                 with suppress(OSError):
                     note.unlink()
             if writer.keep:
-                writer.restore_guards()
+                for guard in LIFTED:
+                    store.db.execute(GUARDS[guard])
                 store.patiently(store.db.commit, "a reader")
         except UnicodeEncodeError as error:
             raise LedgerError(f"{error.object!r} holds a character that cannot be stored.") from error

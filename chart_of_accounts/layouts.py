@@ -1,0 +1,88 @@
+"""Statement layouts: which accounts and events each line of a report adds up."""
+
+from __future__ import annotations
+
+import tomllib
+from functools import cache
+from typing import Any, NamedTuple
+
+from chart_of_accounts import FOLDER
+
+LAYOUTS = FOLDER / "statements"
+
+
+class Pick(NamedTuple):
+    """Some accounts, for some events. statements/README.md says what each field means."""
+
+    accounts: tuple[str, ...]
+    events: tuple[str, ...]
+    memoranda: tuple[str, ...]
+    columns: tuple[str, ...]
+    positive: str
+    at: str
+    not_manual: bool
+
+
+class LayoutLine(NamedTuple):
+    line: str
+    label: str
+    ifrs17: str
+    style: str
+    picks: tuple[Pick, ...]
+    sum: tuple[str, ...]
+
+
+class Column(NamedTuple):
+    key: str
+    label: str
+    ifrs17: str
+    accounts: tuple[str, ...]
+
+
+class Layout(NamedTuple):
+    name: str
+    title: str
+    ifrs17: str
+    balance: bool
+    role: str | None
+    approach: str | None
+    columns: tuple[Column, ...]
+    lines: tuple[LayoutLine, ...]
+    notes: tuple[str, ...]
+
+
+def layout_names() -> list[str]:
+    return sorted(path.stem for path in LAYOUTS.glob("*.toml"))
+
+
+@cache
+def layout(name: str) -> Layout:
+    given = tomllib.loads((LAYOUTS / f"{name}.toml").read_text(encoding="utf-8"))
+    columns = tuple(
+        Column(column["key"], column["label"], column.get("ifrs17", column["label"]), tuple(column["accounts"]))
+        for column in given.get("columns", ())
+    )
+    defaults = {"positive": given.get("positive", "credit"), "at": "closing" if given.get("balance") else "period"}
+    lines = tuple(
+        _line(line, defaults | {"accounts": given.get("accounts", [] if columns else None)}) for line in given["lines"]
+    )
+    titles = given["title"], given.get("ifrs17", given["title"])
+    limits = given.get("role"), given.get("approach")
+    return Layout(name, *titles, given.get("balance", False), *limits, columns, lines, tuple(given.get("notes", ())))
+
+
+def _line(line: dict[str, Any], defaults: dict[str, Any]) -> LayoutLine:
+    if defaults["accounts"] is None:
+        defaults = defaults | {"accounts": [line["line"]]}
+    picks = line.get("picks", [] if "sum" in line else [line])
+    style = line.get("style", "total" if "sum" in line else "")
+    labels = line["label"], line.get("ifrs17", line["label"])
+    return LayoutLine(
+        line["line"], *labels, style, tuple(_pick(defaults | pick) for pick in picks), tuple(line.get("sum", ()))
+    )
+
+
+def _pick(given: dict[str, Any]) -> Pick:
+    accounts, events, memoranda, columns = (tuple(given.get(key, ())) for key in Pick._fields[:4])
+    accounts = () if memoranda else accounts
+    return Pick(accounts, events, memoranda, columns, given["positive"], given["at"], given.get("not_manual", False))

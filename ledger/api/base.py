@@ -1,0 +1,77 @@
+"""What every part of `Ledger` shares."""
+
+from __future__ import annotations
+
+import os
+from pathlib import Path
+from typing import TYPE_CHECKING, TypedDict
+
+from ledger.errors import LedgerError, Problems
+from ledger.store.store import Store
+
+if TYPE_CHECKING:
+    from collections.abc import Mapping
+
+    import pandas as pd
+
+    from ledger.intake.tables import ReadOptions, Table
+
+PathLike = str | os.PathLike[str]
+
+
+class FileOptions(TypedDict, total=False):
+    """How to read a file that does not settle these itself. docs/inputs.md explains each."""
+
+    date_order: str | None
+    decimal_mark: str | None
+    encoding: str | None
+    round: bool
+    mapping: str | Path | None
+    constants: Mapping[str, str]
+
+
+def read_options(options: FileOptions) -> ReadOptions:
+    from ledger.intake.tables import ReadOptions
+
+    return ReadOptions(**options)
+
+
+def one_table(kind: str, source: PathLike | pd.DataFrame, problems: Problems, options: FileOptions) -> Table:
+    """The one table of a kind in a file or DataFrame."""
+    from ledger.intake.reader import find_tables, frame_table
+
+    if isinstance(source, str | os.PathLike):
+        tables = find_tables([Path(source)], read_options(options), problems, [], [kind])
+    else:
+        tables = list(filter(None, [frame_table(source, "DataFrame", read_options(options), problems, [kind])]))
+    problems.raise_any()
+    if len(tables) != 1:
+        raise LedgerError(f"Give one {kind} table. This holds {len(tables)}.")
+    return tables[0]
+
+
+class Base:
+    def __init__(self, store: Store) -> None:
+        self._store = store
+        self.notices: list[str] = []  # from `create`
+
+    @property
+    def path(self) -> Path:
+        return self._store.path
+
+    @property
+    def books(self) -> list[str]:
+        with self._store.reading() as store:
+            return [book.name for book in store.books.values()]
+
+    def _target(self, path: PathLike) -> Path:
+        """A file to write, which must not be a ledger."""
+        target = Path(path)
+        if target.is_file():
+            # The ledger's own file is not opened to look, because closing it would drop SQLite's locks.
+            if target.samefile(self.path):
+                raise LedgerError(f"{target} is the ledger itself. Choose another name.")
+            with target.open("rb") as existing:
+                if existing.read(16) == b"SQLite format 3\0":
+                    raise LedgerError(f"{target} is a database, and is left as it is. Choose another name.")
+        return target

@@ -1,0 +1,5 @@
+from ledger.api.base import Base
+
+
+class Serving(Base):
+    pass

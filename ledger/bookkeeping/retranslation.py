@@ -1,0 +1,52 @@
+"""Retranslating groups in foreign currencies at the closing rate (IFRS 17 30)."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from datetime import date
+
+from ledger.store.queries import listed
+from ledger.store.store import Store
+from postings.events import RETRANSLATED
+from postings.exchange import ExchangeRates
+from postings.groups import Group
+from postings.measurement.worksheet import Derived
+from postings.money import translate
+
+OCI_ACCOUNT = "oci_exchange"
+
+
+def foreign_balances(store: Store, book: int, end: date) -> dict[str, dict[str, tuple[int, int]]]:
+    """By group and account key: each monetary balance in the ledger's currency and in its own. OCI counts as one."""
+    home = store.settings.currency.code
+    foreign = [number for number, group in store.versions.items() if group.currency.code != home]
+    if not foreign:
+        return {}
+    rows = store.rows(
+        "SELECT group_id, account, sum(debit) - sum(credit), sum(original) FROM group_total WHERE book_id = ?1"
+        " AND month IN (SELECT month FROM portfolio_total WHERE book_id = ?1 AND month <= ?2)"
+        f" AND group_id IN {listed(foreign)} GROUP BY 1, 2",
+        book,
+        f"{end:%Y-%m}",
+    )
+    balances: dict[str, dict[str, tuple[int, int]]] = {}
+    for number, code, amount, original in rows:
+        account = store.chart.by_code[code]
+        if account.measured or account.line == "other_balances":
+            held = balances.setdefault(store.versions[number].name, {})
+            was = held.get(key := OCI_ACCOUNT if account.in_oci else account.key, (0, 0))
+            held[key] = (was[0] + amount, was[1] + original)
+    return dict(sorted(balances.items()))
+
+
+def retranslations(
+    store: Store, group: Group, balances: dict[str, tuple[int, int]], rates: ExchangeRates, end: date
+) -> Iterator[Derived]:
+    """An event for each balance that is not at the closing rate. Its amount is in the ledger's currency."""
+    for key, (carried, original) in balances.items():
+        rate = rates.on(group.currency.code, end.isoformat()) if original else None
+        closing = translate(original, rate, group.currency, store.settings.currency) if rate else 0
+        if closing != carried:
+            formula = "retranslated" if rate else "retranslated_nil"
+            workings = {"formula": formula, "original": -original, "fx": rate, "closing": -closing, "carried": -carried}
+            yield Derived(end.toordinal(), RETRANSLATED, key, carried - closing, 0, 0, workings)

@@ -1,0 +1,84 @@
+"""Arguments and options that several commands share."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, TypeVar
+
+import click
+
+F = TypeVar("F", bound=Callable[..., Any])
+DATE = click.DateTime(["%Y-%m-%d"])
+PATH = click.Path(path_type=Path, readable=False)
+NUMBER = click.IntRange(1, 10**15)
+
+
+def together(*decorators: Callable[[Any], Any]) -> Callable[[F], F]:
+    def apply(command: F) -> F:
+        for decorator in reversed(decorators):
+            command = decorator(command)
+        return command
+
+    return apply
+
+
+def pairs(_: click.Context, __: click.Parameter, given: tuple[str, ...]) -> dict[str, str]:
+    if wrong := [pair for pair in given if "=" not in pair]:
+        raise click.BadParameter(f"write {wrong[0]!r} as NAME=VALUE")
+    return {name.strip(): value.strip() for name, value in (pair.split("=", 1) for pair in given)}
+
+
+def pairs_option(flag: str, name: str, help: str) -> Callable[[F], F]:
+    return click.option(flag, name, multiple=True, callback=pairs, metavar="NAME=VALUE", help=help)
+
+
+database = click.argument("db", type=PATH)
+by = click.option("--by", metavar="NAME", help="The name to record. The default is SUBLEDGER_USER, or your login name.")
+reason = click.option("--reason", required=True, help="Why. It is kept for the auditors.")
+dry_run = click.option("--dry-run", is_flag=True, help="Show what would post, and change nothing.")
+book = click.option("--book", help="The book. It can be left out when there is only one.")
+columns = click.option(
+    "--by",
+    type=click.Choice(["period", "month", "quarter", "half-year", "year"]),
+    help="Give a column to each of the ledger's periods, or each month, quarter, half-year or year.",
+)
+
+dates = together(
+    click.option("--from", "start", type=DATE, metavar="DATE", help="The first day, as 2025-01-01."),
+    click.option("--to", "end", type=DATE, metavar="DATE", help="The last day."),
+    click.option("--period", help="A fiscal year, half, quarter or month: 2025, 2025-H1, 2025-Q1, 2025-03."),
+)
+narrowing = together(
+    click.option("--group", help="Only this group."),
+    click.option("--portfolio", help="Only this portfolio."),
+    dates,
+    click.option(
+        "--as-at", metavar="ACTION", help="As the ledger stood after an action in the log, or a period's close."
+    ),
+    pairs_option("--where", "where", "Only where policy, claim, type or one of your own columns has a value."),
+)
+filters = together(book, narrowing)
+
+output = together(
+    click.option(
+        "--format",
+        "form",
+        type=click.Choice(["table", "csv", "json", "xlsx"]),
+        help="The default is a table, or what the ending of --output says.",
+    ),
+    click.option("-o", "--output", type=PATH, help="Write to this file."),
+)
+
+file_options = together(
+    click.option(
+        "--date-order",
+        type=click.Choice(["dmy", "mdy", "ymd"]),
+        help="How to read 03/04/2025, if the file does not settle it.",
+    ),
+    click.option(
+        "--decimal-mark", type=click.Choice([".", ","]), help="How to read 7.000, if the file does not settle it."
+    ),
+    click.option("--encoding", help="The file's text encoding, such as cp1252, if it cannot be told."),
+    click.option("--round", is_flag=True, help="Round fractions of a cent, and do not refuse them."),
+)

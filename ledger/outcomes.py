@@ -1,0 +1,52 @@
+"""What the commands that write give back."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+
+from ledger.reports.journal import entry_lines
+from ledger.reports.table import Table
+from ledger.store.store import Store
+
+PREVIEW_ENTRIES = 10_000
+
+
+@dataclass(frozen=True)
+class ImportResult:
+    action: int | None  # None if nothing was kept
+    added: dict[str, int]  # new rows, by table
+    skipped: int  # rows that the ledger already held
+    late: int  # rows dated in a closed period
+    entries: int
+    notices: list[str] = field(default_factory=list)
+    preview: Table | None = None  # on a dry run, the first entries
+
+
+@dataclass(frozen=True)
+class CloseResult:
+    action: int | None
+    periods: list[str]
+    entries: int
+    notices: list[str]
+    seal: str | None
+    preview: Table | None = None
+
+
+@dataclass(frozen=True)
+class Correction:
+    action: int
+    events: int
+    entries: int
+    notices: list[str]
+
+
+@dataclass(frozen=True)
+class Verification:
+    records: int
+    seal: str  # of the ledger as it stands
+    replayed: int | None = None  # derived events that a replay gave again
+
+
+def preview(store: Store, first_entry: int) -> Table:
+    """The entries of a dry run, read before they are rolled back."""
+    return entry_lines(store, first_entry, first_entry + PREVIEW_ENTRIES - 1, "What would post")

@@ -1,0 +1,56 @@
+"""The balance sheet, with portfolios that are assets apart from those that are liabilities (IFRS 17 78)."""
+
+from __future__ import annotations
+
+from chart_of_accounts.chart import CONTRACT_BALANCES
+from chart_of_accounts.layouts import layout
+from ledger.reports.balances import Balances, Term
+from ledger.reports.figures import AMOUNT, Figure, Row, Statement, total
+from ledger.reports.scope import Scope, describe, periods_of
+from ledger.reports.statements import statement
+
+LINES = {
+    "cash": "Cash",
+    "insurance_assets": "Insurance contract assets",
+    "reinsurance_assets": "Reinsurance contract assets",
+    "assets": "Assets",
+    "insurance_liabilities": "Insurance contract liabilities",
+    "reinsurance_liabilities": "Reinsurance contract liabilities",
+    "other_balances": "Accruals and other balances",
+    "equity": "Equity",
+    "liabilities_and_equity": "Liabilities and equity",
+}
+TOTALS = ("assets", "liabilities_and_equity")
+
+
+def balance_sheet(balances: Balances, name: str, scope: Scope, by: str | None = None) -> Statement:
+    store = balances.store
+    periods = periods_of(store, scope, by) if by else []
+    found = [_column(balances, span.to_date()) for span in (*(scope.over(period) for period in periods), scope)]
+    columns = {period.name: period.name for period in periods} | {AMOUNT: "" if periods else "Balance"}
+    rows = [
+        Row(key, label, [column[key] for column in found], "total" * (key in TOTALS)) for key, label in LINES.items()
+    ]
+    notes = ["Each portfolio counts as an asset or a liability by its own net balance, with issued and held apart."]
+    return Statement(
+        name, "Balance sheet (IFRS 17 78)", describe(store, scope, True), store.settings.currency, columns, rows, notes
+    )
+
+
+def _column(balances: Balances, scope: Scope) -> dict[str, Figure]:
+    store, position = balances.store, statement(balances, layout("position"), scope)
+    sides: dict[str, list[Figure]] = {key: [] for key in LINES}
+    accounts = store.chart.codes(CONTRACT_BALANCES)
+    for portfolio, role in sorted({(group.portfolio, group.role) for group in scope.groups(store)}):
+        term = Term(scope._replace(portfolio=portfolio, role=role), accounts)
+        figure, kind = Figure(balances.value(term), (term,)), "reinsurance" if role == "held" else "insurance"
+        if figure.amount:
+            sides[f"{kind}_{'assets' if figure.amount > 0 else 'liabilities'}"].append(
+                figure if figure.amount > 0 else figure.negated()
+            )
+    figures = {key: total(parts) for key, parts in sides.items()}
+    figures |= {key: position.figure(key) or Figure() for key in ("cash", "other_balances", "equity")}
+    keys = list(LINES)
+    figures["assets"] = total(figures[key] for key in keys[: keys.index("assets")])
+    figures["liabilities_and_equity"] = total(figures[key] for key in keys[keys.index("assets") + 1 : -1])
+    return figures

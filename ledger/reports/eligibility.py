@@ -1,0 +1,115 @@
+"""Whether each group may use the premium allocation approach, and its short cuts."""
+
+from __future__ import annotations
+
+from datetime import date
+
+from ledger.bookkeeping.knowledge import Knowledge, market_at
+from ledger.reports.scope import Scope, describe
+from ledger.reports.table import Cell, Table
+from ledger.store.store import Store
+from postings.events import LAST_YEAR
+from postings.groups import Group
+from postings.measurement.curves import Market, MissingInput
+from postings.measurement.expedients import EXPENSED, UNACCRETED, financed, over_a_year
+from postings.measurement.outlook import cash_kind
+from postings.measurement.projection import approaches_compared, in_force
+from postings.measurement.units import Work
+from postings.periods import DAY
+from postings.policies import PAA
+
+# Neither board gives a figure for "a reasonable approximation". This one is ours, and the report says so.
+NEAR = 0.05
+COLUMNS = (
+    "line",
+    "label",
+    "approach",
+    "cover_days",
+    "iasb",
+    "fasb",
+    "currency",
+    "widest_at",
+    "premium_allocation",
+    "building_block",
+    "amount",
+    "share_of_premium",
+    "warnings",
+)
+NOTES = (
+    "Cover of a year or less always qualifies. Longer cover is measured both ways at each period end, with the cash"
+    " still to come as expected, and the widest gap in remaining coverage is shown, in the group's currency.",
+    f"A gap within {NEAR:.0%} of the group's premium counts here as a reasonable approximation. The boards give no"
+    " figure, and they also ask whether estimates are likely to change much before claims occur. That is your judgement.",
+)
+
+
+def eligibility(store: Store, scope: Scope) -> Table:
+    closes = store.closes(scope.as_at)
+    known = Knowledge(store, scope.book, scope.as_at, scope.end or date(LAST_YEAR, 12, 31))
+    today = scope.end or (closes[-1].end if closes else None)
+    market, names = market_at(store, scope.as_at), {group.name for group in scope.groups(store)}
+    rows = [_row(known, group, market, today) for name, group in known.groups.items() if name in names]
+    headings = {"line": "Group", "label": "Why", "iasb": "IASB", "fasb": "FASB", "amount": "Gap"}
+    headings |= {"premium_allocation": "PAA", "building_block": "BBA", "share_of_premium": "Gap / premium"}
+    title = "Eligibility for the premium allocation approach"
+    return Table(
+        title, COLUMNS, rows, describe(store, scope, True), headings, hidden=("approach", "currency"), notes=NOTES
+    )
+
+
+def _row(known: Knowledge, group: Group, market: Market, today: date | None) -> tuple[Cell, ...]:
+    policies, money = known.book.policies_for(group.portfolio), group.currency.decimal
+    work = Work(
+        group, policies, known.opened.get(group.name, 0), None, None, known.facts(group), known.estimates(group)
+    )
+    whole_cover = (group.coverage_start.toordinal(), group.coverage_end.toordinal() + 1)
+    premiums = [fact for fact in work.facts if cash_kind(fact) == "premium" and fact.amount > 0]
+    terms = [(fact.start, fact.end + 1) if fact.start else whole_cover for fact in premiums] or [whole_cover]
+    long = any(over_a_year(*term) for term in terms)
+    warnings = []
+    if policies.approach == PAA:
+        expected = in_force(group, market, work.estimates, "premium")
+        far = any(over_a_year(fact.day, end) for fact, (_, end) in zip(premiums, terms, strict=False))
+        far = far if expected is None else financed(*whole_cover, expected)
+        warnings = [EXPENSED] * (long and policies.acquisition_costs == "expense")
+        warnings += [UNACCRETED] * (far and policies.accretion == "none")
+    qualifies: bool | None = True
+    why, figures = "Cover is a year or less", list[Cell]([None, None, None, money(0), None])
+    if long:
+        qualifies, why, figures = _compared(known, work, market, today)
+    if qualifies is False and policies.approach == PAA:
+        warnings.append("This book uses the premium allocation approach for it")
+    verdicts = {True: ("permitted", "required"), False: ("not permitted", "not required"), None: ("unknown", "unknown")}
+    head = (group.name, why, policies.approach, max(end - start for start, end in terms), *verdicts[qualifies])
+    return (*head, group.currency.code, *figures, ". ".join(warnings) or None)
+
+
+def _compared(known: Knowledge, work: Work, market: Market, today: date | None) -> tuple[bool | None, str, list[Cell]]:
+    group, calendar, money = work.group, known.store.settings.calendar, work.group.currency.decimal
+    unknown: list[Cell] = [None, None, None, None, None]
+    if not any(estimate.kind == "claims" for estimate in work.estimates):
+        return None, "Cover is over a year, and there is no claims estimate to compare with", unknown
+    first = known.first_day(group)
+    # Long cover is sampled yearly after its first five years.
+    early = calendar.between(
+        first, min(group.coverage_end, calendar.containing(first, "year").end.replace(year=first.year + 5, day=28))
+    )
+    periods = early + calendar.between(early[-1].end + DAY, group.coverage_end, "year") if early else []
+    days = [
+        (max(p.start, before.end + DAY).toordinal(), p.end.toordinal())
+        for before, p in zip(periods, periods[1:], strict=False)
+    ]
+    days = [(period.start.toordinal(), period.end.toordinal()) for period in periods[:1]] + days
+    last_fact = max((fact.day for fact in work.facts), default=0)
+    try:
+        gaps, premium = approaches_compared(work, market, days, max(today.toordinal() if today else 0, last_fact))
+    except MissingInput as error:
+        return None, f"Cover is over a year, and {error}", unknown
+    if not gaps or premium <= 0:
+        return None, "Cover is over a year, and there is no premium to compare with", unknown
+    widest = max(gaps, key=lambda gap: abs(gap.allocation - gap.building_block))
+    gap = widest.allocation - widest.building_block
+    near = abs(gap) <= NEAR * premium
+    why = f"Cover is over a year, and the two approaches {'stay close' if near else 'differ widely'}"
+    figures = money(widest.allocation), money(widest.building_block), money(gap), round(abs(gap) / premium, 4)
+    return near, why, [date.fromordinal(widest.day), *figures]

@@ -1,0 +1,70 @@
+"""When the margin is expected to be released (IFRS 17 109)."""
+
+from __future__ import annotations
+
+from datetime import date
+
+from ledger.reports.balances import Balances, Term
+from ledger.reports.figures import AMOUNT, Figure, Part, Row, Statement, total
+from ledger.reports.scope import Scope, describe, extent
+from postings.money import whole
+from postings.periods import add_months
+
+BANDS = {
+    "year_1": ("Within a year", 1),
+    "year_2": ("In the second year", 2),
+    "year_3": ("In the third year", 3),
+    "year_4": ("In the fourth year", 4),
+    "year_5": ("In the fifth year", 5),
+    "years_6_to_10": ("In the sixth to tenth years", 10),
+    "later": ("After ten years", 0),
+}
+NOTE = "Each group's margin is spread over its remaining coverage units, or else its remaining time. Interest to come is left out."
+
+
+def expected_releases(balances: Balances, scope: Scope, days: list[date]) -> list[Figure]:
+    """The margin at the scope's end, split by release up to each day, with what is left after the last."""
+    from ledger.bookkeeping.knowledge import Knowledge, market_at
+    from postings.measurement.projection import released_by
+
+    store = balances.store
+    assert scope.end
+    held = scope.role == "held"
+    term = Term(scope.to_date(), store.chart.codes(["held_margin" if held else "margin"]), 1 if held else -1)
+    known, market = Knowledge(store, scope.book, scope.as_at, scope.end), market_at(store, scope.as_at)
+    bands: list[list[Part]] = [[] for _ in range(len(days) + 1)]
+    for name, debit in balances.by_group(term.scope, term.accounts).items():
+        if margin := term.sign * debit:
+            group = store.groups[name]
+            source = Figure(margin, (term._replace(scope=term.scope._replace(group=name)),))
+            shares = released_by(
+                group, market, known.estimates(group), scope.end.toordinal(), [d.toordinal() for d in days]
+            )
+            # Rounding the running total makes the bands add up to the balance.
+            for band, before, after in zip(bands, [0.0, *shares], [*shares, 1.0], strict=True):
+                if amount := (margin if after == 1 else whole(margin * after)) - (
+                    margin if before == 1 else whole(margin * before)
+                ):
+                    band.append(Part(name, amount, after - before, source))
+    return [Figure(sum(part.amount for part in band), (), tuple(band)) for band in bands]
+
+
+def margin_release(balances: Balances, name: str, scope: Scope, role: str) -> Statement:
+    store = balances.store
+    closes, dates = store.closes(scope.as_at), extent(store, scope.to_date())
+    end = scope.end or (closes[-1].end if closes else dates and dates[1])
+    scope = scope._replace(start=None, end=end, role=role)
+    figures = [Figure()] * len(BANDS)
+    if end:
+        figures = expected_releases(
+            balances, scope, [add_months(end, 12 * years) for _, years in BANDS.values() if years]
+        )
+    rows = [Row(key, label, [figure]) for (key, (label, _)), figure in zip(BANDS.items(), figures, strict=True)]
+    margin = "Contractual service margin" if store.books[scope.book].ifrs17 else "Margin"
+    rows.append(Row("margin", margin, [total(figures)], "total"))
+    title = (
+        f"Expected release of the margin, {'reinsurance held' if role == 'held' else 'contracts issued'} (IFRS 17 109)"
+    )
+    return Statement(
+        name, title, describe(store, scope, True), store.settings.currency, {AMOUNT: "Amount"}, rows, [NOTE]
+    )

@@ -1,0 +1,90 @@
+"""Statements and roll-forwards, built from the layouts in the chart of accounts."""
+
+from __future__ import annotations
+
+from chart_of_accounts.layouts import Column, Layout, LayoutLine, Pick
+from ledger.errors import LedgerError
+from ledger.reports.balances import Balances, Term, rules_for
+from ledger.reports.figures import AMOUNT, Figure, Row, Statement, total
+from ledger.reports.scope import Scope, describe, periods_of
+from postings.events import MANUAL
+
+
+def statement(balances: Balances, layout: Layout, scope: Scope, by: str | None = None) -> Statement:
+    store = balances.store
+    ifrs17 = store.books[scope.book].ifrs17
+    if scope.where and any(pick.memoranda for line in layout.lines for pick in line.picks):
+        raise LedgerError(f"The report {layout.name} is measured by group, so it cannot be filtered by other columns.")
+    within = scope._replace(role=layout.role, approach=layout.approach)
+    heading = "Balance" if layout.balance else "Total" if by or layout.columns else "Amount"
+    builder = _Builder(balances, layout)
+    if by:
+        periods = periods_of(store, scope, by)
+        columns = {period.name: period.name for period in periods} | {
+            AMOUNT: "" if layout.balance and periods else heading
+        }
+        found = [builder.totals(span) for span in (*(within.over(period) for period in periods), within)]
+    else:
+        columns = {column.key: column.ifrs17 if ifrs17 else column.label for column in layout.columns} | {
+            AMOUNT: heading
+        }
+        found = [builder.column(within, column) for column in layout.columns]
+        found.append(builder.totals(within))
+    rows = [
+        Row(line.line, line.ifrs17 if ifrs17 else line.label, [figures[line.line] for figures in found], line.style)
+        for line in layout.lines
+    ]
+    for index, column in enumerate(() if by else layout.columns):
+        if not any(figure and figure.amount for figure in (row.figures[index] for row in rows)):
+            columns[column.key] = ""
+    title = layout.ifrs17 if ifrs17 else layout.title
+    return Statement(
+        layout.name, title, describe(store, scope, layout.balance), store.settings.currency, columns, rows, layout.notes
+    )
+
+
+class _Builder:
+    def __init__(self, balances: Balances, layout: Layout) -> None:
+        self.balances, self.store, self.layout = balances, balances.store, layout
+        self.lines = {line.line: line for line in layout.lines}
+        self._terms: dict[tuple[Pick, Column | None], Term] = {}
+
+    def totals(self, scope: Scope) -> dict[str, Figure]:
+        if not self.layout.columns:
+            return self.column(scope, None)
+        columns = [self.column(scope, column) for column in self.layout.columns]
+        return {line: total(figures[line] for figures in columns) for line in self.lines}
+
+    def column(self, scope: Scope, column: Column | None) -> dict[str, Figure]:
+        figures: dict[str, Figure] = {}
+
+        def figure(name: str) -> Figure:
+            if name.startswith("-"):
+                return figure(name[1:]).negated()
+            if name not in figures:
+                figures[name] = total(
+                    [*map(figure, self.lines[name].sum), *self._picked(self.lines[name], scope, column)]
+                )
+            return figures[name]
+
+        return {name: figure(name) for name in self.lines}
+
+    def _picked(self, line: LayoutLine, scope: Scope, column: Column | None) -> list[Figure]:
+        figures = []
+        for pick in line.picks:
+            if not (column and pick.columns and column.key not in pick.columns):
+                dated = {"opening": scope.before(), "closing": scope.to_date(), "period": scope}[pick.at]
+                term = self._term(pick, column, scope)._replace(scope=dated)
+                figures.append(Figure(self.balances.value(term), (term,)))
+        return figures
+
+    def _term(self, pick: Pick, column: Column | None, scope: Scope) -> Term:
+        if (pick, column) not in self._terms:
+            store = self.store
+            rules = rules_for(store, pick.events) if pick.events else None
+            if pick.not_manual:
+                rules = frozenset(store.rules.by_id) - rules_for(store, [MANUAL])
+            accounts = store.chart.codes(pick.accounts or (column.accounts if column else ()))
+            sign = (-1 if pick.positive == "credit" else 1) if not pick.memoranda else 1
+            self._terms[pick, column] = Term(scope, accounts, sign, rules, memoranda=pick.memoranda)
+        return self._terms[pick, column]

@@ -1,0 +1,161 @@
+"""Applying claim events, one at a time, to a group's unpaid claims."""
+
+from __future__ import annotations
+
+from heapq import heapify, heappop, heappush
+from itertools import count
+
+from msgspec import Struct, field
+
+from postings.measurement.flows import DUST
+from postings.measurement.unpaid_claims import Claim, Part, Valuer
+from postings.measurement.worksheet import Balance, Fact
+
+
+class ClaimsState(Struct, array_like=True):
+    claims: list[Claim] = []
+    overpaid: dict[str, float] = {}  # paid beyond the reserve, by claim
+    # How far events that name no claim have lowered one. A `reserve_set` posts without knowing of them.
+    unnamed: dict[str, float] = {}
+    paid: int = 0
+    cash_flows: Balance = field(default_factory=Balance)
+    discount: Balance = field(default_factory=Balance)
+    risk: Balance = field(default_factory=Balance)
+    rate_effect: Balance = field(default_factory=Balance)
+
+
+class Register:
+    """Keeps the claims, and adds up what revisions and payments do to their discount and risk."""
+
+    def __init__(self, state: ClaimsState, valuer: Valuer) -> None:
+        self.state, self.valuer = state, valuer
+        self.revised_discount = self.lost_discount = self.released_risk = 0.0
+        self._named: dict[str, list[Claim]] = {}
+        for claim in state.claims:
+            self._named.setdefault(claim.name, []).append(claim)
+        self._queue: list[tuple[int, int, int, Claim, Part]] | None = None
+        self._tie = count()
+
+    def open(self, name: str) -> list[Claim]:
+        """The unpaid claims of a name, or with no name all of the group's."""
+        claims = self._named.get(name, []) if name else self.state.claims
+        return [claim for claim in claims if abs(claim.unpaid()) > DUST]
+
+    def unpaid(self, name: str) -> float:
+        return sum(claim.unpaid() for claim in self.open(name)) - self.state.overpaid.get(name, 0.0)
+
+    def add(self, fact: Fact, amount: float, incurred: int, lock: tuple[int, int] | None, at: int) -> Claim:
+        """Open a claim. A point of its pattern that falls on the claim's own day is still ahead."""
+        since = at - (fact.day == incurred and fact.type != "opening_claims")
+        part = Part(fact.due + 1, amount) if fact.due else self.valuer.undated(amount, incurred, since)
+        claim = Claim(fact.claim, incurred, lock, float(fact.risk), [part])
+        if fact.discount is not None:
+            claim.parts = [
+                Part(piece.due, piece.amount, at, fact.discount * piece.amount / amount if amount else 0.0)
+                for piece in self.valuer.dated(claim)
+            ]
+        self.state.claims.append(claim)
+        self._named.setdefault(claim.name, []).append(claim)
+        if self._queue is not None:
+            for waiting in self._waiting([claim], 1):
+                heappush(self._queue, waiting)
+        return claim
+
+    def revise(self, fact: Fact, amount: float, lock: tuple[int, int] | None, at: int) -> None:
+        """Change a claim, or with no name all the group's claims, in proportion to what is unpaid."""
+        claims = self.open(fact.claim)
+        if amount < 0 and fact.due:
+            claims = [claim for claim in claims if any(part.due == fact.due + 1 for part in claim.parts)] or claims
+        unpaid = sum(claim.unpaid() for claim in claims)
+        if abs(unpaid) <= DUST or (amount > 0 and (fact.due or unpaid < 0)):
+            self._reopen(fact, amount, claims, lock, at)
+            return
+        within = max(amount, -unpaid) if unpaid > 0 else amount
+        for claim in claims:
+            before, share = self.valuer.discount(claim, at), claim.unpaid() / unpaid
+            self._scale(claim, 1 + within / unpaid, fact, share, at)
+            claim.risk += fact.risk * share
+            self.revised_discount += self.valuer.discount(claim, at) - before
+            if claim.name and not fact.claim:
+                self._lowered(claim.name, -within * share)
+        self._overpay(fact.claim, within - amount)
+
+    def pay(self, name: str, amount: float, at: int) -> None:
+        """Settle the earliest amounts due, and release risk in proportion."""
+        sign = 1 if amount > 0 else -1
+        if sign > 0 and not name:
+            if self._queue is None:
+                self._queue = self._waiting(self.state.claims, sign)
+            queue = self._queue
+        else:
+            queue = self._waiting(self.open(name), sign)
+        while queue and amount * sign > DUST:
+            *_, claim, part = queue[0]
+            if part.amount * sign > DUST:
+                paid = sign * min(amount * sign, part.amount * sign)
+                self._settle(claim, part, paid, at)
+                amount -= paid
+                if claim.name and not name:
+                    self._lowered(claim.name, paid)
+            if part.amount * sign <= DUST:
+                heappop(queue)
+        self._overpay(name, amount)
+
+    def set_off(self, name: str, at: int) -> None:
+        """What was paid ahead of a reserve settles it once it comes."""
+        for key in {name: None, "": None} if self.state.overpaid else ():
+            if key in self.state.overpaid:
+                self.pay(key, self.state.overpaid.pop(key), at)
+
+    def _reopen(self, fact: Fact, amount: float, claims: list[Claim], lock: tuple[int, int] | None, at: int) -> None:
+        """A revision with its own due date, or of a claim with nothing unpaid, keeps the claim's date and curve."""
+        if amount < 0 and not fact.due:
+            self._overpay(fact.claim, -amount)
+        elif amount:
+            incurred, lock = (claims[-1].incurred, claims[-1].lock) if claims else (fact.incurred or fact.day, lock)
+            self.revised_discount += self.valuer.discount(self.add(fact, amount, incurred, lock, at), at)
+
+    def _scale(self, claim: Claim, scale: float, fact: Fact, share: float, at: int) -> None:
+        moved = bool(fact.due and not fact.amount)
+        if moved or fact.discount is not None:
+            claim.parts, self._queue = list(self.valuer.dated(claim)), None
+        unpaid = claim.unpaid()
+        for part in claim.parts:
+            if fact.discount is not None:
+                held = self.valuer.of_part(claim, part, at)
+                part.given, part.since, part.patterned = held + fact.discount * share * part.amount / unpaid, at, False
+            elif part.given is not None:
+                part.given, part.since = self.valuer.of_part(claim, part, at) * scale, at
+            part.amount *= scale
+            if moved:
+                part.due, part.patterned = fact.due + 1, False
+
+    def _waiting(self, claims: list[Claim], sign: int) -> list[tuple[int, int, int, Claim, Part]]:
+        queue = []
+        for claim in claims:
+            claim.parts = list(self.valuer.dated(claim))
+            queue += [(p.due, claim.incurred, next(self._tie), claim, p) for p in claim.parts if p.amount * sign > DUST]
+        heapify(queue)
+        return queue
+
+    def _settle(self, claim: Claim, part: Part, paid: float, at: int) -> None:
+        share = paid / part.amount
+        self.lost_discount += self.valuer.of_part(claim, part, at) * share
+        if claim.risk:
+            released = claim.risk * paid / claim.unpaid()
+            claim.risk -= released
+            self.released_risk += released
+        part.amount -= paid
+        if part.given is not None:
+            part.given *= 1 - share
+
+    def _overpay(self, name: str, amount: float) -> None:
+        _add(self.state.overpaid, name, amount)
+
+    def _lowered(self, name: str, amount: float) -> None:
+        _add(self.state.unnamed, name, amount)
+
+
+def _add(balances: dict[str, float], name: str, amount: float) -> None:
+    if amount and abs(total := balances.pop(name, 0.0) + amount) > DUST:
+        balances[name] = total

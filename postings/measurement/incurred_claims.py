@@ -1,0 +1,213 @@
+"""The liability for incurred claims, under both approaches."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import Any
+
+from postings.events import AS_ISSUED, CLAIM_ORDER
+from postings.measurement.claims_register import ClaimsState, Register
+from postings.measurement.curves import Basis
+from postings.measurement.flows import DUST
+from postings.measurement.timeline import iso
+from postings.measurement.unpaid_claims import Claim, Part, Valuer
+from postings.measurement.worksheet import Fact, Worksheet
+from postings.money import whole
+
+CLAIM_COLUMNS = ("claim", "incurred", "due", "curve", "amount", "factor", "value")
+OVERPAID = "More has been paid on a claim than was reserved, which leaves a debit balance"
+Lock = tuple[int, int] | None
+
+
+class IncurredClaims:
+    def __init__(self, sheet: Worksheet, state: ClaimsState, group_basis: Basis, onerous_lock: Lock) -> None:
+        self.sheet, self.state, self.onerous_lock = sheet, state, onerous_lock
+        self.valuer = Valuer(sheet, group_basis)
+        self.register = Register(state, self.valuer)
+        self.new_amount = self.new_discount = self.new_gap = self.given_on_revisions = 0.0
+        self._new: list[tuple[Any, ...]] = []
+        self._new_current: list[tuple[Any, ...]] = []
+        self._revisions: list[tuple[Any, ...]] = []
+
+    def close(self, facts: list[Fact], opened: int) -> None:
+        sheet, state = self.sheet, self.state
+        facts = [fact for fact in facts if fact.type in CLAIM_ORDER]
+        if not (facts or state.claims or state.overpaid):
+            return
+        self._move_in([fact for fact in facts if fact.type == "opening_claims"], opened)
+        start = max(sheet.start, opened)
+        sheet.show(
+            "claims_opening", "Unpaid claims at the start", CLAIM_COLUMNS, lambda: self._rows(state.claims, start)
+        )
+        opening, opening_gap = state.discount.posted, state.rate_effect.posted
+        for fact in facts:
+            self._apply(fact)
+        added = state.discount.posted - opening
+        retimed = self._tidy()
+        if any(amount > 0.5 for amount in state.overpaid.values()):
+            sheet.warnings.add(OVERPAID)
+        sheet.show("claims_new", "Claims incurred, valued on their own dates", CLAIM_COLUMNS, lambda: self._new)
+        sheet.show(
+            "claims_new_current", "The same, on their own days' curves", CLAIM_COLUMNS, lambda: self._new_current
+        )
+        columns = ("date", "type", "claim", "amount", "discount", "risk")
+        sheet.show("claims_revised", "What each event did to discount and risk", columns, lambda: self._revisions)
+
+        new = state.discount.move(self.new_discount)
+        claims, value = whole(self.new_amount), whole(self.new_amount - self.new_discount)
+        sheet.post("claim_discounted", new, "claim_discounted", claims=claims, present=value)
+        revised = self._post_revisions(retimed)
+        locked = sum([self.valuer.discount(claim, sheet.closing) for claim in state.claims])
+        interest = -state.discount.move_to(locked)
+        figures = {"opening": opening, "new": new + added, "revised": revised, "closing": state.discount.posted}
+        sheet.post("interest_accreted", interest, "claims_interest", "claims", **figures)
+        self._post_rate_effects(locked, opening_gap)
+
+    def lock_for(self, day: int) -> Lock:
+        policies = self.sheet.policies
+        if policies.claims_rate == "inception":
+            return None
+        if policies.onerous_rate == "keep" and self.onerous_lock and day >= self.onerous_lock[1]:
+            return self.onerous_lock
+        return day, day + 1
+
+    def _move_in(self, facts: list[Fact], at: int) -> None:
+        if not facts:
+            return
+        sheet, state = self.sheet, self.state
+        for fact in facts:
+            self._follow(fact, fact.amount)
+            self.register.add(
+                fact, fact.amount, fact.incurred or fact.day, self.lock_for(fact.incurred or fact.day), at
+            )
+        sheet.show("claims_moved_in", "Claims brought in", CLAIM_COLUMNS, lambda: self._rows(state.claims, at))
+        current, day = sheet.current(at), facts[0].day
+        locked = sum(self.valuer.discount(claim, at) for claim in state.claims)
+        now = sum(self.valuer.discount(claim, at, current) for claim in state.claims)
+        claims, given = state.cash_flows.posted, state.discount.posted
+        step = state.discount.move_to(locked)
+        figures: dict[str, Any] = {"claims": claims - given, "present": claims - state.discount.posted, "day": day}
+        sheet.post("opening_claims_discount", step, "opening_claims_discount", **figures)
+        figures = {"current": whole(claims - now), "locked": whole(claims - locked), "curve": current.label, "day": day}
+        sheet.post("opening_rate_effect", state.rate_effect.move_to(locked - now), "opening_gap", "claims", **figures)
+
+    def _follow(self, fact: Fact, amount: int) -> None:
+        """Follow what the fact's own entry put in the journal."""
+        self.state.cash_flows.add(amount)
+        self.state.risk.add(fact.risk)
+        self.state.discount.add(fact.discount or 0)
+
+    def _apply(self, fact: Fact) -> None:
+        kind, at, register, state = AS_ISSUED.get(fact.type, fact.type), fact.day + 1, self.register, self.state
+        before = register.revised_discount - register.lost_discount, register.released_risk
+        amount: float = fact.amount
+        if kind == "claim_paid":
+            state.cash_flows.add(-fact.amount)
+            state.paid += fact.amount
+            register.pay(fact.claim, amount, at)
+        elif kind == "claim_incurred" and (amount > 0 or (amount and not (fact.claim and register.open(fact.claim)))):
+            self._follow(fact, fact.amount)
+            self._incur(fact, at)
+        elif kind != "opening_claims":
+            if kind == "reserve_set":
+                amount -= register.unpaid(fact.claim)
+            self._follow(
+                fact, whole(amount - state.unnamed.pop(fact.claim, 0.0)) if kind == "reserve_set" else fact.amount
+            )
+            self.given_on_revisions += fact.discount or 0
+            register.revise(fact, amount, self.lock_for(fact.incurred or fact.day), at)
+        if kind != "claim_paid":
+            register.set_off(fact.claim, at)
+        if self.sheet.details is not None:
+            moved = register.revised_discount - register.lost_discount - before[0], before[1] - register.released_risk
+            if any(moved):
+                self._revisions.append((iso(fact.day), fact.type, fact.claim, amount, *moved))
+
+    def _incur(self, fact: Fact, at: int) -> None:
+        incurred = fact.incurred or fact.day
+        claim = self.register.add(fact, fact.amount, incurred, self.lock_for(incurred), at)
+        if fact.discount is None and self.valuer.on_curve:
+            locked = self.valuer.discount(claim, at)
+            self.new_amount += fact.amount
+            self.new_discount += locked
+            self.new_gap += locked - self.valuer.discount(claim, at, self.sheet.basis(fact.day, at))
+            if self.sheet.details is not None:
+                self._new += self._rows([claim], at)
+                self._new_current += self._rows([claim], at, self.sheet.basis(fact.day, at))
+
+    def _tidy(self) -> float:
+        """Drop what is settled, and spread what follows the pattern again. Gives the change in discount."""
+        state, at, valuer = self.state, self.sheet.closing, self.valuer
+        # Debits and credits that name different claims can cancel. Then the group has nothing left to pay.
+        settled = not whole(sum([claim.unpaid() for claim in state.claims]) - sum(state.overpaid.values()))
+        retimed, kept = 0.0, []
+        for claim in state.claims:
+            if settled or abs(claim.unpaid()) <= DUST:
+                retimed -= valuer.discount(claim, at) if settled or claim.parts[0].given is not None else 0.0
+                continue
+            if self.sheet.group.pattern and (patterned := [part for part in claim.parts if part.patterned]):
+                spread = Part(0, sum([part.amount for part in patterned]), at, None, True)
+                retimed += valuer.of_part(claim, spread, at) - sum([valuer.of_part(claim, p, at) for p in patterned])
+                claim.parts = [spread, *(part for part in claim.parts if not part.patterned)]
+            kept.append(claim)
+        state.claims = kept
+        if settled:
+            state.overpaid = {}
+        return retimed
+
+    def _post_revisions(self, retimed: float) -> int:
+        state, register = self.state, self.register
+        revised = register.revised_discount - self.given_on_revisions
+        discount = state.discount.move(revised - register.lost_discount + retimed)
+        held_risk = state.risk.posted
+        risk = state.risk.move_to(sum([claim.risk for claim in state.claims]))
+        unpaid = sum([claim.unpaid() for claim in state.claims]) - sum(state.overpaid.values())
+        figures = {"revised": whole(revised), "lost": whole(register.lost_discount), "retimed": whole(retimed)}
+        figures |= {"held_risk": held_risk, "left_risk": state.risk.posted}
+        amount = state.cash_flows.move_to(unpaid)
+        formula = "claim_remeasured_with_reserve" if amount else "claim_remeasured"
+        self.sheet.post("claim_remeasured", amount, formula, risk=risk, discount=discount, **figures)  # type: ignore[arg-type]
+        return discount
+
+    def _post_rate_effects(self, locked: float, opening: int) -> None:
+        sheet, state, at = self.sheet, self.state, self.sheet.closing
+        current = sheet.current(at)
+        now = (
+            sum([self.valuer.discount(claim, at, current) for claim in state.claims])
+            if self.valuer.on_curve
+            else locked
+        )
+        value = self.new_amount - self.new_discount
+        new = state.rate_effect.move(self.new_gap)
+        sheet.post(
+            "rate_changed",
+            new,
+            "new_claims_gap",
+            "new_claims",
+            current=whole(value + self.new_gap),
+            locked=whole(value),
+        )
+        unpaid = state.cash_flows.posted
+        figures: dict[str, Any] = {"current": whole(unpaid - now), "locked": unpaid - state.discount.posted}
+        step = state.rate_effect.move_to(state.discount.posted - whole(now))
+        sheet.post("rate_changed", step, "claims_gap", "claims", earlier=opening + new, curve=current.label, **figures)
+        sheet.show("claims_locked", "Unpaid claims at the end", CLAIM_COLUMNS, lambda: self._rows(state.claims, at))
+        title = "Unpaid claims at the end, on the current curve"
+        sheet.show("claims_current", title, CLAIM_COLUMNS, lambda: self._rows(state.claims, at, current))
+
+    def _rows(self, claims: list[Claim], at: int, basis: Basis | None = None) -> Iterator[tuple[Any, ...]]:
+        for claim in claims:
+            for part in self.valuer.dated(claim):
+                if abs(part.amount) > DUST:
+                    value = part.amount - self.valuer.of_part(claim, part, at, basis)
+                    curve = (basis or self.valuer.locked(claim)).label if value != part.amount else "not discounted"
+                    curve = "its own discount" if part.given is not None else curve
+                    yield (
+                        claim.name,
+                        iso(claim.incurred),
+                        iso(part.due - 1),
+                        curve,
+                        part.amount,
+                        value / part.amount,
+                        value,
+                    )

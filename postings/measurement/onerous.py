@@ -1,0 +1,106 @@
+"""The onerous test of the premium allocation approach."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+from msgspec import Struct, field
+
+from postings.measurement.curves import Basis
+from postings.measurement.flows import Flows
+from postings.measurement.outlook import Outlook
+from postings.measurement.timeline import months_after
+from postings.measurement.worksheet import Balance, Loss, Worksheet
+from postings.money import whole
+
+
+class OnerousState(Struct, array_like=True):
+    locked: Balance = field(default_factory=Balance)  # the amount that has gone through profit
+    rate_effect: Balance = field(default_factory=Balance)
+    lock: tuple[int, int] | None = None  # the day and instant at which it was first recognised
+    discounted: bool = False  # whether any claim that it provides for was discounted
+
+
+class OnerousTest:
+    def __init__(self, sheet: Worksheet, outlook: Outlook, state: OnerousState) -> None:
+        self.sheet, self.outlook, self.state = sheet, outlook, state
+        self.opening = state.locked.exact
+        self.recognised: tuple[tuple[int, float], ...] = ()
+
+    def at_inception(self, carried: float, expected: float) -> None:
+        at = self.sheet.inception
+        basis = self.sheet.current(at)
+        excess, figures = self._excess("onerous_inception", basis, at, carried, expected)
+        if whole(excess) > 0:
+            self.state.lock, self.recognised = (at, at), ((at, excess),)
+            self._note_discounting(basis, at)
+            self.sheet.post(
+                "loss_recognised", self.state.locked.move_to(excess), "onerous_inception", day=at, **figures
+            )
+
+    def move_in(self, loss: int, at: int, day: int, carried: float, expected: float) -> None:
+        """An onerous liability brought in is the amount at the locked rate."""
+        if loss and not self.sheet.group.held:
+            self.state.locked.add(loss)
+            self.state.lock, self.opening = (day, at), float(loss)
+            self._note_discounting(self._locked(), at)
+            locked, _ = self._excess("", self._locked(), at, carried, expected)
+            current, figures = self._excess("", self.sheet.current(at), at, carried, expected)
+            step = self.state.rate_effect.move_to(max(current, 0) - max(locked, 0))
+            shown: dict[str, Any] = {"current": whole(current), "locked": whole(locked), "curve": figures["curve"]}
+            self.sheet.post("opening_rate_effect", step, "opening_gap", "onerous", day=day, **shown)
+
+    def at_close(self, since: int, carried: float, expected: float) -> Loss:
+        sheet, state, at = self.sheet, self.state, self.sheet.closing
+        if state.locked.exact and state.discounted:
+            opening, growth = state.locked.posted, self._locked().growth(since, at)
+            interest = state.locked.move(state.locked.exact * (growth - 1))
+            shown: dict[str, Any] = {"opening": opening, "rate": growth - 1, "curve": self._locked().label}
+            sheet.post("interest_accreted", interest, "interest_on_opening", "onerous", **shown)
+        current, figures = self._excess("onerous_current", sheet.current(at), at, carried, expected)
+        on_current, locked = figures["curve"], 0.0
+        if whole(current) > 0:
+            state.lock = state.lock or (sheet.end, at)
+            locked, figures = self._excess("onerous_locked", self._locked(), at, carried, expected)
+            self._note_discounting(self._locked(), at)
+        current, locked, before = max(current, 0.0), max(locked, 0.0), state.locked.exact
+        figures |= {"before": state.locked.posted, "after": whole(locked)}
+        step = state.locked.move_to(locked)
+        sheet.post("loss_recognised" if step > 0 else "estimate_reversed", abs(step), "onerous_close", **figures)
+        shown = {"current": whole(current), "locked": whole(locked), "earlier": state.rate_effect.posted}
+        gap = state.rate_effect.move_to(whole(current) - whole(locked))
+        sheet.post("rate_changed", gap, "onerous_gap", "onerous", curve=on_current, **shown)
+        return Loss(self.opening, self.recognised, max(locked - before, 0.0), locked)
+
+    def _locked(self) -> Basis:
+        if self.sheet.policies.claims_rate == "inception" or not self.state.lock:
+            return self.outlook.locked
+        return self.sheet.basis(*self.state.lock)
+
+    def _discountable(self, flows: Flows) -> Any:
+        policy = self.sheet.policies.discount_claims
+        if policy == "beyond_one_year":
+            return flows.due > np.array([months_after(day, 12) + 1 for day in flows.day.tolist()], np.int32)
+        return np.full(len(flows), policy == "always")
+
+    def _note_discounting(self, basis: Basis, at: int) -> None:
+        claims = self.outlook.ahead("claims")
+        self.state.discounted = bool(self.sheet.discount(claims, basis, at, self._discountable(claims)))
+
+    def _excess(self, key: str, basis: Basis, at: int, carried: float, expected: float) -> tuple[float, dict[str, Any]]:
+        """Future outflows and risk, less the remaining coverage and the premiums still expected."""
+        sheet, outlook = self.sheet, self.outlook
+        outflows = risk = 0.0
+        ended = at >= sheet.cover_ends and not len(outlook.ahead("claims"))
+        if tested := "claims" in outlook.schedule and not sheet.group.held and not ended:
+            flows = {kind: outlook.ahead(kind) for kind in ("claims", "expenses")}
+            flows |= {kind: outlook.outstanding(kind) for kind in ("acquisition", "investment")}
+            outflows = sum(
+                sheet.value(rows, basis, at, self._discountable(rows)) for rows in flows.values() if len(rows)
+            )
+            risk = outlook.ahead("risk").total()
+            sheet.show_flows(key, "Future outflows", flows, basis, at, self._discountable)
+        figures = {"outflows": outflows, "risk_ahead": risk, "carried": carried, "expected": expected}
+        excess = outflows + risk - carried - expected if tested else 0.0
+        return excess, {name: whole(value) for name, value in figures.items()} | {"curve": basis.label}

@@ -1,0 +1,79 @@
+"""The loss-recovery component: a treaty's share of the losses on the groups that it covers (IFRS 17 66A-66B)."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import Any
+
+from msgspec import Struct, field
+
+from postings.exchange import MissingRate
+from postings.groups import Group
+from postings.measurement.curves import MissingInput
+from postings.measurement.timeline import iso
+from postings.measurement.worksheet import Balance, Loss, Worksheet
+from postings.money import whole
+
+
+class RecoveryState(Struct, array_like=True):
+    covered: dict[str, float] = {}  # the loss still held by each underlying group that the treaty answers for
+    balance: Balance = field(default_factory=Balance)
+
+
+class Recovery:
+    def __init__(self, sheet: Worksheet, state: RecoveryState, losses: Mapping[Group, Loss], opened: int) -> None:
+        self.sheet, self.state, self.losses = sheet, state, losses
+        self.share = float(sheet.group.recovery_share or 0)
+        self.start = max(sheet.inception, opened)
+        self.moved_in = sheet.start <= opened <= sheet.closing
+
+    def recognise(self) -> list[tuple[int, int]]:
+        """Post the income on losses at recognition, and give each amount with its instant."""
+        found = []
+        for group, loss in self.losses.items():
+            for instant, amount in loss.recognised:
+                if self._covers(instant):
+                    day = instant - (instant > group.coverage_start.toordinal())
+                    own = self._own(group, amount, day)
+                    step = self.state.balance.move(own * self.share)
+                    self._post("loss_recovery_recognised", step, own, day=day, group=group.name)
+                    found.append((instant, step))
+        return found
+
+    def follow(self) -> int:
+        """Follow the period's changes and run-off in the underlying losses. Gives the income from the changes."""
+        sheet, state = self.sheet, self.state
+        changed = closing = 0.0
+        for group, loss in self.losses.items():
+            held = loss.opening + sum(amount for _, amount in loss.recognised)
+            covered = loss.opening if self.moved_in else state.covered.get(group.name, 0.0)
+            covered += sum(amount for instant, amount in loss.recognised if self._covers(instant))
+            part = covered / held if abs(held) > 1e-6 else 1.0
+            change = (loss.changed if loss.changed > 0 else loss.changed * part) * (sheet.start < sheet.cover_ends)
+            left = (loss.closing - loss.changed) * part + change if sheet.closing < sheet.cover_ends else 0.0
+            state.covered[group.name] = left
+            changed += self._own(group, change, sheet.end)
+            closing += self._own(group, left, sheet.end)
+        income = state.balance.move(changed * self.share)
+        self._post("loss_recovery_changed", income, changed)
+        before = state.balance.posted
+        self._post("loss_recovery_released", -state.balance.move_to(closing * self.share), closing, before=before)
+        return income
+
+    def _covers(self, instant: int) -> bool:
+        """A treaty answers only for losses recognised while it is in force (B119C)."""
+        return self.start <= instant < self.sheet.cover_ends
+
+    def _post(self, event: str, amount: int, loss: float, **figures: Any) -> None:
+        self.sheet.post(event, amount, event, loss=whole(loss), share=self.share, **figures)
+
+    def _own(self, group: Group, amount: float, day: int) -> float:
+        """An underlying amount in the treaty's currency."""
+        theirs, ours = group.currency, self.sheet.group.currency
+        if theirs == ours or not amount:
+            return amount
+        try:
+            rates = [float(self.sheet.market.exchange.on(currency.code, iso(day))) for currency in (theirs, ours)]
+        except MissingRate as error:
+            raise MissingInput(str(error)) from None
+        return float(amount * rates[0] / rates[1] * 10 ** (ours.digits - theirs.digits))

@@ -1,0 +1,96 @@
+"""Small ledgers, written inside each test."""
+
+import textwrap
+from itertools import count
+from pathlib import Path
+from typing import NamedTuple
+
+import pytest
+
+from ledger import Ledger
+from ledger.cli import main
+
+EXAMPLES = Path(__file__).parent.parent / "examples"
+PAA = '[books.main]\npreset = "paa-2012"'
+
+
+@pytest.fixture
+def write(tmp_path):
+    """write("events.csv", text) saves the text, without its indent, and gives the path."""
+
+    def save(name, text):
+        path = tmp_path / name
+        path.parent.mkdir(parents=True, exist_ok=True)
+        path.write_text(textwrap.dedent(text).strip() + "\n", encoding="utf-8")
+        return path
+
+    return save
+
+
+@pytest.fixture
+def make(tmp_path, write):
+    """make(config, groups="...", events="...") gives an open ledger in euros with those tables imported."""
+    numbers, opened = count(), []
+
+    def build(config=PAA, **tables):
+        folder = f"ledger-{next(numbers)}"
+        config = textwrap.dedent(config)
+        config = config if "currency" in config else f'currency = "EUR"\n{config}'
+        books = Ledger.create(tmp_path / f"{folder}.db", config=write(f"{folder}.toml", config))
+        opened.append(books)
+        if tables:
+            books.import_files([write(f"{folder}/{name}.csv", text) for name, text in tables.items()])
+        return books
+
+    yield build
+    for books in opened:
+        books.close()
+
+
+@pytest.fixture
+def add(write):
+    """add(books, events="...") imports more tables."""
+    numbers = count()
+
+    def load(books, **tables):
+        folder = f"more-{next(numbers)}"
+        return books.import_files([write(f"{folder}/{name}.csv", text) for name, text in tables.items()])
+
+    return load
+
+
+@pytest.fixture
+def lines():
+    """lines(books, "position", end=...) gives a report as a dict of line and amount."""
+
+    def read(books, name, **filters):
+        frame = books.report(name, **filters)
+        return dict(zip(frame["line"], frame["amount"], strict=True))
+
+    return read
+
+
+class Ran(NamedTuple):
+    status: int
+    out: str
+    err: str
+
+
+@pytest.fixture
+def run(capsys):
+    """run("status", path) runs the command in this process."""
+
+    def command(*arguments):
+        with pytest.raises(SystemExit) as ended:
+            main([str(argument) for argument in arguments])
+        return Ran(ended.value.code, *capsys.readouterr())
+
+    return command
+
+
+@pytest.fixture(scope="session")
+def demo(tmp_path_factory):
+    """The path of the demo's ledger. Tests share it, so copy it before writing."""
+    from ledger.demo import build_demo
+
+    return build_demo(tmp_path_factory.mktemp("demo"))
