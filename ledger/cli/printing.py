@@ -67,6 +67,11 @@ def count(number: int, one: str, many: str = "") -> str:
     return f"{number:,} {one if number == 1 else many or one + 's'}"
 
 
+def quoted(word: object) -> str:
+    """A word as it must be typed in a command that we suggest."""
+    return f'"{word}"' if " " in str(word) else str(word)
+
+
 def format_of(form: str | None, output: Path | None) -> str:
     ending = output.suffix.lower()[1:] if output else ""
     return form or (ending if ending in ("csv", "json", "xlsx") else "table")

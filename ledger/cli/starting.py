@@ -2,14 +2,47 @@
 
 from __future__ import annotations
 
+import os
 from pathlib import Path
 
 import click
 
 from ledger import Ledger
 from ledger.cli import options
-from ledger.cli.printing import say
+from ledger.cli.printing import quoted, say, show, viewing
 from ledger.store.database import new_file
+
+
+@click.command()
+@click.argument("folder", type=options.PATH, default="subledger-demo")
+def demo(folder: Path) -> None:
+    """Build a small example insurer in FOLDER, print its statements and export it."""
+    from ledger.demo import LEDGER, build_demo
+    from ledger.reports import catalogue
+    from ledger.reports.balances import Balances
+    from ledger.reports.scope import resolve
+
+    click.echo(f"{'Using' if (folder / LEDGER).exists() else 'Building'} the example ledger in {folder}.\n")
+    db = build_demo(folder)
+    with viewing(db) as store:
+        balances, scope = Balances(store), resolve(store, {"book": "ifrs17", "period": "2025"})
+        tables = [catalogue.build(balances, "earned-premium", scope, "quarter"), catalogue.build(balances, "position", scope)]
+        tables.append(catalogue.bridge(balances, scope, store.book_id("iasb2012")))
+        show(tables[0].table(), None, None, *(statement.table() for statement in tables[1:]))
+        release = store.one("SELECT ref FROM event WHERE type = 'margin_released' AND book = 'ifrs17' ORDER BY id DESC")
+    with Ledger.open(db) as books:
+        books.export("beancount", exported := folder / "ifrs17.beancount", book="ifrs17")
+    command = os.environ.get("SUBLEDGER_COMMAND", "subledger")
+    click.echo(f"\nThe inputs are in {folder / 'inputs'}. Beancount loaded {exported} and agrees with our trial balance.")
+    click.echo("\nTry next:")
+    for what, words in (
+        ("Open every figure in your browser", "serve {db}"),
+        ("See the events behind a balance", "trace {db} incurred_claims --book ifrs17 --group property-2025"),
+        ("See how a margin release was worked out", f"explain {{db}} {release}"),
+        ("Compare the two books", "compare {db} ifrs17 iasb2012 --period 2025"),
+        ("Derive every close again from the facts", "verify {db} --replay"),
+    ):
+        click.echo(f"  {what}:\n    {command} {words.format(db=quoted(db))}")
 
 
 @click.command()
