@@ -51,5 +51,5 @@ def translate(minor: int, rate: str, source: Currency, target: Currency) -> int:
     above, below = Decimal(rate).as_integer_ratio()
     above *= abs(minor) * 10**target.digits
     below *= 10**source.digits
-    rounded = (2 * above + below) // (2 * below)
+    rounded: int = (2 * above + below) // (2 * below)
     return rounded if minor >= 0 else -rounded

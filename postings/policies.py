@@ -64,7 +64,7 @@ BBA_ONLY = Policies._fields[Policies._fields.index("margin") :]
 CHOOSE_RULES = ("approach", "measurement", "risk_adjustment", "rate_changes", "acquisition_costs")
 
 
-def spelt(value: Value) -> str:
+def spelt(value: object) -> str:
     """A policy's value as the configuration writes it."""
     return str(value).lower()
 

@@ -27,7 +27,7 @@ class Keeping(Base):
         by: str | None = None,
         **options: Unpack[FileOptions],
     ) -> ImportResult:
-        """Import files, folders and workbooks, all or nothing. `amend` lets a groups table correct unmeasured groups."""
+        """Import files, folders and workbooks, all or nothing. With `amend`, unmeasured groups may change."""
         from ledger.intake.importing import import_tables
         from ledger.intake.reader import find_tables
 
@@ -85,7 +85,7 @@ class Keeping(Base):
         return close_through(self._store, as_date(end), by, dry_run, workers, cluster)
 
     def add_book(self, name: str, *, like: str | None = None, by: str | None = None, **policies: Any) -> CloseResult:
-        """Add a book and rebuild it from the stored facts: from a `preset`, or `like` another, with any policies changed."""
+        """Add a book from a `preset`, or `like` another, with any policies changed. It is built from the facts."""
         from ledger.bookkeeping.closing import add_book
 
         return add_book(self._store, name, policies, like, by)
@@ -157,7 +157,11 @@ class Keeping(Base):
         from ledger.store.database import new_file
 
         target = Path(path)
-        with self._store.reading() as store, plain_errors(target), new_file(target, replace=False) as partial:
-            with closing(sqlite3.connect(partial)) as copy:
-                copy.execute("PRAGMA journal_mode = OFF")
-                store.db.backup(copy)
+        with (
+            self._store.reading() as store,
+            plain_errors(target),
+            new_file(target, replace=False) as partial,
+            closing(sqlite3.connect(partial)) as copy,
+        ):
+            copy.execute("PRAGMA journal_mode = OFF")
+            store.db.backup(copy)

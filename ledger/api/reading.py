@@ -66,7 +66,7 @@ class Reading(Base):
     def compare(
         self, first: str, second: str, report: str = "earned-premium", **filters: Unpack[Filters]
     ) -> pd.DataFrame:
-        """A report in two books, whose amount is the second less the first. `bridge` leads from one profit to the other."""
+        """A report in two books, with the second less the first. The report `bridge` leads between their profits."""
         from ledger.reports.catalogue import bridge, compare
 
         with self._store.reading() as store:

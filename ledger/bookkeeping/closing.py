@@ -160,7 +160,10 @@ def _open_periods(store: Store, through: date) -> list[Period]:
 
 def _first_day(store: Store) -> date | None:
     """The first day with anything to measure or lock. A group that was moved in starts at its opening balances."""
-    moved_in = f"SELECT group_name FROM event INDEXED BY event_openings WHERE type GLOB 'opening_*' AND type IN {listed(OPENINGS)}"
+    moved_in = (
+        "SELECT group_name FROM event INDEXED BY event_openings WHERE"
+        f" type GLOB 'opening_*' AND type IN {listed(OPENINGS)}"
+    )
     opened = {name for (name,) in store.rows(moved_in)}
     days = [group.coverage_start for name, group in store.groups.items() if name not in opened]
     earliest = [store.one("SELECT min(date) FROM entry WHERE book_id = ?", book) for book in store.books]

@@ -42,7 +42,7 @@ def reverse_event(store: Store, ref: str, reason: str, by: str | None) -> Correc
 def reverse_import(store: Store, action: int, reason: str, by: str | None) -> Correction:
     """Reverse an import's events, and withdraw its estimates, curves, patterns and exchange rates. Its groups stay."""
     reason = required("a reason", reason)
-    with writing(store, "reverse", by, reason=reason, **{"import": action}) as writer:
+    with writing(store, "reverse", by, reversed_import=action, reason=reason) as writer:
         sources = store.rows("SELECT id, kind FROM source WHERE action_id = ? ORDER BY id", action).fetchall()
         if not sources:
             raise LedgerError(f"Action {action} is not an import. `subledger log` lists the imports by number.")

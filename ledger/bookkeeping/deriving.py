@@ -134,9 +134,9 @@ class Derivation:
         for group, state in zip(members, states, strict=True):
             after = self._resumed[group.id] = point if state else EVER
             policies, opened = self.book.policies_for(group.portfolio), known.opened.get(group.name, 0)
-            stood = state or (None, None)
+            stood, schedule = state or (None, None)
             works.append(
-                Work(group, policies, opened, *stood, known.facts(group, after), known.estimates(group, after))
+                Work(group, policies, opened, stood, schedule, known.facts(group, after), known.estimates(group, after))
             )
         if start >= self.close.start:
             return Unit([(self.close.start.toordinal(), self.close.end.toordinal())], works)

@@ -137,7 +137,8 @@ def _pending(store: Store, number: int) -> tuple[str, str | None, str, str, str,
     if not found:
         raise LedgerError(f"There is no manual journal {number}. `subledger status` lists those that wait.")
     decided = store.rows(
-        "SELECT kind, actor, at FROM action WHERE kind IN ('approve', 'reject') AND detail ->> 'journal' = ? AND id <= ?",
+        "SELECT kind, actor, at FROM action WHERE kind IN ('approve',"
+        " 'reject') AND detail ->> 'journal' = ? AND id <= ?",
         number,
         store.last_action,
     ).fetchone()

@@ -118,7 +118,8 @@ def add_book(
         other = like or books.books[0]
     say(done.notices)
     click.echo(
-        f"Added the book {name}, with {count(done.entries, 'entry', 'entries')} and {count(len(done.periods), 'closed period')}."
+        f"Added the book {name}, with {count(done.entries, 'entry', 'entries')}"
+        f" and {count(len(done.periods), 'closed period')}."
     )
     click.echo(f"To see what differs: subledger compare {db} {other} {name}")
 

@@ -26,14 +26,19 @@ def demo(folder: Path) -> None:
     db = build_demo(folder)
     with viewing(db) as store:
         balances, scope = Balances(store), resolve(store, {"book": "ifrs17", "period": "2025"})
-        tables = [catalogue.build(balances, "earned-premium", scope, "quarter"), catalogue.build(balances, "position", scope)]
+        tables = [
+            catalogue.build(balances, "earned-premium", scope, "quarter"),
+            catalogue.build(balances, "position", scope),
+        ]
         tables.append(catalogue.bridge(balances, scope, store.book_id("iasb2012")))
         show(tables[0].table(), None, None, *(statement.table() for statement in tables[1:]))
         release = store.one("SELECT ref FROM event WHERE type = 'margin_released' AND book = 'ifrs17' ORDER BY id DESC")
     with Ledger.open(db) as books:
         books.export("beancount", exported := folder / "ifrs17.beancount", book="ifrs17")
     command = os.environ.get("SUBLEDGER_COMMAND", "subledger")
-    click.echo(f"\nThe inputs are in {folder / 'inputs'}. Beancount loaded {exported} and agrees with our trial balance.")
+    click.echo(
+        f"\nThe inputs are in {folder / 'inputs'}. Beancount loaded {exported} and agrees with our trial balance."
+    )
     click.echo("\nTry next:")
     for what, words in (
         ("Open every figure in your browser", "serve {db}"),

@@ -17,7 +17,9 @@ def build_demo(folder: Path) -> Path:
     path = folder / LEDGER
     if path.exists():
         return path
-    files = {folder / "subledger.toml": CONFIGURATION} | {folder / "inputs" / name: text for name, text in tables().items()}
+    files = {folder / "subledger.toml": CONFIGURATION} | {
+        folder / "inputs" / name: text for name, text in tables().items()
+    }
     with plain_errors(path):
         for file, text in files.items():
             if file.exists() and file.read_bytes() != text.encode():
@@ -27,7 +29,9 @@ def build_demo(folder: Path) -> Path:
             file.write_bytes(text.encode())
         with TemporaryDirectory(dir=folder) as scratch:
             with Ledger.create(Path(scratch) / LEDGER, folder / "subledger.toml", by="demo") as books:
-                books.import_files([file for file in files if file.suffix == ".csv" and "late" not in file.name], by="demo")
+                books.import_files(
+                    [file for file in files if file.suffix == ".csv" and "late" not in file.name], by="demo"
+                )
                 books.close_through("2025-11-30", by="demo")
                 books.import_files(folder / "inputs" / "late-premium.csv", by="demo")
                 books.close_through("2025-12-31", by="demo")

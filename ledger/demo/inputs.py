@@ -45,7 +45,20 @@ LATE = """\
 id,date,group,type,amount,policy,coverage_start,coverage_end,memo
 L-1,2025-10-15,motor-2025,premium_received,4380.00,M-0999,2025-10-15,2026-10-14,Fleet policy reported late by the broker
 """
-EVENT = ("id", "date", "group", "type", "amount", "risk", "due", "claim", "policy", "coverage_start", "coverage_end", "memo")
+EVENT = (
+    "id",
+    "date",
+    "group",
+    "type",
+    "amount",
+    "risk",
+    "due",
+    "claim",
+    "policy",
+    "coverage_start",
+    "coverage_end",
+    "memo",
+)
 ESTIMATE = ("as_of", "group", "kind", "start", "date", "amount", "cause")
 START, END = date(2025, 1, 1), date(2025, 12, 31)
 MONTHS = [add_months(START, number) for number in range(12)]
@@ -93,11 +106,17 @@ def _motor(draws: Iterator[float]) -> Iterator[Row]:
         day, cost = START + timedelta(20 + int(next(draws) ** 0.6 * 340)), _cents(1500 + 16000 * next(draws) ** 2)
         claim = f"MC-{number:03}"
         yield _event(day, "motor-2025", "claim_incurred", cost, risk=_cents(cost * Decimal("0.06")), claim=claim)
-        yield _event(day + timedelta(60 + int(40 * next(draws))), "motor-2025", "claim_paid", cost * Decimal("0.45"), claim=claim)
+        yield _event(
+            day + timedelta(60 + int(40 * next(draws))), "motor-2025", "claim_paid", cost * Decimal("0.45"), claim=claim
+        )
         if number % 6 == 0:
-            yield _event(day + timedelta(120), "motor-2025", "claim_revised", cost / 5, claim=claim, memo="Injury reassessed")
+            yield _event(
+                day + timedelta(120), "motor-2025", "claim_revised", cost / 5, claim=claim, memo="Injury reassessed"
+            )
     for month in MONTHS:
-        yield _event(month_end(month), "motor-2025", "overhead_paid", 2400 + 300 * next(draws), memo="Share of head office")
+        yield _event(
+            month_end(month), "motor-2025", "overhead_paid", 2400 + 300 * next(draws), memo="Share of head office"
+        )
 
 
 def _property(draws: Iterator[float]) -> Iterator[Row]:
@@ -115,7 +134,9 @@ def _property(draws: Iterator[float]) -> Iterator[Row]:
             ("property-quota-share", "recovery_incurred", "recovery_received", CEDED, 30),
         ):
             due, memo = paid + timedelta(wait), "Storm damage" if number > 6 else "Fire and water damage"
-            yield _event(day, group, incurred, cost * share, risk=_cents(cost * share / 20), due=due, claim=claim, memo=memo)
+            yield _event(
+                day, group, incurred, cost * share, risk=_cents(cost * share / 20), due=due, claim=claim, memo=memo
+            )
             yield _event(due, group, settled, cost * share, claim=claim)
 
 
@@ -147,6 +168,7 @@ def _estimates() -> Iterator[Row]:
         return dict(zip(ESTIMATE, (as_of, group, kind, start, day, _cents(amount), cause), strict=True))
 
     half_year, review = date(2025, 6, 30), date(2025, 9, 30)
+    claims: float
     for group, premium, share in (("property-2025", 150_000, 1.0), ("property-quota-share", 43_500, 0.3)):
         yield from (row(START, group, "premium", None, month, premium) for month in MONTHS[::3])
         for as_of, start, claims in ((START, START, 370_000), (half_year, half_year + DAY, 300_000)):
@@ -158,7 +180,12 @@ def _estimates() -> Iterator[Row]:
             start, in_force = add_months(first, 12 * year), size * 0.96**year
             end, claims = add_months(start, 12) - DAY, 120_000 * in_force * 1.07**year
             yield row(as_of, "term-life-2025", "premium", None, start, 240_000 * in_force, cause)
-            for kind, amount in (("claims", claims), ("expenses", 12_000 * in_force), ("risk", claims / 25), ("units", 1000 * in_force)):
+            for kind, amount in (
+                ("claims", claims),
+                ("expenses", 12_000 * in_force),
+                ("risk", claims / 25),
+                ("units", 1000 * in_force),
+            ):
                 yield row(as_of, "term-life-2025", kind, start, end, amount, cause)
             # A review in September expects 4% more deaths from then on.
             left = min((end - review).days / ((end - start).days + 1), 1)
@@ -179,5 +206,7 @@ def _rates() -> str:
 
 def _fx() -> str:
     rates = ("0.925", "0.902", "0.891", "0.873", "0.880", "0.866", "0.858", "0.871", "0.864", "0.855")
-    rows: list[Row] = [{"date": month_end(m), "currency": "USD", "rate": r} for m, r in zip(MONTHS[2:], rates, strict=True)]
+    rows: list[Row] = [
+        {"date": month_end(m), "currency": "USD", "rate": r} for m, r in zip(MONTHS[2:], rates, strict=True)
+    ]
     return _text(("date", "currency", "rate"), rows)

@@ -128,7 +128,7 @@ def pattern_faults(receipt: Receipt) -> Iterator[tuple[int, str]]:
     added = store.rows("SELECT pattern, min(row) FROM pattern_point WHERE source_id = ? GROUP BY 1", receipt.source_id)
     for pattern, row in added.fetchall() if receipt.added else ():
         shares = store.rows(f"SELECT share FROM pattern_point WHERE pattern = ? AND {in_force()}", pattern)
-        if abs((total := sum(Decimal(share) for (share,) in shares)) - 1) > SHARE_TOLERANCE:
+        if abs((total := sum((Decimal(share) for (share,) in shares), Decimal())) - 1) > SHARE_TOLERANCE:
             yield row, f"the shares of the pattern {pattern!r} add up to {total:%}, not 100%"
 
 

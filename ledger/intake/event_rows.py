@@ -170,7 +170,10 @@ class EventRows:
             if column in ("amount", "risk", "discount"):
                 old, new = (v if v is None else store.groups[content[1]].currency.plain(v) for v in (old, new))
             where = place_of(store, source, row) or f"row {row}"
-            cause = f"the id {ids[index]!r} is a duplicate with another {'value in its other columns' if column == 'extra' else column}"
+            cause = (
+                f"the id {ids[index]!r} is a duplicate with another"
+                f" {'value in its other columns' if column == 'extra' else column}"
+            )
             cause += f": {new or 'blank'} here, and {old or 'blank'} at {where}. A different event needs its own id."
             self.receipt.fault(columns["row"][index], "" if column == "extra" else column, cause)
         return repeats

@@ -102,9 +102,9 @@ def _amendment_faults(
         yield column, f"{differs}. It was measured in the close of {measured}, so it can no longer be amended."
     elif not amend:
         yield column, f"{differs}. To correct the group, import this file with --amend."
-    elif fixed := [column for column in ("currency", "role") if column in changes]:
-        if store.one(f"SELECT 1 FROM event e WHERE group_name = ? AND {standing()}", name):
-            yield fixed[0], f"{name} has events, whose meaning depends on its {fixed[0]}. Reverse them first."
+    elif store.one(f"SELECT 1 FROM event e WHERE group_name = ? AND {standing()}", name):
+        for fixed in sorted({"currency", "role"} & set(changes)):
+            yield fixed, f"{name} has events, whose meaning depends on its {fixed}. Reverse them first."
 
 
 def _measured_through(store: Store, name: str) -> str | None:

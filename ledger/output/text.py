@@ -80,9 +80,11 @@ def _grid(
 
     rule = line(["-" * width if i in figures else "" for i, width in zip(shown, widths, strict=True)])
     yield from ("", line(headings), line(["-" * width for width in widths]))
-    for number, (row, style) in enumerate(chain(first, rest)):
-        if style == "total" and number:
+    above = "total"
+    for row, style in chain(first, rest):
+        if style == "total" and above != "total":
             yield rule
+        above = style
         yield line(texts(row, style))
     if table.footer:
         yield from (rule, *(line(texts(row)) for row in table.footer))

@@ -10,6 +10,7 @@ from ledger.reports.figures import AMOUNT, Figure, Row, Statement, total
 from ledger.reports.scope import Scope, describe
 from ledger.reports.statements import statement
 from ledger.reports.table import Table
+from postings.policies import CHOICES, spelt
 
 STATEMENTS = (
     "position",
@@ -107,14 +108,14 @@ def bridge(balances: Balances, scope: Scope, other: int) -> Statement:
         for key in ("first", "second")
     ]
     ours, theirs = store.books[scope.book], store.books[other]
-    portfolios = sorted({group.portfolio for group in scope.groups(store)})
+    differing: dict[str, list[str]] = {}
+    for portfolio in sorted({group.portfolio for group in scope.groups(store)}):
+        for policy, one, two in zip(CHOICES, ours.policies_for(portfolio), theirs.policies_for(portfolio), strict=True):
+            if one != two:
+                said = f"{policy} is {spelt(one)} in {ours.name} and {spelt(two)} in {theirs.name}"
+                differing.setdefault(said, []).append(portfolio)
     notes = [
-        f"{policy}: {str(one).lower()} in {ours.name}, {str(two).lower()} in {theirs.name} (portfolio {portfolio})."
-        for portfolio in portfolios[:10]
-        for policy, one, two in zip(
-            ours.policies._fields, ours.policies_for(portfolio), theirs.policies_for(portfolio), strict=True
-        )
-        if one != two
+        f"The policy {said} ({', '.join(names[:5])}{', ...' * (len(names) > 5)})." for said, names in differing.items()
     ]
     rows = [ends[0], *steps, ends[1]]
     return Statement(

@@ -89,5 +89,8 @@ def development(balances: Balances, name: str, scope: Scope, role: str, paid: bo
         rows += [Row("discount", "Discount", [*blank, less]), Row("risk", "Risk adjustment", [*blank, plus])]
         label = "Recoveries on incurred claims" if role == "held" else "Liability for incurred claims"
         rows.append(Row("incurred_claims", label, [*blank, total([sums[-1], less, plus])], "total"))
-    title = f"{'Claims paid' if paid else 'Claims development'}, {'reinsurance held' if role == 'held' else 'contracts issued'} (IFRS 17 130)"
+    title = (
+        f"{'Claims paid' if paid else 'Claims development'},"
+        f" {'reinsurance held' if role == 'held' else 'contracts issued'} (IFRS 17 130)"
+    )
     return Statement(name, title, describe(store, scope, True), store.settings.currency, columns, rows, [NOTE])

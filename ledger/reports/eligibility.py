@@ -38,8 +38,9 @@ COLUMNS = (
 NOTES = (
     "Cover of a year or less always qualifies. Longer cover is measured both ways at each period end, with the cash"
     " still to come as expected, and the widest gap in remaining coverage is shown, in the group's currency.",
-    f"A gap within {NEAR:.0%} of the group's premium counts here as a reasonable approximation. The boards give no"
-    " figure, and they also ask whether estimates are likely to change much before claims occur. That is your judgement.",
+    f"A gap within {NEAR:.0%} of a year's premium counts here as a reasonable approximation. The boards give no"
+    " figure, and they also ask whether estimates are likely to change"
+    " much before claims occur. That is your judgement.",
 )
 
 
@@ -50,7 +51,7 @@ def eligibility(store: Store, scope: Scope) -> Table:
     market, names = market_at(store, scope.as_at), {group.name for group in scope.groups(store)}
     rows = [_row(known, group, market, today) for name, group in known.groups.items() if name in names]
     headings = {"line": "Group", "label": "Why", "iasb": "IASB", "fasb": "FASB", "amount": "Gap"}
-    headings |= {"premium_allocation": "PAA", "building_block": "BBA", "share_of_premium": "Gap / premium"}
+    headings |= {"premium_allocation": "PAA", "building_block": "BBA", "share_of_premium": "Gap / a year's premium"}
     title = "Eligibility for the premium allocation approach"
     return Table(
         title, COLUMNS, rows, describe(store, scope, True), headings, hidden=("approach", "currency"), notes=NOTES
@@ -109,7 +110,8 @@ def _compared(known: Knowledge, work: Work, market: Market, today: date | None) 
         return None, "Cover is over a year, and there is no premium to compare with", unknown
     widest = max(gaps, key=lambda gap: abs(gap.allocation - gap.building_block))
     gap = widest.allocation - widest.building_block
-    near = abs(gap) <= NEAR * premium
+    yearly = premium * min(365 / ((group.coverage_end - group.coverage_start).days + 1), 1)
+    near = abs(gap) <= NEAR * yearly
     why = f"Cover is over a year, and the two approaches {'stay close' if near else 'differ widely'}"
-    figures = money(widest.allocation), money(widest.building_block), money(gap), round(abs(gap) / premium, 4)
+    figures = money(widest.allocation), money(widest.building_block), money(gap), round(abs(gap) / yearly, 4)
     return near, why, [date.fromordinal(widest.day), *figures]

@@ -156,7 +156,8 @@ def _reserve(store: Store, event: sqlite3.Row) -> list[str]:
         if number in differences:
             before = event["amount"] - differences[number]
             said[
-                f"The new balance {show(event['amount'])} - the claim's balance before it {show(before)} = {show(differences[number])}."
+                f"The new balance {show(event['amount'])} - the claim's balance"
+                f" before it {show(before)} = {show(differences[number])}."
             ] = book.name
     return [text if len(said) == 1 else f"Book {name}: {text}" for text, name in said.items()]
 
@@ -165,7 +166,8 @@ def _curve(store: Store, event: sqlite3.Row) -> list[Table]:
     """A curve's points, and the rate effects that were measured while it was current."""
     points = store.rows(
         "SELECT term, rate, compounding, row FROM rate WHERE source_id = ?1 AND date = ?2"
-        " AND curve = (SELECT curve FROM rate WHERE source_id = ?1 AND date = ?2 AND ?3 = 'curve:' || iif(curve = '', '', curve || ':') || date)"
+        " AND curve = (SELECT curve FROM rate WHERE source_id = ?1 AND date = ?2 AND"
+        " ?3 = 'curve:' || iif(curve = '', '', curve || ':') || date)"
         " ORDER BY CAST(term AS REAL)",
         event["source_id"],
         event["date"],

@@ -19,7 +19,10 @@ BANDS = {
     "years_6_to_10": ("In the sixth to tenth years", 10),
     "later": ("After ten years", 0),
 }
-NOTE = "Each group's margin is spread over its remaining coverage units, or else its remaining time. Interest to come is left out."
+NOTE = (
+    "Each group's margin is spread over its remaining coverage units,"
+    " or else its remaining time. Interest to come is left out."
+)
 
 
 def expected_releases(balances: Balances, scope: Scope, days: list[date]) -> list[Figure]:

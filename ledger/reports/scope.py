@@ -71,7 +71,10 @@ class Scope(NamedTuple):
 
     def on_entries(self, store: Store) -> tuple[str, list[Any]]:
         """SQL and its values for the entries `n`, and with `where` their events `e`."""
-        sql = f"n.book_id = ? AND n.date >= ? AND n.date <= ? AND n.action_id <= ? AND {self.on_groups(store, 'n.group_id')}"
+        sql = (
+            "n.book_id = ? AND n.date >= ? AND n.date <= ? AND n.action_id"
+            f" <= ? AND {self.on_groups(store, 'n.group_id')}"
+        )
         values: list[Any] = [self.book, str(self.start or "0"), str(self.end or "9"), self.as_at]
         for name, value in self.where:
             if name in EVENT_COLUMNS:

@@ -105,7 +105,8 @@ def _late(store: Store, last: Close | None) -> Iterator[Item]:
         yield Item(
             "late",
             None,
-            f"{what} posted after the last close, and the next close catches up: {', '.join(refs)}{', ...' * (count > NAMED)}",
+            f"{what} posted after the last close, and the next close catches up:"
+            f" {', '.join(refs)}{', ...' * (count > NAMED)}",
         )
     estimates = "SELECT count(*) FROM link CROSS JOIN estimate e ON e.id BETWEEN first_id AND last_id"
     if count := store.one(
@@ -157,9 +158,12 @@ def _overdue(store: Store, book: int) -> dict[str, int]:
     """Premiums due by the last close, less all received since cover began, in each group's currency."""
     closes = listed(close.id for close in store.closes())
     rows = store.rows(
-        f"SELECT group_id, sum(original) FROM memorandum WHERE book_id = ?1 AND kind = 'premium_due' AND close_id IN {closes}"
-        " GROUP BY 1 UNION ALL SELECT group_id, iif(sum(abs(original)), sum(original), sum(debit) - sum(credit)) FROM group_total"
-        f" WHERE book_id = ?1 AND rule_id IN {listed(rules_for(store, ['premium_received']))} AND account NOT IN (?2) GROUP BY 1",
+        "SELECT group_id, sum(original) FROM memorandum WHERE book_id ="
+        f" ?1 AND kind = 'premium_due' AND close_id IN {closes}"
+        " GROUP BY 1 UNION ALL SELECT group_id, iif(sum(abs(original)),"
+        " sum(original), sum(debit) - sum(credit)) FROM group_total"
+        f" WHERE book_id = ?1 AND rule_id IN {listed(rules_for(store, ['premium_received']))}"
+        " AND account NOT IN (?2) GROUP BY 1",
         book,
         store.chart.codes(["cash"])[0],
     )

@@ -143,7 +143,8 @@ def _estimates(store: Store, group: Group, close: Close, formula: Formula) -> Ta
         f"SELECT max(as_of) FROM estimate WHERE {known} AND kind = x.kind AND as_of < ?3 AND cause != 'new_business'"
     )
     found = store.rows(
-        "SELECT as_of, kind, cause, start, date, due, amount, discount, (SELECT name FROM source WHERE id = source_id), row"
+        "SELECT as_of, kind, cause, start, date, due, amount, discount,"
+        " (SELECT name FROM source WHERE id = source_id), row"
         f" FROM estimate x WHERE {known} AND kind IN {listed(formula.estimates.split())}"
         f" AND as_of >= coalesce(({replaced}), '') ORDER BY as_of DESC, kind, date LIMIT {LISTED + 1}",
         group.name,
@@ -163,7 +164,8 @@ def _estimates(store: Store, group: Group, close: Close, formula: Formula) -> Ta
 def _curves(store: Store, group: Group, close: Close, text: str) -> Table:
     """The curves that the workings name. A weighted curve is made of those on which contracts joined."""
     points = store.rows(
-        "SELECT date, term, rate, compounding, (SELECT name FROM source WHERE id = source_id) || ', row ' || row FROM rate"
+        "SELECT date, term, rate, compounding, (SELECT name FROM source"
+        " WHERE id = source_id) || ', row ' || row FROM rate"
         f" WHERE curve = ? AND date <= ? AND {in_force(close.action_id)} ORDER BY date, CAST(term AS REAL)",
         group.curve,
         str(close.end),

@@ -57,10 +57,9 @@ class Journal:
         self._entries.append((*head, fx_rate, reverses) if self._wide else head)
         key = book, day[:7], group, rule
         totals = self._totals.get(key) or self._totals.setdefault(key, {})
-        number = balance = 0
-        for account, amount in lines:
+        balance = 0
+        for number, (account, amount) in enumerate(lines, 1):
             total = totals.get(account) or totals.setdefault(account, [0, 0, 0, 0])
-            number += 1
             if self._wide:
                 original = originals[number - 1] if originals is not None else None
                 total[2] += original or 0

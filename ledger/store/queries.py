@@ -44,8 +44,7 @@ def exchange_rates(store: Store, as_at: int = LATEST) -> ExchangeRates:
 
 def event_named(store: Store, ref: str) -> sqlite3.Row | None:
     """The latest event with an id."""
-    found: sqlite3.Row | None
-    found = store.records("SELECT * FROM event WHERE ref = ? ORDER BY version DESC", ref).fetchone()
+    found: sqlite3.Row | None = store.records("SELECT * FROM event WHERE ref = ? ORDER BY version DESC", ref).fetchone()
     return found
 
 

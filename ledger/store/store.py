@@ -57,7 +57,7 @@ class Store:
     def records(self, sql: str, *values: Any) -> sqlite3.Cursor:
         """As `rows`, with columns by name."""
         cursor = self.db.cursor()
-        cursor.row_factory = sqlite3.Row  # type: ignore[assignment]
+        cursor.row_factory = sqlite3.Row
         return cursor.execute(sql, values)
 
     def one(self, sql: str, *values: Any) -> Any:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import gc
 import getpass
 import json
 import os
@@ -43,7 +44,8 @@ class Writer:
         self.action_id = store.last_action + 1
         self.keep = True
         last = store.rows("SELECT id, hash FROM link ORDER BY id DESC LIMIT 1").fetchone()
-        self._link, self._hash = last or (0, chain.START)
+        self._link: int = last[0] if last else 0
+        self._hash: str = last[1] if last else chain.START
 
     @property
     def seal(self) -> str:
@@ -90,6 +92,17 @@ class Writer:
 
 
 @contextmanager
+def _few_collections() -> Iterator[None]:
+    """Bulk rows hold no cycles, yet Python's collector would spend a third of an import looking for them."""
+    thresholds = gc.get_threshold()
+    gc.set_threshold(max(thresholds[0], 1_000_000), *thresholds[1:])
+    try:
+        yield
+    finally:
+        gc.set_threshold(*thresholds)
+
+
+@contextmanager
 def writing(store: Store, kind: str, by: str | None = None, dry_run: bool = False, **detail: Any) -> Iterator[Writer]:
     """Run one action. It is kept only if the block ends without error and leaves `keep` true."""
     if store.read_only:
@@ -97,7 +110,7 @@ def writing(store: Store, kind: str, by: str | None = None, dry_run: bool = Fals
     actor = (by or "").strip() or login_name()
     now = datetime.now(UTC).strftime("%Y-%m-%dT%H:%M:%SZ")
     note = database.writer_note(store.path)
-    with database.plain_errors(store.path):
+    with database.plain_errors(store.path), _few_collections():
         try:
             store.begin("IMMEDIATE")
             with suppress(OSError):

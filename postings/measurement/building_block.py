@@ -83,8 +83,8 @@ class BuildingBlock(Coverage):
 
     def change(self, change: Change) -> None:
         """Split a change into what the margin absorbs and what goes to profit."""
-        sheet, at, locked = self.sheet, change.as_of + 1, self.outlook.locked
-        every = change.cause == "volume" or sheet.group.held
+        at, locked = change.as_of + 1, self.outlook.locked
+        every = change.cause == "volume" or self.sheet.group.held
         cash = every or self.policies.margin == "unlocked"
         risk = every or (cash and self.policies.margin_absorbs_risk)
         flows = {kind: rows for kind, rows in change.flows.items() if kind != "units"}
@@ -111,7 +111,7 @@ class BuildingBlock(Coverage):
         self.accruing.append((at, self.state.margin.margin.exact - before, 1.0))
 
     def finish(self, recovery: Recovery | None, claims_paid: int, claims_unpaid: int) -> Loss:
-        sheet, state, outlook = self.sheet, self.state, self.outlook
+        state, outlook = self.state, self.outlook
         for instant, income in recovery.recognise() if recovery else ():
             state.margin.margin.add(income)
             self.accruing.append((max(instant, self.since), income, 1.0))

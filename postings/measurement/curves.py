@@ -13,7 +13,7 @@ from msgspec import Struct
 
 from postings.events import COMPOUNDING
 from postings.exchange import ExchangeRates
-from postings.measurement.timeline import Floats, Ints, iso, span, years
+from postings.measurement.timeline import Floats, Ints, iso, span, years_since
 
 
 class MissingInput(Exception):
@@ -125,6 +125,5 @@ class Basis:
         return np.where(ahead, self._all(due) / then, 1.0)
 
     def _all(self, instants: Ints) -> Any:
-        day_count = self.market.day_count
-        time = years(day_count, instants) - years(day_count, self.origin)  # type: ignore[arg-type]
+        time = years_since(self.market.day_count, self.origin, instants)
         return self.curve.discount(np.maximum(time, 0.0))

@@ -124,7 +124,7 @@ class EarnedPremium:
         interest = margin.changes_in_estimates - before + amount + risk
         if abs(interest) <= 2 and not self._discounting():
             amount, interest = amount - interest, 0
-        figures = self._figures | {
+        figures: dict[str, Any] = self._figures | {
             "ratio": self.ratio,
             "loss": whole(self.opening_loss),
             "service": whole(self.opening_value),

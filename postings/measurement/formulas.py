@@ -96,7 +96,8 @@ FORMULAS = {
         curves=True,
     ),
     "discount_recognised": Formula(
-        "Outflows less inflows {undiscounted:m} - their present value on {curve} ({outflows:m} - {inflows:m}) = {amount:m}.",
+        "Outflows less inflows {undiscounted:m} - their present value on"
+        " {curve} ({outflows:m} - {inflows:m}) = {amount:m}.",
         "supplied_discount",
         CASH_FLOWS,
         "",
@@ -107,7 +108,8 @@ FORMULAS = {
         "The estimates of risk add up to {amount:m}. Risk is not discounted.", "risk_adjustment", "risk"
     ),
     "margin_recognised": Formula(
-        "Present value of inflows {inflows:m} - of outflows {outflows:m} - risk {risk_ahead:m} = {amount:m}, on {curve}.",
+        "Present value of inflows {inflows:m} - of outflows {outflows:m}"
+        " - risk {risk_ahead:m} = {amount:m}, on {curve}.",
         "margin risk_adjustment",
         FUTURE,
         "",
@@ -115,7 +117,8 @@ FORMULAS = {
         True,
     ),
     "loss_recognised": Formula(
-        "Present value of outflows {outflows:m} + risk {risk_ahead:m} - of inflows {inflows:m} = {amount:m}, on {curve}.",
+        "Present value of outflows {outflows:m} + risk {risk_ahead:m} -"
+        " of inflows {inflows:m} = {amount:m}, on {curve}.",
         "risk_adjustment",
         FUTURE,
         "",
@@ -123,7 +126,8 @@ FORMULAS = {
         True,
     ),
     "claims_released": Formula(
-        "Claims {claims:m} + expenses {expenses:m} expected in the period - their discount when incurred {discount:m} = {value:m}.",
+        "Claims {claims:m} + expenses {expenses:m} expected in the period -"
+        " their discount when incurred {discount:m} = {value:m}.",
         "supplied_discount",
         "claims expenses",
         "",
@@ -137,7 +141,8 @@ FORMULAS = {
         SHARE + "\nThe margin {margin:m} x {share:r} = {amount:m}.", "margin margin_adjusted", "units"
     ),
     "composite_released": Formula(
-        "(Premium allocated {allocated:m} + claims paid {paid:m}) / (all premium {premium:m} + all claims {claims:m}) = {ratio:r}.\n"
+        "(Premium allocated {allocated:m} + claims paid {paid:m}) / (all premium"
+        " {premium:m} + all claims {claims:m}) = {ratio:r}.\n"
         "The margin {margin:m} x ({ratio:r} - {earlier:r} released before) / (1 - {earlier:r}) = {amount:m}.",
         "margin",
         "premium claims",
@@ -169,7 +174,8 @@ FORMULAS = {
     ),
     "estimate_reversed": Formula(
         "The loss component's ratio is {loss:m} / {service:m} of claims, expenses and risk = {ratio:r}.\n"
-        "{ratio:r} x their release {released:m}, up to the loss left, + changes remembered for the period {remembered:m}"
+        "{ratio:r} x their release {released:m}, up to the loss left,"
+        " + changes remembered for the period {remembered:m}"
         " + the loss left when no service remains {swept:m} = {value:m}.",
         "margin",
         "claims expenses risk",
@@ -177,7 +183,8 @@ FORMULAS = {
         "reversed released",
     ),
     "loss_interest": Formula(
-        "The loss component takes {ratio:r} of the interest {interest:m} on claims and expenses, and all the interest on"
+        "The loss component takes {ratio:r} of the interest {interest:m}"
+        " on claims and expenses, and all the interest on"
         " changes remembered.\nClosing {closing:m} - before release {before:m} + released {reversed:m} = {amount:m}.",
         "margin",
         "claims expenses risk",
@@ -262,14 +269,17 @@ FORMULAS = {
     ),
     "opening_gap": Formula(GAP + " = {amount:m}.", "rate_changes", "", "", "claims_moved_in", True),
     "retranslated": Formula(
-        "The balance {original:m} x the closing rate {fx} = {closing:h}, less {carried:h} carried. Credits are positive."
+        "The balance {original:m} x the closing rate {fx} = {closing:h},"
+        " less {carried:h} carried. Credits are positive."
     ),
     "retranslated_nil": Formula(
         "The balance is nil in its own currency, so the {carried:h} carried is cleared. Credits are positive."
     ),
     "catch_up": Formula(
-        "Something dated in a closed period came late or was reversed, so the periods to {through} were measured again.\n"
+        "Something dated in a closed period came late or was reversed,"
+        " so the periods to {through} were measured again.\n"
         "They now give {restated:m}, and {posted:m} was posted. The difference is {amount:m}.\n"
-        "Risk: {restated_risk:m} - {posted_risk:m} = {risk:m}. Discount: {restated_discount:m} - {posted_discount:m} = {discount:m}."
+        "Risk: {restated_risk:m} - {posted_risk:m} = {risk:m}. Discount:"
+        " {restated_discount:m} - {posted_discount:m} = {discount:m}."
     ),
 }

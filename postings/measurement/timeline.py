@@ -49,6 +49,11 @@ def years(day_count: str, instants: Ints) -> Floats:
     return _years(day_count)[instants - FIRST]
 
 
+def years_since(day_count: str, start: int, instants: Ints) -> Floats:
+    table = _years(day_count)
+    return table.take(instants - FIRST) - table.item(start - FIRST)
+
+
 def span(day_count: str, start: int, end: int) -> float:
     """The years between two instants."""
     table = _years(day_count)
