@@ -1,0 +1,128 @@
+"""Measuring in other processes on this machine.
+
+Each worker is a fresh interpreter with its own pipes. The standard library's pools would run the caller's script again
+in every worker, while it holds the ledger's lock, and they hang if a worker is killed half-way through a reply.
+"""
+
+from __future__ import annotations
+
+import os
+import pickle
+import signal
+import subprocess
+import sys
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
+from queue import SimpleQueue
+from threading import Thread
+from typing import IO, Any, cast
+
+from ledger.bookkeeping.executors import Executor, Pending, in_order
+from ledger.errors import LedgerError
+from postings.measurement.curves import Market
+from postings.measurement.units import Result, Unit, measure_units
+
+START = f"import sys; sys.path[:] = sys.argv[1:]; from {__name__} import serve; serve()"
+LOST = (
+    "A worker process stopped before it had finished, so nothing was written. "
+    "Run the close again, with --workers 1 if memory is short."
+)
+
+
+class Worker:
+    def __init__(self) -> None:
+        # In a process group of its own, it does not hear Ctrl-C even while it starts. We stop it ourselves.
+        self.process = subprocess.Popen(
+            [sys.executable, "-c", START, *map(str, sys.path)],
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            start_new_session=True,
+            creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
+        )
+        self.requests, self.replies = cast(IO[bytes], self.process.stdin), cast(IO[bytes], self.process.stdout)
+        self.market: Market | None = None
+
+    def submit(self, batch: list[Unit], market: Market) -> Pending:
+        try:
+            self.requests.write(pickle.dumps((batch, None if market is self.market else market)))
+            self.requests.flush()
+        except OSError as error:
+            raise LedgerError(LOST) from error
+        self.market = market
+        return self._reply
+
+    def _reply(self) -> list[Result]:
+        try:
+            reply: list[Result] | Exception = pickle.load(self.replies)
+        except (EOFError, OSError, pickle.UnpicklingError) as error:
+            raise LedgerError(LOST) from error
+        if isinstance(reply, Exception):
+            raise reply
+        return reply
+
+    def stop(self) -> None:
+        self.process.kill()
+        for pipe in (self.requests, self.replies):
+            with suppress(OSError):
+                pipe.close()
+        self.process.wait()
+
+
+class Pool(Executor):
+    """Starts its workers with the first batch that is worth sending, and keeps them for the whole close."""
+
+    def __init__(self, size: int, from_units: int) -> None:
+        self.size, self.from_units = size, from_units
+        self.workers: list[Worker] = []
+
+    def measure(self, batches: Iterable[list[Unit]], market: Market, units: int) -> Iterator[list[Result]]:
+        if units < self.from_units:
+            return super().measure(batches, market, units)
+        return in_order((self._worker(turn).submit(batch, market) for turn, batch in enumerate(batches)), self.size)
+
+    def close(self) -> None:
+        while self.workers:
+            self.workers.pop().stop()
+
+    def _worker(self, turn: int) -> Worker:
+        while len(self.workers) < self.size:
+            self.workers.append(Worker())
+        return self.workers[turn % self.size]
+
+
+def serve() -> None:
+    """A worker's life. Threads tend the pipes, so that neither side waits on a full one."""
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    # A batch takes many reads, and by default each would wait 5 ms for its turn.
+    sys.setswitchinterval(0.0001)
+    requests, replies = SimpleQueue[Any](), SimpleQueue[bytes]()
+    pipe, sys.stdout = sys.stdout.buffer, sys.stderr
+
+    def listen() -> None:
+        # The pipe ends when the parent does, however it died.
+        try:
+            while True:
+                requests.put(pickle.load(sys.stdin.buffer))
+        finally:
+            os._exit(0)
+
+    def answer() -> None:
+        try:
+            while True:
+                pipe.write(replies.get())
+                pipe.flush()
+        finally:
+            os._exit(0)
+
+    Thread(target=listen, daemon=True).start()
+    Thread(target=answer, daemon=True).start()
+    market: Any = None
+    while True:
+        batch, sent = requests.get()
+        market = sent or market
+        try:
+            replies.put(pickle.dumps(measure_units(batch, market)))
+        except MemoryError:
+            os._exit(1)
+        except Exception as error:
+            replies.put(pickle.dumps(error))
