@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 import sqlite3
+import sys
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -108,7 +109,7 @@ def new_file(path: Path, replace: bool = True) -> Iterator[Path]:
     taken = LedgerError(f"{path} already exists, and is left as it is. Choose another name.")
     if not replace and os.path.lexists(path):
         raise taken
-    partial = path.with_name(f".{path.name}.{os.getpid()}.partial")
+    partial = partial_of(path)
     try:
         partial.write_bytes(b"")
         yield partial
@@ -121,6 +122,38 @@ def new_file(path: Path, replace: bool = True) -> Iterator[Path]:
     finally:
         with suppress(OSError):
             partial.unlink()
+
+
+def partial_of(path: Path) -> Path:
+    """Our name for a file or folder while it is written. What killed processes left under theirs is cleared."""
+    import re
+    import shutil
+    import socket
+    from zlib import crc32
+
+    # On a shared drive, we can only tell whether a process is running if it is this machine's.
+    start = f".{path.name}.{crc32(socket.gethostname().encode(errors='replace')):08x}-"
+    pattern = re.compile(rf"{re.escape(start)}([0-9]{{1,9}})\.partial(-journal)?")
+    with suppress(OSError):
+        for other in path.parent.iterdir():
+            if (found := pattern.fullmatch(other.name)) and not _running(int(found[1])):
+                with suppress(OSError):
+                    shutil.rmtree(other) if other.is_dir() else other.unlink()
+    return path.with_name(f"{start}{os.getpid()}.partial")
+
+
+def _running(process: int) -> bool:
+    try:
+        if sys.platform == "win32":
+            import _winapi
+
+            # os.kill would end the process there.
+            _winapi.CloseHandle(_winapi.OpenProcess(_winapi.SYNCHRONIZE, False, process))
+        else:
+            os.kill(process, 0)
+    except OSError as error:
+        return isinstance(error, PermissionError)
+    return True
 
 
 def _claim(partial: Path, path: Path) -> bool:
