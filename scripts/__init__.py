@@ -1,0 +1,1 @@
+"""Set-up, data converters, benchmarks and long test runs. None of this is installed."""

@@ -1,0 +1,73 @@
+"""What the parts of a run share: its sizes, its folder, and the ledgers built so far."""
+
+from __future__ import annotations
+
+import csv
+import shutil
+from dataclasses import dataclass, field
+from decimal import Decimal
+from pathlib import Path
+from typing import NamedTuple
+
+from scripts.benchmark import books
+from scripts.benchmark.measuring import Run, subledger
+
+
+class Built(NamedTuple):
+    """A general insurer's ledger, and the three commands that made and read it."""
+
+    path: Path
+    events: Path
+    init: Run
+    imported: Run
+    balanced: Run
+
+    @property
+    def whole(self) -> Run:
+        runs = self.init, self.imported, self.balanced
+        return Run(sum(ran.seconds for ran in runs), max(ran.peak or 0 for ran in runs))
+
+    @property
+    def balances(self) -> dict[str, Decimal]:
+        rows = csv.DictReader(self.balanced.output.strip().splitlines())
+        return {row["account"]: Decimal(row["closing"]) for row in rows if Decimal(row["closing"])}
+
+
+@dataclass
+class Bench:
+    folder: Path
+    events: list[int]
+    groups: int
+    ageing_groups: int
+    months: int
+    policies: int
+    huge: int
+    hledger_up_to: int
+    repeats: int
+    seed: int
+    _built: dict[int, Built] = field(default_factory=dict)
+
+    def fresh(self, name: str) -> Path:
+        """An empty folder."""
+        shutil.rmtree(self.folder / name, ignore_errors=True)
+        (self.folder / name).mkdir()
+        return self.folder / name
+
+    def init(self, path: Path, config: str) -> Run:
+        path.with_suffix(".toml").write_text(config, encoding="utf-8")
+        return subledger("init", path, "--config", path.with_suffix(".toml"))
+
+    def general(self, count: int) -> Built:
+        """The ledger of so many events. Parts share it, so they write only to copies."""
+        if count not in self._built:
+            folder = self.fresh(f"general-{count}")
+            path, groups = folder / "ledger.db", books.general_groups(folder / "groups.csv")
+            events = books.general_events(folder / "events.csv", count, self.seed)
+            init = self.init(path, books.GENERAL_CONFIG)
+            imported = subledger("import", path, groups, events)
+            self._built[count] = Built(path, events, init, imported, trial_balance(path))
+        return self._built[count]
+
+
+def trial_balance(path: Path) -> Run:
+    return subledger("trial-balance", path, "--format", "csv")

@@ -1,0 +1,99 @@
+"""The close: many groups at once, an ageing ledger, and policies earned one by one."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from pathlib import Path
+
+from ledger import Ledger
+from ledger.bookkeeping.executors import cores
+from scripts.benchmark import books
+from scripts.benchmark.bench import Bench, trial_balance
+from scripts.benchmark.measuring import Failed, Row, copied, on_copies, seconds, subledger
+
+LEVEL = 1.3
+
+
+def many_groups(bench: Bench) -> Iterator[Row]:
+    """Closing building block groups, as whole processes"""
+    folder, life = bench.fresh("life"), books.LifeBook(bench.groups, bench.seed)
+    path, size = folder / "ledger.db", f"{bench.groups:,} groups of {books.CASH_FLOWS} monthly cash flows"
+    bench.init(path, books.LIFE_CONFIG)
+    yield Row(f"Import {size}", str(subledger("import", path, life.inception(folder / "inception"))))
+    for month, name in enumerate(("First close, with recognition", "Second close, with a new curve")):
+        subledger("import", path, life.month(folder / f"month-{month}", month))
+        times, balances = [], set()
+        for workers in sorted({1, cores()}):
+            copy = copied(path)
+            ran = subledger("close", copy, books.month_end(month), "--workers", workers)
+            times.append(ran.seconds)
+            balances.add(trial_balance(copy).output)
+            rate, work = bench.groups / ran.seconds, f"{name}, {workers} worker{'s' * (workers > 1)}"
+            gain = f"{times[0] / ran.seconds:.2f}x as fast as 1 worker" if workers > 1 else ""
+            yield Row(work, f"{ran}, {rate:,.0f} groups a second", gain).judged("1,000 a second", rate >= 1000)
+        if len(balances) > 1:
+            raise Failed("The trial balance depends on the number of workers.")
+        copy.replace(path)
+
+
+def ageing(bench: Bench) -> Iterator[Row]:
+    """An old ledger against a new one, without start-up"""
+    folder, life = bench.fresh("ageing"), books.LifeBook(bench.ageing_groups, bench.seed)
+    path, size, times = folder / "ledger.db", f"{bench.ageing_groups:,} building block groups", []
+    bench.init(path, books.LIFE_CONFIG)
+    with Ledger.open(path) as ledger:
+        ledger.import_files(life.inception(folder / "inception"))
+        for month in range(bench.months):
+            ledger.import_files(life.month(folder / f"month-{month}", month))
+            if month in (1, bench.months - 1):
+                times.append(_close(bench, path, month))
+            ledger.close_through(books.month_end(month))
+    yield Row(f"Close 2 of {size}", seconds(times[0]))
+    yield Row(f"Close {bench.months} of {size}", seconds(times[-1])).at_most(times[-1] / times[0], LEVEL, "close 2")
+
+    held = max(bench.events)
+    count, empty = max(held // books.MONTHS, 1), _with_groups(bench, folder / "empty.db")
+    events = books.general_events(folder / "month.csv", count, bench.seed, range(books.MONTHS, books.MONTHS + 1))
+    new, old = (
+        on_copies(bench.repeats, into, lambda ledger: ledger.import_files(events))
+        for into in (empty, bench.general(held).path)
+    )
+    yield Row(f"Import a month's {count:,} events into an empty ledger", seconds(new))
+    yield Row(f"The same into a ledger of {held:,} events", seconds(old)).at_most(old / new, LEVEL, "the empty one")
+
+
+def earning(bench: Bench) -> Iterator[Row]:
+    """A month's close of policies earned one by one, without start-up"""
+    few, month = max(bench.policies // 10, 1), 23
+
+    def close(in_force: int, expired: int) -> tuple[Row, float]:
+        folder = bench.fresh("policies")
+        path = _with_groups(bench, folder / "ledger.db")
+        with Ledger.open(path) as ledger:
+            ledger.import_files(books.policies(folder / "policies.csv", in_force, expired, bench.seed))
+            ledger.close_through(books.month_end(month - 1))
+        taken = _close(bench, path, month)
+        measured = f"{seconds(taken)}, {taken / in_force * 1e6:.2f} µs a policy in force"
+        return Row(f"{in_force:,} policies in force and {expired:,} expired", measured), taken / in_force
+
+    row, first = close(few, 0)
+    yield row
+    for in_force in (few, bench.policies):
+        row, each = close(in_force, bench.policies - in_force)
+        yield row.at_most(each / first, LEVEL, "the first row, for each policy in force")
+
+
+def _with_groups(bench: Bench, path: Path) -> Path:
+    bench.init(path, books.GENERAL_CONFIG)
+    with Ledger.open(path) as ledger:
+        ledger.import_files(books.general_groups(path.with_name("groups.csv")))
+    return path
+
+
+def _close(bench: Bench, path: Path, month: int) -> float:
+    def close(ledger: Ledger) -> None:
+        done = ledger.close_through(books.month_end(month))
+        if len(done.periods) != 1 or not done.entries:
+            raise Failed(f"The close should post one period, and it posted {done.entries} entries in {done.periods}.")
+
+    return on_copies(bench.repeats, path, close)
