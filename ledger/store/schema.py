@@ -269,11 +269,18 @@ class Batch(Numbered, table=True):
 
 
 class BatchRange(Numbered, table=True):
-    """A run of consecutive entries that went out in a batch."""
+    """What a batch took from one day: all of its book's entries with that date, from one number to another."""
 
     __tablename__ = "batch_range"
+    __table_args__ = (
+        Index("batch_range_by_day", "book_id", "date", "last_entry", unique=True),
+        Index("batch_range_by_batch", "batch_id"),
+        STRICT,
+    )
     batch_id: int = refers("batch")
-    first_entry: int = Field(unique=True)
+    book_id: int
+    date: str = words()
+    first_entry: int
     last_entry: int
 
 

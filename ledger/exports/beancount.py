@@ -1,0 +1,157 @@
+"""One book as a Beancount file: the whole journal each time, with exact balance assertions."""
+
+from __future__ import annotations
+
+import re
+import unicodedata
+from collections import Counter
+from collections.abc import Iterator
+from datetime import date
+from hashlib import sha256
+from itertools import groupby
+from operator import itemgetter
+from pathlib import Path
+
+from chart_of_accounts.chart import Chart
+from ledger.exports.account_names import kept_apart, root_of
+from ledger.exports.results import ExportResult
+from ledger.reports.balances import Balances, lines_of
+from ledger.reports.journal import source_sql
+from ledger.reports.scope import Scope, describe, extent
+from ledger.store.database import new_file
+from ledger.store.queries import entry_id
+from ledger.store.store import Store
+from postings.events import FIRST_YEAR
+from postings.periods import DAY, Period
+
+ESCAPES = str.maketrans({"\\": "\\\\", '"': '\\"', "\n": "\\n", "\r": "\\r"})
+NOT_IN_LINKS = re.compile(r"[^A-Za-z0-9_/.-]+")
+LINES = f"""n.id, l.account, l.amount, l.original, n.date, n.group_id, n.fx_rate, n.reverses, e.ref, e.type, e.date,
+    e.policy, e.claim, e.memo, {source_sql()}, (SELECT ref FROM event WHERE id = e.reverses)"""
+
+
+def export_beancount(store: Store, scope: Scope, path: Path, check: bool = True) -> ExportResult:
+    """Call it inside `store.reading()`. With `check`, the file takes its name only once Beancount agrees with it."""
+    journal = _Journal(store, scope)
+    with new_file(path) as partial:
+        with partial.open("w", encoding="utf-8", newline="\n") as stream:
+            stream.writelines(journal.text())
+        if check:
+            from ledger.exports.beancount_check import check_file
+
+            store.progress(f"Loading {journal.entries:,} entries with Beancount")
+            closing = journal.net(scope.to_date()).items()
+            check_file(partial, {journal.names[code]: amount for code, amount in closing}, journal.currency)
+    checked = "Beancount loaded it, and agrees with the trial balance." if check else "Beancount has not checked it."
+    debits, credits = map(journal.currency.decimal, (journal.debits, journal.credits))
+    return ExportResult((path,), None, journal.entries, debits, credits, (checked,))
+
+
+def quoted(text: object) -> str:
+    """Unquoted, an id such as 2024-001 would be read as a sum."""
+    return f'"{str(text).translate(ESCAPES)}"'
+
+
+def link(ref: str) -> str:
+    """An id that has to be cleaned takes a digest too, so that two events never share a link."""
+    clean = NOT_IN_LINKS.sub("-", ref)
+    return f"^{ref}" if clean == ref else f"^{clean}.{sha256(ref.encode()).hexdigest()[:12]}"
+
+
+def account_names(chart: Chart) -> dict[str, str]:
+    """By code. No account is the child of another, because an assertion includes children."""
+    return kept_apart({account.code: f"{root_of(account)}:{_part(account.code, account.name)}" for account in chart})
+
+
+def _part(code: str, name: str) -> str:
+    text = unicodedata.normalize("NFC", f"{code} {name}")
+    text = "-".join("".join(c if c.isalpha() or c.isdecimal() else " " for c in text).split())
+    first = text[:1].upper()
+    if len(first) == 1 and unicodedata.category(first) in ("Lu", "Nd"):
+        return first + text[1:]
+    return f"Account-{text}".rstrip("-")
+
+
+class _Journal:
+    def __init__(self, store: Store, scope: Scope) -> None:
+        self.store, self.scope, self.currency = store, scope, store.settings.currency
+        self.balances, self.names = Balances(store), account_names(store.chart)
+        self.width = max(map(len, self.names.values()))
+        self.entries = self.debits = self.credits = 0
+
+    def net(self, scope: Scope) -> Counter[str]:
+        """From the stored totals, so that the assertions do not rest on the lines that they prove."""
+        found = Counter[str]()
+        for (account, _), (debit, credit, _) in self.balances.totals(scope).items():
+            found[account] += debit - credit
+        return found
+
+    def text(self) -> Iterator[str]:
+        store, scope = self.store, self.scope
+        dates = extent(store, scope)
+        eve = (dates[0] if dates else scope.start or date(FIRST_YEAR, 1, 1)) - DAY
+        used = sorted(self.net(scope.to_date()))
+        yield from self._heading(eve, used)
+        held = self.net(scope.before())
+        if any(held.values()):
+            yield f'\n{eve} * "Opening balances"\n'
+            yield from (self._posting(code, held[code]) for code in used if held[code])
+            yield from self._assertions(eve, used, held)
+        for whole in store.settings.calendar.between(*dates) if dates else ():
+            period = Period(max(whole.start, eve + DAY), min(whole.end, scope.end or whole.end), whole.name)
+            yield from self._transactions(scope.over(period))
+            held.update(self.net(scope.over(period)))
+            yield from self._assertions(period.end, used, held)
+
+    def _heading(self, day: date, used: list[str]) -> Iterator[str]:
+        settings = self.store.settings
+        title = ": ".join(filter(None, (settings.name, describe(self.store, self.scope))))
+        yield f'option "title" {quoted(title)}\noption "operating_currency" "{self.currency.code}"\n'
+        yield 'option "render_commas" "TRUE"\n\n'
+        if settings.calendar.first_month > 1:
+            year_end = date(2001, settings.calendar.first_month, 1) - DAY
+            yield f'{day} custom "fava-option" "fiscal-year-end" "{year_end:%m-%d}"\n'
+        yield f"{day} commodity {self.currency.code}\n\n"
+        for code in used:
+            account = self.store.chart.by_code[code]
+            yield f"{day} open {self.names[code]} {self.currency.code}\n"
+            yield _metadata({"code": code, "name": account.name, "statement_line": account.line})
+
+    def _assertions(self, end: date, used: list[str], held: Counter[str]) -> Iterator[str]:
+        """An assertion holds at the start of its day, and without a tolerance it would let a cent through."""
+        exactly = f"~ {self.currency.plain(0)} {self.currency.code}"
+        yield f"\n; Balances at the end of {end}\n"
+        for code in used:
+            amount = self.currency.plain(held[code])
+            yield f"{end + DAY} balance {self.names[code]:{self.width}} {amount:>16} {exactly}\n"
+
+    def _posting(self, code: str, amount: int) -> str:
+        return f"  {self.names[code]:{self.width}}  {self.currency.plain(amount):>16} {self.currency.code}\n"
+
+    def _transactions(self, scope: Scope) -> Iterator[str]:
+        store = self.store
+        sql, values = scope.on_entries(store)
+        rows = store.rows(f"SELECT {LINES} FROM {lines_of(scope, True)} WHERE {sql} ORDER BY n.date, n.id", *values)
+        for entry, found in groupby(rows, itemgetter(0)):
+            lines = list(found)
+            day, number, rate, reverses, ref, kind, own_day, policy, claim, memo, source, undone = lines[0][4:]
+            group = store.versions.get(number)
+            words = " ".join(quoted(text) for text in (group and group.name, memo or kind.replace("_", " ")) if text)
+            about = {"entry": entry_id(entry), "event": ref, "type": kind, "source": source}
+            about |= {"group": group.name, "portfolio": group.portfolio} if group else {}
+            about |= {"policy": policy, "claim": claim, "event_date": own_day != day and own_day, "fx_rate": rate}
+            about["reverses"] = reverses and entry_id(reverses)
+            yield f"\n{day} * {words} {link(ref)}{f' {link(undone)}' if undone else ''}\n{_metadata(about)}"
+            for _, account, amount, original, *_ in lines:
+                yield self._posting(account, amount)
+                if original is not None and group:
+                    yield f"    original: {group.currency.plain(original)} {group.currency.code}\n"
+                self.debits += max(amount, 0)
+                self.credits += max(-amount, 0)
+            self.entries += 1
+            if not self.entries % 10_000:
+                store.progress(f"Writing: {self.entries:,} entries")
+
+
+def _metadata(about: dict[str, str]) -> str:
+    return "".join([f"  {name}: {quoted(value)}\n" for name, value in about.items() if value])

@@ -1,0 +1,126 @@
+"""Entries as the journals that a general ledger takes: one for each entry, or one for each period."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from datetime import date
+from itertools import count, groupby
+from operator import itemgetter
+from typing import NamedTuple
+
+from chart_of_accounts.profiles import Profile
+from ledger.errors import LedgerError
+from ledger.exports.account_map import AccountMap
+from ledger.exports.selection import Selection
+from ledger.store.queries import entry_id
+from ledger.store.store import Store
+from postings.money import Currency
+from postings.periods import Period
+
+LINES = "n.id, l.account, l.amount, n.date, n.group_id, e.ref, e.type, e.policy, e.claim, e.memo"
+# More lines than this for one amount means that the limit does not suit the currency.
+MAX_PIECES = 1_000
+
+
+class Plan(NamedTuple):
+    """All that decides an export's bytes. A batch keeps it."""
+
+    format: str
+    profile: Profile
+    mapping: AccountMap
+    summary: bool
+    selection: Selection
+    batch: int | None = None
+
+
+class Line(NamedTuple):
+    number: int  # runs on through the batch
+    account: str  # our code
+    amount: int
+    description: str
+
+
+class Journal(NamedTuple):
+    journal: str
+    date: date
+    period: str
+    narration: str
+    lines: list[Line]
+    group: str | None = None
+    portfolio: str | None = None
+    event: str | None = None
+    type: str | None = None
+    policy: str | None = None
+    claim: str | None = None
+    memo: str | None = None
+
+
+def journals(store: Store, plan: Plan) -> Iterator[Journal]:
+    """In order of date. A line of nothing is left out, since general ledgers refuse it."""
+    return _summaries(store, plan) if plan.summary else _entries(store, plan)
+
+
+def _entries(store: Store, plan: Plan) -> Iterator[Journal]:
+    numbers, last_day = count(1), ""
+    for entry, found in groupby(plan.selection.lines(store, LINES, "AND l.amount ORDER BY n.id"), itemgetter(0)):
+        rows = list(found)
+        text, number, ref, kind, policy, claim, memo = rows[0][3:]
+        if text != last_day:
+            last_day, day = text, date.fromisoformat(text)
+            period = store.settings.calendar.containing(day).name
+        group = store.versions.get(number)
+        name, portfolio = (group.name, group.portfolio) if group else (None, None)
+        narration = one_line(", ".join(filter(None, (kind.replace("_", " ").capitalize(), name, ref))))
+        description = f"{narration}: {one_line(memo)}" if memo else narration
+        lines = [Line(next(numbers), row[1], row[2], description) for row in rows]
+        yield Journal(entry_id(entry), day, period, narration, lines, name, portfolio, ref, kind, policy, claim, memo)
+
+
+def periods_in(store: Store, selection: Selection) -> list[Period]:
+    """The periods that have entries. A summary is dated at its period's end, or the export's if that is sooner."""
+    periods = dict.fromkeys(store.settings.calendar.containing(date.fromisoformat(day.date)) for day in selection.days)
+    return [period._replace(end=min(period.end, selection.scope.end or period.end)) for period in periods]
+
+
+def _summaries(store: Store, plan: Plan) -> Iterator[Journal]:
+    numbers = count(1)
+    for period in periods_in(store, plan.selection):
+        lines = []
+        for code, (debit, credit) in plan.selection.between(period.start, period.end).by_account(store).items():
+            if debit != credit:
+                number = next(numbers)
+                place = f"Batch {plan.batch} line {number}" if plan.batch else f"Summary {period.name}"
+                lines.append(Line(number, code, debit - credit, f"{place}: {store.chart.by_code[code].name}"))
+        if lines:
+            name = f"B{plan.batch}-{period.name}" if plan.batch else f"S-{period.name}"
+            yield Journal(name, period.end, period.name, f"Insurance subledger, {period.name}", lines)
+
+
+def one_line(text: str) -> str:
+    return text if text.isprintable() else " ".join("".join(c if c.isprintable() else " " for c in text).split())
+
+
+def within_limits(journal: Journal, plan: Plan, currency: Currency) -> Journal:
+    """Spread an amount with too many digits over several lines, and refuse what still cannot be taken."""
+    limits, title = plan.profile.limits, plan.profile.title
+    unit = 10 ** max(currency.digits - limits.get("decimals", currency.digits), 0)
+    largest = 10 ** (limits.get("digits", 20) + currency.digits) - unit
+    lines = []
+    for line in journal.lines:
+        whole, rest = divmod(abs(line.amount), largest)
+        if line.amount % unit or whole > MAX_PIECES:
+            what = "decimals" if line.amount % unit else "digits"
+            raise LedgerError(
+                f"{journal.journal} has {currency.plain(line.amount)} {currency.code} on account {line.account}, and "
+                f"{title} takes only {limits[what]} {what}. Amounts are never rounded, so nothing was exported. "
+                "Use another format, or a profile of your own if your general ledger takes more."
+            )
+        sign = 1 if line.amount > 0 else -1
+        lines += [line._replace(amount=sign * a) for a in (*[largest] * whole, rest) if a] if whole else [line]
+    most = min(limits.get("lines_in_journal", len(lines)), limits.get("lines_in_file", len(lines) + 1) - 1)
+    if len(lines) > most:
+        raise LedgerError(
+            f"{journal.journal} has {len(lines):,} lines, and {title} takes {most:,} in one journal. Nothing was "
+            f"exported. Export {journal.period} {'without' if plan.summary else 'with'} --summary."
+        )
+    return journal if len(lines) == len(journal.lines) else journal._replace(lines=lines)
