@@ -1,0 +1,77 @@
+"""Finding the entries on one page of the journal, without reading all that come before it."""
+
+from __future__ import annotations
+
+import heapq
+import re
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import closing
+from decimal import Decimal
+from itertools import islice
+from typing import Any
+
+from ledger.page.lines import Lines
+from ledger.page.visit import PAGE_SIZE
+from ledger.reports.balances import Balances, Term
+from ledger.reports.scope import Scope
+from ledger.store.store import Store
+
+SEARCHED = ("ref", "policy", "claim", "memo")
+
+
+def in_order(balances: Balances, scope: Scope, skipped: int) -> tuple[list[int], int, str]:
+    """A page of entries by date, and how many there are of what it was paged by."""
+    store = balances.store
+    if scope == Scope(scope.book, scope.start, scope.end):
+        # The index on dates answers this alone.
+        source = "FROM entry INDEXED BY entry_by_date WHERE book_id = ? AND date BETWEEN ? AND ?"
+        values = scope.book, str(scope.start or "0"), str(scope.end or "9")
+        rows = store.rows(f"SELECT id {source} ORDER BY date, id LIMIT ? OFFSET ?", *values, PAGE_SIZE, skipped)
+        return [entry for (entry,) in rows], store.one(f"SELECT count(*) {source}", *values), "entry"
+    lines = Lines(balances, [Term(scope, tuple(store.chart.by_code))])
+    page = list(islice(lines.after(skipped), PAGE_SIZE))
+    # An entry is shown whole, on the page where it starts.
+    return [line.entry for line in page if line.number == 1] or [line.entry for line in page[:1]], lines.count, "line"
+
+
+def matching(store: Store, scope: Scope, text: str, most: int) -> list[int]:
+    """The first entries that `journal --search` would list, in the order recorded.
+
+    No index finds part of a memo, so events and lines are each read once, straight through, until there are enough.
+    """
+    within, values = scope._replace(as_at=min(scope.as_at, store.last_action)).on_entries(store)
+    pattern = "%" + re.sub(r"([\\%_])", r"\\\1", text) + "%"
+    escape = " ESCAPE '\\'" * ("\\" in pattern)
+    tests = " OR ".join(f"(e.{column} NOTNULL AND e.{column} LIKE ?{escape})" for column in SEARCHED)
+    by_text = (
+        "SELECT n.id FROM event e NOT INDEXED CROSS JOIN entry n INDEXED BY entry_by_event ON n.event_id = e.id"
+        f" WHERE ({tests}) AND {within} ORDER BY e.id, n.id LIMIT {most:d}"
+    )
+    with ThreadPoolExecutor(1) as beside:
+        amounts = beside.submit(
+            _with_amount, store, _minor(store, text), f"{within} ORDER BY l.entry_id LIMIT {most:d}", values
+        )
+        found = [[entry for (entry,) in store.rows(by_text, *[pattern] * len(SEARCHED), *values)], amounts.result()]
+    if numbered := re.fullmatch(r"[Jj]([0-9]{1,15})", text):
+        rows = store.rows(f"SELECT id FROM entry n NOT INDEXED WHERE id = ? AND {within}", int(numbered[1]), *values)
+        found.append([entry for (entry,) in rows])
+    return list(dict.fromkeys(heapq.merge(*found)))[:most]
+
+
+def _minor(store: Store, text: str) -> int | None:
+    if not (found := re.fullmatch(r"[-(]?([0-9][0-9,]{0,18}(?:\.[0-9]{0,6})?)\)?", text)):
+        return None
+    minor = Decimal(found[1].replace(",", "")).scaleb(store.settings.currency.digits)
+    return int(minor) if minor == int(minor) and minor < 2**63 else None
+
+
+def _with_amount(store: Store, minor: int | None, rest: str, values: list[Any]) -> list[int]:
+    """On a connection of its own, so that it runs while the events are read."""
+    if minor is None:
+        return []
+    second = Store(store.path, read_only=True, wait=store.wait)
+    wanted = "SELECT DISTINCT l.entry_id FROM line l CROSS JOIN entry n NOT INDEXED ON n.id = l.entry_id"
+    with closing(second.db), second.reading():
+        return [
+            entry for (entry,) in second.rows(f"{wanted} WHERE l.amount IN (?, ?) AND {rest}", minor, -minor, *values)
+        ]

@@ -1,0 +1,95 @@
+"""A table as the cells that the page draws."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from decimal import Decimal
+from itertools import chain, repeat
+from typing import NamedTuple
+
+from ledger.output.text import BLANK_IF_NIL, cell_text
+from ledger.page.blocks import Sheet
+from ledger.page.visit import Visit, address
+from ledger.reports.table import Cell
+
+NIL = "\N{EN DASH}"
+# A landscape page holds this many columns of figures. A wider statement prints in parts.
+PRINTED = 8
+# Longer text wraps, so that one memo cannot push the figures out of sight.
+UNWRAPPED = 44
+
+
+class Box(NamedTuple):
+    text: str
+    look: str = ""
+    href: str | None = None
+    mark: str = ""
+
+
+class Grid(NamedTuple):
+    columns: list[str]
+    head: list[Box]
+    body: list[tuple[str, list[Box]]]
+    foot: list[tuple[str, list[Box]]]
+    parts: list[list[int]]  # the columns of each printed part, if one page cannot hold them all
+
+
+def shown(cell: Cell, href: str | None = None) -> Box:
+    text = cell_text(cell)
+    if isinstance(cell, Decimal):
+        return Box(text, "n neg" if cell < 0 else "n", href) if cell else Box(NIL, "n nil", href)
+    if isinstance(cell, int | float):
+        return Box(f"{cell:,}" if isinstance(cell, int) else text, "n", href)
+    return Box(text, "long" * (len(text) > UNWRAPPED), href)
+
+
+def draw(sheet: Sheet, visit: Visit) -> Grid:
+    table, is_statement = sheet.table, "statement" in sheet.look
+    styled = zip(table.rows, chain(table.styles, repeat("")), strict=False)
+    rows = [(row, style) for row, style in styled if style != "empty"]
+    every = [row for row, _ in rows] + table.footer
+    filled = {name for row in every for name, cell in zip(table.columns, row, strict=True) if cell is not None}
+    columns = [name for name in table.columns if name not in table.hidden and name in filled]
+    figures = {
+        name
+        for row in every
+        for name, cell in zip(table.columns, row, strict=True)
+        if isinstance(cell, Decimal | int | float)
+    }
+
+    def boxes(cells: Sequence[Cell], body: bool) -> list[Box]:
+        row, found = dict(zip(table.columns, cells, strict=True)), []
+        for name in columns:
+            if row[name] is None or (name in BLANK_IF_NIL and not row[name] and body and not is_statement):
+                found.append(Box(""))
+            else:
+                href = sheet.link(row, name) if sheet.link else None
+                found.append(shown(row[name], href or (_usual_link(visit, row, name) if body else None)))
+        return found
+
+    head = [Box(table.heading(name), "n" * (name in figures), None, sheet.marks.get(name, "")) for name in columns]
+    labels = [index for index, name in enumerate(columns) if name not in figures]
+    amounts = [index for index, name in enumerate(columns) if name in figures]
+    wide = is_statement and len(amounts) > PRINTED
+    return Grid(
+        columns,
+        head,
+        [(style, boxes(row, True)) for row, style in rows],
+        [("total", boxes(row, False)) for row in table.footer],
+        [labels + amounts[first : first + PRINTED] for first in range(0, len(amounts), PRINTED)] if wide else [],
+    )
+
+
+def _usual_link(visit: Visit, row: Mapping[str, Cell], column: str) -> str | None:
+    """Columns of these names lead to the same place in every table."""
+    book = {"book": row["book"]} if row.get("book") else {}
+    if column == "group":
+        return visit.link("/group", group=row["group"], portfolio=None, **book)
+    if column == "account":
+        return visit.link("/account", code=row["account"], **book)
+    if column in ("entry", "event") or isinstance(row[column], Decimal):
+        # An id can come again after its import was reversed, so an entry is the surer way to its event.
+        for name in ("entry", "event"):
+            if row.get(name):
+                return address(f"/{name}", {"id": row[name], **visit.filters})
+    return None

@@ -1,0 +1,81 @@
+"""A statement with the address that builds it again, which is all that a link to one of its figures needs."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+
+from ledger.page.blocks import Fact, Sheet
+from ledger.page.charts import Point, Series
+from ledger.page.frame import TRIAL_BALANCE
+from ledger.page.run_off import RUN_OFF, run_off
+from ledger.page.visit import NotFound, Visit
+from ledger.reports import accounts, catalogue
+from ledger.reports.figures import AMOUNT, Row, Statement
+from ledger.reports.scope import periods_of
+from ledger.reports.table import Cell
+
+BRIDGE = "bridge"
+
+
+class Report:
+    def __init__(self, visit: Visit, name: str, by: str | None = None, other: str | None = None) -> None:
+        if name not in (*catalogue.STATEMENTS, *catalogue.DISCLOSURES, TRIAL_BALANCE, RUN_OFF, BRIDGE):
+            raise NotFound(f"There is no report {name!r}. The menu lists them all.")
+        self.visit, self.name, self.by, self.other = visit, name, by, other
+        self.statement = self._build()
+        self.rows = {row.line: row for row in self.statement.rows}
+        self.periods = periods_of(visit.store, visit.scope, by) if by else []
+
+    def _build(self) -> Statement:
+        balances, scope = self.visit.balances, self.visit.scope
+        if self.name == BRIDGE:
+            return catalogue.bridge(balances, scope, balances.store.book_id(self.other or self.visit.needed("other")))
+        if self.other:
+            return catalogue.compare(balances, self.name, scope, balances.store.book_id(self.other))
+        if self.name == TRIAL_BALANCE:
+            return accounts.trial_balance(balances, scope, self.by)
+        if self.name == RUN_OFF:
+            return run_off(balances, scope, self.by or "period")
+        return catalogue.build(balances, self.name, scope, self.by)
+
+    def href(self, line: object, column: str = AMOUNT) -> str:
+        return self.visit.link("/figure", report=self.name, line=line, column=column, by=self.by, other=self.other)
+
+    def point(self, line: str, column: str = AMOUNT, label: str = "", sign: int = 1) -> Point | None:
+        if (figure := self.statement.figure(line, column)) is None:
+            return None
+        amount = self.statement.currency.decimal(sign * figure.amount)
+        return Point(label or self.rows[line].label, amount, self.href(line, column))
+
+    def points(self, rows: Iterable[Row]) -> list[Point]:
+        return [point for row in rows if (point := self.point(row.line))]
+
+    def series(self, line: str, look: str, sign: int = 1) -> Series:
+        points = [self.point(line, period.name, period.name, sign) for period in self.periods]
+        return Series(self.rows[line].label, points, look)
+
+    def fact(self, line: str, column: str = AMOUNT, label: str = "", note: str = "") -> Fact:
+        """A trial balance has no row for an account that is nil throughout."""
+        point = self.point(line, column, label) or Point(label, self.statement.currency.decimal(0))
+        return Fact(*point, note)
+
+    def excerpt(self, title: str, lines: Iterable[str], total: str = "") -> Sheet:
+        """Some of the lines, with the one that adds them up."""
+        rows = [self.rows[line]._replace(style="") for line in lines]
+        rows += [self.rows[total]] if total else []
+        return self.sheet(title, replace(self.statement, rows=rows, notes=()))
+
+    def sheet(self, title: str = "", statement: Statement | None = None) -> Sheet:
+        statement = statement or self.statement
+        table = statement.table()
+        table.title = title or table.title
+        if all(row.empty for row in statement.rows):
+            table.styles = ["empty"] * len(statement.rows)
+        closes = self.visit.store.closes(self.visit.scope.as_at)
+        marks = {period.name: "open" for period in self.periods if not closes or period.end > closes[-1].end}
+        return Sheet(table, self._link, marks=marks, look="statement")
+
+    def _link(self, row: Mapping[str, Cell], column: str) -> str | None:
+        line = row[self.statement.keys[0]]
+        return self.href(line or "total", column) if column in self.statement.columns else None

@@ -1,0 +1,72 @@
+"""The chart of accounts, and one account as a T-account."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+from itertools import islice
+
+from ledger.page.blocks import Facts, Page, Sheet, pager
+from ledger.page.frame import TRIAL_BALANCE
+from ledger.page.lines import Line, Lines, particulars
+from ledger.page.reports import Report
+from ledger.page.visit import PAGE_SIZE, NotFound, Visit
+from ledger.reports.balances import Term
+from ledger.reports.scope import describe
+from ledger.reports.table import Cell, Table
+
+PARTICULARS = ("date", "entry", "event", "type", "group")
+ENDS = {"opening": "Opening balance", "debit": "Debits", "credit": "Credits", "closing": "Closing balance"}
+
+
+def chart(visit: Visit) -> Page:
+    store, balances = visit.store, Report(visit, TRIAL_BALANCE)
+    rows = [
+        (
+            each.code,
+            each.name,
+            each.type,
+            each.description,
+            balances.fact(each.code, "closing").value if each.code in balances.rows else None,
+        )
+        for each in store.chart
+    ]
+
+    def link(row: Mapping[str, Cell], column: str) -> str | None:
+        return {
+            "name": visit.link("/account", code=row["account"]),
+            "balance": balances.href(row["account"], "closing"),
+        }.get(column)
+
+    table = Table("Chart of accounts", ("account", "name", "type", "description", "balance"), rows)
+    return Page(table.title, f"{describe(store, visit.scope, True)}; credit balances in brackets", [Sheet(table, link)])
+
+
+def account(visit: Visit) -> Page:
+    store, scope, code = visit.store, visit.scope, visit.needed("code")
+    if not (found := store.chart.find(code)):
+        raise NotFound(f"There is no account {code!r}. Accounts, in the menu, lists the chart.")
+    money, balances = store.settings.currency.decimal, Report(visit, TRIAL_BALANCE)
+    term = Term(scope, (found.code,))
+    lines, opening = Lines(visit.balances, [term]), visit.balances.value(term._replace(scope=scope.before()))
+    page: Iterator[Line] = lines.after() if visit.downloading else islice(lines.after(visit.skipped), PAGE_SIZE)
+
+    def rows() -> Iterator[tuple[Cell, ...]]:
+        def carried(words: str, balance: int) -> tuple[Cell, ...]:
+            return None, None, None, words, None, None, None, money(balance)
+
+        line = None
+        for number, line in enumerate(page):
+            if not number:
+                yield carried("Balance brought forward", opening + line.running - line.amount)
+            sides = money(max(line.amount, 0)), money(max(-line.amount, 0))
+            yield *particulars(store, line, PARTICULARS), *sides, money(opening + line.running)
+        if line or opening:
+            yield carried("Balance carried forward", opening + (line.running if line else 0))
+
+    title = f"{found.code} {found.name}"
+    table = Table(
+        title, (*PARTICULARS, "debit", "credit", "balance"), rows(), notes=[found.description] * bool(found.description)
+    )
+    tiles = Facts("", [balances.fact(found.code, column, label) for column, label in ENDS.items()], "tiles")
+    sheet = Sheet(table, pager=pager(visit, "line", lines.count), kind="t_account")
+    return Page(title, f"{describe(store, scope)}; credit balances in brackets", [tiles, sheet])

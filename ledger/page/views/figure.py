@@ -1,0 +1,146 @@
+"""What a figure is made of: journal lines, amounts that a close noted, or shares of other figures."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping, Sequence
+from datetime import date
+from itertools import islice
+
+from ledger.page.blocks import Block, Fact, Facts, Link, Notice, Page, Sheet, pager
+from ledger.page.lines import Lines, particulars
+from ledger.page.reports import Report
+from ledger.page.run_off import RUN_OFF
+from ledger.page.visit import PAGE_SIZE, NotFound, Visit
+from ledger.reports.balances import Term, memoranda_of, rules_for
+from ledger.reports.figures import AMOUNT, Figure, Part
+from ledger.reports.table import Cell, Table
+
+PARTICULARS = ("date", "entry", "book", "event", "type", "group", "account", "source")
+SIGNS = "Each amount has the sign with which it counts in the figure."
+
+
+def figure(visit: Visit) -> Page:
+    given = visit.query.get
+    report = Report(visit, visit.needed("report"), given("by"), given("other"))
+    statement, line, column = report.statement, visit.needed("line"), given("column", AMOUNT)
+    if (found := statement.figure(line, column)) is None:
+        raise NotFound(f"With these filters, {statement.title} has no figure on line {line!r} in column {column!r}.")
+    title, heading, back = report.rows[line].label, statement.columns[column], Link(statement.title, _origin(report))
+    if label := given("part"):
+        back = Link(title, visit.here(part=None, account=None, type=None))
+        found, title, heading = _part(found, label).of, f"Margin of {label}", ""
+    terms = [term for term in found.terms if not term.memoranda]
+    noted = [term for term in found.terms if term.memoranda]
+    if account := given("account"):
+        back, kind = Link(title, visit.here(account=None, type=None)), visit.needed("type")
+        terms, noted, title = _narrowed(visit, terms, account, kind), [], f"{title}: {kind} on account {account}"
+    lines = Lines(visit.balances, terms)
+    amount = lines.amount if account else found.amount
+    blocks: list[Block] = []
+    if lines.count:
+        blocks += [_subtotals(visit, lines)] * (not account) + [_lines(visit, lines, terms)]
+    if noted:
+        blocks += _memoranda(visit, noted)
+    if found.parts:
+        blocks.append(_parts(visit, found.parts))
+    blocks = blocks or [Notice("Nothing lies behind this figure: no line was posted to it for these filters.")]
+    tile = Fact(heading or "Amount", statement.currency.decimal(amount), note=statement.currency.code)
+    # A column or a part may not exist under other filters, so those are changed on the statement.
+    return Page(title, statement.subtitle, [Facts("", [tile], "tiles"), *blocks], back=back, filtered=False)
+
+
+def _origin(report: Report) -> str:
+    visit = report.visit
+    if report.other:
+        return visit.link("/compare", other=report.other, report=report.name if report.name != "bridge" else None)
+    return visit.link("/group" if report.name == RUN_OFF else f"/reports/{report.name}", by=report.by)
+
+
+def _part(found: Figure, label: str) -> Part:
+    if part := next((part for part in found.parts if part.label == label), None):
+        return part
+    raise NotFound(f"This figure has no part for {label!r}.")
+
+
+def _narrowed(visit: Visit, terms: Sequence[Term], account: str, kind: str) -> list[Term]:
+    rules = rules_for(visit.store, [kind])
+    return [
+        term._replace(accounts=(account,), rules=rules if term.rules is None else rules & term.rules)
+        for term in terms
+        if account in term.accounts
+    ]
+
+
+def _subtotals(visit: Visit, lines: Lines) -> Sheet:
+    money, chart = visit.store.settings.currency.decimal, visit.store.chart
+    rows = [
+        (code, chart.by_code[code].name, kind, count, money(lines.amounts[code, kind]))
+        for (code, kind), count in sorted(lines.counts.items())
+    ]
+    table = Table("By account and type of event", ("account", "name", "type", "lines", AMOUNT), rows)
+    table.footer = [("Total", None, None, lines.count, money(lines.amount))]
+
+    def link(row: Mapping[str, Cell], column: str) -> str | None:
+        return (
+            visit.here(account=row["account"], type=row["type"], noted=None)
+            if column == AMOUNT and row["type"]
+            else None
+        )
+
+    return Sheet(table, link)
+
+
+def _lines(visit: Visit, lines: Lines, terms: Sequence[Term]) -> Sheet:
+    store, money = visit.store, visit.store.settings.currency.decimal
+    found = lines.after() if visit.downloading else islice(lines.after(visit.skipped), PAGE_SIZE)
+    rows = ((*particulars(store, line, PARTICULARS), money(line.amount), money(line.running)) for line in found)
+    one_book = len({term.scope.book for term in terms}) == 1
+    table = Table(
+        "Journal lines", (*PARTICULARS, AMOUNT, "running_total"), rows, hidden=["book"] * one_book, notes=[SIGNS]
+    )
+    table.footer = [("Total", *[None] * (len(PARTICULARS) - 1), money(lines.amount), None)]
+    return Sheet(table, pager=pager(visit, "line", lines.count))
+
+
+def _memoranda(visit: Visit, terms: Sequence[Term]) -> list[Sheet]:
+    store, money = visit.store, visit.store.settings.currency.decimal
+    sources = [(term.sign, *memoranda_of(store, term)) for term in terms]
+    count = sum(store.one(f"SELECT count(*) FROM memorandum m WHERE {sql}", *values) for _, sql, values in sources)
+
+    def rows() -> Iterator[tuple[Cell, ...]]:
+        for sign, sql, values in sources:
+            wanted = f"SELECT id, date, book_id, group_id, kind, amount FROM memorandum m WHERE {sql} ORDER BY date, id"
+            for number, day, book, group, kind, amount in store.rows(wanted, *values):
+                names = store.books[book].name, store.versions[group].name
+                yield date.fromisoformat(day), f"M{number}", *names, kind, money(sign * amount)
+
+    def link(row: Mapping[str, Cell], column: str) -> str | None:
+        opens = column in ("memorandum", AMOUNT) and row["memorandum"]
+        return visit.link("/memorandum", id=row["memorandum"]) if opens else None
+
+    skipped = (visit.number("noted") - 1) * PAGE_SIZE
+    table = Table(
+        "Amounts noted by the close",
+        ("date", "memorandum", "book", "group", "kind", AMOUNT),
+        rows() if visit.downloading else islice(rows(), skipped, skipped + PAGE_SIZE),
+        footer=[("Total", None, None, None, None, money(sum(map(visit.balances.value, terms))))],
+        notes=[f"These come from the estimates and move no account. {SIGNS}"],
+    )
+    return [Sheet(table, link, pager=pager(visit, "amount", count, key="noted"))] if count else []
+
+
+def _parts(visit: Visit, parts: Sequence[Part]) -> Sheet:
+    money = visit.store.settings.currency.decimal
+    page = parts if visit.downloading else parts[visit.skipped : visit.skipped + PAGE_SIZE]
+    table = Table(
+        "Shares of each group's margin",
+        ("group", "margin", "share", AMOUNT),
+        [(part.label, money(part.of.amount), round(part.share, 10), money(part.amount)) for part in page],
+        footer=[("Total", None, None, money(sum(part.amount for part in parts)))],
+        notes=["Amount = margin \N{MULTIPLICATION SIGN} the share of the remaining cover that falls in the period."],
+    )
+
+    def link(row: Mapping[str, Cell], column: str) -> str | None:
+        return visit.here(part=row["group"]) if column in ("margin", AMOUNT) and row["margin"] is not None else None
+
+    return Sheet(table, link, pager=pager(visit, "share", len(parts)))

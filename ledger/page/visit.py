@@ -1,0 +1,94 @@
+"""One request: the ledger, the filters in the address, and links that keep them."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from functools import cached_property
+from urllib.parse import urlencode
+
+from ledger.errors import LedgerError
+from ledger.reports.balances import Balances
+from ledger.reports.scope import Scope, extent, resolve
+from ledger.store.store import Store
+from postings.periods import MONTHS_IN
+
+FILTERS = ("book", "portfolio", "group", "period", "from", "to", "as-at")
+PAGE_SIZE = 100
+LONGEST_VALUE = 2_000
+# Unless the reader chooses, periods grow longer until there are no more columns than this.
+MOST_COLUMNS = 36
+
+
+class NotFound(LedgerError):
+    """The address names something that the ledger does not hold."""
+
+
+def address(path: str, query: Mapping[str, object]) -> str:
+    """Ids and names hold any characters, so they travel in the query. Blank values are left out."""
+    given = urlencode({name: value for name, value in query.items() if value is not None and value != ""})
+    return f"{path}?{given}" if given else path
+
+
+class Visit:
+    def __init__(self, store: Store, path: str, query: Mapping[str, str]) -> None:
+        self.store, self.path, self.balances = store, path, Balances(store)
+        self.query = {name: value.strip() for name, value in query.items() if value.strip()}
+        self.filters = {name: self.query[name] for name in FILTERS if name in self.query}
+        self.downloading = "format" in self.query
+        for name, value in self.query.items():
+            if len(value) > LONGEST_VALUE or "\0" in value:
+                raise LedgerError(f"The value of {name[:40]!r} in the address is too long, or is not text.")
+
+    @property
+    def book(self) -> str:
+        return self.filters.get("book") or next(iter(self.store.books.values())).name
+
+    @cached_property
+    def scope(self) -> Scope:
+        given = self.filters.get
+        return resolve(
+            self.store,
+            {
+                "book": self.book,
+                "portfolio": given("portfolio"),
+                "group": given("group"),
+                "period": given("period"),
+                "start": given("from"),
+                "end": given("to"),
+                "as_at": given("as-at"),
+            },
+        )
+
+    def link(self, path: str, **more: object) -> str:
+        """Another page, with the same filters."""
+        return address(path, {**self.filters, **more})
+
+    def here(self, **changed: object) -> str:
+        """This page again, from its first row unless told otherwise."""
+        return address(self.path, {**self.query, "page": None, **changed})
+
+    def needed(self, name: str) -> str:
+        if name not in self.query:
+            raise LedgerError(f"The address lacks {name!r}. Reach this page by a link.")
+        return self.query[name]
+
+    def number(self, name: str) -> int:
+        """A whole number from 1, which is also the default."""
+        text = self.query.get(name, "1")
+        if not (text.isascii() and text.isdigit() and len(text) < 13 and int(text)):
+            raise LedgerError(f"{text!r} is not a {name} number. Write 1 or more.")
+        return int(text)
+
+    @property
+    def skipped(self) -> int:
+        """The rows on the pages before this one."""
+        return (self.number("page") - 1) * PAGE_SIZE
+
+    def length(self, most: int = MOST_COLUMNS) -> str:
+        """The length of the periods that have a column each."""
+        if chosen := self.query.get("by"):
+            return chosen
+        calendar, dates = self.store.settings.calendar, extent(self.store, self.scope)
+        lengths = [n for n in ("month", "quarter") if MONTHS_IN[n] > MONTHS_IN[calendar.period]]
+        fitting = (n for n in (calendar.period, *lengths) if not dates or len(calendar.between(*dates, n)) <= most)
+        return next(fitting, "year")
