@@ -1,61 +1,111 @@
-"""Proving a ledger file: its hash chain, the balance of its entries, and its totals against its lines."""
+"""Proving a ledger file: its hash chain, its entries against their events, and its totals against its lines."""
 
 from __future__ import annotations
 
 import re
 import sqlite3
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from hashlib import sha256
 from itertools import zip_longest
-from typing import Any
+from typing import Any, NamedTuple
 
 from ledger.errors import LedgerError, VerificationFailed
-from ledger.store import chain
-from ledger.store.guards import GUARDS, HISTORY
+from ledger.store import chain, database
+from ledger.store.guards import GUARDS, HISTORY, TOTALS
 from ledger.store.queries import entry_id
+from ledger.store.reposting import first_misposted
 from ledger.store.store import Store
 
+# These are the disk's faults, and say nothing of the ledger.
+NOT_DAMAGE = ("SQLITE_FULL", "SQLITE_IOERR", "SQLITE_CANTOPEN", "SQLITE_INTERRUPT")
 
-def verify_file(store: Store, seal: str | None = None) -> tuple[int, str]:
-    """Name the first record that is wrong, or give the number of records and the ledger's seal."""
-    store.progress("Checking the file")
-    if (fault := store.one("PRAGMA quick_check(1)")) != "ok":
-        raise VerificationFailed(f"{store.path} is damaged: {' '.join(fault.split())}. Restore it from a backup.")
-    records, latest = _check_chain(store)
-    if seal is not None:
-        _check_seal(store, seal)
-    store.progress("Checking the totals")
-    if fault := next(_other_faults(store), None):
-        raise VerificationFailed(fault)
+
+class Link(NamedTuple):
+    id: int
+    action: int
+    table: str
+    columns: str
+    first: int
+    last: int
+    digest: str
+    hash: str
+
+
+def verify_file(
+    store: Store, seal: str | None = None, each_link: Callable[[Link, bytes], None] | None = None
+) -> tuple[int, str]:
+    """Name the first record that is wrong, or give the number of records and the ledger's seal.
+
+    `each_link` is given every link that holds, with the bytes of its rows.
+    """
+    sealed = None if seal is None else _read_seal(seal)
+    factory = store.db.text_factory
+    try:
+        _check_file(store)
+        records, latest = _check_chain(store, each_link)
+        if sealed:
+            _check_seal(store, sealed)
+        if fault := next(_other_faults(store), None):
+            raise VerificationFailed(fault)
+    except (sqlite3.DatabaseError, UnicodeError) as error:
+        if isinstance(error, sqlite3.Error) and (
+            database.is_busy(error) or getattr(error, "sqlite_errorname", "").startswith(NOT_DAMAGE)
+        ):
+            raise
+        raise _damaged(store, error) from error
+    finally:
+        store.db.text_factory = factory
     return records, latest
 
 
-def _check_chain(store: Store) -> tuple[int, str]:
+def _damaged(store: Store, fault: object) -> VerificationFailed:
+    said = "".join(c if c.isprintable() else " " for c in " ".join(str(fault).split()))[:300]
+    return VerificationFailed(f"{store.path} is damaged: {said}. Restore it from a backup.")
+
+
+def _check_file(store: Store) -> None:
+    """What follows relies on every value having its column's type, which SQLite checks only in STRICT tables."""
+    store.progress("Checking the file")
+    strict = {row[1] for row in store.rows("PRAGMA main.table_list") if row[2] == "table" and row[5]}
+    for table in (*HISTORY, *TOTALS, "link"):
+        if table not in strict:
+            raise VerificationFailed(f"The table {table} was removed or replaced by another program.")
+    if (fault := store.one("PRAGMA quick_check(1)")) != "ok":
+        raise _damaged(store, fault)
+
+
+def _check_chain(store: Store, each_link: Callable[[Link, bytes], None] | None) -> tuple[int, str]:
     previous, records, number = chain.START, 0, 0
     covered = dict.fromkeys(HISTORY, 0)
     counts = dict(covered)
     links = store.rows(
         "SELECT id, action_id, table_name, columns, first_id, last_id, digest, hash, row_checks FROM link ORDER BY id"
     )
-    for number, (link, *fields, hashed, checks) in enumerate(links, 1):
-        _, table, columns, first, last, digest = fields
-        if link != number:
-            raise VerificationFailed(f"Link {number} of the hash chain is missing.")
-        previous = chain.link_hash(previous, *fields)
-        if previous != hashed or table not in covered or first != covered[table] + 1:
-            raise VerificationFailed(f"Link {link} of the hash chain was altered or inserted.")
-        rows = _rows(store, table, columns.split(","), first, last)
+    for number, (*fields, checks) in enumerate(links, 1):
+        link = Link(*fields)
+        if link.id > number:
+            raise VerificationFailed(f"Link {number} of the hash chain was deleted.")
+        previous = chain.link_hash(previous, *link[1:7])
+        if link.id != number or link.hash != previous or link.first - 1 != covered.get(link.table):
+            raise VerificationFailed(f"Link {link.id} of the hash chain was altered or inserted.")
+        rows = _rows(store, link)
         data = chain.row_bytes(rows)
-        if sha256(data).hexdigest() != digest:
-            raise VerificationFailed(_first_wrong(store, table, rows, chain.row_checks(data), checks, first, last))
+        if sha256(data).hexdigest() != link.digest:
+            raise VerificationFailed(_first_wrong(store, link, rows, chain.row_checks(data), checks))
         if chain.row_checks(data) != checks:
-            raise VerificationFailed(f"Link {link} of the hash chain was altered.")
-        covered[table], counts[table], records = last, counts[table] + len(rows), records + len(rows)
+            raise VerificationFailed(f"Link {link.id} of the hash chain was altered.")
+        if each_link:
+            each_link(link, data)
+        covered[link.table] = link.last
+        counts[link.table] += len(rows)
+        records += len(rows)
         store.progress(f"Checking the hash chain: {records:,} records")
     for table, last in covered.items():
         key = chain.key_of(table)
         if store.one(f"SELECT count(*) FROM {table}") != counts[table]:
             stray = store.one(f"SELECT min({key}) FROM {table} WHERE {key} < 1 OR {key} > ?", last)
+            if stray is None:
+                raise _damaged(store, f"the table {table} and its index differ")
             raise VerificationFailed(
                 f"{_name(store, table, stray)} is not in the hash chain: it was inserted, or its link was deleted."
             )
@@ -64,86 +114,113 @@ def _check_chain(store: Store) -> tuple[int, str]:
     return records, chain.seal(number, previous)
 
 
-def _rows(store: Store, table: str, columns: list[str], first: int, last: int) -> list[Any]:
-    """A link's rows. A column that it leaves out must be empty, and one that is not shows as an extra value."""
-    held = [name for _, name, *_ in store.rows(f"PRAGMA table_info({table})")]
+def _rows(store: Store, link: Link) -> list[Any]:
+    """A link's rows. A column that it leaves out must be empty, and one that is not spoils the row's last value."""
+    table, columns = link.table, link.columns.split(",")
+    held = [name for _, name, *_ in store.rows(f"PRAGMA table_xinfo({table})")]
     if missing := [name for name in columns if name not in held]:
         raise VerificationFailed(f"The table {table} has lost its column {missing[0]}.")
-    within = f"FROM {table} WHERE {chain.key_of(table)} BETWEEN ? AND ? ORDER BY {chain.order_of(table)}"
-    names = [f"`{name}`" for name in columns]
-    if others := [f"`{name}`" for name in held if name not in columns]:
-        names[-1] = f"iif(coalesce({', '.join(others)}, NULL) IS NULL, {names[-1]}, json_array({names[-1]}))"
-    return store.rows(f"SELECT {', '.join(names)} {within}", first, last).fetchall()
+    quoted = {name: "`{}`".format(name.replace("`", "``")) for name in held}
+    names = [quoted[name] for name in columns]
+    if others := [quoted[name] for name in held if name not in columns]:
+        names[-1] = f"iif(coalesce({', '.join(others)}, NULL) IS NULL, {names[-1]}, 0.5)"
+    wanted = f"SELECT {', '.join(names)} FROM {table} WHERE {chain.key_of(table)} BETWEEN ? AND ?"
+    wanted += f" ORDER BY {chain.order_of(table)}"
+    try:
+        return store.rows(wanted, link.first, link.last).fetchall()
+    except (sqlite3.OperationalError, UnicodeError):
+        # Text that is no longer UTF-8 must still reach the hash, so that its record is named.
+        store.db.text_factory = lambda data: data.decode(errors="backslashreplace")
+        rows = store.rows(wanted, link.first, link.last).fetchall()
+        if sha256(chain.row_bytes(rows)).hexdigest() == link.digest:
+            raise
+        return rows
 
 
-def _first_wrong(store: Store, table: str, rows: list[Any], found: bytes, kept: bytes, first: int, last: int) -> str:
+def _first_wrong(store: Store, link: Link, rows: list[Any], found: bytes, kept: bytes) -> str:
     now, was = ([checks[at : at + 4] for at in range(0, len(checks), 4)] for checks in (found, kept))
     index = next((i for i, (one, two) in enumerate(zip_longest(now, was)) if one != two), None)
     if index is None:
-        return f"One of the rows {first} to {last} of the table {table} was altered."
-    if len(now) < len(was):
-        if table != "line":
-            return f"{_name(store, table, first + index)} was deleted."
-        near = {row[0] for row in rows[max(index - 1, 0) : index + 1]} | {
-            first if not index else rows[index - 1][0] + 1
-        }
-        whole = "SELECT count(*) AND NOT sum(amount) FROM line WHERE entry_id = ?"
-        return (
-            f"{_name(store, table, next((n for n in sorted(near) if not store.one(whole, n)), min(near)))} was deleted."
-        )
-    return f"{_name(store, table, rows[index][0])} was {'inserted' if len(now) > len(was) else 'altered'}."
+        return f"One of the rows {link.first} to {link.last} of the table {link.table} was altered."
+    if index < len(now) and now[index] not in was[index:]:
+        inserted = index == len(was) or was[index] in now[index:]
+        return f"{_name(store, link.table, rows[index][0])} was {'inserted' if inserted else 'altered'}."
+    key = link.first + index
+    if link.table == "line":
+        # The line is missing from the entry before it, unless that entry is whole.
+        before = rows[index - 1][0] if index else link.first - 1
+        key = before + (not sum(row[3] for row in rows[:index] if row[0] == before))
+    return f"{_name(store, link.table, key)} was deleted."
 
 
 def _name(store: Store, table: str, key: int) -> str:
     if table in ("entry", "line"):
         ref = store.one("SELECT ref FROM entry n JOIN event e ON e.id = event_id WHERE n.id = ?", key)
-        return f"{'Entry' if table == 'entry' else 'A line of entry'} {entry_id(key)}{f' (event {ref})' if ref else ''}"
+        what = "Entry" if table == "entry" else "A line of entry"
+        return f"{what} {entry_id(key)}{f' (event {_shown(ref)})' if ref else ''}"
     if table == "event" and (ref := store.one("SELECT ref FROM event WHERE id = ?", key)):
-        return f"Event {ref} (row {key} of the table event)"
+        return f"Event {_shown(ref)} (row {key} of the table event)"
     return f"Row {key} of the table {table}"
 
 
-def _check_seal(store: Store, seal: str) -> None:
-    if not (found := re.fullmatch(rf"([0-9]{{1,15}})-[0-9a-f]{{{chain.SEAL_DIGITS}}}", seal := seal.strip().lower())):
+def _shown(text: str) -> str:
+    return text if text.isprintable() else ascii(text)
+
+
+def _read_seal(seal: str) -> str:
+    if not re.fullmatch(rf"[0-9]{{1,15}}-[0-9a-f]{{{chain.SEAL_DIGITS}}}", text := str(seal).strip().lower()):
         raise LedgerError(
             f"{seal!r} is not a seal. A seal is a number, a hyphen and {chain.SEAL_DIGITS} letters and digits."
         )
-    hashed = store.one("SELECT hash FROM link WHERE id = ?", int(found[1]))
-    if not hashed:
+    return text
+
+
+def _check_seal(store: Store, seal: str) -> None:
+    number = int(seal.partition("-")[0])
+    if not (hashed := store.one("SELECT hash FROM link WHERE id = ?", number)):
         raise VerificationFailed(
             "The ledger ends before the sealed history does: it is an older copy, or was cut short."
         )
-    if chain.seal(int(found[1]), hashed) != seal:
+    if chain.seal(number, hashed) != seal:
         raise VerificationFailed("The ledger does not hold the sealed history: it was rewritten, or is another ledger.")
 
 
 def _other_faults(store: Store) -> Iterator[str]:
+    """With the chain intact, these show only if it was rewritten, or in what it does not cover."""
+    store.progress("Checking the entries")
     unbalanced = "SELECT entry_id FROM line GROUP BY entry_id HAVING sum(amount) OR coalesce(sum(original), 0)"
     if entry := store.one(unbalanced):
         yield f"{_name(store, 'entry', entry)} does not balance."
+    if entry := first_misposted(store):
+        yield f"{_name(store, 'entry', entry)} does not have the lines that its event and rule give."
+    store.progress("Checking the totals")
+    yield from _wrong_totals(store)
+    triggers = dict(store.rows("SELECT name, sql FROM sqlite_master WHERE type = 'trigger'"))
+    for name in sorted(GUARDS.keys() | triggers.keys(), key=str):
+        if triggers.get(name) != GUARDS.get(name):
+            yield f"The history is intact, but another program has removed, changed or added the trigger {name}."
+    store.progress("Checking the indexes")
+    if (fault := store.one("PRAGMA integrity_check(1)")) != "ok":
+        raise _damaged(store, fault)
+
+
+def _wrong_totals(store: Store) -> Iterator[str]:
     place = "account, rule_id, action_id"
     from_lines = (
         f"SELECT book_id, substr(date, 1, 7), group_id, {place}, sum(max(amount, 0)), sum(max(-amount, 0)),"
-        " coalesce(sum(original), 0), count(*) FROM line JOIN entry ON id = entry_id GROUP BY 1, 2, 3, 4, 5, 6 ORDER BY 1, 2, 3, 4, 5, 6"
+        " coalesce(sum(original), 0), count(*) FROM line JOIN entry ON id = entry_id"
     )
     from_groups = (
-        f"SELECT book_id, month, coalesce(portfolio, ''), coalesce(role, 'issued'), {place}, sum(debit), sum(credit), sum(lines)"
-        " FROM group_total LEFT JOIN contract_group ON id = group_id GROUP BY 1, 2, 3, 4, 5, 6, 7 ORDER BY 1, 2, 3, 4, 5, 6, 7"
+        f"SELECT book_id, month, coalesce(portfolio, ''), coalesce(role, 'issued'), {place}, sum(debit), sum(credit),"
+        " sum(lines) FROM group_total LEFT JOIN contract_group ON id = group_id"
     )
-    for table, wanted, key in (("group_total", from_lines, 6), ("portfolio_total", from_groups, 7)):
-        stored = store.rows(f"SELECT * FROM {table} ORDER BY {', '.join(map(str, range(1, key + 1)))}")
-        for right, held in zip_longest(store.rows(wanted), stored):
+    for table, wanted, width in (("group_total", from_lines, 6), ("portfolio_total", from_groups, 7)):
+        key = ", ".join(map(str, range(1, width + 1)))
+        added = store.rows(f"{wanted} GROUP BY {key} ORDER BY {key}")
+        for right, held in zip_longest(added, store.rows(f"SELECT * FROM {table} ORDER BY {key}")):
             if right != held:
-                row = min(filter(None, (right, held)))
+                row = min(filter(None, (right, held)), key=lambda row: row[:width])
+                same = right and held and right[:width] == held[:width]
+                what = "does not agree with the lines" if same else "was deleted" if row is right else "has no lines"
                 book = store.books[row[0]].name if row[0] in store.books else row[0]
-                yield f"The stored total for account {row[key - 3]} in {row[1]}, book {book} (table {table}), does not agree with the lines."
-    triggers = dict(store.rows("SELECT name, sql FROM sqlite_master WHERE type = 'trigger'"))
-    for name in sorted(GUARDS.keys() | triggers.keys()):
-        if triggers.get(name) != GUARDS.get(name):
-            yield f"The history is intact, but another program has removed, changed or added the trigger {name}."
-    try:
-        store.progress("Checking the indexes")
-        if (fault := store.one("PRAGMA integrity_check(1)")) != "ok":
-            yield f"{store.path} is damaged: {fault}. Restore it from a backup."
-    except sqlite3.DatabaseError as error:
-        yield f"{store.path} is damaged: {error}. Restore it from a backup."
+                yield f"The total for account {row[width - 3]} in {row[1]}, book {book} (table {table}), {what}."

@@ -1,0 +1,1 @@
+"""What auditors get: the pack, the disclosure workbook, journal tests and samples."""

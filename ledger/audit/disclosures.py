@@ -1,0 +1,48 @@
+"""The IFRS 17 disclosures as one workbook."""
+
+from __future__ import annotations
+
+from pathlib import Path
+
+from ledger.audit.ties import ties_table
+from ledger.errors import LedgerError
+from ledger.output.workbook import write_workbook
+from ledger.reports import catalogue
+from ledger.reports.balances import Balances
+from ledger.reports.scope import Filters, Scope, resolve
+from ledger.reports.table import Table
+from ledger.store.database import new_file
+from ledger.store.store import Store
+
+SHEETS = {
+    "balance-sheet": "78 Balance sheet",
+    "coverage-and-claims": "100 Coverage, claims",
+    "measurement-components": "101 Components",
+    "revenue": "106 Revenue",
+    "new-business": "107 New business",
+    "margin-release": "109 Margin release",
+    "claims-development": "130 Development",
+    "claims-paid": "130 Claims paid",
+}
+
+
+def write_disclosures(store: Store, path: Path, filters: Filters) -> None:
+    """With no book named, a ledger's only IFRS 17 book is meant."""
+    if filters.get("where"):
+        raise LedgerError("The disclosures are measured by group, so they do not take --where.")
+    ifrs17 = [book.name for book in store.books.values() if book.ifrs17]
+    if not filters.get("book") and len(ifrs17) == 1:
+        filters = filters | {"book": ifrs17[0]}
+    sheets = disclosure_sheets(Balances(store), resolve(store, filters))
+    with new_file(path) as partial:
+        write_workbook(sheets, partial, for_people=True)
+
+
+def sheet_name(report: str) -> str:
+    return SHEETS[report.removesuffix("-held")] + " held" * report.endswith("-held")
+
+
+def disclosure_sheets(balances: Balances, scope: Scope) -> list[tuple[str, Table]]:
+    built = {name: catalogue.build(balances, name, scope) for name in catalogue.DISCLOSURES}
+    sheets = [(sheet_name(name), statement.table()) for name, statement in built.items()]
+    return [*sheets, ("Ties to the statements", ties_table(balances, scope, built, sheet_name))]

@@ -1,0 +1,61 @@
+"""The pack's tables, as CSV files and as one plain SQLite file."""
+
+from __future__ import annotations
+
+import csv
+from collections.abc import Sequence
+from contextlib import closing
+from pathlib import Path
+from typing import Any
+
+from ledger.audit import check_pack
+from ledger.output.delimited import FORMULA_STARTS, inert
+from ledger.reports.formula_text import formula_text
+from ledger.store.store import Store
+
+BATCH = 5_000
+WHOLE_NUMBERS = ("_Minor", "_Number", "Fiscal_Year", "Period", "Reversal_Indicator", "Source_Row")
+INDEXES = {"GL_Detail": ("Event_Number",), "Events": ("Event_Number", "Event_ID"), "Workings": ("Event_Number",)}
+
+
+def write_tables(store: Store, folder: Path, scope: dict[str, Any]) -> None:
+    """The queries are in the checking script, so that an auditor can read how each column is made."""
+    from sqlite_utils import Database
+
+    store.db.create_function("money", 2, check_pack.money)
+    with closing(Database(folder / check_pack.DATABASE, execute_plugins=False)) as copy:
+        copy.executescript("PRAGMA journal_mode = OFF; PRAGMA synchronous = OFF")
+        for table in check_pack.TABLES:
+            found = check_pack.select(store.db, table, scope)
+            names = [column[0] for column in found.description] + ["Formula"] * (table == "Workings")
+            # Money is decimal text, and whole minor units for adding up. Neither is ever a float.
+            kinds = {n: int if n.endswith(WHOLE_NUMBERS) and "Account" not in n else str for n in names}
+            created = copy.create_table(table, dict(kinds))
+            words = [i for i, name in enumerate(names) if kinds[name] is str and name not in check_pack.FIGURES]
+            insert, count = f"INSERT INTO {table} VALUES ({', '.join('?' * len(names))})", 0
+            with (folder / f"{table}.csv").open("w", encoding="utf-8", newline="") as stream, copy.conn:
+                writer = csv.writer(stream)
+                writer.writerow(names)
+                while rows := found.fetchmany(BATCH):
+                    if table == "Workings":
+                        rows = [(*row, _formula(store, row[0])) for row in rows]
+                    # Rows go in as tuples, because `insert_all` is several times slower.
+                    copy.conn.executemany(insert, rows)
+                    writer.writerows(_inert(rows, words))
+                    count += len(rows)
+                    store.progress(f"Writing {table}: {count:,} rows")
+            for column in INDEXES.get(table, ()):
+                created.create_index([column])
+
+
+def _formula(store: Store, event: int) -> str:
+    return "\n".join(formula_text(store, store.records("SELECT * FROM event WHERE id = ?", event).fetchone()))
+
+
+def _inert(rows: list[Any], words: Sequence[int]) -> Any:
+    """Column by column, since few hold any text that starts like a formula."""
+    columns: list[Sequence[Any]] = list(zip(*rows, strict=True))
+    for index in words:
+        if any(text.startswith(FORMULA_STARTS) for text in set(columns[index]) if text):
+            columns[index] = [text and inert(text) for text in columns[index]]
+    return zip(*columns, strict=True)

@@ -1,0 +1,62 @@
+"""A monetary-unit sample of the events behind a balance, in whole-number arithmetic."""
+
+from __future__ import annotations
+
+from datetime import date
+from decimal import Decimal
+from hashlib import sha256
+
+from ledger.errors import LedgerError
+from ledger.reports.accounts import accounts_named
+from ledger.reports.balances import Term, lines_of
+from ledger.reports.journal import source_sql
+from ledger.reports.scope import Scope, describe
+from ledger.reports.table import Cell, Table
+from ledger.store.store import Store
+
+COLUMNS = ("event", "date", "type", "amount", "hits", "source", "file", "row", "sha256", "group", "memo", "interval")
+MAX_SIZE = 100_000
+
+
+def sample(store: Store, scope: Scope, account: str, size: int, seed: int) -> Table:
+    """docs/auditors.md states the method. A seed must give the same sample for ever."""
+    if type(size) is not int or not 1 <= size <= MAX_SIZE:
+        raise LedgerError(f"The size of a sample is a whole number from 1 to {MAX_SIZE:,}, not {size!r}.")
+    if type(seed) is not int or seed < 0:
+        raise LedgerError(f"A seed is a whole number, 0 or more, not {seed!r}.")
+    accounts, name = accounts_named(store, account, scope)
+    sql, values = Term(scope, accounts).on_lines(store)
+    population = f"""SELECT n.event_id, min(n.date) AS day, sum(l.amount) AS net, min(n.id) AS first
+        FROM {lines_of(scope)} WHERE {sql} GROUP BY n.event_id HAVING net"""
+    sums = f"SELECT count(*), sum(max(net, 0)), sum(max(-net, 0)) FROM ({population})"
+    count, debits, credits = store.rows(sums, *values).fetchone()
+    rows: list[tuple[Cell, ...]] = []
+    subtitle = f"{describe(store, scope)}; debits positive"
+    table = Table(f"Sample of {name}", COLUMNS, rows, subtitle, hidden=("file", "row", "sha256", "interval"))
+    if not count:
+        table.notes = ["No event has moved this balance, so there is nothing to sample."]
+        return table
+    currency, units = store.settings.currency, debits + credits
+    start = int.from_bytes(sha256(str(seed).encode()).digest(), "big") % units
+    interval = (Decimal(units) / size).scaleb(-currency.digits).quantize(Decimal(1).scaleb(-currency.digits - 2))
+    about = f"""SELECT e.ref, e.type, {source_sql()}, s.name, e.row, s.sha256, e.group_name, e.memo
+        FROM event e LEFT JOIN source s ON s.id = e.source_id WHERE e.id = ?"""
+    passed = taken = chosen = 0
+    for event, day, amount, _ in store.rows(f"{population} ORDER BY day, first", *values):
+        # Point k falls on the unit (start + k * units) // size. This counts the points up to the event's last unit.
+        passed += abs(amount)
+        if hits := -((start - passed * size) // units) - taken:
+            ref, kind, *rest = store.rows(about, event).fetchone()
+            rows.append((ref, date.fromisoformat(day), kind, currency.decimal(amount), hits, *rest, interval))
+            taken, chosen = taken + hits, chosen + abs(amount)
+    show, net = currency.show, "movement in the period" if scope.start else "balance"
+    table.notes = [
+        f"Population: {count:,} events, with debits of {show(debits)} and credits of {show(credits)}."
+        f" They net to the {net}, {show(debits - credits)}.",
+        f"Debits and credits both count at their absolute value, so the units sampled total {show(units)}.",
+        f"Method: systematic monetary-unit sampling, in order of date and entry. Size {size:,}, seed {seed},"
+        f" interval {interval:,f}, first unit {show(start // size + 1)}.",
+        f"Selected: {len(rows):,} events, worth {show(chosen)} in absolute value. An event as large as the interval is"
+        " always selected, and `hits` counts the points that fell in it.",
+    ]
+    return table

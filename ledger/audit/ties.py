@@ -1,0 +1,157 @@
+"""Each disclosure's figures, compared with the statements."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Mapping
+from typing import NamedTuple
+
+from ledger.reports import catalogue
+from ledger.reports.balances import Balances, rules_for
+from ledger.reports.figures import AMOUNT, Figure, Statement, total
+from ledger.reports.scope import Scope, describe
+from ledger.reports.table import Table
+from postings.events import MANUAL, RETRANSLATED
+
+COLUMNS = ("table", "figure", "in_the_table", "compared_with", "there", "left_out", "difference", "result", "why")
+HEADINGS = {"there": "Amount there", "left_out": "Of which outside the table", "why": "What is outside the table"}
+NOTES = (
+    "Difference = the amount in the table - (the amount there - the part outside the table).",
+    "Amounts from the statements are shown with the table's sign.",
+)
+OTHER_ROLE = {"issued": "reinsurance held", "held": "contracts issued"}
+OWN_ROWS = {MANUAL: "manual journals", RETRANSLATED: "exchange differences"}
+
+
+class Tie(NamedTuple):
+    report: str
+    figure: str
+    amount: int
+    against: str
+    there: Figure
+    # The part of that figure which the table covers.
+    role: str | None = None
+    approach: str | None = None
+    without: tuple[str, ...] = ()
+
+
+def ties_table(
+    balances: Balances, scope: Scope, built: Mapping[str, Statement], sheet_name: Callable[[str], str]
+) -> Table:
+    money, rows = balances.store.settings.currency.decimal, []
+    for tie in sorted(_Ties(balances, scope, built).all(), key=lambda tie: list(built).index(tie.report)):
+        outside = dict(_outside(balances, tie))
+        difference = tie.amount - tie.there.amount + sum(outside.values())
+        figures = map(money, (tie.there.amount, sum(outside.values()), difference))
+        why = ", ".join(what for what, amount in outside.items() if amount) or None
+        said = "DIFFERS" if difference else "agrees"
+        rows.append((sheet_name(tie.report), tie.figure, money(tie.amount), tie.against, *figures, said, why))
+    wrong = sum(row[-2] != "agrees" for row in rows)
+    title = f"Ties to the statements: {f'{wrong} of {len(rows)} DIFFER' if wrong else f'all {len(rows)} agree'}"
+    return Table(title, COLUMNS, rows, describe(balances.store, scope), HEADINGS, notes=NOTES)
+
+
+def _outside(balances: Balances, tie: Tie) -> Iterator[tuple[str, int]]:
+    """Narrow the statement's figure step by step, and give what each step takes away. Nothing is a plug."""
+    terms, left = list(tie.there.terms), tie.there.amount
+    steps = []
+    if tie.role:
+        terms = [term._replace(scope=term.scope._replace(role=tie.role)) for term in terms]
+        steps.append((OTHER_ROLE[tie.role], terms))
+    if tie.approach:
+        terms = [term._replace(scope=term.scope._replace(approach=tie.approach)) for term in terms]
+        steps.append(("the premium allocation approach", terms))
+    every = frozenset(balances.store.rules.by_id)
+    for kind in tie.without:
+        dropped = rules_for(balances.store, [kind])
+        terms = [term._replace(rules=(every if term.rules is None else term.rules) - dropped) for term in terms]
+        steps.append((OWN_ROWS[kind], terms))
+    for what, narrowed in steps:
+        amount = sum(map(balances.value, narrowed))
+        yield what, left - amount
+        left = amount
+
+
+class _Ties:
+    def __init__(self, balances: Balances, scope: Scope, built: Mapping[str, Statement]) -> None:
+        closes = balances.store.closes(scope.as_at)
+        measured = scope._replace(end=scope.end or (closes[-1].end if closes else None))
+        self.statements = {
+            **built,
+            "Position": catalogue.build(balances, "position", scope),
+            "Opening position": catalogue.build(balances, "position", scope.before()),
+            "Measured position": catalogue.build(balances, "position", measured),
+            "Performance": catalogue.build(balances, "earned-premium", scope),
+            "Cash flows": catalogue.build(balances, "cash-flow", scope),
+            "Cash flows to date": catalogue.build(balances, "cash-flow", scope.to_date()),
+        }
+
+    def figure(self, report: str, lines: str, column: str = AMOUNT) -> Figure:
+        """The sum of some lines. A leading `-` takes one away."""
+        figures = []
+        for line in lines.split():
+            figure = self.statements[report].figure(line.lstrip("-"), column)
+            assert figure is not None, (report, line, column)
+            figures.append(figure.negated() if line.startswith("-") else figure)
+        return total(figures)
+
+    def label(self, report: str, lines: str) -> str:
+        labels = {row.line: row.label for row in self.statements[report].rows}
+        first, *rest = lines.split()
+        joined = (f"{'less' if line[0] == '-' != first[0] else 'and'} {labels[line.lstrip('-')]}" for line in rest)
+        return " ".join([labels[first.lstrip("-")], *joined])
+
+    def tie(self, report: str, lines: str, statement: str, theirs: str) -> Tie:
+        against = f"{statement.replace('Measured p', 'P')}: {self.label(statement, theirs)}"
+        ours = self.figure(report, lines).amount
+        return Tie(report, self.label(report, lines), ours, against, self.figure(statement, theirs))
+
+    def all(self) -> Iterator[Tie]:
+        tie = self.tie
+        yield tie("balance-sheet", "insurance_liabilities -insurance_assets", "Position", "liability")
+        yield tie("balance-sheet", "reinsurance_assets -reinsurance_liabilities", "Position", "reinsurance_asset")
+        sides = self.figure("balance-sheet", "assets").amount, self.figure("balance-sheet", "liabilities_and_equity")
+        yield Tie("balance-sheet", "Assets", sides[0], "Its own liabilities and equity", sides[1])
+        revenue = tie("coverage-and-claims", "insurance_revenue", "Performance", "-premiums_earned")
+        yield revenue._replace(without=(MANUAL,))
+        yield from self.roll_forwards("issued", "liability", "-underwriting_result", "-interest -oci")
+        yield from self.roll_forwards("held", "reinsurance_asset", "reinsurance_result", "interest oci")
+        yield tie("revenue", "premiums_earned", "Performance", "premiums_earned")
+        parts = "expected_recoveries risk_expired margin_recognised allocated manual_journals recoveries"
+        yield tie("revenue-held", parts, "Performance", "reinsurance_result")._replace(figure="The sum of its rows")
+        yield from self.new_business("", {"risk": "risk", "margin": "margin", "loss": AMOUNT})
+        yield from self.new_business("-held", {"risk": "risk", "margin -income": "margin"})
+        yield tie("margin-release", "margin", "Measured position", "margin")
+        yield tie("margin-release-held", "margin", "Measured position", "reinsurance_margin")
+        yield tie("claims-development", "total", "Position", "claims_cash_flows")
+        yield tie("claims-development", "incurred_claims", "Position", "incurred_claims")
+        yield tie("claims-paid", "total", "Cash flows to date", "-claims_paid")
+        yield tie("claims-paid-held", "total", "Cash flows to date", "recoveries_received")
+        due = total(self.figure("coverage-and-claims-held", "closing", key) for key in ("claims", "claims_risk"))
+        ours = self.figure("claims-development-held", "incurred_claims").amount
+        against = "Paragraph 100, held: closing incurred claims and their risk"
+        yield Tie("claims-development-held", "Recoveries on incurred claims", ours, against, due)
+
+    def roll_forwards(self, role: str, balance: str, result: str, finance: str) -> Iterator[Tie]:
+        held = role == "held"
+        cash = "-reinsurance_premiums_paid -recoveries_received"
+        cash = cash if held else "premiums_received acquisition_costs_paid claims_paid investment_repaid expenses_paid"
+        for name, approach in (("coverage-and-claims", None), ("measurement-components", "building_block")):
+            report = name + "-held" * held
+            ties = [
+                self.tie(report, "opening", "Opening position", balance),
+                self.tie(report, "service_result", "Performance", result)._replace(without=(MANUAL,)),
+                self.tie(report, "finance", "Performance", finance)._replace(without=(MANUAL, RETRANSLATED)),
+                self.tie(report, "cash_flows", "Cash flows", cash)._replace(against="Cash flows: the same payments"),
+                self.tie(report, "closing", "Position", balance),
+            ]
+            yield from (tie._replace(role=role, approach=approach) for tie in ties)
+            columns = [key for key in self.statements[report].columns if key != AMOUNT]
+            gaps = sum(abs(self.figure(report, "unexplained", key).amount) for key in columns)
+            yield Tie(report, "Movements not explained, in any column", gaps, "Nil", Figure())
+
+    def new_business(self, held: str, columns: dict[str, str]) -> Iterator[Tie]:
+        report, components = f"new-business{held}", f"measurement-components{held}"
+        for lines, column in columns.items():
+            against = f"Paragraph 101: contracts first recognised, {column.replace(AMOUNT, 'total')}"
+            there = self.figure(components, "new_contracts", column)
+            yield Tie(report, self.label(report, lines), self.figure(report, lines).amount, against, there)
