@@ -22,7 +22,13 @@ EXPORTS = {
     "audit": ("audit", "--no-check"),
 }
 PAGES = {
-    "Overview": "/",
+    "overview": "/",
+    "statement": "/reports/earned-premium",
+    "position": "/reports/position",
+    "journal": "/journal",
+    "journal, half-way through": "/journal?page={page}",
+    "search for the last event's id": "/journal?search=E00-{last:08}",
+    "search that finds nothing": "/journal?search=nothing",
 }
 
 
@@ -42,6 +48,7 @@ def memory(bench: Bench) -> Iterator[Row]:
 def page(bench: Bench) -> Iterator[Row]:
     """The page, from request to last byte"""
     from ledger.page import create_app
+    from ledger.page.visit import PAGE_SIZE
 
     count = max(bench.events)
     client = create_app(bench.general(count).path).test_client()
@@ -51,7 +58,8 @@ def page(bench: Bench) -> Iterator[Row]:
             if response.status_code != 200 or not response.data:
                 raise Failed(f"The page {address} answered {response.status}.")
 
-    for name, address in PAGES.items():
+    for name, pattern in PAGES.items():
+        address = pattern.format(page=count // PAGE_SIZE // 2 + 1, last=count - 1)
         taken = median(bench.repeats, partial(timed, partial(fetch, address))).seconds
         row = Row(f"{count:,} events: {name} (`{address}`)", seconds(taken))
         yield row.judged(f"under {seconds(PAGE_SECONDS)}", taken < PAGE_SECONDS)

@@ -1,0 +1,30 @@
+from decimal import Decimal
+
+import pytest
+
+from scripts.benchmark import peers
+from scripts.benchmark.__main__ import PARTS, main
+from scripts.benchmark.bench import Bench
+from scripts.benchmark.measuring import Failed, Run, run
+
+TINY = "--events 200 --groups 2 --ageing-groups 2 --months 3 --policies 20 --huge 200 --repeats 1"
+
+
+def test_every_part_runs_and_is_judged(capsys):
+    main([*PARTS, *TINY.split()])
+    tables = capsys.readouterr().out.split("###")[1:]
+    assert len(tables) == len(PARTS) and "the same 8 in every program" in tables[0]
+    assert all(table.count("\n|") > 3 for table in tables)
+    assert "| met |" in tables[4] or "| **missed** |" in tables[4]
+
+
+def test_a_cent_of_difference_stops_the_run(tmp_path):
+    built = Bench(tmp_path, [50], 1, 1, 2, 1, 1, 0, 1, seed=1).general(50)
+    cash = built.balances["1000"]
+    wrong = built._replace(balanced=Run(0, 0, built.balanced.output.replace(str(cash), str(cash + Decimal("0.01")))))
+    theirs = Run(0, 0, "\n".join(f"{amount} EUR {code}" for code, amount in built.balances.items()))
+    assert peers.agreed("A peer", theirs, built) == theirs
+    with pytest.raises(Failed, match="A peer gives the balances"):
+        peers.agreed("A peer", theirs, wrong)
+    with pytest.raises(Failed, match="Balance failed"):
+        run(*peers.BEAN_CHECK, peers.journal(wrong, "beancount"))
