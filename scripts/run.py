@@ -91,7 +91,10 @@ def main(arguments: list[str]) -> int:
         failed = [linter for linter in LINTERS if run("-m", *linter, folder=ROOT)]
         return 1 if failed else 0
     # -P keeps a folder of the user's that is named `ledger` from being taken for the program.
-    return run("-P", "-m", "ledger", *arguments)
+    status = run("-P", "-m", "ledger", *arguments)
+    if word == "demo" and not status:
+        print(f"\nIn those commands, write `python {sys.argv[0]}` in place of `subledger`.")
+    return status
 
 
 if __name__ == "__main__":
