@@ -27,6 +27,7 @@ _NOTHING = frozenset({"null", "n/a", "na", "none", "nil", "\\n"})
 _UNSEEN = "\ufeff\u200b\u200e\u200f"
 _SPECIAL = re.compile(f"[\0\r\xa0\u202f{_UNSEEN}\ud800-\udfff]")
 _SCIENTIFIC = re.compile(r"[0-9](?:[.,][0-9]+)?[eE]\+[0-9]+")
+_NOT_A_FIGURE = re.compile(r"\n(?!(?:-?(?:0|[1-9][0-9]{0,10})(?:\.[0-9]{1,12})?)?(?:\n|\Z))")
 _CACHED = 50_000
 
 
@@ -124,10 +125,26 @@ class Cells:
             amounts = self._plain_amounts(column, source, cells, currencies[0])
             if amounts is not None:
                 return amounts
+        if column.holds == schema.AMOUNT and (figures := self._plain_figures(column, source, cells)) is not None:
+            return figures
         each = currencies * len(cells) if len(currencies) == 1 else currencies
         # A Figure equals the same characters typed as text, but may not mean the same.
         keys = list(zip(cells, each, map(type, cells), strict=True))
         return read_each(keys, lambda cell: self._number(column, source, cell[0], cell[1]), fault, {})
+
+    def _plain_figures(self, column: Column, source: Source, cells: Sequence[str]) -> list[Any] | None:
+        """Estimates in bulk, once the file has shown that its decimal mark is the point."""
+        if source.scale or source.percent or source.codes or source.currency or (column.required and "" in cells):
+            return None
+        joined = "\n" + "\n".join(cells)
+        if (
+            ("." in joined and self._mark.mark != ".")
+            or joined.count("\n") != len(cells)
+            or _NOT_A_FIGURE.search(joined)
+        ):
+            return None
+        trimmed = [text.rstrip("0").rstrip(".") if "." in text else str(text) for text in cells]
+        return ["0" if text == "-0" else text or None for text in trimmed]
 
     def _plain_amounts(
         self, column: Column, source: Source, cells: Sequence[str], currency: Currency

@@ -153,6 +153,11 @@ class BuildingBlock(Coverage):
     def _discount(self, flows: Schedule, basis: Basis, at: int) -> float:
         return sum(self.sheet.discount(rows, basis, at) for rows in outflows(flows).values())
 
+    def _rounded(self, discount: float) -> int:
+        """The discount takes the rounding, so that the present value in the journal is right to the cent."""
+        cash = self.state.cash_flows
+        return cash.posted - whole(cash.exact - discount) if abs(discount) >= 0.5 else 0
+
     def _rise(self, flows: Schedule, basis: Basis, at: int) -> Rise:
         """Add cash flows and risk to the running balances. The discount takes the rounding of their value."""
         state = self.state
@@ -212,7 +217,9 @@ class BuildingBlock(Coverage):
         sheet, state, locked, at = self.sheet, self.state, self.outlook.locked, self.sheet.closing
         flows = self.earned.remaining
         changes = state.discount.posted + released - self.opening_discount
-        interest = -state.discount.move_to(self._discount(flows, locked, at))
+        state.discount.exact = self._discount(flows, locked, at)
+        interest = state.discount.posted - self._rounded(state.discount.exact)
+        state.discount.posted -= interest
         figures: dict[str, Any] = {"opening": self.opening_discount, "changes": changes, "released": released}
         figures |= {"closing": state.discount.posted, "curve": locked.label}
         sheet.post("interest_accreted", interest, "coverage_interest", **figures)
@@ -224,7 +231,7 @@ class BuildingBlock(Coverage):
         current = sheet.current(at)
         discount = self._discount(flows, current, at)
         # On an unchanged curve the two differ only by float noise, which must not round to a cent.
-        discount = state.discount.posted if abs(discount - state.discount.exact) < 1e-3 else whole(discount)
+        discount = state.discount.posted if abs(discount - state.discount.exact) < 1e-3 else self._rounded(discount)
         net = state.cash_flows.posted
         figures: dict[str, Any] = {"current": net - discount, "locked": net - state.discount.posted, "day": day}
         figures |= {"earlier": state.rate_effect.posted, "curve": current.label}

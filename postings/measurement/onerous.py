@@ -11,7 +11,7 @@ from postings.measurement.curves import Basis
 from postings.measurement.flows import Flows
 from postings.measurement.outlook import Outlook
 from postings.measurement.timeline import months_after
-from postings.measurement.worksheet import Balance, Loss, Worksheet
+from postings.measurement.worksheet import Balance, Fact, Loss, Worksheet
 from postings.money import whole
 
 
@@ -39,11 +39,12 @@ class OnerousTest:
                 "loss_recognised", self.state.locked.move_to(excess), "onerous_inception", day=at, **figures
             )
 
-    def move_in(self, loss: int, at: int, day: int, carried: float, expected: float) -> None:
-        """An onerous liability brought in is the amount at the locked rate."""
-        if loss and not self.sheet.group.held:
+    def move_in(self, losses: list[Fact], at: int, day: int, carried: float, expected: float) -> None:
+        """What is brought in is the amount at the locked rate: that of its `incurred` day, or inception's."""
+        if (loss := sum(fact.amount for fact in losses)) and not self.sheet.group.held:
             self.state.locked.add(loss)
-            self.state.lock, self.opening = (day, at), float(loss)
+            first = max(self.sheet.inception, *(fact.incurred for fact in losses))
+            self.state.lock, self.opening = (first, first + (first > self.sheet.inception)), float(loss)
             self._note_discounting(self._locked(), at)
             locked, _ = self._excess("", self._locked(), at, carried, expected)
             current, figures = self._excess("", self.sheet.current(at), at, carried, expected)

@@ -64,8 +64,8 @@ class PremiumAllocation(Coverage):
                 self._defer(self.state.premium, self.premium, fact, fact.amount, self.since)
             elif fact.type == "opening_acquisition_costs" and self.policies.acquisition_costs == "defer":
                 self._defer(self.state.acquisition, self.acquisition, fact, fact.amount, self.since)
-        loss = sum(fact.amount for fact in openings if fact.type == "opening_loss_component")
-        self.test.move_in(loss, self.since, day, self._carried(), self._expected("premium", self.since))
+        losses = [fact for fact in openings if fact.type == "opening_loss_component"]
+        self.test.move_in(losses, self.since, day, self._carried(), self._expected("premium", self.since))
 
     def start(self) -> None:
         """The opening balances are all that a period needs."""
