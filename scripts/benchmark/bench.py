@@ -53,17 +53,14 @@ class Bench:
         (self.folder / name).mkdir()
         return self.folder / name
 
-    def init(self, path: Path, config: str) -> Run:
-        path.with_suffix(".toml").write_text(config, encoding="utf-8")
-        return subledger("init", path, "--config", path.with_suffix(".toml"))
-
     def general(self, count: int) -> Built:
         """The ledger of so many events. Parts share it, so they write only to copies."""
         if count not in self._built:
             folder = self.fresh(f"general-{count}")
             path, groups = folder / "ledger.db", books.general_groups(folder / "groups.csv")
             events = books.general_events(folder / "events.csv", count, self.seed)
-            init = self.init(path, books.GENERAL_CONFIG)
+            (folder / "subledger.toml").write_text(books.GENERAL_CONFIG, encoding="utf-8")
+            init = subledger("init", path, "--config", folder / "subledger.toml")
             imported = subledger("import", path, groups, events)
             self._built[count] = Built(path, events, init, imported, trial_balance(path))
         return self._built[count]

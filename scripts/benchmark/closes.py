@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import tomllib
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -15,10 +16,10 @@ LEVEL = 1.3
 
 
 def many_groups(bench: Bench) -> Iterator[Row]:
-    """Closing building block groups, as whole processes"""
+    """Closing building block groups, as whole processes (memory is the largest process's)"""
     folder, life = bench.fresh("life"), books.LifeBook(bench.groups, bench.seed)
     path, size = folder / "ledger.db", f"{bench.groups:,} groups of {books.CASH_FLOWS} monthly cash flows"
-    bench.init(path, books.LIFE_CONFIG)
+    Ledger.create(path, tomllib.loads(books.LIFE_CONFIG)).close()
     yield Row(f"Import {size}", str(subledger("import", path, life.inception(folder / "inception"))))
     for month, name in enumerate(("First close, with recognition", "Second close, with a new curve")):
         subledger("import", path, life.month(folder / f"month-{month}", month))
@@ -40,8 +41,7 @@ def ageing(bench: Bench) -> Iterator[Row]:
     """An old ledger against a new one, without start-up"""
     folder, life = bench.fresh("ageing"), books.LifeBook(bench.ageing_groups, bench.seed)
     path, size, times = folder / "ledger.db", f"{bench.ageing_groups:,} building block groups", []
-    bench.init(path, books.LIFE_CONFIG)
-    with Ledger.open(path) as ledger:
+    with Ledger.create(path, tomllib.loads(books.LIFE_CONFIG)) as ledger:
         ledger.import_files(life.inception(folder / "inception"))
         for month in range(bench.months):
             ledger.import_files(life.month(folder / f"month-{month}", month))
@@ -52,7 +52,7 @@ def ageing(bench: Bench) -> Iterator[Row]:
     yield Row(f"Close {bench.months} of {size}", seconds(times[-1])).at_most(times[-1] / times[0], LEVEL, "close 2")
 
     held = max(bench.events)
-    count, empty = max(held // books.MONTHS, 1), _with_groups(bench, folder / "empty.db")
+    count, empty = max(held // books.MONTHS, 1), _with_groups(folder / "empty.db")
     events = books.general_events(folder / "month.csv", count, bench.seed, range(books.MONTHS, books.MONTHS + 1))
     new, old = (
         on_copies(bench.repeats, into, lambda ledger: ledger.import_files(events))
@@ -68,7 +68,7 @@ def earning(bench: Bench) -> Iterator[Row]:
 
     def close(in_force: int, expired: int) -> tuple[Row, float]:
         folder = bench.fresh("policies")
-        path = _with_groups(bench, folder / "ledger.db")
+        path = _with_groups(folder / "ledger.db")
         with Ledger.open(path) as ledger:
             ledger.import_files(books.policies(folder / "policies.csv", in_force, expired, bench.seed))
             ledger.close_through(books.month_end(month - 1))
@@ -83,9 +83,8 @@ def earning(bench: Bench) -> Iterator[Row]:
         yield row.at_most(each / first, LEVEL, "the first row, for each policy in force")
 
 
-def _with_groups(bench: Bench, path: Path) -> Path:
-    bench.init(path, books.GENERAL_CONFIG)
-    with Ledger.open(path) as ledger:
+def _with_groups(path: Path) -> Path:
+    with Ledger.create(path, tomllib.loads(books.GENERAL_CONFIG)) as ledger:
         ledger.import_files(books.general_groups(path.with_name("groups.csv")))
     return path
 

@@ -19,6 +19,9 @@ EXPORTS = {
     "beancount": ("out.beancount", "--no-check"),
     "hledger": ("out.journal",),
     "csv": ("out.csv",),
+    "xlsx": ("out.xlsx",),
+    "netsuite": ("out.csv",),
+    "disclosures": ("out.xlsx",),
     "audit": ("audit", "--no-check"),
 }
 PAGES = {
