@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import json
 import sqlite3
+from decimal import Decimal
 from string import Formatter
 from typing import Any
 
@@ -20,7 +21,7 @@ class _Figures(Formatter):
         if format_spec in self.money:
             return self.money[format_spec].show(value)
         if isinstance(value, float):
-            return f"{value:,.12f}".rstrip("0").rstrip(".")
+            return f"{Decimal(f'{value + 0.0:.12g}'):,f}"
         return str(value)
 
 

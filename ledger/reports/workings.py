@@ -51,17 +51,16 @@ def add_workings(store: Store, event: sqlite3.Row, found: Explanation) -> None:
     tables = [
         Table("Policies in force", ("policy", "value"), [(name, spelt(getattr(policies, name))) for name in names])
     ]
-    result = _measured_again(derivation, group) if formula.details or key == "catch_up" else None
-    details = [
-        detail for name in formula.details.split() for detail in (result.details.get(name, []) if result else [])
-    ]
+    wanted = [*formula.details.split(), *["weighted"] * formula.curves]
+    result = _measured_again(derivation, group) if wanted or key == "catch_up" else None
+    details = [detail for name in wanted for detail in (result.details.get(name, []) if result else [])]
     tables += [_detail(detail, group.currency) for detail in details]
     if key == "catch_up":
         tables += [_restatement(store, event, result), *_late(derivation, group, earlier)]
     tables += [_estimates(store, group, close, formula), _facts(derivation, group, formula)]
     if formula.curves:
-        named = " ".join([*found.formula, *(f"{d.title} {' '.join({str(r[3]) for r in d.rows})}" for d in details)])
-        tables.append(_curves(store, group, close, named))
+        labels = {row[d.columns.index("curve")] for d in details if "curve" in d.columns for row in d.rows}
+        tables.append(_curves(store, group, close, " ".join([*found.formula, *labels, *(d.title for d in details)])))
     found.tables += [table for table in tables if table.rows]
 
 
@@ -80,11 +79,19 @@ def _limited(title: str, columns: Sequence[str], rows: list[Any], **more: Any) -
 
 def _detail(detail: Detail, currency: Currency) -> Table:
     def cell(column: str, value: Any) -> Cell:
-        return currency.decimal(whole(value)) if column in MONEY else round(value, 10) if column == "factor" else value
+        return (
+            currency.decimal(whole(value))
+            if column in MONEY
+            else round(value, 10)
+            if column in ("factor", "rate")
+            else value
+        )
 
     rows = [tuple(map(cell, detail.columns, row)) for row in detail.rows[: LISTED + 1]]
     sums = [cell(c, sum(row[i] for row in detail.rows)) if c in MONEY else None for i, c in enumerate(detail.columns)]
-    return _limited(detail.title, detail.columns, rows, footer=[("Total", *sums[1:])])
+    return _limited(
+        detail.title, detail.columns, rows, footer=[("Total", *sums[1:])] * any(c in MONEY for c in detail.columns)
+    )
 
 
 def _restatement(store: Store, event: sqlite3.Row, result: Result | None) -> Table:

@@ -40,7 +40,7 @@ class OutlookState(Struct, array_like=True):
     paid: dict[str, Paid] = {}
     served: int = 0  # the last day whose service has been released
     weighted_curve: Curve | None = None
-    weight: float = 0.0  # the premiums behind the locked curve
+    weights: list[tuple[int, float]] = []  # the days on which contracts joined, and their premiums
     written: Balance = field(default_factory=Balance)
     due: Balance = field(default_factory=Balance)
     future_premiums: int = 0
@@ -114,7 +114,7 @@ class Outlook:
             latest = max((e.as_of for e in found if e.cause != "new_business"), default=0)
             rows = joined(*(self.read(estimate) for estimate in found if estimate.as_of >= latest))
             self.put(found[0].kind, rows.after(instant - 1) if moved_in else rows)
-        self.state.weight = self.total("premium")
+        self.state.weights = [(self.sheet.inception, max(self.total("premium"), 0.0))]
 
     def read(self, estimate: Estimate) -> Flows:
         sheet = self.sheet
@@ -152,13 +152,23 @@ class Outlook:
     def reweigh(self, as_of: int, premiums: float) -> None:
         """Lock the premium-weighted average of the curves on which contracts joined."""
         sheet, state = self.sheet, self.state
-        earlier = max(state.weight or self.state.paid.get("premium", Paid()).beyond, 0.0)
         if premiums > 0 and sheet.market.curves:
-            state.weight = earlier + premiums
+            if not any(weight for _, weight in state.weights):
+                # With no first estimate of premium, what has been received stands for it.
+                paid = state.paid.get("premium", Paid())
+                state.weights = [(sheet.inception, max(paid.beyond, 0.0))]
+            state.weights.append((as_of, premiums))
             label = f"the premium-weighted average of the curves from {iso(sheet.inception)} to {iso(as_of)}"
             new = sheet.current(as_of + 1).curve
-            state.weighted_curve = self.locked.curve.blended(new, premiums / state.weight, label)
+            state.weighted_curve = self.locked.curve.blended(new, premiums / sum(w for _, w in state.weights), label)
             self._lock(state.weighted_curve)
+
+    def show_weighted_curve(self) -> None:
+        if curve := self.state.weighted_curve:
+            weights = [(iso(day), premiums) for day, premiums in self.state.weights]
+            self.sheet.show("weighted", "Premiums that weight the locked curve", ("joined", "amount"), lambda: weights)
+            points = zip(curve.terms, curve.rates, strict=True)
+            self.sheet.show("weighted", "The weighted curve", ("term", "rate"), lambda: points)
 
     def share(self, kind: str | None, start: int) -> tuple[float, dict[str, object]]:
         """The period's share of what remained at its start, by time or by a kind of estimate, and its workings."""

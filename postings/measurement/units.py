@@ -175,5 +175,6 @@ class _Run:
             recovery = Recovery(sheet, state.recovery, covered, opened)
         loss = coverage.finish(recovery, state.claims.paid, state.claims.cash_flows.posted)
         outlook.note_premiums(sheet.end)
+        outlook.show_weighted_curve()
         settled = not (state.claims.claims or state.recovery.balance.posted)
         return loss, sheet.closing >= sheet.cover_ends and settled and outlook.exhausted() and coverage.run_off()

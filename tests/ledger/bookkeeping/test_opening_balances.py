@@ -28,7 +28,8 @@ def test_opening_balances_carry_on_from_another_system(make, lines, day, premium
     shared = {
         "groups": "group,coverage_start,coverage_end\nG,2021-01-01,2023-12-31",
         "rates": "date,rate\n2021-01-01,4%\n2021-12-31,6%\n2022-12-31,3%",
-        "estimates": f"as_of,group,kind,date,amount\n2021-01-01,G,premium,2021-01-01,{premium}\n2021-01-01,G,acquisition,2021-01-01,90{yearly}",
+        "estimates": f"as_of,group,kind,date,amount\n2021-01-01,G,premium,2021-01-01,{premium}"
+        f"\n2021-01-01,G,acquisition,2021-01-01,90{yearly}",
     }
     history = f"1,2021-01-01,G,premium_received,{premium},,,,,\n2,2021-01-01,G,acquisition_cost_paid,90,,,,,\n"
     history += "3,2021-06-30,G,claim_incurred,700,20,2023-12-31,C,,\n"

@@ -11,7 +11,9 @@ from ledger import Ledger, LedgerError
 from ledger.reports.catalogue import REPORTS
 
 EXAMPLES = Path(__file__).parents[3] / "examples"
-GROUPS = "group,portfolio,coverage_start,coverage_end,region\nA,motor,2025-01-01,2025-12-31,north\nB,home,2025-01-01,2025-12-31,south"
+GROUPS = """group,portfolio,coverage_start,coverage_end,region
+    A,motor,2025-01-01,2025-12-31,north
+    B,home,2025-01-01,2025-12-31,south"""
 EVENTS = """id,date,group,type,amount,claim,memo,broker
     1,2025-01-01,A,premium_received,1200000,,=SUM(A1:A9),X
     2,2025-01-20,B,premium_received,600,,50%_off,Y

@@ -135,7 +135,8 @@ def test_a_close_lists_every_group_that_lacks_something(make):
             D,units,2021-01-01,2021-12-31,""",
         rates="date,rate\n2021-06-30,4%",
         events=HEAD
-        + "1,2021-12-31,A,claim_incurred,9,,,2024-01-01,\n2,2021-12-31,C,claim_incurred,9,,,,\n3,2021-01-01,D,premium_received,9,,,,",
+        + "1,2021-12-31,A,claim_incurred,9,,,2024-01-01,\n2,2021-12-31,C,claim_incurred,9,,,,"
+        + "\n3,2021-01-01,D,premium_received,9,,,,",
     )
     with pytest.raises(InputError) as refused:
         books.close_through("2022-12-31")

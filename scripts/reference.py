@@ -1,0 +1,96 @@
+"""Write the docs pages that come from the data files and the commands: `python scripts/reference.py`."""
+
+from __future__ import annotations
+
+import tomllib
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+
+import click
+
+from chart_of_accounts.chart import STANDARD_CHART, read_chart
+from ledger.cli import subledger
+from postings.rules import STANDARD_RULES, read_rules
+
+DOCS = Path(__file__).parent.parent / "docs"
+GENERATED = "<!-- Written by scripts/reference.py. Change its sources, and run it again. -->"
+
+CHART = """\
+The chart and the posting rules are data. A ledger keeps its own copy of both.
+
+To use your own codes and names, save the chart with `subledger accounts -o chart.csv`, change it, and give it to
+`init --chart`. Keep each `key`, which is how rules and reports know an account. You may add accounts on any line.
+`subledger accounts --rules` prints the rules for `init --rules`. Both are checked before the ledger is made.
+To change only what the general ledger sees, [map the accounts](exports.md) instead."""
+
+RULES = """\
+Amounts are positive in the direction that the type names, and a negative amount is the opposite. Every book posts the
+facts. A book with `measurement = "supplied"` also takes measurement events from your files, and a computed book
+derives them. Both go through these rules. An event with a `book` goes to that book alone."""
+
+COMMANDS = """\
+The ledger is one SQLite file, named first. Date ranges include both ends. The exit status is 0 when done, 1 when
+something is refused or a check fails, and 2 for wrong usage. Notices go to the error stream.
+
+CSV and JSON hold every line, nil or not, and exact decimals, which JSON writes as strings. CSV is UTF-8, and puts an
+apostrophe before text that starts with `=`, `+`, `-` or `@`, so that a spreadsheet does not run it."""
+
+
+def table(headings: Iterable[str], rows: Iterable[Iterable[str]]) -> str:
+    headings = list(headings)
+    lines = [headings, ["---"] * len(headings), *rows]
+    return "\n".join("| " + " | ".join(cell.replace("|", "\\|") for cell in line) + " |" for line in lines)
+
+
+def chart_page() -> Iterator[str]:
+    chart = read_chart(STANDARD_CHART.read_text(encoding="utf-8"))
+    rules = read_rules(tomllib.loads(STANDARD_RULES.read_text(encoding="utf-8")), chart).by_id.values()
+    yield from ("# Chart of accounts and posting rules", GENERATED, CHART, "## Accounts")
+    rows = ((a.code, a.name, f"`{a.key}`", f"{a.type}, {a.normal_side}", f"`{a.line}`", a.description) for a in chart)
+    yield table(("Code", "Name", "Key", "Type", "Line", "Holds"), rows)
+    yield from ("## Rules", RULES)
+    for role, title in (("issued", "Contracts issued"), ("held", "Reinsurance held")):
+        found = []
+        for rule in rules:
+            if rule.role == role:
+                sides: dict[str, list[str]] = {"debit": [], "credit": []}
+                for side, code, formula in rule.sides():
+                    sides[side].append(chart.by_code[code].name + f" ({formula})" * (formula != "amount"))
+                terms = rule.name.removeprefix(rule.event).strip(" ()").split(", ")
+                when = ", ".join(term for term in terms if term != "reinsurance held")
+                found.append((f"`{rule.event}`", when, *("; ".join(names) for names in sides.values())))
+        yield from (f"### {title}", table(("Event", "When", "Debit", "Credit"), found))
+    yield "A close also posts `retranslated`, between exchange differences and each balance in a foreign currency."
+
+
+def commands_page() -> Iterator[str]:
+    context = click.Context(subledger, info_name="subledger")
+    commands = {name: subledger.get_command(context, name) for name in subledger.list_commands(context)}
+    options = {
+        name: [found for parameter in command.params if (found := parameter.get_help_record(context))]
+        for name, command in commands.items()
+        if command
+    }
+    shared = [option for option in options["trace"] if option[0].startswith("-")]
+    yield from ("# Commands", GENERATED, COMMANDS, "## Reading options")
+    yield table(("Option", "Meaning"), ((f"`{flags}`", text) for flags, text in shared))
+    for name, command in commands.items():
+        assert command
+        usage = " ".join(command.collect_usage_pieces(context)[1:])
+        reading = all(option in options[name] for option in shared)
+        yield f"## {name}"
+        yield f"`{f'subledger {name} {usage}'.strip()}`"
+        words = [command.help, command.epilog, "It takes the reading options." * reading]
+        yield " ".join(" ".join(filter(None, words)).split())
+        if own := [option for option in options[name] if not (reading and option in shared)]:
+            yield table(("Option", "Meaning"), ((f"`{flags}`", " ".join(text.split())) for flags, text in own))
+
+
+def pages() -> dict[Path, str]:
+    found = {"chart.md": chart_page(), "commands.md": commands_page()}
+    return {DOCS / name: "\n\n".join(parts) + "\n" for name, parts in found.items()}
+
+
+if __name__ == "__main__":
+    for path, text in pages().items():
+        path.write_text(text, encoding="utf-8", newline="\n")
