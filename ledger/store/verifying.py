@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import re
 import sqlite3
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Generator, Iterator
+from contextlib import closing
 from hashlib import sha256
 from itertools import zip_longest
 from typing import Any, NamedTuple
@@ -45,8 +46,9 @@ def verify_file(
         records, latest = _check_chain(store, each_link)
         if sealed:
             _check_seal(store, sealed)
-        if fault := next(_other_faults(store), None):
-            raise VerificationFailed(fault)
+        with closing(_other_faults(store)) as faults:
+            if fault := next(faults, None):
+                raise VerificationFailed(fault)
     except (sqlite3.DatabaseError, UnicodeError) as error:
         if isinstance(error, sqlite3.Error) and (
             database.is_busy(error) or getattr(error, "sqlite_errorname", "").startswith(NOT_DAMAGE)
@@ -78,13 +80,10 @@ def _check_chain(store: Store, each_link: Callable[[Link, bytes], None] | None) 
     previous, records, number = chain.START, 0, 0
     covered = dict.fromkeys(HISTORY, 0)
     counts = dict(covered)
-    links = store.rows(
-        "SELECT id, action_id, table_name, columns, first_id, last_id, digest, hash, row_checks FROM link ORDER BY id"
-    )
-    for number, (*fields, checks) in enumerate(links, 1):
-        link = Link(*fields)
+    for number, (link, checks) in enumerate(_links(store), 1):
         if link.id > number:
-            raise VerificationFailed(f"Link {number} of the hash chain was deleted.")
+            rest = f", with all before link {link.id}, or that link was inserted" * (link.id > number + 1)
+            raise VerificationFailed(f"Link {number} of the hash chain was deleted{rest}.")
         previous = chain.link_hash(previous, *link[1:7])
         if link.id != number or link.hash != previous or link.first - 1 != covered.get(link.table):
             raise VerificationFailed(f"Link {link.id} of the hash chain was altered or inserted.")
@@ -112,6 +111,16 @@ def _check_chain(store: Store, each_link: Callable[[Link, bytes], None] | None) 
     if not number:
         raise VerificationFailed("The hash chain is empty.")
     return records, chain.seal(number, previous)
+
+
+def _links(store: Store) -> Iterator[tuple[Link, bytes]]:
+    """One query for each, since a half-read cursor would keep the file locked for as long as an error is held."""
+    wanted = "SELECT action_id, table_name, columns, first_id, last_id, digest, hash, row_checks FROM link WHERE id = ?"
+    for (number,) in store.rows("SELECT id FROM link ORDER BY id").fetchall():
+        if not (found := store.rows(wanted, number).fetchall()):
+            raise _damaged(store, f"link {number} of the hash chain cannot be found")
+        *fields, checks = found[0]
+        yield Link(number, *fields), checks
 
 
 def _rows(store: Store, link: Link) -> list[Any]:
@@ -185,7 +194,7 @@ def _check_seal(store: Store, seal: str) -> None:
         raise VerificationFailed("The ledger does not hold the sealed history: it was rewritten, or is another ledger.")
 
 
-def _other_faults(store: Store) -> Iterator[str]:
+def _other_faults(store: Store) -> Generator[str, None, None]:
     """With the chain intact, these show only if it was rewritten, or in what it does not cover."""
     store.progress("Checking the entries")
     unbalanced = "SELECT entry_id FROM line GROUP BY entry_id HAVING sum(amount) OR coalesce(sum(original), 0)"
