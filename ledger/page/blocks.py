@@ -60,7 +60,7 @@ class Sheet:
     empty: str = NOTHING
     marks: Mapping[str, str] = field(default_factory=dict)  # a word under some columns' headings
     kind: str = "sheet"
-    look: str = ""  # statement, to keep its first and last columns in view
+    look: str = ""  # statement, to keep its first and last columns in view, and half, to share a row
 
 
 @dataclass
@@ -68,7 +68,6 @@ class Picture:
     title: str
     chart: Drawing | None
     empty: str = NOTHING
-    look: str = "half"
     kind: ClassVar[str] = "picture"
 
 

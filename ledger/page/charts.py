@@ -10,10 +10,10 @@ from typing import NamedTuple
 
 from postings.money import bracketed
 
-HALF, FULL = 560, 1140
+WIDTH = 560
 HEIGHT, TOP, BOTTOM, AXIS = 210, 10, 24, 56
-STEP, LABELS, VALUES = 24, 250, 96
-LETTER = 6.2  # about the width of a character in a label
+STEP, LABELS, VALUES = 26, 280, 90
+LETTER = 5.5  # about the width of a character in a label
 
 
 class Point(NamedTuple):
@@ -93,14 +93,14 @@ def columns(
                 spans[at, number] = (start, reached[point.amount > 0], point)
     nets = [float(point.amount) if point else 0 for point in net.points] if net else []
     ends = [*(end for _, end, _ in spans.values()), *nets]
-    scale, slot = ticks(min(ends), max(ends)), (HALF - AXIS - 4) / len(periods)
+    scale, slot = ticks(min(ends), max(ends)), (WIDTH - AXIS - 4) / len(periods)
 
     def y(value: float) -> float:
         return TOP + (scale[-1] - value) / (scale[-1] - scale[0]) * (HEIGHT - TOP - BOTTOM)
 
-    chart = Drawing(HALF, HEIGHT, [(each.label, each.look) for each in (*series, *filter(None, [net]))])
+    chart = Drawing(WIDTH, HEIGHT, [(each.label, each.look) for each in (*series, *filter(None, [net]))])
     for value in scale:
-        chart.rules.append((AXIS, y(value), HALF, y(value), "grid" if value else "axis"))
+        chart.rules.append((AXIS, y(value), WIDTH, y(value), "grid" if value else "axis"))
         chart.labels.append(Label(AXIS - 8, y(value) + 4, brief(value), "end"))
     abreast = 1 if stacked else len(series)
     width = min(slot * 0.72 / abreast, 36)
@@ -111,13 +111,13 @@ def columns(
         chart.bars.append(Bar(x, top, width, height, series[number].look, tip, point.href))
     every = math.ceil((max(map(len, periods)) * LETTER + 12) / slot)
     for at in range(0, len(periods), every):
-        x = min(AXIS + slot * (at + 0.5), HALF - len(periods[at]) * LETTER / 2)
+        x = min(AXIS + slot * (at + 0.5), WIDTH - len(periods[at]) * LETTER / 2)
         chart.labels.append(Label(x, HEIGHT - 6, periods[at], "middle"))
     chart.line = [(AXIS + slot * (at + 0.5), y(value)) for at, value in enumerate(nets)]
     return chart
 
 
-def waterfall(points: Sequence[Point], width: int = HALF) -> Drawing | None:
+def waterfall(points: Sequence[Point]) -> Drawing | None:
     """From the first figure to the last by the steps between. It lies on its side, to leave room for the words."""
     if not any(point.amount for point in points):
         return None
@@ -127,19 +127,19 @@ def waterfall(points: Sequence[Point], width: int = HALF) -> Drawing | None:
         level = start + float(point.amount)
         spans.append((start, level))
     low, high = (pick(0, *(end for span in spans for end in span)) for pick in (min, max))
-    left, chart = LABELS * (1 + 0.5 * (width > HALF)), Drawing(width, STEP * len(points) + 8)
+    chart = Drawing(WIDTH, STEP * len(points) + 8)
 
     def x(value: float) -> float:
-        return left + (value - low) / (high - low or 1) * (width - left - VALUES - 8)
+        return LABELS + (value - low) / (high - low or 1) * (WIDTH - LABELS - VALUES - 8)
 
     chart.rules.append((x(0), 0, x(0), chart.height, "axis"))
     for number, (point, (start, end)) in enumerate(zip(points, spans, strict=True)):
-        y, text, room = STEP * number + 8, bracketed(point.amount), int(left / LETTER)
+        y, text, room = STEP * number + 8, bracketed(point.amount), int(LABELS / LETTER)
         look = ("up" if point.amount > 0 else "down") if 0 < number < len(points) - 1 else "end"
         size = max(abs(x(end) - x(start)), 1)
         chart.bars.append(Bar(x(min(start, end)), y, size, STEP - 8, look, f"{point.label}: {text}", point.href))
         label = point.label if len(point.label) <= room else point.label[: room - 1] + "\N{HORIZONTAL ELLIPSIS}"
-        chart.labels += [Label(0, y + 12, label, "start"), Label(width - 4 * (point.amount >= 0), y + 12, text, "end")]
+        chart.labels += [Label(0, y + 12, label, "start"), Label(WIDTH - 4 * (point.amount >= 0), y + 12, text, "end")]
         if number < len(points) - 1:
             chart.rules.append((x(end), y + STEP - 8, x(end), y + STEP, "axis"))
     return chart

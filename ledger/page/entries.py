@@ -43,15 +43,17 @@ def matching(store: Store, scope: Scope, text: str, most: int) -> list[int]:
     pattern = "%" + re.sub(r"([\\%_])", r"\\\1", text) + "%"
     escape = " ESCAPE '\\'" * ("\\" in pattern)
     tests = " OR ".join(f"(e.{column} NOTNULL AND e.{column} LIKE ?{escape})" for column in SEARCHED)
+    events = "event e INDEXED BY event_by_group" if scope.group else "event e NOT INDEXED"
+    words = [scope.group] * bool(scope.group) + [pattern] * len(SEARCHED)
     by_text = (
-        "SELECT n.id FROM event e NOT INDEXED CROSS JOIN entry n INDEXED BY entry_by_event ON n.event_id = e.id"
-        f" WHERE ({tests}) AND {within} ORDER BY e.id, n.id LIMIT {most:d}"
+        f"SELECT n.id FROM {events} CROSS JOIN entry n INDEXED BY entry_by_event ON n.event_id = e.id"
+        f" WHERE {'e.group_name = ? AND' * bool(scope.group)} ({tests}) AND {within} ORDER BY e.id, n.id LIMIT {most:d}"
     )
     with ThreadPoolExecutor(1) as beside:
         amounts = beside.submit(
             _with_amount, store, _minor(store, text), f"{within} ORDER BY l.entry_id LIMIT {most:d}", values
         )
-        found = [[entry for (entry,) in store.rows(by_text, *[pattern] * len(SEARCHED), *values)], amounts.result()]
+        found = [[entry for (entry,) in store.rows(by_text, *words, *values)], amounts.result()]
     if numbered := re.fullmatch(r"[Jj]([0-9]{1,15})", text):
         rows = store.rows(f"SELECT id FROM entry n NOT INDEXED WHERE id = ? AND {within}", int(numbered[1]), *values)
         found.append([entry for (entry,) in rows])

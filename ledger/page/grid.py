@@ -14,9 +14,9 @@ from ledger.reports.table import Cell
 
 NIL = "\N{EN DASH}"
 # A landscape page holds this many columns of figures. A wider statement prints in parts.
-PRINTED = 8
+PRINTED = 7
 # Longer text wraps, so that one memo cannot push the figures out of sight.
-UNWRAPPED = 44
+UNWRAPPED = 40
 
 
 class Box(NamedTuple):
@@ -57,6 +57,12 @@ def draw(sheet: Sheet, visit: Visit) -> Grid:
         if isinstance(cell, Decimal | int | float)
     }
 
+    # A column of ratios gets as many decimals as its longest needs, so that the points line up.
+    decimals: dict[str, int] = {}
+    for name, cell in (pair for row in every for pair in zip(table.columns, row, strict=True)):
+        if isinstance(cell, float):
+            decimals[name] = max(decimals.get(name, 0), len(f"{cell:.10f}".rstrip("0").partition(".")[2]))
+
     def boxes(cells: Sequence[Cell], body: bool) -> list[Box]:
         row, found = dict(zip(table.columns, cells, strict=True)), []
         for name in columns:
@@ -64,7 +70,10 @@ def draw(sheet: Sheet, visit: Visit) -> Grid:
                 found.append(Box(""))
             else:
                 href = sheet.link(row, name) if sheet.link else None
-                found.append(shown(row[name], href or (_usual_link(visit, row, name) if body else None)))
+                box = shown(row[name], href or (_usual_link(visit, row, name) if body else None))
+                found.append(
+                    box._replace(text=f"{row[name]:.{decimals[name]}f}") if isinstance(row[name], float) else box
+                )
         return found
 
     head = [Box(table.heading(name), "n" * (name in figures), None, sheet.marks.get(name, "")) for name in columns]

@@ -23,7 +23,9 @@ class Report:
         if name not in (*catalogue.STATEMENTS, *catalogue.DISCLOSURES, TRIAL_BALANCE, RUN_OFF, BRIDGE):
             raise NotFound(f"There is no report {name!r}. The menu lists them all.")
         self.visit, self.name, self.by, self.other = visit, name, by, other
-        self.statement = self._build()
+        # A reader opens many figures of one statement, and a triangle reads every claim's lines.
+        kept = visit.path == "/figure" or name.startswith("claims-")
+        self.statement = visit.remember((name, visit.scope, by, other), self._build) if kept else self._build()
         self.rows = {row.line: row for row in self.statement.rows}
         self.periods = periods_of(visit.store, visit.scope, by) if by else []
 

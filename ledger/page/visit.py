@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
-from functools import cached_property
-from urllib.parse import urlencode
+from collections.abc import Callable, Hashable, Mapping
+from functools import cached_property, lru_cache
+from typing import Any, TypeVar
+from urllib.parse import quote_plus
 
 from ledger.errors import LedgerError
 from ledger.reports.balances import Balances
@@ -17,15 +18,24 @@ PAGE_SIZE = 100
 LONGEST_VALUE = 2_000
 # Unless the reader chooses, periods grow longer until there are no more columns than this.
 MOST_COLUMNS = 36
+REMEMBERED = 16
+
+T = TypeVar("T")
+_remembered: dict[Hashable, Any] = {}
 
 
 class NotFound(LedgerError):
     """The address names something that the ledger does not hold."""
 
 
+@lru_cache(4096)
+def _pair(name: str, value: str) -> str:
+    return f"{quote_plus(name)}={quote_plus(value)}"
+
+
 def address(path: str, query: Mapping[str, object]) -> str:
     """Ids and names hold any characters, so they travel in the query. Blank values are left out."""
-    given = urlencode({name: value for name, value in query.items() if value is not None and value != ""})
+    given = "&".join([_pair(name, str(value)) for name, value in query.items() if value is not None and value != ""])
     return f"{path}?{given}" if given else path
 
 
@@ -58,6 +68,17 @@ class Visit:
                 "as_at": given("as-at"),
             },
         )
+
+    def remember(self, key: Hashable, find: Callable[[], T]) -> T:
+        """Keep something that is slow to find, until the ledger's file changes."""
+        latest = self.store.one("SELECT hash FROM link ORDER BY id DESC LIMIT 1")
+        key = self.store.path, self.store.path.stat().st_mtime_ns, latest, key
+        found: T | None = _remembered.get(key)
+        if found is None:
+            if len(_remembered) >= REMEMBERED:
+                _remembered.clear()
+            found = _remembered[key] = find()
+        return found
 
     def link(self, path: str, **more: object) -> str:
         """Another page, with the same filters."""

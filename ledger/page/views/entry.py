@@ -10,7 +10,7 @@ from ledger.page.blocks import Block, Fact, Facts, Page, Sheet, Steps
 from ledger.page.visit import NotFound, Visit
 from ledger.reports.explain import Explanation, explain, find_event
 from ledger.reports.table import Cell
-from ledger.store.queries import entry_id
+from ledger.store.queries import entry_id, listed, standing
 from ledger.store.store import Close
 from postings.events import FUTURE_PREMIUMS
 
@@ -55,7 +55,7 @@ def event(visit: Visit) -> Page:
     except LedgerError:
         raise NotFound(f"There is no event {text!r}. The journal's search finds an id.") from None
     found = explain(visit.store, text)
-    return _explained(visit, found, f"Event {found.event}", f"{found.about['type']}, in every book")
+    return _explained(visit, found, f"Event {found.event}", str(found.about["type"]))
 
 
 def _number(visit: Visit, letter: str) -> int:
@@ -84,7 +84,7 @@ def _explained(visit: Visit, found: Explanation, title: str, subtitle: str) -> P
 
 
 def memorandum(visit: Visit) -> Page:
-    from ledger.reports.workings import _estimates
+    from ledger.reports.workings import FEEDS, _estimates, _events
     from postings.measurement.formulas import Formula
 
     store, number = visit.store, _number(visit, "M")
@@ -105,13 +105,15 @@ def memorandum(visit: Visit) -> Page:
         Fact("Recorded", f"by {row['actor']} at {row['at']} (action {row['action_id']})"),
     ]
     words, kinds = NOTED[row["kind"]]
+    fed = f"e.type IN {listed(FEEDS.get(kinds, ()))} AND coalesce(e.posted, e.date) BETWEEN ? AND ? AND {standing(close.action_id)}"
+    tables = [
+        _estimates(store, group, close, Formula("", estimates=kinds)),
+        _events(store, "The period's events that fed it", group, fed, str(close.start), str(close.end)),
+    ]
     blocks: list[Block] = [
         Facts("Memorandum", [_fact(visit, *pair) for pair in about.items()]),
         Facts("Source", origin),
         Steps("Workings", [words, "It moves no account."]),
-        Sheet(
-            _estimates(store, group, close, Formula("", estimates=kinds)),
-            empty="The group had no such estimate, so the close took the amounts received and paid.",
-        ),
+        *(Sheet(table) for table in tables if table.rows),
     ]
     return Page(f"Memorandum M{number}", f"Book {store.books[row['book_id']].name}", blocks, filtered=False)

@@ -13,6 +13,7 @@ from ledger.page.run_off import RUN_OFF
 from ledger.page.visit import PAGE_SIZE, NotFound, Visit
 from ledger.reports.balances import Term, memoranda_of, rules_for
 from ledger.reports.figures import AMOUNT, Figure, Part
+from ledger.reports.scope import describe
 from ledger.reports.table import Cell, Table
 
 PARTICULARS = ("date", "entry", "book", "event", "type", "group", "account", "source")
@@ -44,9 +45,17 @@ def figure(visit: Visit) -> Page:
     if found.parts:
         blocks.append(_parts(visit, found.parts))
     blocks = blocks or [Notice("Nothing lies behind this figure: no line was posted to it for these filters.")]
-    tile = Fact(heading or "Amount", statement.currency.decimal(amount), note=statement.currency.code)
+    tile = Fact(heading or "Amount", statement.currency.decimal(amount))
     # A column or a part may not exist under other filters, so those are changed on the statement.
-    return Page(title, statement.subtitle, [Facts("", [tile], "tiles"), *blocks], back=back, filtered=False)
+    return Page(title, _dates(report, column, found), [Facts("", [tile], "tiles"), *blocks], back=back, filtered=False)
+
+
+def _dates(report: Report, column: str, found: Figure) -> str:
+    """A period's figure says its own dates, not those of the whole statement."""
+    if not (period := next((period for period in report.periods if period.name == column), None)):
+        return report.statement.subtitle
+    balance = all(term.scope.start is None and term.scope.end == period.end for term in found.terms)
+    return describe(report.visit.store, report.visit.scope.over(period), balance)
 
 
 def _origin(report: Report) -> str:

@@ -41,9 +41,18 @@ def listing(visit: Visit) -> Page:
     def link(row: Mapping[str, Cell], column: str) -> str | None:
         return visit.link("/figure", report="position", line=column, group=row["group"]) if column in BALANCES else None
 
+    home = store.settings.currency.code
+    headings = {
+        "currency": "Own currency",
+        "liability": f"Liability, {home}",
+        "reinsurance_asset": f"Reinsurance asset, {home}",
+    }
     empty = "No group matches these filters." if store.groups else "There are no groups yet. Import a groups table."
     sheet = Sheet(
-        Table("Groups", (*COLUMNS, *BALANCES), rows), link, pager=pager(visit, "group", len(groups)), empty=empty
+        Table("Groups", (*COLUMNS, *BALANCES), rows, headings=headings),
+        link,
+        pager=pager(visit, "group", len(groups)),
+        empty=empty,
     )
     return Page(
         "Groups", describe(store, scope, True), [sheet], [Choice("search", "Search", search, hint="Part of a name")]

@@ -2,39 +2,34 @@
 
 from __future__ import annotations
 
-from ledger.page.blocks import Choice, Page, Sheet, pager
+from collections.abc import Iterator
+
+from ledger.page.blocks import Choice, Page, Pager, Sheet, pager
 from ledger.page.entries import in_order, matching
 from ledger.page.visit import PAGE_SIZE, Visit
 from ledger.reports import journal as listings
 from ledger.reports.scope import describe
 from ledger.reports.table import Cell, Table
 
-# Of an entry's later lines, only these are shown, so that the eye finds where each entry starts.
-OWN = ("account", "name", "debit", "credit")
-ORDER = ("entry", "date", "event", "type", "group", *OWN, "policy", "claim", "memo", "late")
+# A search is paged this far. Its download has every match.
+MOST_MATCHES = 10_000
+COLUMNS = ("entry", "date", "event", "particulars", "group", "reference", "account", "name", "debit", "credit", "of")
+HEADINGS = {"name": "", "particulars": "Type and memo", "reference": "Policy, claim"}
 
 
 def journal(visit: Visit) -> Page:
     store, scope, search = visit.store, visit.scope, visit.query.get("search", "")
     if visit.downloading:
         return Page("Journal", "", [Sheet(listings.journal(store, scope, search=search))])
-    skipped = visit.skipped
     if search:
-        found = matching(store, scope, search, skipped + PAGE_SIZE + 1)
-        entries, more = found[skipped : skipped + PAGE_SIZE], len(found) > skipped + PAGE_SIZE
-        pages = pager(visit, "Matches in the order recorded", None, True) if more else pager(visit, "entry", len(found))
+        entries, pages, notes = _searched(visit, search)
     else:
-        entries, count, what = in_order(visit.balances, scope, skipped)
-        pages = pager(visit, what, count)
-    rows: list[list[Cell]] = []
-    styles = []
-    for entry in entries:
-        for number, line in enumerate(listings.entry_lines(store, entry, entry, "").rows):
-            row = dict(zip(listings.JOURNAL, line, strict=True))
-            rows.append([row[name] if not number or name in OWN else None for name in ORDER] + [row["entry"]])
-            styles.append("later" if number else "first")
+        entries, count, what = in_order(visit.balances, scope, visit.skipped)
+        pages, notes = pager(visit, what, count), []
+    rows = [row for entry in entries for row in _rows(visit, entry)]
+    styles = ["first" if row[0] else "later" for row in rows]
     sheet = Sheet(
-        Table("Journal", (*ORDER, "of"), rows, headings={"name": "", "late": ""}, hidden=["of"], styles=styles),
+        Table("Journal", COLUMNS, rows, headings=HEADINGS, hidden=["of"], styles=styles, notes=notes),
         lambda row, column: visit.link("/entry", id=row["of"]) if column in ("debit", "credit") else None,
         pager=pages,
     )
@@ -42,3 +37,28 @@ def journal(visit: Visit) -> Page:
         sheet.empty = f"No entry in this book and these filters matches {search!r}. An amount must be given in full."
     box = Choice("search", "Search", search, hint="Id, policy, claim, memo or amount")
     return Page("Journal", describe(store, scope), [sheet], [box])
+
+
+def _searched(visit: Visit, search: str) -> tuple[list[int], Pager, list[str]]:
+    end = min(visit.skipped + PAGE_SIZE, MOST_MATCHES)
+    found = matching(visit.store, visit.scope, search, end + 1)
+    notes = ["Matches are in the order recorded."]
+    if len(found) > MOST_MATCHES:
+        notes.append(f"Only the first {MOST_MATCHES:,} are paged. Narrow the search, or download them all.")
+    if end < len(found) <= MOST_MATCHES:
+        pages = pager(visit, f"More than {end:,} entries", None, more=True)
+    else:
+        pages = pager(visit, "entry", min(len(found), MOST_MATCHES))
+    return found[visit.skipped : end], pages, notes
+
+
+def _rows(visit: Visit, entry: int) -> Iterator[tuple[Cell, ...]]:
+    """Every entry has two lines or more, so what it says of its event is spread over the first two."""
+    for number, line in enumerate(listings.entry_lines(visit.store, entry, entry, "").rows):
+        row = dict(zip(listings.JOURNAL, line, strict=True))
+        about = [
+            (row["entry"], row["date"], row["event"], row["type"], row["group"], row["policy"]),
+            (None, row["late"], None, row["memo"], None, row["claim"]),
+            (None,) * 6,
+        ]
+        yield *about[min(number, 2)], row["account"], row["name"], row["debit"], row["credit"], row["entry"]

@@ -8,12 +8,9 @@ from ledger.page.reports import Report
 from ledger.page.views.statements import lengths
 from ledger.page.visit import PAGE_SIZE, Visit
 from ledger.reports.scope import describe, extent
-from ledger.reports.status import Item, log, status_items
-from ledger.store.store import Store
+from ledger.reports.status import log, status_items
 
 CHARTED = 24
-# The checks read every group's totals, so they are kept until the ledger's latest hash changes.
-_checked: dict[str, list[Item]] = {}
 
 
 def overview(visit: Visit) -> Page:
@@ -33,20 +30,11 @@ def overview(visit: Visit) -> Page:
 
 def _attention(visit: Visit) -> Facts:
     facts = []
-    for item in _status(visit.store):
+    for item in visit.remember("status", lambda: status_items(visit.store)):
         if item.book in (None, visit.book):
             href = visit.link("/group", group=item.groups[0], portfolio=None) if item.groups else None
             facts.append(Fact(item.topic, item.detail, href, f"Open {item.groups[0]}" if item.groups else ""))
-    return Facts("What is closed, and what needs attention", facts, "remarks")
-
-
-def _status(store: Store) -> list[Item]:
-    latest = store.one("SELECT hash FROM link ORDER BY id DESC LIMIT 1")
-    if (items := _checked.get(latest)) is None:
-        items = status_items(store)
-        _checked.clear()
-        _checked[latest] = items
-    return items
+    return Facts("What is closed, and what needs attention now", facts, "remarks")
 
 
 def actions(visit: Visit) -> Page:

@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 from chart_of_accounts.layouts import layout, layout_names
 from ledger.page import frame
 from ledger.page.blocks import Block, Choice, Link, Notice, Page, Picture, Sheet, pager
-from ledger.page.charts import FULL, waterfall
+from ledger.page.charts import waterfall
 from ledger.page.reports import BRIDGE, Report
 from ledger.page.visit import PAGE_SIZE, NotFound, Visit
 from ledger.reports import catalogue
@@ -84,8 +86,8 @@ def comparison(visit: Visit) -> Page:
     names |= {f"{key}-held": f"{label}, held" for key, label in names.items() if f"{key}-held" in catalogue.REPORTS}
     both, bridge = Report(visit, name, other=other), Report(visit, BRIDGE, other=other)
     steps = [row for row in bridge.statement.rows if row.style == "total" or not row.empty]
-    picture = Picture("From one profit to the other", waterfall(bridge.points(steps), FULL), look="")
-    blocks: list[Block] = [picture, bridge.sheet(), both.sheet()]
+    picture = Picture("From one profit to the other", waterfall(bridge.points(steps)))
+    blocks: list[Block] = [picture, replace(bridge.sheet(), look="statement half"), both.sheet()]
     choices = [
         Choice("other", "Against", other, {book: book for book in others}),
         Choice("report", "Report", name, names),

@@ -1,0 +1,114 @@
+"""Reading the page as its user does: by the words and links in its tables."""
+
+import re
+import shutil
+import subprocess
+import sys
+from decimal import Decimal
+from html import unescape
+from typing import NamedTuple
+
+import pytest
+
+from ledger.page import create_app
+
+QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--no-pings"]
+
+
+def words(html):
+    return unescape(re.sub(r"<small>.*?</small>|<[^>]*>", "", html)).strip()
+
+
+class Cell(NamedTuple):
+    text: str
+    href: str | None
+    is_figure: bool
+
+    @property
+    def amount(self):
+        return Decimal(self.text.translate(str.maketrans("(\N{EN DASH}", "-0", ",)")))
+
+
+def cell(attributes, html):
+    link = re.search(r'href="([^"]*)"', html)
+    return Cell(words(html), link and unescape(link[1]), 'class="n' in attributes)
+
+
+class Card:
+    """A table on the screen. Each row is its cells, in order."""
+
+    def __init__(self, html):
+        self.title = unescape(re.search(r'role="region" aria-label="([^"]*)"', html)[1])
+        table = html[: html.index("</table>")]
+        self.headings = [words(each) for each in re.findall(r"<th .*?</th>", table)]
+        self.rows, self.footer = (
+            [
+                [cell(*found) for found in re.findall(r"<td([^>]*)>(.*?)</td>", row, re.S)]
+                for row in part.split("<tr")[1:]
+            ]
+            for part in table.partition("<tbody>")[2].partition("<tfoot>")[::2]
+        )
+        following = re.search(r'<a href="([^"]*)">Next</a>', html)
+        self.next = following and unescape(following[1])
+        self.downloads = {
+            form: unescape(href) for href, form in re.findall(r'"download" href="([^"]*)".*?>(\w+)<', html)
+        }
+
+    def column(self, heading):
+        return [row[self.headings.index(heading)] for row in self.rows]
+
+
+class Reader:
+    def __init__(self, path):
+        self.get = (client := create_app(path).test_client()).get
+        self.client = client
+
+    def text(self, address, status=200):
+        response = self.get(address)
+        assert response.status_code == status, f"{address}: {words(response.text)[-400:]}"
+        return response.text
+
+    def cards(self, address):
+        return [Card(html) for html in self.text(address).split("<section")[1:] if "<table" in html]
+
+    def pages(self, card):
+        """A table, and the same table on each page that follows."""
+        yield card
+        while card.next:
+            card = next(each for each in self.cards(card.next) if each.title == card.title)
+            yield card
+
+
+@pytest.fixture
+def reader():
+    """reader(path) reads the page of a ledger, with no server."""
+    return Reader
+
+
+@pytest.fixture(scope="session")
+def site(demo):
+    return Reader(demo)
+
+
+@pytest.fixture(scope="session")
+def served(demo):
+    """The address of the real command, serving the demo."""
+    command = [sys.executable, "-m", "ledger", "serve", str(demo), "--port", "0"]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as server:
+        try:
+            yield re.search(r"http://127\.0\.0\.1:\d+", server.stdout.readline())[0]
+        finally:
+            server.terminate()
+
+
+@pytest.fixture(scope="module")
+def tab():
+    """A tab of a real browser."""
+    if not (chromium := shutil.which("chromium") or shutil.which("chromium-browser")):
+        pytest.skip("Chromium is not installed")
+    from playwright.sync_api import sync_playwright
+
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=chromium, args=QUIET)
+        yield browser.new_page(viewport={"width": 1440, "height": 900})
+        browser.close()

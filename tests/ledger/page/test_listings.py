@@ -1,0 +1,134 @@
+"""The journal, accounts, entries and downloads, checked against the Python interface."""
+
+import csv
+import io
+from decimal import Decimal
+from urllib.parse import urlencode
+
+import openpyxl
+import pytest
+
+from ledger import Ledger
+
+GROUP = "group,coverage_start,coverage_end\ng,2025-01-01,2025-12-31"
+
+
+@pytest.fixture
+def books(demo):
+    with Ledger.open(demo, read_only=True) as opened:
+        yield opened
+
+
+def journal_lines(site, query):
+    found = []
+    for page in (page for first in site.cards(f"/journal?{urlencode(query)}") for page in site.pages(first)):
+        assert page.rows[0][0].text, "a page starts in the middle of an entry"
+        for entry, account, debit, credit in zip(
+            *map(page.column, ("Entry", "Account", "Debit", "Credit")), strict=True
+        ):
+            found.append((entry.text or found[-1][0], account.text, debit.amount if debit.text else -credit.amount))
+    return found
+
+
+def expected(frame):
+    return list(zip(frame["entry"], frame["account"], frame["debit"] - frame["credit"], strict=True))
+
+
+@pytest.mark.parametrize("filters", [{}, {"portfolio": "motor"}, {"group": "term-life-2025"}, {"period": "2025-Q3"}])
+def test_the_pages_of_the_journal_hold_every_line_once_and_in_order(site, books, filters):
+    assert journal_lines(site, filters) == expected(books.journal(book="ifrs17", **filters))
+
+
+@pytest.mark.parametrize("filters", [{}, {"group": "motor-2025"}])
+def test_a_search_finds_what_the_command_finds(site, books, filters):
+    frame = books.journal(book="ifrs17", group="motor-2025")
+    texts = [frame[column].dropna().iloc[3] for column in ("entry", "event", "policy", "claim", "memo")]
+    for text in (*texts, f"{frame['debit'].max():,}", "mot-", "20"):
+        wanted = expected(books.journal(book="ifrs17", search=text, **filters))
+        assert wanted and sorted(journal_lines(site, {"search": text, **filters})) == sorted(wanted), text
+
+
+@pytest.mark.parametrize("text", ["%", "_", "\\", "' OR 1=1 --", "9" * 30])
+def test_a_search_takes_its_text_literally(site, text):
+    assert "No entry in this book" in site.text(f"/journal?{urlencode({'search': text})}")
+
+
+def test_a_long_search_says_where_it_stops(site, monkeypatch):
+    monkeypatch.setattr("ledger.page.views.journal.MOST_MATCHES", 200)
+    assert "Only the first 200 are paged" in site.text("/journal?search=mot&page=2")
+    assert "The last is page 2" in site.text("/journal?search=mot&page=3", 404)
+
+
+def test_a_t_account_carries_its_balance_from_page_to_page(site, books):
+    row = books.trial_balance(book="ifrs17", start="2025-02-15").set_index("account").loc["1000"]
+    pages = list(site.pages(site.cards("/account?code=1000&from=2025-02-15")[0]))
+    balance = row["opening"]
+    for page in pages:
+        brought, *lines, carried = page.rows
+        assert brought[-1].amount == balance
+        for line in lines:
+            balance += line[3].amount if line[3].text else -line[7].amount
+            assert line[-1].amount == balance
+        assert carried[-1].amount == balance
+    assert len(pages) > 2 and balance == row["closing"]
+
+
+def test_an_entry_opens_its_own_event_when_the_id_came_again(make, add, reader):
+    books = make(groups=GROUP)
+    first = add(books, events="id,date,group,type,amount\nJ2,2025-01-05,g,premium_received,111")
+    books.reverse_import(first.action, "wrong file")
+    add(books, events="id,date,group,type,amount\nJ2,2025-01-05,g,premium_received,222")
+    site = reader(books.path)
+    lines = site.cards("/figure?report=position&line=cash")[1]
+    assert [cell.amount for cell in lines.column("Amount")] == [111, -111, 222]
+    for entry, event in zip(lines.column("Entry"), lines.column("Event"), strict=True):
+        assert {cell.text for cell in site.cards(event.href)[0].column("Entry")} == {entry.text}
+
+
+def csv_rows(site, address):
+    with site.get(address) as response:
+        assert response.headers["Content-Disposition"].startswith("attachment")
+        return list(csv.DictReader(io.StringIO(response.data.decode("utf-8-sig"))))
+
+
+def test_a_download_is_the_whole_table_and_not_one_page(site, books):
+    rows = csv_rows(site, site.cards("/journal?page=2")[0].downloads["CSV"])
+    assert [row["entry"] for row in rows] == list(books.journal(book="ifrs17")["entry"])
+    lines = site.cards("/figure?report=position&line=cash&page=2")[1]
+    cash = lines.footer[0][lines.headings.index("Amount")].amount
+    assert sum(Decimal(row["amount"]) for row in csv_rows(site, lines.downloads["CSV"])) == cash
+    with site.get(lines.downloads["XLSX"]) as response:
+        heading, *cells = openpyxl.load_workbook(io.BytesIO(response.data)).active.values
+    assert sum(Decimal(str(row[heading.index("amount")])) for row in cells) == cash
+
+
+@pytest.mark.parametrize(
+    "address",
+    [
+        *("/", "/compare", "/groups", "/accounts", "/log", "/account?code=2130", "/entry?id=J1", "/memorandum?id=M1"),
+        *("/reports/trial-balance", "/reports/roll-forward", "/reports/eligibility", "/group?group=term-life-2025"),
+    ],
+)
+def test_every_table_downloads(site, address):
+    cards = site.cards(address)
+    assert cards
+    for card in cards:
+        assert len(csv_rows(site, card.downloads["CSV"])) >= len(card.rows)
+        with site.get(card.downloads["XLSX"]) as response:
+            assert openpyxl.load_workbook(io.BytesIO(response.data)).active.max_row > len(card.rows)
+
+
+def test_many_groups_are_paged_and_searched_and_not_sent_with_every_page(make, reader):
+    rows = "\n".join(f"g{number:04},2025-01-01,2025-12-31" for number in range(600))
+    site = reader(make(groups=f"group,coverage_start,coverage_end\n{rows}").path)
+    assert "g0001" not in site.text("/reports/position?group=g0599")
+    assert sum(len(page.rows) for page in site.pages(site.cards("/groups")[0])) == 600
+    assert len(site.cards("/groups?search=G059")[0].rows) == 10
+
+
+def test_the_overview_follows_the_ledger(make, reader):
+    books = make(groups=GROUP, events="id,date,group,type,amount\np,2025-01-05,g,premium_received,1200")
+    site = reader(books.path)
+    assert "No period is closed yet." in site.text("/") and "<small>open</small>" in site.text("/")
+    books.close_through("2025-01-31")
+    assert "Closed through 2025-01-31." in site.text("/") and "<small>open</small>" not in site.text("/")
