@@ -54,6 +54,8 @@ def mutated(document, random):
     """The document with a few values changed, wrapped, renamed, added or dropped."""
     document = deepcopy(document)
     for _ in range(random.randint(1, 2)):
+        if not document:
+            break
         holder, key = random.choice(list(slots(document)))
         value, word, old = deepcopy(random.choice(VALUES)), random.choice(WORDS), holder[key]
         holder[key] = random.choice((value, value, [old], {word: value}, old))
