@@ -23,6 +23,8 @@ from ledger.store.store import Store
 from ledger.store.verifying import Link, verify_file
 
 HERE = Path(__file__).parent
+# Beancount holds a whole journal in memory, so it is asked to check none that is longer.
+MAX_CHECKED_LINES = 80_000
 
 
 def write_pack(store: Store, folder: Path, filters: Filters, check: bool) -> list[Path]:
@@ -104,7 +106,10 @@ def _write_book(store: Store, folder: Path, scope: Scope, name: str, check: bool
     write_workbook(titled, folder / f"statements-{name}.xlsx", for_people=True)
     if store.books[scope.book].ifrs17:
         write_workbook(disclosure_sheets(balances, scope), folder / f"disclosures-{name}.xlsx", for_people=True)
-    export_beancount(store, scope, folder / f"journal-{name}.beancount", check)
+    path, lines = folder / f"journal-{name}.beancount", sum(count for *_, count in balances.totals(scope).values())
+    if check and lines > MAX_CHECKED_LINES:
+        store.say(f"{path.name} has {lines:,} lines, so Beancount has not loaded it. To do that, run bean-check on it.")
+    export_beancount(store, scope, path, check and lines <= MAX_CHECKED_LINES)
 
 
 def _write_readme(store: Store, folder: Path, scopes: list[Scope], covered: dict[str, Any], seal: str) -> None:

@@ -337,3 +337,13 @@ def test_a_book_added_later_is_not_in_an_earlier_pack(full, tmp_path):
         with pytest.raises(LedgerError, match="was added after"):
             books.export("audit", tmp_path / "other", as_at=action - 1, book="later")
     assert adds_up(tmp_path / "pack") == closing_balances(full)
+
+
+def test_a_journal_too_long_for_beancount_to_load_is_written_and_said_to_be_unchecked(full, tmp_path, run, monkeypatch):
+    loaded = []
+    monkeypatch.setattr("ledger.exports.beancount_check.check_file", lambda path, *_: loaded.append(path))
+    assert "has not loaded" not in run("export", full, "audit", "-o", tmp_path / "short").err
+    monkeypatch.setattr("ledger.audit.pack.MAX_CHECKED_LINES", 10)
+    ran = run("export", full, "audit", "-o", tmp_path / "long")
+    assert "Beancount has not loaded it" in ran.err and len(loaded) == 1
+    assert hashes(tmp_path / "long") == hashes(tmp_path / "short")
