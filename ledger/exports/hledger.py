@@ -25,7 +25,8 @@ def account_names(chart: Chart, mapping: AccountMap) -> dict[str, str]:
             name = f"{root_of(chart.by_code[code])}:{name.replace(':', ' -')}"
         # Brackets would make a posting virtual, and * or ! would mark it.
         names[theirs.code] = name if name[:1].isalnum() else f"Account {name}".strip()
-    names = kept_apart(names)
+    # A name that needed no cleaning has the first claim to itself.
+    names = kept_apart(dict(sorted(names.items(), key=lambda named: named[0] != named[1])))
     return {code: names[theirs.code] for code, theirs in mapping.accounts.items()}
 
 

@@ -14,6 +14,9 @@ from ledger.reports.scope import Scope
 from ledger.store.store import Store
 
 UNEXPORTED = "n.id > coalesce((SELECT max(last_entry) FROM batch_range WHERE book_id = n.book_id AND date = n.date), 0)"
+PAGE = 5_000
+PAGE_END = """SELECT id FROM entry INDEXED BY entry_by_date WHERE book_id = ? AND date = ? AND id BETWEEN ? AND ?
+    ORDER BY id LIMIT 1 OFFSET ?"""
 
 
 class Day(NamedTuple):
@@ -27,11 +30,19 @@ class Selection(NamedTuple):
     days: list[Day]
 
     def lines(self, store: Store, columns: str, rest: str = "", *more: Any, events: bool = True) -> Iterator[Any]:
-        """A query on the lines `l`, entries `n` and events `e`, run a day at a time."""
+        """A query on the lines `l`, entries `n` and events `e`, run on a page of one day's entries at a time.
+
+        Each page is read whole, because a cursor left open by a refusal would keep the ledger locked.
+        """
         sql, values = self.scope.on_entries(store)
+        # The plus keeps SQLite from searching the scope's whole range of dates for each page.
+        sql = sql.replace("n.date", "+n.date")
         wanted = f"SELECT {columns} FROM {lines_of(self.scope, events)} WHERE n.date = ? AND n.id BETWEEN ? AND ?"
-        for day in self.days:
-            yield from store.rows(f"{wanted} AND {sql} {rest}", *day, *values, *more)
+        for day, first, last in self.days:
+            while first <= last:
+                end = store.one(PAGE_END, self.scope.book, day, first, last, PAGE - 1) or last
+                yield from store.rows(f"{wanted} AND {sql} {rest}", day, first, end, *values, *more).fetchall()
+                first = end + 1
 
     def between(self, first: object, last: object) -> Selection:
         return self._replace(days=[day for day in self.days if str(first) <= day.date <= str(last)])

@@ -89,7 +89,9 @@ def _write(
     notices = ["The entries cancel out, so the file has no journals."] * bool(entries and not writer.journals)
     if len(names) > 1:
         most = plan.profile.limits["lines_in_file"]
-        notices.append(f"{plan.profile.title} takes {most:,} lines in a file. Import all {len(names):,} files.")
+        notices.append(
+            f"{plan.profile.title} takes {most:,} lines in a file, so there are {len(names):,}. Import each."
+        )
     debits, credits = map(store.settings.currency.decimal, (writer.debits, writer.credits))
     result = ExportResult(tuple(names), None if dry_run else plan.batch, entries, debits, credits, tuple(notices))
     return Batch(plan, entries, writer.debits, writer.credits, files), result
