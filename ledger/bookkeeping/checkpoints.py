@@ -26,7 +26,7 @@ class Checkpoints:
             ("replayed", "replayed_schedule") if scratch else ("checkpoint", "checkpoint_schedule")
         )
         if scratch:
-            columns = "book_id, period_end, group_id, finished, schedule_id, state"
+            columns = "book_id, close_id, period_end, group_id, finished, schedule_id, state"
             for table, rest in ((self.states, columns), (self.schedules, "schedule")):
                 store.db.execute(f"CREATE TEMP TABLE IF NOT EXISTS {table} (id INTEGER PRIMARY KEY, {rest})")
                 store.db.execute(f"DELETE FROM {table}")
@@ -48,7 +48,7 @@ class Checkpoints:
         whole = intact(state) and (saved.schedule_id is None or bool(schedule and intact(schedule)))
         return (state, schedule) if whole else None
 
-    def keep(self, group: int, resumed_from: str, new: list[Checkpoint]) -> None:
+    def keep(self, close: int, group: int, resumed_from: str, new: list[Checkpoint]) -> None:
         """Replace whatever came after the point that the measurement resumed from."""
         run, old = self.store.db.execute, self.saved.get(group, [])
         kept = [saved for saved in old if saved.end <= resumed_from]
@@ -58,9 +58,9 @@ class Checkpoints:
         for point in new:
             if point.schedule:
                 schedule = run(f"INSERT INTO {self.schedules} (schedule) VALUES (?)", (point.schedule,)).lastrowid
-            values = (self.book, iso(point.day), group, int(point.finished), schedule, point.state)
-            number = run(f"INSERT INTO {self.states} VALUES (NULL, ?, ?, ?, ?, ?, ?)", values).lastrowid
-            kept.append(Saved(values[1], number or 0, point.finished, schedule))
+            values = (self.book, close, iso(point.day), group, int(point.finished), schedule, point.state)
+            number = run(f"INSERT INTO {self.states} VALUES (NULL, ?, ?, ?, ?, ?, ?, ?)", values).lastrowid
+            kept.append(Saved(values[2], number or 0, point.finished, schedule))
         needed = {saved.schedule_id for saved in kept}
         for saved in old:
             if saved not in kept:
@@ -70,6 +70,7 @@ class Checkpoints:
         self.saved[group] = kept
 
 
-def clear_checkpoints(store: Store) -> None:
-    store.db.execute("DELETE FROM checkpoint")
-    store.db.execute("DELETE FROM checkpoint_schedule")
+def drop_checkpoints(store: Store, close: int) -> None:
+    """Drop all that a reopened close wrote. Those for earlier periods hold what only that close knew."""
+    store.rows("DELETE FROM checkpoint WHERE close_id = ?", close)
+    store.rows("DELETE FROM checkpoint_schedule WHERE id NOT IN (SELECT coalesce(schedule_id, 0) FROM checkpoint)")

@@ -70,7 +70,7 @@ def reverse_import(store: Store, action: int, reason: str, by: str | None) -> Co
 
 def reopen(store: Store, reason: str, by: str | None) -> Correction:
     """Reopen the last closed period, and reverse what its close derived."""
-    from ledger.bookkeeping.checkpoints import clear_checkpoints
+    from ledger.bookkeeping.checkpoints import drop_checkpoints
 
     reason = required("a reason", reason)
     with writing(store, "reopen", by, reason=reason) as writer:
@@ -78,7 +78,7 @@ def reopen(store: Store, reason: str, by: str | None) -> Correction:
             raise LedgerError("No period is closed, so there is none to reopen.")
         close = closes[-1]
         writer.add("reopening", action_id=writer.action_id, close_id=close.id)
-        clear_checkpoints(store)
+        drop_checkpoints(store, close.id)
         prefix = f"close:{close.id}:"
         events = store.records("SELECT * FROM event WHERE ref >= ? AND ref < ? ORDER BY id", prefix, f"{prefix[:-1]};")
         done = _post(writer, events, f"the period was reopened: {reason}")

@@ -51,7 +51,7 @@ class Derivation:
             for result in batch:
                 resumed = self._resumed.pop(result.group.id)
                 if not result.missing:
-                    checkpoints.keep(result.group.id, resumed, result.checkpoints)
+                    checkpoints.keep(self.close.id, result.group.id, resumed, result.checkpoints)
                     if result.restated is not None:
                         result = result._replace(
                             derived=[*self.catch_up(result.group, result.restated), *result.derived]

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import os
 from pathlib import Path
 
 import click
@@ -35,7 +34,6 @@ def demo(folder: Path) -> None:
         release = store.one("SELECT ref FROM event WHERE type = 'margin_released' AND book = 'ifrs17' ORDER BY id DESC")
     with Ledger.open(db) as books:
         books.export("beancount", exported := folder / "ifrs17.beancount", book="ifrs17")
-    command = os.environ.get("SUBLEDGER_COMMAND", "subledger")
     click.echo(
         f"\nThe inputs are in {folder / 'inputs'}. Beancount loaded {exported} and agrees with our trial balance."
     )
@@ -47,7 +45,7 @@ def demo(folder: Path) -> None:
         ("Compare the two books", "compare {db} ifrs17 iasb2012 --period 2025"),
         ("Derive every close again from the facts", "verify {db} --replay"),
     ):
-        click.echo(f"  {what}:\n    {command} {words.format(db=quoted(db))}")
+        click.echo(f"  {what}:\n    subledger {words.format(db=quoted(db))}")
 
 
 @click.command()

@@ -139,7 +139,7 @@ def _checks(balances: Balances, scope: Scope, last: Close | None) -> Iterator[It
         left = balances.by_group(scope._replace(end=last.end), codes([*COVERAGE, *held]))
         ended = {g: -v for g, v in left.items() if v and g and store.groups[g].coverage_end <= last.end}
         found["Cover has ended with a balance left for remaining coverage"] = ended
-        found["Premiums are overdue"] = _overdue(store, scope.book)
+        found["Premiums are overdue"] = _overdue(store, scope.book, last)
     show = store.settings.currency.show
     for what, amounts in found.items():
         if amounts:
@@ -154,23 +154,20 @@ def _checks(balances: Balances, scope: Scope, last: Close | None) -> Iterator[It
             )
 
 
-def _overdue(store: Store, book: int) -> dict[str, int]:
-    """Premiums due by the last close, less all received since cover began, in each group's currency."""
-    closes = listed(close.id for close in store.closes())
-    rows = store.rows(
-        "SELECT group_id, sum(original) FROM memorandum WHERE book_id ="
-        f" ?1 AND kind = 'premium_due' AND close_id IN {closes}"
-        " GROUP BY 1 UNION ALL SELECT group_id, iif(sum(abs(original)),"
-        " sum(original), sum(debit) - sum(credit)) FROM group_total"
-        f" WHERE book_id = ?1 AND rule_id IN {listed(rules_for(store, ['premium_received']))}"
-        " AND account NOT IN (?2) GROUP BY 1",
-        book,
-        store.chart.codes(["cash"])[0],
-    )
+def _overdue(store: Store, book: int, last: Close) -> dict[str, int]:
+    """Premiums due by the last close, less all that has been received, in each group's currency."""
+    closes, cash = listed(close.id for close in store.closes()), store.chart.codes(["cash"])
+    due = "SELECT group_id, 0, sum(original) FROM memorandum WHERE book_id = ? AND kind = 'premium_due'"
+    received = f"""SELECT group_id, month > ?, -iif(sum(abs(original)), sum(original), sum(debit) - sum(credit))
+        FROM group_total WHERE book_id = ? AND rule_id IN {listed(rules_for(store, ["premium_received"]))}
+        AND account IN ({", ".join("?" * len(cash))}) GROUP BY 1, 2"""
+    rows = store.rows(f"{due} AND close_id IN {closes} GROUP BY 1", book).fetchall()
     owed: dict[str, int] = {}
-    for number, amount in rows:
-        if not (group := store.versions[number]).held:
-            owed[group.name] = owed.get(group.name, 0) + amount
+    for number, since_close, amount in rows + store.rows(received, f"{last.end:%Y-%m}", book, *cash).fetchall():
+        group = store.versions[number]
+        if not group.held and store.books[book].policies_for(group.portfolio).measurement == "computed":
+            # A refund since the close is not a debt: the next close takes it off what is due.
+            owed[group.name] = owed.get(group.name, 0) + (min(amount, 0) if since_close else amount)
     return {name: amount for name, amount in owed.items() if amount > 0}
 
 

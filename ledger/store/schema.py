@@ -333,6 +333,7 @@ class Checkpoint(Numbered, table=True):
     """Where a group's measurement stood at a period end. It only saves time: a close can rebuild it from the facts."""
 
     book_id: int
+    close_id: int  # the close that wrote it
     period_end: str = words()
     group_id: int
     finished: int
@@ -351,5 +352,5 @@ def statements() -> list[str]:
     """The SQL that creates every table and index."""
     tables = Record.metadata.sorted_tables
     indexes = sorted((index for table in tables for index in table.indexes), key=lambda index: str(index.name))
-    ddl = [*map(CreateTable, tables), *map(CreateIndex, indexes)]
+    ddl: list[Any] = [*map(CreateTable, tables), *map(CreateIndex, indexes)]
     return [str(statement.compile(dialect=sqlite.dialect())) for statement in ddl]

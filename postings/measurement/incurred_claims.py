@@ -105,6 +105,9 @@ class IncurredClaims:
             state.cash_flows.add(-fact.amount)
             state.paid += fact.amount
             register.pay(fact.claim, amount, at)
+            if state.overpaid.get(fact.claim, 0.0) < 0:
+                # Money that comes back raises what is unpaid, which is then discounted like the rest of the claim.
+                register.revise(fact, -state.overpaid.pop(fact.claim), self.lock_for(fact.incurred or fact.day), at)
         elif kind == "claim_incurred" and (amount > 0 or (amount and not (fact.claim and register.open(fact.claim)))):
             self._follow(fact, fact.amount)
             self._incur(fact, at)

@@ -95,6 +95,9 @@ def test_two_locked_rates_give_one_liability_and_two_profits(convert, make, writ
     assert one["comprehensive_income"] == two["comprehensive_income"]
     assert one["premiums_earned"] == two["premiums_earned"] == 355_000
     assert one["profit"] != two["profit"]
+    # 1995 has 25,000 unpaid after a recovery of 5,000. All of it is due in half a year, at 6% compounded half-yearly.
+    recovered = lines(books, "position", book="inception", group="7-wkcomp-1995")
+    assert recovered["liability"] == round(25_000 / Decimal("1.03"), 2)
 
 
 @pytest.mark.parametrize(

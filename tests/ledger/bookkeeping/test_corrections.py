@@ -136,6 +136,7 @@ def test_a_wrong_manual_journal_is_refused(books, lines, said):
 
 
 def test_a_damaged_checkpoint_is_rebuilt_from_the_facts(books):
+    books._store.db.execute("DROP TRIGGER checkpoint_no_update")
     books._store.db.execute("UPDATE checkpoint SET state = x'00010203040506'")
     books.close_through("2025-03-31")
     assert earned(books) == [100, 100, 100, 300]

@@ -129,3 +129,11 @@ def test_long_cover_draws_warnings_and_is_compared_with_the_building_blocks(make
     report = books.report("eligibility").set_index("line")
     assert tuple(report.loc["SHORT", ["iasb", "fasb"]]) == ("permitted", "required")
     assert tuple(report.loc["G", ["iasb", "premium_allocation", "building_block"]]) == ("not permitted", 800, 895)
+
+
+@pytest.mark.parametrize("measurement", ["computed", "supplied"])
+def test_a_refund_is_not_an_overdue_premium(make, measurement):
+    events = EVENTS + "1,2021-01-01,G,premium_received,-50\n2,2022-01-05,G,premium_received,-20"
+    books = make(book("paa-2012", f'measurement = "{measurement}"'), groups=GROUP, events=events)
+    books.close_through("2021-12-31")
+    assert not books.status()["detail"].str.contains("overdue").any()
