@@ -18,6 +18,9 @@ from ledger.store.writing import Writer, as_json, writing
 from postings.configuration import Book, read_configuration
 from postings.rules import STANDARD_RULES, read_rules
 
+# Written from schema.py ahead of time. SQLModel takes half a second to import, and its SQL must not vary by version.
+SCHEMA_SQL = Path(__file__).with_name("schema.sql")
+
 
 @contextmanager
 def faults_in(name: object) -> Iterator[None]:
@@ -103,7 +106,6 @@ def store_book(writer: Writer, book: Book) -> int:
 
 
 def _lay_out(store: Store) -> None:
-    from ledger.store.schema import statements
-
     marks = [f"PRAGMA application_id = {database.APPLICATION_ID}", f"PRAGMA user_version = {database.FORMAT_VERSION}"]
-    store.db.executescript(";".join(["BEGIN", *marks, *statements(), *GUARDS.values(), "COMMIT"]))
+    tables = SCHEMA_SQL.read_text(encoding="utf-8")
+    store.db.executescript(";\n".join(["BEGIN", *marks, tables, *GUARDS.values(), "COMMIT"]))

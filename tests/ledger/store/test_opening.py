@@ -45,3 +45,15 @@ def test_the_file_is_strict_and_keeps_a_rollback_journal(make):
         loose = "SELECT name FROM pragma_table_list WHERE NOT strict AND name NOT LIKE 'sqlite%'"
         assert db.execute(loose).fetchall() == []
         assert db.execute("SELECT count(*) FROM sqlite_master WHERE sql LIKE '% REAL%'").fetchone() == (0,)
+
+
+def test_the_sqlmodel_schema_reads_a_stored_ledger(demo):
+    from sqlmodel import Session, create_engine, select
+
+    from ledger.store.schema import Entry, Event, Line
+
+    engine = create_engine(f"sqlite:///{demo}")
+    with Session(engine) as session:
+        lines = session.exec(select(Line).join(Entry).join(Event).where(Event.ref == "L-1", Entry.book_id == 1))
+        assert [(line.account, line.amount) for line in lines] == [("1000", 438000), ("2000", -438000)]
+    engine.dispose()

@@ -1,0 +1,391 @@
+-- Written from schema.py by scripts/reference.py.
+
+CREATE TABLE account (
+    id INTEGER NOT NULL,
+    code TEXT NOT NULL,
+    "key" TEXT NOT NULL,
+    name TEXT NOT NULL,
+    type TEXT NOT NULL,
+    normal_side TEXT NOT NULL,
+    line TEXT NOT NULL,
+    description TEXT NOT NULL,
+    PRIMARY KEY (id),
+    UNIQUE (code),
+    UNIQUE ("key")
+)
+ STRICT;
+
+CREATE TABLE action (
+    id INTEGER NOT NULL,
+    kind TEXT NOT NULL,
+    actor TEXT NOT NULL,
+    at TEXT NOT NULL,
+    detail TEXT NOT NULL,
+    PRIMARY KEY (id)
+)
+ STRICT;
+
+CREATE TABLE checkpoint (
+    id INTEGER NOT NULL,
+    book_id INTEGER NOT NULL,
+    close_id INTEGER NOT NULL,
+    period_end TEXT NOT NULL,
+    group_id INTEGER NOT NULL,
+    finished INTEGER NOT NULL,
+    schedule_id INTEGER,
+    state BLOB NOT NULL,
+    PRIMARY KEY (id)
+)
+ STRICT;
+
+CREATE TABLE checkpoint_schedule (
+    id INTEGER NOT NULL,
+    schedule BLOB NOT NULL,
+    PRIMARY KEY (id)
+)
+ STRICT;
+
+CREATE TABLE event (
+    id INTEGER NOT NULL,
+    action_id INTEGER NOT NULL,
+    ref TEXT NOT NULL,
+    version INTEGER NOT NULL,
+    date TEXT NOT NULL,
+    posted TEXT,
+    group_name TEXT,
+    type TEXT NOT NULL,
+    amount INTEGER NOT NULL,
+    risk INTEGER,
+    discount INTEGER,
+    due TEXT,
+    claim TEXT,
+    component TEXT,
+    policy TEXT,
+    coverage_start TEXT,
+    coverage_end TEXT,
+    incurred TEXT,
+    book TEXT,
+    memo TEXT,
+    extra TEXT,
+    source_id INTEGER,
+    "row" INTEGER,
+    reverses INTEGER,
+    cause INTEGER,
+    close_id INTEGER,
+    workings TEXT,
+    PRIMARY KEY (id)
+)
+ STRICT;
+
+CREATE TABLE group_total (
+    book_id INTEGER NOT NULL,
+    month TEXT NOT NULL,
+    group_id INTEGER NOT NULL,
+    account TEXT NOT NULL,
+    rule_id INTEGER NOT NULL,
+    action_id INTEGER NOT NULL,
+    debit INTEGER NOT NULL,
+    credit INTEGER NOT NULL,
+    original INTEGER NOT NULL,
+    lines INTEGER NOT NULL,
+    PRIMARY KEY (book_id, month, group_id, account, rule_id, action_id)
+)
+ WITHOUT ROWID,
+ STRICT;
+
+CREATE TABLE link (
+    id INTEGER NOT NULL,
+    action_id INTEGER NOT NULL,
+    table_name TEXT NOT NULL,
+    columns TEXT NOT NULL,
+    first_id INTEGER NOT NULL,
+    last_id INTEGER NOT NULL,
+    digest TEXT NOT NULL,
+    hash TEXT NOT NULL,
+    row_checks BLOB NOT NULL,
+    PRIMARY KEY (id)
+)
+ STRICT;
+
+CREATE TABLE memorandum (
+    id INTEGER NOT NULL,
+    action_id INTEGER NOT NULL,
+    close_id INTEGER NOT NULL,
+    book_id INTEGER NOT NULL,
+    group_id INTEGER NOT NULL,
+    date TEXT NOT NULL,
+    kind TEXT NOT NULL,
+    amount INTEGER NOT NULL,
+    original INTEGER NOT NULL,
+    PRIMARY KEY (id)
+)
+ STRICT;
+
+CREATE TABLE portfolio_total (
+    book_id INTEGER NOT NULL,
+    month TEXT NOT NULL,
+    portfolio TEXT NOT NULL,
+    role TEXT NOT NULL,
+    account TEXT NOT NULL,
+    rule_id INTEGER NOT NULL,
+    action_id INTEGER NOT NULL,
+    debit INTEGER NOT NULL,
+    credit INTEGER NOT NULL,
+    lines INTEGER NOT NULL,
+    PRIMARY KEY (book_id, month, portfolio, role, account, rule_id, action_id)
+)
+ WITHOUT ROWID,
+ STRICT;
+
+CREATE TABLE rule (
+    id INTEGER NOT NULL,
+    event TEXT NOT NULL,
+    component TEXT NOT NULL,
+    role TEXT NOT NULL,
+    conditions TEXT NOT NULL,
+    legs TEXT NOT NULL,
+    PRIMARY KEY (id)
+)
+ STRICT;
+
+CREATE TABLE setting (
+    id INTEGER NOT NULL,
+    name TEXT NOT NULL,
+    value TEXT NOT NULL,
+    PRIMARY KEY (id),
+    UNIQUE (name)
+)
+ STRICT;
+
+CREATE TABLE book (
+    id INTEGER NOT NULL,
+    action_id INTEGER NOT NULL,
+    name TEXT NOT NULL,
+    preset TEXT NOT NULL,
+    policies TEXT NOT NULL,
+    portfolios TEXT NOT NULL,
+    PRIMARY KEY (id),
+    FOREIGN KEY(action_id) REFERENCES action (id),
+    UNIQUE (name)
+)
+ STRICT;
+
+CREATE TABLE entry (
+    id INTEGER NOT NULL,
+    action_id INTEGER NOT NULL,
+    event_id INTEGER NOT NULL,
+    book_id INTEGER NOT NULL,
+    group_id INTEGER NOT NULL,
+    date TEXT NOT NULL,
+    rule_id INTEGER NOT NULL,
+    fx_rate TEXT,
+    reverses INTEGER,
+    PRIMARY KEY (id),
+    FOREIGN KEY(event_id) REFERENCES event (id)
+)
+ STRICT;
+
+CREATE TABLE manual_journal (
+    id INTEGER NOT NULL,
+    action_id INTEGER NOT NULL,
+    date TEXT NOT NULL,
+    group_name TEXT,
+    book TEXT NOT NULL,
+    reason TEXT NOT NULL,
+    lines TEXT NOT NULL,
+    PRIMARY KEY (id),
+    FOREIGN KEY(action_id) REFERENCES action (id)
+)
+ STRICT;
+
+CREATE TABLE period_close (
+    id INTEGER NOT NULL,
+    action_id INTEGER NOT NULL,
+    period_start TEXT NOT NULL,
+    period_end TEXT NOT NULL,
+    PRIMARY KEY (id),
+    FOREIGN KEY(action_id) REFERENCES action (id)
+)
+ STRICT;
+
+CREATE TABLE source (
+    id INTEGER NOT NULL,
+    action_id INTEGER NOT NULL,
+    name TEXT NOT NULL,
+    sha256 TEXT NOT NULL,
+    kind TEXT NOT NULL,
+    PRIMARY KEY (id),
+    FOREIGN KEY(action_id) REFERENCES action (id)
+)
+ STRICT;
+
+CREATE TABLE batch (
+    id INTEGER NOT NULL,
+    action_id INTEGER NOT NULL,
+    book_id INTEGER NOT NULL,
+    format TEXT NOT NULL,
+    settings TEXT NOT NULL,
+    entries INTEGER NOT NULL,
+    debits INTEGER NOT NULL,
+    credits INTEGER NOT NULL,
+    files TEXT NOT NULL,
+    PRIMARY KEY (id),
+    FOREIGN KEY(action_id) REFERENCES action (id),
+    FOREIGN KEY(book_id) REFERENCES book (id)
+)
+ STRICT;
+
+CREATE TABLE contract_group (
+    id INTEGER NOT NULL,
+    source_id INTEGER NOT NULL,
+    "row" INTEGER NOT NULL,
+    extra TEXT,
+    name TEXT NOT NULL,
+    portfolio TEXT NOT NULL,
+    coverage_start TEXT NOT NULL,
+    coverage_end TEXT NOT NULL,
+    currency TEXT NOT NULL,
+    digits INTEGER NOT NULL,
+    role TEXT NOT NULL,
+    pattern TEXT NOT NULL,
+    curve TEXT NOT NULL,
+    underlying TEXT NOT NULL,
+    recovery_share TEXT NOT NULL,
+    PRIMARY KEY (id),
+    FOREIGN KEY(source_id) REFERENCES source (id)
+)
+ STRICT;
+
+CREATE TABLE estimate (
+    id INTEGER NOT NULL,
+    source_id INTEGER NOT NULL,
+    "row" INTEGER NOT NULL,
+    extra TEXT,
+    group_name TEXT NOT NULL,
+    as_of TEXT NOT NULL,
+    kind TEXT NOT NULL,
+    cause TEXT NOT NULL,
+    date TEXT NOT NULL,
+    amount TEXT NOT NULL,
+    start TEXT,
+    due TEXT,
+    discount TEXT,
+    PRIMARY KEY (id),
+    FOREIGN KEY(source_id) REFERENCES source (id)
+)
+ STRICT;
+
+CREATE TABLE fx_rate (
+    id INTEGER NOT NULL,
+    source_id INTEGER NOT NULL,
+    "row" INTEGER NOT NULL,
+    extra TEXT,
+    currency TEXT NOT NULL,
+    date TEXT NOT NULL,
+    rate TEXT NOT NULL,
+    PRIMARY KEY (id),
+    FOREIGN KEY(source_id) REFERENCES source (id)
+)
+ STRICT;
+
+CREATE TABLE line (
+    entry_id INTEGER NOT NULL,
+    number INTEGER NOT NULL,
+    account TEXT NOT NULL,
+    amount INTEGER NOT NULL,
+    original INTEGER,
+    PRIMARY KEY (entry_id, number),
+    FOREIGN KEY(entry_id) REFERENCES entry (id)
+)
+ WITHOUT ROWID,
+ STRICT;
+
+CREATE TABLE pattern_point (
+    id INTEGER NOT NULL,
+    source_id INTEGER NOT NULL,
+    "row" INTEGER NOT NULL,
+    extra TEXT,
+    pattern TEXT NOT NULL,
+    months TEXT NOT NULL,
+    share TEXT NOT NULL,
+    PRIMARY KEY (id),
+    FOREIGN KEY(source_id) REFERENCES source (id)
+)
+ STRICT;
+
+CREATE TABLE rate (
+    id INTEGER NOT NULL,
+    source_id INTEGER NOT NULL,
+    "row" INTEGER NOT NULL,
+    extra TEXT,
+    curve TEXT NOT NULL,
+    date TEXT NOT NULL,
+    term TEXT NOT NULL,
+    rate TEXT NOT NULL,
+    compounding TEXT NOT NULL,
+    PRIMARY KEY (id),
+    FOREIGN KEY(source_id) REFERENCES source (id)
+)
+ STRICT;
+
+CREATE TABLE reopening (
+    id INTEGER NOT NULL,
+    action_id INTEGER NOT NULL,
+    close_id INTEGER NOT NULL,
+    PRIMARY KEY (id),
+    FOREIGN KEY(action_id) REFERENCES action (id),
+    UNIQUE (close_id),
+    FOREIGN KEY(close_id) REFERENCES period_close (id)
+)
+ STRICT;
+
+CREATE TABLE withdrawal (
+    id INTEGER NOT NULL,
+    action_id INTEGER NOT NULL,
+    source_id INTEGER NOT NULL,
+    PRIMARY KEY (id),
+    FOREIGN KEY(action_id) REFERENCES action (id),
+    UNIQUE (source_id),
+    FOREIGN KEY(source_id) REFERENCES source (id)
+)
+ STRICT;
+
+CREATE TABLE batch_range (
+    id INTEGER NOT NULL,
+    batch_id INTEGER NOT NULL,
+    book_id INTEGER NOT NULL,
+    date TEXT NOT NULL,
+    first_entry INTEGER NOT NULL,
+    last_entry INTEGER NOT NULL,
+    PRIMARY KEY (id),
+    FOREIGN KEY(batch_id) REFERENCES batch (id)
+)
+ STRICT;
+
+CREATE INDEX batch_range_by_batch ON batch_range (batch_id);
+
+CREATE UNIQUE INDEX batch_range_by_day ON batch_range (book_id, date, last_entry);
+
+CREATE INDEX entry_by_date ON entry (book_id, date);
+
+CREATE INDEX entry_by_event ON entry (event_id);
+
+CREATE UNIQUE INDEX entry_reversed_once ON entry (reverses) WHERE reverses IS NOT NULL;
+
+CREATE INDEX estimate_by_group ON estimate (group_name, as_of);
+
+CREATE INDEX event_by_claim ON event (group_name, claim) WHERE claim IS NOT NULL;
+
+CREATE INDEX event_by_group ON event (group_name, date);
+
+CREATE UNIQUE INDEX event_by_ref ON event (ref, version);
+
+CREATE INDEX event_late ON event (posted) WHERE posted IS NOT NULL;
+
+CREATE INDEX event_openings ON event (group_name) WHERE type GLOB 'opening_*';
+
+CREATE INDEX event_reserves ON event (group_name, claim) WHERE type = 'reserve_set';
+
+CREATE UNIQUE INDEX event_reversed_once ON event (reverses) WHERE reverses IS NOT NULL;
+
+CREATE INDEX memorandum_by_group ON memorandum (group_id, date);
