@@ -105,7 +105,8 @@ def memorandum(visit: Visit) -> Page:
         Fact("Recorded", f"by {row['actor']} at {row['at']} (action {row['action_id']})"),
     ]
     words, kinds = NOTED[row["kind"]]
-    fed = f"e.type IN {listed(FEEDS.get(kinds, ()))} AND coalesce(e.posted, e.date) BETWEEN ? AND ? AND {standing(close.action_id)}"
+    fed = f"e.type IN {listed(FEEDS.get(kinds, ()))} AND {standing(close.action_id)}"
+    fed += " AND coalesce(e.posted, e.date) BETWEEN ? AND ?"
     tables = [
         _estimates(store, group, close, Formula("", estimates=kinds)),
         _events(store, "The period's events that fed it", group, fed, str(close.start), str(close.end)),
