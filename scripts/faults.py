@@ -36,12 +36,12 @@ WITH_CACHE = (
 EXPORTS = {"beancount": "out.beancount", "hledger": "out.journal", "csv": "out.csv", "audit": "audit"}
 WORKS = ("import", "close", *EXPORTS)
 # Where a kill landed, as what it left behind shows.
-TORN, UNCOMMITTED, EXPORTING, BETWEEN, FINISHED = LANDINGS = (
+TORN, UNCOMMITTED, EXPORTING, OUTSIDE, FINISHED = LANDINGS = (
     "ledger part-written",
     "transaction open",
     "export part-written",
-    "between writes",
-    "after the end",
+    "outside a write",
+    "too late (not counted)",
 )
 
 
@@ -133,9 +133,10 @@ class Trial:
         scene.reset()
         with scene.launch(work) as process:
             wait_for(scene.writing(work), process)
-            began = time.monotonic()
+            began = time.time()
             said = process.communicate()[1]
-        self.seconds = time.monotonic() - began
+        # The last write removes a journal or names a file, and so marks its folder.
+        self.seconds = max(scene.folder.stat().st_mtime - began, scene.out.stat().st_mtime - began, 0)
         self.after, self.files = scene.verified(), scene.exported()
         self._require(not process.returncode, f"failed without being killed: {said}")
         self._require(self.after != scene.before or bool(self.files), "wrote nothing, so killing it proves nothing")
@@ -161,7 +162,7 @@ class Trial:
             if any(".partial" in n for n in left)
             else UNCOMMITTED
             if left
-            else BETWEEN
+            else OUTSIDE
             if status
             else FINISHED
         )
@@ -199,14 +200,17 @@ def main(arguments: Sequence[str] | None = None) -> None:
     with TemporaryDirectory(prefix="subledger-faults-") as folder:
         scene = Scene(Path(folder), given.seed, events=2_000, groups=40)
         trials = {work: Trial(scene, work) for work in WORKS}
-        for number in range(given.kills):
-            trial = trials[("import", "close", random.choice(list(EXPORTS)))[number % 3]]
+        killed = 0
+        while killed < given.kills:
+            trial = trials[("import", "close", random.choice(list(EXPORTS)))[killed % 3]]
             at_file = trial.after != scene.before and random.random() < 0.3
-            landed[trial.work][trial.kill(random.random(), at_file, random.choice((CACHE_KIB, SMALL_CACHE_KIB)))] += 1
+            place = trial.kill(random.random(), at_file, random.choice((CACHE_KIB, SMALL_CACHE_KIB)))
+            landed[trial.work][place] += 1
+            killed += place != FINISHED
     rows = [("Killed", *LANDINGS), ("---",) * (len(LANDINGS) + 1)]
     rows += [(work, *(str(counts[place]) for place in LANDINGS)) for work, counts in landed.items()]
     print(*(f"| {' | '.join(row)} |" for row in rows), sep="\n")
-    print(f"\nEach of the {given.kills} runs left all or nothing, verified, and ran again to the same result.")
+    print(f"\nEach of the {given.kills} kills left all or nothing, verified, and ran again to the same result.")
 
 
 if __name__ == "__main__":
