@@ -18,6 +18,7 @@ KEYS = ("event", "component", "held", "role", "when", "debit", "credit")
 # An account's code, and how many times it takes the event's amount, risk and discount. Debits are positive.
 Leg = tuple[str, int, int, int]
 Line = tuple[str, int]
+Pair = tuple[str, str]
 
 
 class Rule(NamedTuple):
@@ -41,6 +42,11 @@ class Rule(NamedTuple):
     def lines(self, amount: int, risk: int, discount: int) -> list[Line]:
         """One line for each account that moves. They balance, because the legs were checked on loading."""
         return [(code, value) for code, a, r, d in self.legs if (value := a * amount + r * risk + d * discount)]
+
+    def pair(self) -> Pair | None:
+        """The debit and the credit, if an event with no risk or discount moves just two accounts by its amount."""
+        lines = self.lines(1, 0, 0)
+        return (lines[0][0], lines[1][0]) if [times for _, times in lines] == [1, -1] else None
 
     def sides(self) -> list[tuple[str, str, str]]:
         """Each leg in words: debit or credit, the account's code, and its sum."""

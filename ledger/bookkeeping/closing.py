@@ -162,7 +162,7 @@ def _first_day(store: Store) -> date | None:
     """The first day with anything to measure or lock. A group that was moved in starts at its opening balances."""
     moved_in = (
         "SELECT group_name FROM event INDEXED BY event_openings WHERE"
-        f" type GLOB 'opening_*' AND type IN {listed(OPENINGS)}"
+        f" type BETWEEN 'opening_' AND 'opening_z' AND type IN {listed(OPENINGS)}"
     )
     opened = {name for (name,) in store.rows(moved_in)}
     days = [group.coverage_start for name, group in store.groups.items() if name not in opened]

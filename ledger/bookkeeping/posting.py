@@ -15,7 +15,7 @@ from postings.events import IMPORTED
 from postings.exchange import MissingRate, foreign_lines
 from postings.groups import Group
 from postings.periods import DAY
-from postings.rules import Line, Rule
+from postings.rules import Line, Pair, Rule
 
 # What an entry is made from: the rule, its lines, their foreign amounts and the exchange rate.
 Draft = tuple[int, list[Line], list[int] | None, str | None]
@@ -99,12 +99,19 @@ class Poster:
             events.start,
             events.stop,
         )
-        routes: dict[tuple[Any, ...], tuple[Group, Rule | None, bool]] = {}
-        post, draft = self.journal.post, self.draft
+        routes: dict[tuple[Any, ...], tuple[Group, Rule | None, bool, Pair | None]] = {}
+        post, post_pair, draft = self.journal.post, self.journal.post_pair, self.draft
         for event, day, posted, name, kind, component, amount, risk, discount in rows:
-            key = name, kind, component
-            group, rule, with_risk = routes.get(key) or routes.setdefault(key, self._route(book, *key))
-            if rule:
+            if not (route := routes.get(key := (name, kind, component))):
+                group, rule, with_risk = self._route(book, *key)
+                pair = rule.pair() if rule and group.currency == self.currency else None
+                route = routes[key] = group, rule, with_risk, pair
+            group, rule, with_risk, pair = route
+            if not rule:
+                continue
+            if pair and amount > 0 and not risk and not discount:
+                post_pair(event, book, group.id, posted, rule.id, pair, amount)
+            else:
                 post(event, book, group.id, posted, *draft(rule, group, day, amount, risk * with_risk, discount))
 
     def _true_up(self, book: int, event: int, first_open_day: str, difference: int | None) -> None:

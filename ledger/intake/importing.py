@@ -94,12 +94,12 @@ def _check_openings(writer: Writer, problems: Problems) -> None:
     store = writer.store
     openings = store.rows(
         "SELECT group_name, min(date), max(date) FROM event e INDEXED BY event_openings"
-        f" WHERE type GLOB 'opening_*' AND close_id IS NULL AND {standing()} GROUP BY 1"
+        f" WHERE type BETWEEN 'opening_' AND 'opening_z' AND close_id IS NULL AND {standing()} GROUP BY 1"
     )
     for name, first, last in openings.fetchall():
         wrong = store.rows(
             f"SELECT ref, source_id, row FROM event e WHERE group_name = ? AND date < ? AND {standing()}"
-            f" AND close_id IS NULL AND (type IN {listed(FACTS)} OR type GLOB 'opening_*')",
+            f" AND close_id IS NULL AND (type IN {listed(FACTS)} OR type BETWEEN 'opening_' AND 'opening_z')",
             name,
             last,
         ).fetchone()

@@ -57,14 +57,10 @@ class Balances:
         self.store = store
         self._months: dict[Scope, dict[str, Totals]] = {}
         self._ranges: dict[Scope, Totals] = {}
+        self._memoranda: dict[Term, list[tuple[str, int]]] = {}
 
     def value(self, term: Term) -> int:
-        if term.memoranda:
-            sql, values = memoranda_of(self.store, term)
-            return int(
-                term.sign * self.store.one(f"SELECT coalesce(sum(amount), 0) FROM memorandum m WHERE {sql}", *values)
-            )
-        return term.of(self.totals(term.scope))
+        return term.sign * self._noted(term) if term.memoranda else term.of(self.totals(term.scope))
 
     def totals(self, scope: Scope) -> Totals:
         if scope not in self._ranges:
@@ -109,6 +105,17 @@ class Balances:
             name = store.versions[number].name if number else ""
             found[name] = found.get(name, 0) + amount
         return dict(sorted(found.items()))
+
+    def _noted(self, term: Term) -> int:
+        """A term's memoranda. Amounts for a period are read once for all dates, and a balance at each date."""
+        balance, scope = FUTURE_PREMIUMS in term.memoranda, term.scope
+        key = term._replace(sign=1, scope=scope if balance else scope._replace(start=None, end=None))
+        if key not in self._memoranda:
+            sql, values = memoranda_of(self.store, key)
+            found = self.store.rows(f"SELECT date, sum(amount) FROM memorandum m WHERE {sql} GROUP BY 1", *values)
+            self._memoranda[key] = found.fetchall()
+        first, last = str(scope.start or "0"), str(scope.end or "9")
+        return sum(amount for day, amount in self._memoranda[key] if first <= day <= last)
 
     def _all_months(self, scope: Scope) -> dict[str, Totals]:
         if scope not in self._months:

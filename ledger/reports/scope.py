@@ -59,15 +59,20 @@ class Scope(NamedTuple):
 
     def groups(self, store: Store) -> list[Group]:
         """Every version of each group in the scope."""
-        versions = store.versions.values()
-        return [g for g in versions if self.group in (None, g.name) and self.takes(store, g.portfolio, g.role)]
+        named = [group for group in store.versions.values() if self.group in (None, group.name)]
+        taken = {place for place in {(g.portfolio, g.role) for g in named} if self.takes(store, *place)}
+        return [group for group in named if (group.portfolio, group.role) in taken]
 
     def on_groups(self, store: Store, column: str) -> str:
         """SQL that limits a column of group numbers to the scope. A manual journal with no group has 0."""
         if not (self.group or self.portfolio or self.role or self.approach):
             return "1"
-        none = [0] * (not self.group and self.takes(store, "", "issued"))
-        return f"{column} IN {listed([*none, *(group.id for group in self.groups(store))])}"
+        inside = {group.id for group in self.groups(store)}
+        inside |= {0} if not self.group and self.takes(store, "", "issued") else set()
+        outside = {0, *store.versions} - inside
+        if len(outside) < len(inside) and not self.group:
+            return f"{column} NOT IN {listed(sorted(outside))}"
+        return f"{column} IN {listed(sorted(inside))}"
 
     def on_entries(self, store: Store) -> tuple[str, list[Any]]:
         """SQL and its values for the entries `n`, and with `where` their events `e`."""

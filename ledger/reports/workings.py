@@ -57,7 +57,7 @@ def add_workings(store: Store, event: sqlite3.Row, found: Explanation) -> None:
     tables += [_detail(detail, group.currency) for detail in details]
     if key == "catch_up":
         tables += [_restatement(store, event, result), *_late(derivation, group, earlier)]
-    tables += [_estimates(store, group, close, formula), _facts(derivation, group, formula)]
+    tables += [estimates_table(store, group, close, formula), _facts(derivation, group, formula)]
     if formula.curves:
         labels = {row[d.columns.index("curve")] for d in details if "curve" in d.columns for row in d.rows}
         tables.append(_curves(store, group, close, " ".join([*found.formula, *labels, *(d.title for d in details)])))
@@ -106,7 +106,7 @@ def _restatement(store: Store, event: sqlite3.Row, result: Result | None) -> Tab
     return _limited("The closed periods, measured again", ("date", "amount", "risk", "discount", "workings"), rows)
 
 
-def _events(store: Store, title: str, group: Group, condition: str, *values: Any) -> Table:
+def events_table(store: Store, title: str, group: Group, condition: str, *values: Any) -> Table:
     wanted = f"SELECT e.ref, e.date, e.type, e.claim, e.amount, {source_sql()} FROM event e WHERE e.group_name = ?"
     found = store.rows(f"{wanted} AND {condition} ORDER BY e.date, e.ref LIMIT {LISTED + 1}", group.name, *values)
     rows = [
@@ -120,7 +120,7 @@ def _facts(derivation: Derivation, group: Group, formula: Formula) -> Table:
     close = derivation.close
     condition = f"e.type IN {listed(FEEDS.get(formula.facts, ()))} AND coalesce(e.book, ?2) = ?2"
     condition += f" AND coalesce(e.posted, e.date) >= ?3 AND {derivation.known.counts('e')}"
-    return _events(
+    return events_table(
         derivation.store, "The period's events that fed it", group, condition, derivation.book.name, str(close.start)
     )
 
@@ -128,7 +128,7 @@ def _facts(derivation: Derivation, group: Group, formula: Formula) -> Table:
 def _late(derivation: Derivation, group: Group, earlier: list[Close]) -> Iterator[Table]:
     store, close = derivation.store, derivation.close
     late = f"e.type IN {MEASURED} AND e.posted BETWEEN ? AND ? AND e.action_id <= ?"
-    yield _events(
+    yield events_table(
         store, "Events that came late or were reversed", group, late, str(close.start), str(close.end), close.action_id
     )
     since = "BETWEEN ?1 + 1 AND ?2"
@@ -143,7 +143,7 @@ def _late(derivation: Derivation, group: Group, earlier: list[Close]) -> Iterato
     )
 
 
-def _estimates(store: Store, group: Group, close: Close, formula: Formula) -> Table:
+def estimates_table(store: Store, group: Group, close: Close, formula: Formula) -> Table:
     """Each kind's rows that were in force at some time in the period."""
     known = f"group_name = ?1 AND as_of <= ?2 AND {in_force(close.action_id)}"
     replaced = (

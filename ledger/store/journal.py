@@ -7,7 +7,7 @@ from typing import Any
 
 from ledger.errors import LedgerError
 from ledger.store.writing import Writer
-from postings.rules import Line
+from postings.rules import Line, Pair
 
 FLUSH_AT = 20_000
 ENTRY = ("id", "action_id", "event_id", "book_id", "group_id", "date", "rule_id")
@@ -27,6 +27,7 @@ class Journal:
         self._lines: list[tuple[Any, ...]] = []
         # By book, month, group and rule, then account: debit, credit, original, lines.
         self._totals: dict[tuple[int, str, int, int], dict[str, list[int]]] = {}
+        self._pairs: dict[tuple[int, str, int, int, Pair], list[int]] = {}  # amount, entries
         self._wide = False
         self._turnover = writer.store.one("SELECT coalesce(sum(debit), 0) FROM portfolio_total")
 
@@ -74,10 +75,25 @@ class Journal:
             balance += amount
         if balance or (originals and sum(originals)):
             raise LedgerError(f"An entry dated {day} does not balance, so nothing was written. Run `subledger verify`.")
-        if len(self._entries) >= FLUSH_AT:
-            self._flush()
-            if len(self._totals) >= 2 * FLUSH_AT:
-                self.finish()
+        if not entry % FLUSH_AT:
+            self._spill()
+
+    def post_pair(self, event: int, book: int, group: int, day: str, rule: int, pair: Pair, amount: int) -> None:
+        """As `post`, for the commonest entry: one positive amount, one debit and one credit."""
+        if self._wide:
+            self.post(event, book, group, day, rule, ((pair[0], amount), (pair[1], -amount)))
+            return
+        entry, self.next = self.next, self.next + 1
+        self._entries.append((entry, self.writer.action_id, event, book, group, day, rule))
+        self._lines += (entry, 1, pair[0], amount), (entry, 2, pair[1], -amount)
+        key = book, day[:7], group, rule, pair
+        if total := self._pairs.get(key):
+            total[0] += amount
+            total[1] += 1
+        else:
+            self._pairs[key] = [amount, 1]
+        if not entry % FLUSH_AT:
+            self._spill()
 
     def reverse(self, entry: int, event: int, first_open_day: str) -> None:
         """Undo an entry line by line: on its own day if that is still open."""
@@ -93,6 +109,13 @@ class Journal:
 
     def finish(self) -> None:
         self._flush()
+        for (book, month, group, rule, pair), (amount, count) in self._pairs.items():
+            held = self._totals.setdefault((book, month, group, rule), {})
+            for side, account in enumerate(pair):
+                sums = held.setdefault(account, [0, 0, 0, 0])
+                sums[side] += amount
+                sums[3] += count
+        self._pairs.clear()
         action, versions = self.writer.action_id, self.writer.store.versions
         by_group, by_portfolio = [], dict[tuple[Any, ...], list[int]]()
         for (book, month, group, rule), totals in sorted(self._totals.items()):
@@ -109,6 +132,12 @@ class Journal:
         self._add("group_total", ("group_id", *key), ("debit", "credit", "original", "lines"), by_group)
         rows = [(*place, *total) for place, total in by_portfolio.items()]
         self._add("portfolio_total", ("portfolio", "role", *key), ("debit", "credit", "lines"), rows)
+
+    def _spill(self) -> None:
+        """Keep memory level."""
+        self._flush()
+        if len(self._totals) + len(self._pairs) >= 2 * FLUSH_AT:
+            self.finish()
 
     def _count(self, amount: int) -> None:
         self._turnover += amount

@@ -184,7 +184,7 @@ class Event(Numbered, table=True):
         _where("event_reversed_once", "reverses IS NOT NULL", "reverses", unique=True),
         _where("event_late", "posted IS NOT NULL", "posted"),
         _where("event_reserves", "type = 'reserve_set'", "group_name", "claim"),
-        _where("event_openings", "type GLOB 'opening_*'", "group_name"),
+        _where("event_openings", "type BETWEEN 'opening_' AND 'opening_z'", "group_name"),
         STRICT,
     )
     action_id: int

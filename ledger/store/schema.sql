@@ -382,7 +382,7 @@ CREATE UNIQUE INDEX event_by_ref ON event (ref, version);
 
 CREATE INDEX event_late ON event (posted) WHERE posted IS NOT NULL;
 
-CREATE INDEX event_openings ON event (group_name) WHERE type GLOB 'opening_*';
+CREATE INDEX event_openings ON event (group_name) WHERE type BETWEEN 'opening_' AND 'opening_z';
 
 CREATE INDEX event_reserves ON event (group_name, claim) WHERE type = 'reserve_set';
 

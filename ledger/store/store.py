@@ -11,6 +11,7 @@ from datetime import date
 from functools import cached_property
 from pathlib import Path
 from typing import Any, NamedTuple
+from weakref import WeakSet
 
 from chart_of_accounts import suggest
 from chart_of_accounts.chart import Account, Chart
@@ -48,15 +49,17 @@ class Store:
         self.progress: Callable[[str], None] = _silent
         self.last_action = 0
         self._configured = False
+        self._cursors: WeakSet[sqlite3.Cursor] = WeakSet()
         with database.plain_errors(path):
             self.db = database.connect(path, read_only)
 
     def rows(self, sql: str, *values: Any) -> sqlite3.Cursor:
-        return self.db.execute(sql, values)
+        self._cursors.add(cursor := self.db.execute(sql, values))
+        return cursor
 
     def records(self, sql: str, *values: Any) -> sqlite3.Cursor:
         """As `rows`, with columns by name."""
-        cursor = self.db.cursor()
+        self._cursors.add(cursor := self.db.cursor())
         cursor.row_factory = sqlite3.Row
         return cursor.execute(sql, values)
 
@@ -72,6 +75,8 @@ class Store:
             try:
                 step()
                 return
+            except UnicodeDecodeError as error:
+                raise LedgerError(f"{self.path} is damaged. Restore it from a backup.") from error
             except sqlite3.OperationalError as error:
                 if not database.is_busy(error) or time.monotonic() > deadline:
                     raise
@@ -102,7 +107,14 @@ class Store:
                 self.begin()
                 yield self
             finally:
-                self.db.rollback()
+                self.end()
+
+    def end(self) -> None:
+        """Roll back what was not committed. A half-read cursor would keep the file locked, so close those first."""
+        for cursor in list(self._cursors):
+            cursor.close()
+        self._cursors.clear()
+        self.db.rollback()
 
     def forget(self) -> None:
         for name in ("books", "versions", "groups"):

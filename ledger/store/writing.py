@@ -134,5 +134,5 @@ def writing(store: Store, kind: str, by: str | None = None, dry_run: bool = Fals
             raise LedgerError(f"{error.object!r} holds a character that cannot be stored.") from error
         finally:
             with suppress(sqlite3.Error):
-                store.db.rollback()
+                store.end()
             store.forget()

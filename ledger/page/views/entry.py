@@ -84,7 +84,7 @@ def _explained(visit: Visit, found: Explanation, title: str, subtitle: str) -> P
 
 
 def memorandum(visit: Visit) -> Page:
-    from ledger.reports.workings import FEEDS, _estimates, _events
+    from ledger.reports.workings import FEEDS, estimates_table, events_table
     from postings.measurement.formulas import Formula
 
     store, number = visit.store, _number(visit, "M")
@@ -108,8 +108,8 @@ def memorandum(visit: Visit) -> Page:
     fed = f"e.type IN {listed(FEEDS.get(kinds, ()))} AND {standing(close.action_id)}"
     fed += " AND coalesce(e.posted, e.date) BETWEEN ? AND ?"
     tables = [
-        _estimates(store, group, close, Formula("", estimates=kinds)),
-        _events(store, "The period's events that fed it", group, fed, str(close.start), str(close.end)),
+        estimates_table(store, group, close, Formula("", estimates=kinds)),
+        events_table(store, "The period's events that fed it", group, fed, str(close.start), str(close.end)),
     ]
     blocks: list[Block] = [
         Facts("Memorandum", [_fact(visit, *pair) for pair in about.items()]),

@@ -272,7 +272,6 @@ def test_random_damage_is_refused_plainly_or_touches_no_history(original, tmp_pa
     assert refused > 60
 
 
-@pytest.mark.xfail(raises=UnicodeDecodeError, reason="opening a ledger does not yet turn this error into a message")
 def test_a_schema_that_is_no_longer_text_is_refused_plainly(original, tmp_path, run):
     (path := tmp_path / "damaged.db").write_bytes(
         original.read_bytes().replace(b"CREATE TRIGGER", b"CREATE TRI\x98GER")
