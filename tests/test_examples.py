@@ -10,12 +10,9 @@ import pytest
 from ledger import Ledger
 
 ROOT = Path(__file__).parent.parent
-CASES = [
-    f"{family}/{case.name}"
-    for family in ("papers", "supplied", "ifrs17")
-    for case in sorted((ROOT / "examples" / family).iterdir())
-    if case.is_dir()
-]
+# The cases under tests/ pin corners of the method. A separate model of it gave their figures.
+FAMILIES = ("examples/papers", "examples/supplied", "examples/ifrs17", "tests/postings/measurement/cases")
+CASES = [f"{family}/{case.name}" for family in FAMILIES for case in sorted((ROOT / family).iterdir()) if case.is_dir()]
 ROLL_FORWARDS = (
     "roll-forward",
     "coverage-and-claims",
@@ -30,10 +27,10 @@ class Example:
 
     def __init__(self, name, books):
         self.books, self.report = books, cache(self._report)
-        with (ROOT / "examples" / name / "expected.csv").open(newline="", encoding="utf-8") as stream:
+        with (ROOT / name / "expected.csv").open(newline="", encoding="utf-8") as stream:
             self.expected = list(csv.DictReader(stream))
         self.end = max(row["to"] for row in self.expected)
-        books.import_files(ROOT / "examples" / name)
+        books.import_files(ROOT / name)
         books.close_through(self.end)
 
     def _report(self, name, book, start, end):
@@ -50,7 +47,7 @@ class Example:
 
 @pytest.fixture(scope="module", params=CASES)
 def example(request, tmp_path_factory):
-    config = ROOT / "examples" / request.param / "subledger.toml"
+    config = ROOT / request.param / "subledger.toml"
     with Ledger.create(tmp_path_factory.mktemp("example") / "case.db", config=config) as books:
         yield Example(request.param, books)
 

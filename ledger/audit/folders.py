@@ -4,13 +4,13 @@ from __future__ import annotations
 
 import os
 import shutil
-import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
 from ledger.audit import check_pack
 from ledger.errors import LedgerError
+from ledger.store.database import partial_of
 
 
 @contextmanager
@@ -21,10 +21,11 @@ def new_folder(named: Path) -> Iterator[Path]:
     if folder == Path.cwd().resolve():
         raise LedgerError("The pack needs a folder of its own, and not the current one. Name a new folder.")
     _refuse_if_taken(named)
-    work = Path(tempfile.mkdtemp(prefix=f".{folder.name[:50]}.", suffix=".partial", dir=folder.parent))
+    work = partial_of(folder)
+    shutil.rmtree(work, ignore_errors=True)
     new, old = work / "new", work / "old"
     try:
-        new.mkdir()
+        new.mkdir(parents=True)
         yield new
         for path in new.iterdir():
             with path.open("rb+") as written:

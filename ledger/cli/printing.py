@@ -42,7 +42,12 @@ def opened(db: Path) -> Iterator[Ledger]:
     progress = Progress()
     try:
         with Ledger.open(db, on_wait=lambda message: click.echo(message, err=True), on_progress=progress.show) as books:
-            yield books
+            try:
+                yield books
+            except (LookupError, TypeError, ValueError, AttributeError):
+                # Damage that SQLite cannot see shows up as nonsense. If that is the cause, say so.
+                books.verify()
+                raise
     finally:
         progress.clear()
 

@@ -28,7 +28,7 @@ from postings.policies import spelt, why_idle
 PREMIUM = ("premium_received", "premium_paid", "investment_repaid", "opening_unearned_premium")
 ACQUISITION = ("acquisition_cost_paid", "opening_acquisition_costs")
 FEEDS = {"premium": PREMIUM, "acquisition": ACQUISITION, "cash": PREMIUM + ACQUISITION, "claims": tuple(CLAIM_ORDER)}
-MONEY = ("amount", "value", "discount", "risk")
+MONEY = ("amount", "value", "discount", "risk", "change", "remaining")
 ROUNDING = (
     "Each balance is kept unrounded, and the change in its rounded amount is posted. So the last digit can differ."
 )
@@ -57,7 +57,10 @@ def add_workings(store: Store, event: sqlite3.Row, found: Explanation) -> None:
     tables += [_detail(detail, group.currency) for detail in details]
     if key == "catch_up":
         tables += [_restatement(store, event, result), *_late(derivation, group, earlier)]
-    tables += [estimates_table(store, group, close, formula), _facts(derivation, group, formula)]
+    tables += [
+        estimates_table(store, group, close._replace(end=date.fromisoformat(event["date"])), formula),
+        _facts(derivation, group, formula),
+    ]
     if formula.curves:
         labels = {row[d.columns.index("curve")] for d in details if "curve" in d.columns for row in d.rows}
         tables.append(_curves(store, group, close, " ".join([*found.formula, *labels, *(d.title for d in details)])))
@@ -144,28 +147,25 @@ def _late(derivation: Derivation, group: Group, earlier: list[Close]) -> Iterato
 
 
 def estimates_table(store: Store, group: Group, close: Close, formula: Formula) -> Table:
-    """Each kind's rows that were in force at some time in the period."""
+    """Each kind's rows that were in force at some time in the period, and when a later estimate replaced them."""
     known = f"group_name = ?1 AND as_of <= ?2 AND {in_force(close.action_id)}"
-    replaced = (
-        f"SELECT max(as_of) FROM estimate WHERE {known} AND kind = x.kind AND as_of < ?3 AND cause != 'new_business'"
-    )
+    revisions = f"SELECT DISTINCT kind, as_of FROM estimate WHERE {known} AND as_of > ?3 AND cause != 'new_business'"
     found = store.rows(
-        "SELECT as_of, kind, cause, start, date, due, amount, discount,"
-        " (SELECT name FROM source WHERE id = source_id), row"
-        f" FROM estimate x WHERE {known} AND kind IN {listed(formula.estimates.split())}"
-        f" AND as_of >= coalesce(({replaced}), '') ORDER BY as_of DESC, kind, date LIMIT {LISTED + 1}",
+        f"""WITH revision AS MATERIALIZED ({revisions})
+        SELECT as_of, kind, cause, start, date, due,
+            (SELECT min(as_of) FROM revision r WHERE kind = x.kind AND r.as_of > x.as_of AND r.as_of < x.date) AS ended,
+            amount, discount, (SELECT name FROM source WHERE id = source_id) || ', row ' || row
+        FROM estimate x WHERE {known} AND kind IN {listed(formula.estimates.split())} AND coalesce(ended, ?4) >= ?4
+        ORDER BY as_of DESC, kind, date LIMIT {LISTED + 1}""",
         group.name,
         str(close.end),
+        str(group.coverage_start),
         str(close.start),
     )
-    digits = Decimal(1).scaleb(-group.currency.digits)
-    rows = [
-        (*dates, *(text and Decimal(text) + digits * 0 for text in (amount, discount)), f"{file}, row {row}")
-        for *dates, amount, discount, file, row in found
-    ]
-    return _limited(
-        "Estimates in force", ("as_of", "kind", "cause", "start", "date", "due", "amount", "discount", "source"), rows
-    )
+    nil = group.currency.decimal(0)
+    rows = [(*row[:7], *(text and Decimal(text) + nil for text in row[7:9]), row[9]) for row in found]
+    columns = ("as_of", "kind", "cause", "start", "date", "due", "replaced_after", "amount", "discount", "source")
+    return _limited("Estimates in force", columns, rows)
 
 
 def _curves(store: Store, group: Group, close: Close, text: str) -> Table:

@@ -10,6 +10,7 @@ from postings.measurement.coverage import Coverage
 from postings.measurement.curves import Basis, MissingInput
 from postings.measurement.earned_premium import EarnedPremium, EarningState
 from postings.measurement.flows import NONE
+from postings.measurement.locked_curve import joining_instant
 from postings.measurement.margin import Margin, MarginState, Rise
 from postings.measurement.outlook import CASH_KINDS, SERVICE_KINDS, Change, Outlook, Schedule, cash_kind
 from postings.measurement.reinsurance import Recovery
@@ -39,9 +40,10 @@ class BuildingBlock(Coverage):
         self.state = state
         self.margin = Margin(sheet, state.margin)
         self.earned = EarnedPremium(sheet, outlook, state.earning, state.margin)
-        self.recognised: list[tuple[int, float]] = []
+        self.recognised: list[tuple[int, int, float]] = []
+        self.reestimated = False
         self.absorbed: list[tuple[Rise, Change]] = []
-        self.accruing: list[tuple[int, float, float]] = []  # from an instant: a margin, and its growth to date
+        self.accruing: list[tuple[int, float]] = []  # each part of the margin, and the instant from which it accretes
 
     def recognise(self) -> None:
         at = self.sheet.inception
@@ -69,8 +71,8 @@ class BuildingBlock(Coverage):
     def start(self) -> None:
         state = self.state
         self.opening_discount = state.discount.posted
-        self.opening_loss = self.earned.start(self.since) - sum(loss for _, loss in self.recognised)
-        self.accruing = [(self.since, state.margin.margin.exact, 1.0)]
+        self.opening_loss = self.earned.start(self.since) - sum(loss for *_, loss in self.recognised)
+        self.accruing = [(self.since, state.margin.margin.exact)]
         if self.sheet.details is not None:
             flows = outflows(self._remaining())
             self.sheet.show_flows("opening", "Cash flows at the start", flows, self.outlook.locked, self.since)
@@ -84,6 +86,7 @@ class BuildingBlock(Coverage):
     def change(self, change: Change) -> None:
         """Split a change into what the margin absorbs and what goes to profit."""
         at, locked = change.as_of + 1, self.outlook.locked
+        self.reestimated |= "claims" in change.flows
         every = change.cause == "volume" or self.sheet.group.held
         cash = every or self.policies.margin == "unlocked"
         risk = every or (cash and self.policies.margin_absorbs_risk)
@@ -92,7 +95,7 @@ class BuildingBlock(Coverage):
         rest = {kind: rows for kind, rows in flows.items() if kind not in absorbed}
         if absorbed:
             self.absorbed.append((self._rise(absorbed, locked, at), change))
-            self.earned.take_in(absorbed, at)
+            self.earned.take_in(absorbed, locked, at)
         if rest:
             figures = {"as_of": iso(change.as_of), "curve": locked.label}
             self.margin.to_profit(self._rise(rest, locked, at), "estimate_changed", figures)
@@ -101,20 +104,17 @@ class BuildingBlock(Coverage):
         self.earned.show_change(change, outflows(flows) | {"risk": flows.get("risk", NONE)})
 
     def join(self, as_of: int, added: Schedule) -> None:
-        at = as_of + 1
-        before = self.state.margin.margin.exact
-        self._recognise(added, self.sheet.current(at), at, as_of)
-        self.earned.take_in(added, at)
-        # The margin so far accretes on the curve that was locked until now.
-        locked = self.outlook.locked
-        self.accruing = [(at, margin, grown * locked.growth(start, at)) for start, margin, grown in self.accruing]
-        self.accruing.append((at, self.state.margin.margin.exact - before, 1.0))
+        at, before = joining_instant(as_of), self.state.margin.margin.exact
+        self._recognise(added, basis := self.sheet.basis(as_of, at), at, as_of)
+        self.earned.take_in(added, basis, at)
+        self.accruing.append((at, self.state.margin.margin.exact - before))
+        self.outlook.reweigh(as_of, added)
 
     def finish(self, recovery: Recovery | None, claims_paid: int, claims_unpaid: int) -> Loss:
         state, outlook = self.state, self.outlook
         for instant, income in recovery.recognise() if recovery else ():
             state.margin.margin.add(income)
-            self.accruing.append((max(instant, self.since), income, 1.0))
+            self.accruing.append((max(instant, self.since), income))
         self._accrete_margin()
         share, basis = outlook.share("units" if "units" in outlook.schedule else None, self.since)
         release: tuple[float, str, dict[str, Any]] = (share, "margin_released", basis)
@@ -127,11 +127,11 @@ class BuildingBlock(Coverage):
         for rise, change in self.absorbed:
             self.margin.absorb(rise, change.as_of, change.cause, outlook.locked.label)
         if recovery:
-            state.margin.margin.add(recovery.follow())
+            state.margin.margin.add(recovery.follow(self.reestimated))
         if not early:
             self.margin.release(*release)
         closing_loss = self.earned.reverse_changes()
-        self.earned.recover_acquisition(self.since, release[0], basis)
+        self.earned.recover_acquisition(self.since, release[0], None if release[1] == "composite_released" else basis)
         self._accrete_cash_flows(released)
         return Loss(self.opening_loss, tuple(self.recognised), self.margin.changed, closing_loss)
 
@@ -176,18 +176,20 @@ class BuildingBlock(Coverage):
         inflows, acquisition = (whole(sheet.value(flows.get(k, NONE), basis, at)) for k in ("premium", "acquisition"))
         paid_out = rise.amount - rise.discount + inflows
         figures: dict[str, Any] = {"inflows": inflows, "outflows": paid_out, "risk_ahead": rise.risk, "day": day}
-        figures["curve"] = basis.label
-        sheet.post("discount_recognised", rise.discount, "discount_recognised", undiscounted=rise.amount, **figures)
+        figures["curve"], side = basis.label, "held_" * sheet.group.held
+        sheet.post(
+            "discount_recognised", rise.discount, f"{side}discount_recognised", undiscounted=rise.amount, **figures
+        )
         sheet.post("risk_recognised", rise.risk, "risk_recognised", day=day)
         if rise.value > 0 and not sheet.group.held:
             margin.loss += rise.exact
             margin.changes_in_estimates += rise.value
-            self.recognised.append((at, rise.exact))
+            self.recognised.append((day, at, rise.exact))
             sheet.post("loss_recognised", rise.value, "loss_recognised", **figures)
         else:
             margin.margin.exact -= rise.exact
             margin.margin.posted -= rise.value
-            sheet.post("margin_recognised", -rise.value, "margin_recognised", **figures)
+            sheet.post("margin_recognised", -rise.value, f"{side}margin_recognised", **figures)
         new = {"new_premiums": inflows, "new_claims": paid_out - acquisition, "new_acquisition_costs": acquisition}
         for kind, amount in new.items():
             if amount:
@@ -195,13 +197,19 @@ class BuildingBlock(Coverage):
         self.earned.defer_acquisition(flows.get("acquisition", NONE), at)
 
     def _accrete_margin(self) -> None:
-        if self.policies.margin_interest:
-            sheet, locked = self.sheet, self.outlook.locked
-            grown = [(held, so_far * locked.growth(at, sheet.closing)) for at, held, so_far in self.accruing if held]
-            opening, interest = sum(held for held, _ in grown), sum(held * (growth - 1) for held, growth in grown)
-            figures: dict[str, Any] = {"opening": whole(opening), "rate": interest / opening if opening else 0.0}
-            step = self.state.margin.margin.move(interest)
-            sheet.post("interest_accreted", step, "interest_on_opening", "margin", curve=locked.label, **figures)
+        if not self.policies.margin_interest:
+            return
+        sheet, curve = self.sheet, self.outlook.curve
+        grown = [(at, held, curve.growth(at, sheet.closing)) for at, held in self.accruing if held]
+        opening, interest = sum(held for _, held, _ in grown), sum(held * (growth - 1) for _, held, growth in grown)
+        figures: dict[str, Any] = {"opening": whole(opening), "curve": curve.latest.label}
+        simple = len(self.accruing) == 1
+        figures |= {"rate": interest / opening if opening else 0.0} if simple else {"after": whole(opening + interest)}
+        step = self.state.margin.margin.move(interest)
+        sheet.post(
+            "interest_accreted", step, "interest_on_opening" if simple else "margin_accreted", "margin", **figures
+        )
+        sheet.show_accretion("margin_accreted", grown)
 
     def _composite(self, paid: int, unpaid: int) -> tuple[float, str, dict[str, Any]]:
         sheet, count = self.sheet, self.sheet.market.day_count

@@ -8,6 +8,7 @@ from itertools import count
 from msgspec import Struct, field
 
 from postings.measurement.flows import DUST
+from postings.measurement.timeline import iso
 from postings.measurement.unpaid_claims import Claim, Part, Valuer
 from postings.measurement.worksheet import Balance, Fact
 
@@ -30,6 +31,7 @@ class Register:
     def __init__(self, state: ClaimsState, valuer: Valuer) -> None:
         self.state, self.valuer = state, valuer
         self.revised_discount = self.lost_discount = self.released_risk = 0.0
+        self.paid_early: list[tuple[object, ...]] | None = None if valuer.sheet.details is None else []
         self._named: dict[str, list[Claim]] = {}
         for claim in state.claims:
             self._named.setdefault(claim.name, []).append(claim)
@@ -116,19 +118,24 @@ class Register:
             self.revised_discount += self.valuer.discount(self.add(fact, amount, incurred, lock, at), at)
 
     def _scale(self, claim: Claim, scale: float, fact: Fact, share: float, at: int) -> None:
-        moved = bool(fact.due and not fact.amount)
-        if moved or fact.discount is not None:
+        """A discount given on a row belongs to that row, so a revision that differs in this has parts of its own."""
+        given = any(part.given is not None for part in claim.parts)
+        if (moved := bool(fact.due and not fact.amount)) or given or fact.discount is not None:
             claim.parts, self._queue = list(self.valuer.dated(claim)), None
-        unpaid = claim.unpaid()
+        unpaid, added = claim.unpaid(), []
         for part in claim.parts:
-            if fact.discount is not None:
-                held = self.valuer.of_part(claim, part, at)
-                part.given, part.since, part.patterned = held + fact.discount * share * part.amount / unpaid, at, False
-            elif part.given is not None:
-                part.given, part.since = self.valuer.of_part(claim, part, at) * scale, at
-            part.amount *= scale
+            own = None if fact.discount is None else fact.discount * share * part.amount / unpaid
             if moved:
+                part.given, part.since = part.given and self.valuer.of_part(claim, part, at), at
                 part.due, part.patterned = fact.due + 1, False
+            if (own is not None and part.given is None) or (own is None and part.given is not None and scale > 1):
+                added.append(Part(part.due, part.amount * (scale - 1), at, own))
+                continue
+            if part.given is not None:
+                held = self.valuer.of_part(claim, part, at)
+                part.given, part.since = held * scale if own is None else held + own, at
+            part.amount *= scale
+        claim.parts += added
 
     def _waiting(self, claims: list[Claim], sign: int) -> list[tuple[int, int, int, Claim, Part]]:
         queue = []
@@ -140,9 +147,11 @@ class Register:
 
     def _settle(self, claim: Claim, part: Part, paid: float, at: int) -> None:
         share = paid / part.amount
-        self.lost_discount += self.valuer.of_part(claim, part, at) * share
+        self.lost_discount += (lost := self.valuer.of_part(claim, part, at) * share)
+        if lost and self.paid_early is not None:
+            self.paid_early.append((claim.name, iso(at - 1), iso(part.due - 1), paid, 1 - lost / paid, lost))
         if claim.risk:
-            released = claim.risk * paid / claim.unpaid()
+            released = claim.risk * (paid / unpaid if abs(unpaid := claim.unpaid()) > abs(paid) else 1.0)
             claim.risk -= released
             self.released_risk += released
         part.amount -= paid

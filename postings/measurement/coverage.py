@@ -5,7 +5,7 @@ from __future__ import annotations
 from abc import ABC, abstractmethod
 from itertools import groupby
 
-from postings.measurement.flows import NONE, Estimate
+from postings.measurement.flows import Estimate
 from postings.measurement.outlook import Change, Outlook, Schedule
 from postings.measurement.reinsurance import Recovery
 from postings.measurement.worksheet import Fact, Loss, Worksheet
@@ -40,9 +40,7 @@ class Coverage(ABC):
             for change in self.outlook.revise(as_of, [e for e in given if e.cause != "new_business"]):
                 self.change(change)
             if joining := [estimate for estimate in given if estimate.cause == "new_business"]:
-                added = self.outlook.join(as_of, joining)
-                self.join(as_of, added)
-                self.reweigh(as_of, added.get("premium", NONE).total())
+                self.join(as_of, self.outlook.join(as_of, joining))
         self.receive(facts)
         if (surplus := self.outlook.take_surplus()).flows:
             self.change(surplus)
@@ -50,9 +48,6 @@ class Coverage(ABC):
     def before_inception(self, facts: list[Fact]) -> None:
         """Cash waits for cover to begin."""
         self.receive(facts)
-
-    def reweigh(self, as_of: int, premiums: float) -> None:
-        self.outlook.reweigh(as_of, premiums)
 
     @abstractmethod
     def recognise(self) -> None:
@@ -76,7 +71,7 @@ class Coverage(ABC):
 
     @abstractmethod
     def join(self, as_of: int, added: Schedule) -> None:
-        """Recognise new business."""
+        """Recognise new business, and weigh it into the locked curve."""
 
     @abstractmethod
     def finish(self, recovery: Recovery | None, claims_paid: int, claims_unpaid: int) -> Loss:

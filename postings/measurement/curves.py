@@ -50,7 +50,7 @@ def _annual(rate: float, times_a_year: int) -> float:
     return expm1(times_a_year * log1p(rate / times_a_year) if times_a_year else rate)
 
 
-NO_DISCOUNTING = Curve("no discounting, as the ledger has no rates", [0.0], [0.0])
+NO_DISCOUNTING = Curve("no curve (the ledger has no rates)", [0.0], [0.0])
 
 
 class Market(NamedTuple):
@@ -102,7 +102,7 @@ class Basis:
 
     @property
     def label(self) -> str:
-        return self._curve.label if self._curve else "no curve, as nothing is discounted"
+        return self._curve.label if self._curve else "no curve"
 
     def discount(self, instant: int) -> float:
         if instant not in self._discounts:

@@ -7,6 +7,7 @@ from typing import Any
 
 from msgspec import Struct, field
 
+from postings.measurement.curves import Basis
 from postings.measurement.flows import NONE, Flows, joined, netted
 from postings.measurement.margin import MarginState
 from postings.measurement.outlook import CASH_KINDS, SERVICE_KINDS, Change, Outlook, Schedule
@@ -48,10 +49,10 @@ class EarnedPremium:
                 rows = rows.not_before(self.outlook.state.served + 1)
                 self.outlook.put(REMEMBERED + kind, netted(joined(self.remembered(kind), rows)))
 
-    def take_in(self, flows: Schedule, at: int) -> None:
+    def take_in(self, flows: Schedule, basis: Basis, at: int) -> None:
         """Follow new business, or a change that the margin absorbs."""
         if self.ratio:
-            self._added += sum(self._value(kind, flows[kind], at) for kind in SERVICE_KINDS if kind in flows)
+            self._added += sum(self._value(kind, flows[kind], at, basis) for kind in SERVICE_KINDS if kind in flows)
         if at == self.sheet.closing:
             self._end_volume = joined(self._end_volume, flows.get("claims", NONE).after(self.sheet.end))
 
@@ -68,6 +69,7 @@ class EarnedPremium:
         if self.margin.loss:
             self.opening_value = self._service_value(at)
             self.ratio = self.margin.loss / self.opening_value if self.opening_value > 0.5 else 0.0
+        self._show_remembered("Changes remembered at the start", at)
         return self.margin.loss + self._remembered_value(at)
 
     def release(self, cash: Balance, discount: Balance, risk: Balance, remaining: Callable[[], Schedule]) -> int:
@@ -77,8 +79,8 @@ class EarnedPremium:
         values = {kind: self._when_incurred(kind, rows) for kind, rows in served.items()}
         changes = {kind: self.remembered(kind).through(sheet.end) for kind in (*SERVICE_KINDS, *CASH_KINDS)}
         reversals = {kind: self._when_incurred(kind, rows) for kind, rows in changes.items() if len(rows)}
-        sheet.show_flows("released", "Expected in the period, valued when incurred", served, outlook.locked, None)
-        sheet.show_flows("reversed", "Changes remembered for the period", changes, outlook.locked, None)
+        self._show_when_incurred("released", "Expected in the period, valued when incurred", served)
+        self._show_when_incurred("reversed", "Changes remembered for the period", changes)
         if (
             sheet.policies.earned_claims == "repatterned"
             and sheet.policies.margin != "unlocked"
@@ -115,23 +117,25 @@ class EarnedPremium:
         closing = margin.loss + self._remembered_value(at)
         if not (closing or margin.changes_in_estimates or any(self._reversed.values())):
             return 0.0
-        ahead = (
-            {kind: self.remembered(kind) for kind in (*SERVICE_KINDS, *CASH_KINDS)} if sheet.details is not None else {}
-        )
-        sheet.show_flows("remembered", "Changes still remembered", ahead, self.outlook.locked, at)
+        self._show_remembered("Changes remembered at the end", at)
         amount, risk = whole(self._reversed["cash"] + swept), whole(self._reversed["risk"])
-        before, margin.changes_in_estimates = margin.changes_in_estimates, whole(closing)
-        interest = margin.changes_in_estimates - before + amount + risk
-        if abs(interest) <= 2 and not self._discounting():
-            amount, interest = amount - interest, 0
+        before = margin.changes_in_estimates
+        interest = whole(closing) - before + amount + risk
+        if abs(interest) <= 2 and not self._accrues():
+            # It is only rounding, which goes with a release or else waits for one.
+            amount, interest = amount - interest * bool(amount or risk or not closing), 0
+        margin.changes_in_estimates += interest - amount - risk
         figures: dict[str, Any] = self._figures | {
             "ratio": self.ratio,
             "loss": whole(self.opening_loss),
             "service": whole(self.opening_value),
         }
-        sheet.post("estimate_reversed", amount, "estimate_reversed", risk=risk, swept=whole(swept), **figures)
+        formula = "estimate_reversed" if self.ratio or swept else "remembered_reversed"
+        sheet.post("estimate_reversed", amount, formula, risk=risk, swept=whole(swept), **figures)
         figures |= {"before": before, "reversed": amount + risk, "closing": margin.changes_in_estimates}
-        sheet.post("interest_accreted", interest, "loss_interest", "loss", **figures)
+        sheet.post(
+            "interest_accreted", interest, "loss_interest" if self.ratio else "remembered_interest", "loss", **figures
+        )
         return closing
 
     def defer_acquisition(self, costs: Flows, at: int, brought_in: int = 0) -> None:
@@ -140,35 +144,52 @@ class EarnedPremium:
         if amount or brought_in:
             self._acquisition.append((at, amount + brought_in))
 
-    def recover_acquisition(self, since: int, share: float, basis: dict[str, Any]) -> None:
+    def recover_acquisition(self, since: int, share: float, basis: dict[str, Any] | None) -> None:
+        """`share` is the margin's, and `basis` its workings unless the margin is composite."""
         sheet, state = self.sheet, self.state
         costs = [(since, state.unrecovered), *self._acquisition]
         if not any(amount for _, amount in costs):
             return
         if sheet.policies.acquisition_recovery == "with_margin":
-            held = sum(amount * self.outlook.locked.growth(at, sheet.closing) for at, amount in costs)
-            basis = basis | {"share": share}
+            held = sum(amount * self.outlook.curve.growth(at, sheet.closing) for at, amount in costs)
         else:
             held = sum(amount for _, amount in costs)
             share, basis = self.outlook.share(None, since)
         state.unrecovered = held * (1 - share)
         step = state.recovered.move(held * share)
-        sheet.post("acquisition_amortised", step, "acquisition_recovered", costs=whole(held), **basis)
+        formula = "acquisition_recovered" if basis else "acquisition_recovered_with_composite"
+        figures: dict[str, Any] = basis or {"share": share}
+        sheet.post("acquisition_amortised", step, formula, costs=whole(held), **figures)
 
     def pending(self) -> bool:
         remembered = any(len(self.remembered(kind)) for kind in (*SERVICE_KINDS, *CASH_KINDS))
         return remembered or bool(self.state.unrecovered or self.state.repatterned.posted)
 
-    def _discounting(self) -> bool:
-        return bool(self.sheet.market.curves) or any(rows.given is not None for rows in self.outlook.schedule.values())
+    def _accrues(self) -> bool:
+        """Whether the loss component or the changes remembered can have earned interest in the period."""
+        remembered = [rows for kind, rows in self.outlook.schedule.items() if kind.startswith(REMEMBERED)]
+        discounted = any(self.sheet.market.curves or rows.given is not None for rows in remembered)
+        return bool(self._figures["interest"]) or discounted
+
+    def _show_remembered(self, title: str, at: int) -> None:
+        if self.sheet.details is not None:
+            ahead = {kind: self.remembered(kind) for kind in (*SERVICE_KINDS, *CASH_KINDS)}
+            self.sheet.show_flows("remembered", title, ahead, self.outlook.locked, at)
+
+    def _show_when_incurred(self, key: str, title: str, flows: Schedule) -> None:
+        if self.sheet.details is not None:
+            for parts in zip(*map(self.outlook.curve.split, flows.values()), strict=True):
+                self.sheet.show_flows(
+                    key, title, dict(zip(flows, (rows for rows, _ in parts), strict=True)), parts[0][1], None
+                )
 
     def _when_incurred(self, kind: str, rows: Flows) -> float:
         if kind == "risk" or not len(rows):
             return rows.total()
-        return self.sheet.value(rows, self.outlook.locked, rows.day + 1)
+        return sum(self.sheet.value(part, basis, part.day + 1) for part, basis in self.outlook.curve.split(rows))
 
-    def _value(self, kind: str, rows: Flows, at: int) -> float:
-        return rows.total() if kind == "risk" else self.sheet.value(rows, self.outlook.locked, at)
+    def _value(self, kind: str, rows: Flows, at: int, basis: Basis | None = None) -> float:
+        return rows.total() if kind == "risk" else self.sheet.value(rows, basis or self.outlook.locked, at)
 
     def _remembered_value(self, at: int, kinds: tuple[str, ...] = (*SERVICE_KINDS, *CASH_KINDS)) -> float:
         held = self.outlook.schedule

@@ -49,14 +49,18 @@ LOSS_RECOVERY = "loss {loss:m} x the recovery share {share:r}"
 
 FORMULAS = {
     "premium_earned": Formula(
-        f"{SHARE}\n{EARNED} That is {{amount:m}}.", "earning accretion", "premium investment claims units", "premium"
+        f"{SHARE}\n{EARNED} That is {{amount:m}}.",
+        "earning accretion",
+        "premium investment claims units",
+        "premium",
+        "expected",
     ),
     "premium_earned_by_policy": Formula(
         f"{BY_POLICY}.\n{SHARE}\n{EARNED}\nTogether {{amount:m}}.",
         "earning accretion",
         "premium investment claims units",
         "premium",
-        "premium_earned_terms",
+        "premium_earned_terms expected",
     ),
     "acquisition_amortised": Formula(
         f"{SHARE}\n{AMORTISED} That is {{amount:m}}.", "earning acquisition_costs", "claims units", "acquisition"
@@ -94,6 +98,23 @@ FORMULAS = {
         "The opening balance {opening:m} x {rate:r}, the period's interest on {curve}, = {amount:m}.",
         "margin_interest claims_rate",
         curves=True,
+    ),
+    "margin_accreted": Formula(
+        "{after:m} after accretion - the opening margin and what joined it {opening:m} = {amount:m}.\nEach"
+        " part accretes on the curve locked at the time, which is now {curve}.",
+        "margin_interest",
+        "",
+        "",
+        "margin_accreted",
+        True,
+    ),
+    "onerous_reweighted": Formula(
+        "Future outflows on {curve}, less their value just before new business moved it, = {amount:m}.",
+        ONEROUS,
+        FUTURE,
+        "",
+        "onerous_locked",
+        True,
     ),
     "discount_recognised": Formula(
         "Outflows less inflows {undiscounted:m} - their present value on"
@@ -182,6 +203,22 @@ FORMULAS = {
         "",
         "reversed released",
     ),
+    "remembered_reversed": Formula(
+        "Changes that went to profit earlier, and whose dates fall in the period, are worth {value:m}.",
+        "margin",
+        "claims expenses risk",
+        "",
+        "reversed",
+    ),
+    "remembered_interest": Formula(
+        "Changes remembered: their value at the end {closing:m} - at the start,"
+        " with those added since, {before:m} + reversed {reversed:m} = {amount:m}.",
+        "margin",
+        "claims expenses risk",
+        "",
+        "remembered changes",
+        True,
+    ),
     "loss_interest": Formula(
         "The loss component takes {ratio:r} of the interest {interest:m}"
         " on claims and expenses, and all the interest on"
@@ -202,6 +239,12 @@ FORMULAS = {
         "Acquisition costs not yet recovered {costs:m} x the period's share {share:r} = {amount:m}.\n" + SHARE,
         "acquisition_recovery",
         "acquisition units",
+    ),
+    "acquisition_recovered_with_composite": Formula(
+        "Acquisition costs not yet recovered {costs:m} x the share of the"
+        " composite margin released {share:r} = {amount:m}.",
+        "acquisition_recovery margin",
+        "acquisition",
     ),
     "coverage_interest": Formula(
         "Discount at the start {opening:m} + on changes and new business {changes:m} - released {released:m}"
@@ -253,9 +296,30 @@ FORMULAS = {
     ),
     "loss_recovery_recognised": Formula(f"At the recognition of {{group}}: the {LOSS_RECOVERY} = {{amount:m}}."),
     "loss_recovery_changed": Formula(
-        f"The change that went to profit in the underlying groups: {LOSS_RECOVERY} = {{amount:m}}."
+        f"The change that went to profit in the underlying groups: {LOSS_RECOVERY} = {{amount:m}}.",
+        details="underlying",
     ),
-    "loss_recovery_released": Formula(f"Held {{before:m}} - the remaining underlying {LOSS_RECOVERY} = {{amount:m}}."),
+    "loss_recovery_released": Formula(
+        f"Held {{before:m}} - the remaining underlying {LOSS_RECOVERY} = {{amount:m}}.", details="underlying"
+    ),
+    "held_margin_recognised": Formula(
+        "The net cost: present value of premiums to pay {inflows:m} - of recoveries"
+        " {outflows:m} - risk ceded {risk_ahead:m} = {amount:m}, on {curve}.",
+        "risk_adjustment",
+        FUTURE,
+        "",
+        "recognition",
+        True,
+    ),
+    "held_discount_recognised": Formula(
+        "Recoveries less premiums {undiscounted:m} - their present value"
+        " on {curve} ({outflows:m} - {inflows:m}) = {amount:m}.",
+        "supplied_discount",
+        CASH_FLOWS,
+        "",
+        "recognition",
+        True,
+    ),
     "opening_cash_flows": Formula(
         "The estimates in force at the opening date, on {curve}: " + VALUE, "", FUTURE, "", "recognition", True
     ),

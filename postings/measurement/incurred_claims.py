@@ -9,24 +9,28 @@ from postings.events import AS_ISSUED, CLAIM_ORDER
 from postings.measurement.claims_register import ClaimsState, Register
 from postings.measurement.curves import Basis
 from postings.measurement.flows import DUST
+from postings.measurement.locked_curve import LockedCurve
 from postings.measurement.timeline import iso
 from postings.measurement.unpaid_claims import Claim, Part, Valuer
 from postings.measurement.worksheet import Fact, Worksheet
 from postings.money import whole
 
 CLAIM_COLUMNS = ("claim", "incurred", "due", "curve", "amount", "factor", "value")
+EARLY_COLUMNS = ("claim", "paid", "due", "amount", "factor", "discount")
 OVERPAID = "More has been paid on a claim than was reserved, which leaves a debit balance"
 Lock = tuple[int, int] | None
 
 
 class IncurredClaims:
-    def __init__(self, sheet: Worksheet, state: ClaimsState, group_basis: Basis, onerous_lock: Lock) -> None:
+    def __init__(self, sheet: Worksheet, state: ClaimsState, curve: LockedCurve, onerous_lock: Lock) -> None:
         self.sheet, self.state, self.onerous_lock = sheet, state, onerous_lock
-        self.valuer = Valuer(sheet, group_basis)
+        self.curve = curve
+        self.valuer = Valuer(sheet, curve.before(sheet.start))
         self.register = Register(state, self.valuer)
         self.new_amount = self.new_discount = self.new_gap = self.given_on_revisions = 0.0
         self._new: list[tuple[Any, ...]] = []
         self._new_current: list[tuple[Any, ...]] = []
+        self._respread: list[tuple[Any, ...]] = []
         self._revisions: list[tuple[Any, ...]] = []
 
     def close(self, facts: list[Fact], opened: int) -> None:
@@ -41,7 +45,9 @@ class IncurredClaims:
         )
         opening, opening_gap = state.discount.posted, state.rate_effect.posted
         for fact in facts:
+            self.valuer.group_basis = self.curve.before(fact.day + 1)
             self._apply(fact)
+        self.valuer.group_basis = self.curve.latest
         added = state.discount.posted - opening
         retimed = self._tidy()
         if any(amount > 0.5 for amount in state.overpaid.values()):
@@ -52,6 +58,12 @@ class IncurredClaims:
         )
         columns = ("date", "type", "claim", "amount", "discount", "risk")
         sheet.show("claims_revised", "What each event did to discount and risk", columns, lambda: self._revisions)
+
+        sheet.show(
+            "claims_revised", "Claims as they stood before being spread again", CLAIM_COLUMNS, lambda: self._respread
+        )
+        early = self.register.paid_early or ()
+        sheet.show("claims_revised", "Amounts paid before they were due", EARLY_COLUMNS, lambda: early)
 
         new = state.discount.move(self.new_discount)
         claims, value = whole(self.new_amount), whole(self.new_amount - self.new_discount)
@@ -146,11 +158,15 @@ class IncurredClaims:
         retimed, kept = 0.0, []
         for claim in state.claims:
             if settled or abs(claim.unpaid()) <= DUST:
-                retimed -= valuer.discount(claim, at) if settled or claim.parts[0].given is not None else 0.0
+                retimed -= valuer.discount(claim, at)
                 continue
             if self.sheet.group.pattern and (patterned := [part for part in claim.parts if part.patterned]):
                 spread = Part(0, sum([part.amount for part in patterned]), at, None, True)
-                retimed += valuer.of_part(claim, spread, at) - sum([valuer.of_part(claim, p, at) for p in patterned])
+                change = valuer.of_part(claim, spread, at) - sum([valuer.of_part(claim, p, at) for p in patterned])
+                retimed += change
+                if self.sheet.details is not None and whole(change):
+                    self._respread += self._rows([claim], at)
+                    self._revisions.append((iso(self.sheet.end), "spread again", claim.name, spread.amount, change, 0))
                 claim.parts = [spread, *(part for part in claim.parts if not part.patterned)]
             kept.append(claim)
         state.claims = kept

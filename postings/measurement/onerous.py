@@ -8,11 +8,14 @@ import numpy as np
 from msgspec import Struct, field
 
 from postings.measurement.curves import Basis
-from postings.measurement.flows import Flows
-from postings.measurement.outlook import Outlook
+from postings.measurement.flows import NONE, Flows
+from postings.measurement.locked_curve import joining_instant
+from postings.measurement.outlook import Change, Outlook, Schedule
 from postings.measurement.timeline import months_after
 from postings.measurement.worksheet import Balance, Fact, Loss, Worksheet
 from postings.money import whole
+
+OUTFLOWS = ("claims", "expenses", "acquisition", "investment")
 
 
 class OnerousState(Struct, array_like=True):
@@ -26,14 +29,15 @@ class OnerousTest:
     def __init__(self, sheet: Worksheet, outlook: Outlook, state: OnerousState) -> None:
         self.sheet, self.outlook, self.state = sheet, outlook, state
         self.opening = state.locked.exact
-        self.recognised: tuple[tuple[int, float], ...] = ()
+        self.recognised: tuple[tuple[int, int, float], ...] = ()
+        self.revised = self.revalued = 0.0  # what new estimates, and a reweighted curve, did to the outflows
 
     def at_inception(self, carried: float, expected: float) -> None:
         at = self.sheet.inception
         basis = self.sheet.current(at)
         excess, figures = self._excess("onerous_inception", basis, at, carried, expected)
         if whole(excess) > 0:
-            self.state.lock, self.recognised = (at, at), ((at, excess),)
+            self.state.lock, self.recognised = (at, at), ((at, at, excess),)
             self._note_discounting(basis, at)
             self.sheet.post(
                 "loss_recognised", self.state.locked.move_to(excess), "onerous_inception", day=at, **figures
@@ -52,13 +56,32 @@ class OnerousTest:
             shown: dict[str, Any] = {"current": whole(current), "locked": whole(locked), "curve": figures["curve"]}
             self.sheet.post("opening_rate_effect", step, "opening_gap", "onerous", day=day, **shown)
 
+    def note_change(self, change: Change) -> None:
+        if self.state.locked.exact:
+            self.revised += (
+                self._value(change.flows, self._locked(), change.as_of + 1) + change.flows.get("risk", NONE).total()
+            )
+            self.revised -= change.flows.get("premium", NONE).total()
+
+    def revalue(self, as_of: int, added: Schedule, earlier: Basis) -> None:
+        """New business has moved the locked curve. The change in value from that is interest."""
+        if self.state.locked.exact and self.sheet.policies.claims_rate == "inception":
+            at = joining_instant(as_of)
+            flows = self._outflows(at - 1)
+            before = self._value(flows, earlier, at) - self._value(added, earlier, at)
+            before += self._value(added, self.sheet.basis(as_of, at), at)
+            self.revalued += self._value(flows, self.outlook.locked, at) - before
+
     def at_close(self, since: int, carried: float, expected: float) -> Loss:
         sheet, state, at = self.sheet, self.state, self.sheet.closing
         if state.locked.exact and state.discounted:
-            opening, growth = state.locked.posted, self._locked().growth(since, at)
+            curve = self.outlook.curve if sheet.policies.claims_rate == "inception" else self._locked()
+            opening, growth = state.locked.posted, curve.growth(since, at)
             interest = state.locked.move(state.locked.exact * (growth - 1))
             shown: dict[str, Any] = {"opening": opening, "rate": growth - 1, "curve": self._locked().label}
             sheet.post("interest_accreted", interest, "interest_on_opening", "onerous", **shown)
+        revalued = state.locked.move(max(self.revalued, -state.locked.exact))
+        sheet.post("interest_accreted", revalued, "onerous_reweighted", "onerous", curve=self.outlook.locked.label)
         current, figures = self._excess("onerous_current", sheet.current(at), at, carried, expected)
         on_current, locked = figures["curve"], 0.0
         if whole(current) > 0:
@@ -72,7 +95,8 @@ class OnerousTest:
         shown = {"current": whole(current), "locked": whole(locked), "earlier": state.rate_effect.posted}
         gap = state.rate_effect.move_to(whole(current) - whole(locked))
         sheet.post("rate_changed", gap, "onerous_gap", "onerous", curve=on_current, **shown)
-        return Loss(self.opening, self.recognised, max(locked - before, 0.0), locked)
+        # A fall is a change in estimate only as far as the estimates improved. The rest is cover running off.
+        return Loss(self.opening, self.recognised, max(locked - before, min(self.revised, 0.0)), locked)
 
     def _locked(self) -> Basis:
         if self.sheet.policies.claims_rate == "inception" or not self.state.lock:
@@ -85,6 +109,14 @@ class OnerousTest:
             return flows.due > np.array([months_after(day, 12) + 1 for day in flows.day.tolist()], np.int32)
         return np.full(len(flows), policy == "always")
 
+    def _outflows(self, after: int | None = None) -> Schedule:
+        flows = {kind: self.outlook.ahead(kind, after) for kind in OUTFLOWS[:2]}
+        return flows | {kind: self.outlook.outstanding(kind) for kind in OUTFLOWS[2:]}
+
+    def _value(self, flows: Schedule, basis: Basis, at: int) -> float:
+        found = (rows for kind, rows in flows.items() if kind in OUTFLOWS and len(rows))
+        return sum(self.sheet.value(rows, basis, at, self._discountable(rows)) for rows in found)
+
     def _note_discounting(self, basis: Basis, at: int) -> None:
         claims = self.outlook.ahead("claims")
         self.state.discounted = bool(self.sheet.discount(claims, basis, at, self._discountable(claims)))
@@ -95,11 +127,7 @@ class OnerousTest:
         outflows = risk = 0.0
         ended = at >= sheet.cover_ends and not len(outlook.ahead("claims"))
         if tested := "claims" in outlook.schedule and not sheet.group.held and not ended:
-            flows = {kind: outlook.ahead(kind) for kind in ("claims", "expenses")}
-            flows |= {kind: outlook.outstanding(kind) for kind in ("acquisition", "investment")}
-            outflows = sum(
-                sheet.value(rows, basis, at, self._discountable(rows)) for rows in flows.values() if len(rows)
-            )
+            outflows = self._value(flows := self._outflows(), basis, at)
             risk = outlook.ahead("risk").total()
             sheet.show_flows(key, "Future outflows", flows, basis, at, self._discountable)
         figures = {"outflows": outflows, "risk_ahead": risk, "carried": carried, "expected": expected}

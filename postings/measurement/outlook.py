@@ -1,4 +1,4 @@
-"""A group's estimates in force, the cash that has settled them, and its locked curve."""
+"""A group's estimates in force, and the cash that has settled them."""
 
 from __future__ import annotations
 
@@ -10,9 +10,10 @@ import numpy as np
 from msgspec import Struct, field
 
 from postings.events import AS_ISSUED, FUTURE_PREMIUMS
-from postings.measurement.curves import Basis, Curve
+from postings.measurement.curves import Basis
 from postings.measurement.flows import DUST, NONE, Estimate, Flows, joined, single
-from postings.measurement.timeline import Floats, iso, span
+from postings.measurement.locked_curve import LockedCurve, LockState, joining_instant
+from postings.measurement.timeline import Floats, span
 from postings.measurement.worksheet import Balance, Fact, Worksheet
 from postings.money import whole
 
@@ -27,6 +28,10 @@ def cash_kind(fact: Fact) -> str | None:
     return SETTLED_BY.get(AS_ISSUED.get(fact.type, fact.type))
 
 
+def _kind_and_day(estimate: Estimate) -> tuple[str, int]:
+    return estimate.kind, estimate.as_of
+
+
 class Paid(Struct, array_like=True):
     """The cash of one kind, to date."""
 
@@ -39,8 +44,7 @@ class Paid(Struct, array_like=True):
 class OutlookState(Struct, array_like=True):
     paid: dict[str, Paid] = {}
     served: int = 0  # the last day whose service has been released
-    weighted_curve: Curve | None = None
-    weights: list[tuple[int, float]] = []  # the days on which contracts joined, and their premiums
+    lock: LockState = field(default_factory=LockState)
     written: Balance = field(default_factory=Balance)
     due: Balance = field(default_factory=Balance)
     future_premiums: int = 0
@@ -58,9 +62,11 @@ class Outlook:
     def __init__(self, sheet: Worksheet, state: OutlookState, schedule: Schedule) -> None:
         self.sheet, self.state, self.schedule = sheet, state, schedule
         self.revised = False
-        self.locked = sheet.basis(sheet.inception, sheet.inception)
-        if state.weighted_curve:
-            self._lock(state.weighted_curve)
+        self.curve = LockedCurve(sheet, state.lock)
+
+    @property
+    def locked(self) -> Basis:
+        return self.curve.latest
 
     def ahead(self, kind: str, day: int | None = None) -> Flows:
         """The rows whose service is still to be given."""
@@ -108,18 +114,24 @@ class Outlook:
         return Change(self.sheet.end, "volume", flows)
 
     def begin(self, estimates: Iterable[Estimate], instant: int, moved_in: bool) -> None:
-        """Take the first estimate: of each kind the latest, and any new business since."""
-        for _, of_kind in groupby(sorted(estimates, key=lambda e: (e.kind, e.as_of)), key=lambda e: e.kind):
-            found = list(of_kind)
-            latest = max((e.as_of for e in found if e.cause != "new_business"), default=0)
-            rows = joined(*(self.read(estimate) for estimate in found if estimate.as_of >= latest))
-            self.put(found[0].kind, rows.after(instant - 1) if moved_in else rows)
-        self.state.weights = [(self.sheet.inception, max(self.total("premium"), 0.0))]
+        """Take the first estimate. Among rows made by inception, a later one replaces only those of its own date."""
+        for (kind, as_of), given in groupby(sorted(estimates, key=_kind_and_day), key=_kind_and_day):
+            by_cause = {estimate.cause: self.read(estimate) for estimate in given}
+            added, held = by_cause.pop("new_business", NONE), self.schedule.get(kind, NONE)
+            listed = joined(*by_cause.values())
+            if by_cause and len(held):
+                held = (
+                    held.through(as_of) if as_of > self.sheet.inception else held.pick(~np.isin(held.day, listed.day))
+                )
+            rows = joined(held, listed, added)
+            self.put(kind, rows.after(instant - 1) if moved_in else rows)
+        self.state.lock.weights = [(self.sheet.inception, max(self.total("premium"), 0.0))]
 
     def read(self, estimate: Estimate) -> Flows:
-        sheet = self.sheet
+        sheet, as_of = self.sheet, estimate.as_of
         scale = 1 if estimate.kind == "units" else 10**sheet.group.currency.digits
-        return estimate.flows(scale, estimate.as_of + (estimate.as_of > sheet.inception), sheet.market.day_count)
+        later = joining_instant(as_of) if estimate.cause == "new_business" else as_of + 1
+        return estimate.flows(scale, later if as_of > sheet.inception else as_of, sheet.market.day_count)
 
     def revise(self, as_of: int, estimates: list[Estimate]) -> Iterator[Change]:
         """Replace the rows dated after `as_of`, for each kind that is mentioned."""
@@ -149,26 +161,8 @@ class Outlook:
             self.put(kind, joined(self.schedule.get(kind, NONE), added[kind]))
         return added
 
-    def reweigh(self, as_of: int, premiums: float) -> None:
-        """Lock the premium-weighted average of the curves on which contracts joined."""
-        sheet, state = self.sheet, self.state
-        if premiums > 0 and sheet.market.curves:
-            if not any(weight for _, weight in state.weights):
-                # With no first estimate of premium, what has been received stands for it.
-                paid = state.paid.get("premium", Paid())
-                state.weights = [(sheet.inception, max(paid.beyond, 0.0))]
-            state.weights.append((as_of, premiums))
-            label = f"the premium-weighted average of the curves from {iso(sheet.inception)} to {iso(as_of)}"
-            new = sheet.current(as_of + 1).curve
-            state.weighted_curve = self.locked.curve.blended(new, premiums / sum(w for _, w in state.weights), label)
-            self._lock(state.weighted_curve)
-
-    def show_weighted_curve(self) -> None:
-        if curve := self.state.weighted_curve:
-            weights = [(iso(day), premiums) for day, premiums in self.state.weights]
-            self.sheet.show("weighted", "Premiums that weight the locked curve", ("joined", "amount"), lambda: weights)
-            points = zip(curve.terms, curve.rates, strict=True)
-            self.sheet.show("weighted", "The weighted curve", ("term", "rate"), lambda: points)
+    def reweigh(self, as_of: int, added: Schedule) -> None:
+        self.curve.reweigh(as_of, added.get("premium", NONE).total(), self.state.paid.get("premium", Paid()).beyond)
 
     def share(self, kind: str | None, start: int) -> tuple[float, dict[str, object]]:
         """The period's share of what remained at its start, by time or by a kind of estimate, and its workings."""
@@ -213,11 +207,6 @@ class Outlook:
 
     def put(self, kind: str, rows: Flows) -> None:
         self.schedule[kind], self.revised = rows, True
-
-    def _lock(self, curve: Curve) -> None:
-        self.locked = Basis(
-            self.sheet.market, self.sheet.group.curve, self.sheet.inception, self.sheet.inception, curve
-        )
 
     def _surplus(self, kind: str, paid: Paid) -> float:
         amount = self.schedule.get(kind, NONE).amount

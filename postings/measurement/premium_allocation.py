@@ -85,13 +85,13 @@ class PremiumAllocation(Coverage):
 
     def change(self, change: Change) -> None:
         """A new estimate changes only what is earned from now on, and the onerous test."""
+        self.test.note_change(change)
 
     def join(self, as_of: int, added: Schedule) -> None:
-        """New contracts only add to the estimates."""
-
-    def reweigh(self, as_of: int, premiums: float) -> None:
         if self.policies.accretion == "inception" or self.policies.claims_rate == "inception":
-            super().reweigh(as_of, premiums)
+            earlier = self.outlook.locked
+            self.outlook.reweigh(as_of, added)
+            self.test.revalue(as_of, added, earlier)
 
     def finish(self, recovery: Recovery | None, claims_paid: int, claims_unpaid: int) -> Loss:
         sheet, state = self.sheet, self.state
@@ -106,7 +106,7 @@ class PremiumAllocation(Coverage):
         self.outlook.note_future_premiums(expected, sheet.end)
         if recovery:
             recovery.recognise()
-            recovery.follow()
+            recovery.follow(True)
         return self.test.at_close(self.since, self._carried(), expected)
 
     def before_inception(self, facts: list[Fact]) -> None:
@@ -158,6 +158,8 @@ class PremiumAllocation(Coverage):
     def _expected(self, kind: str, at: int) -> float:
         """Cash still expected: its present value when accreting."""
         rows, basis = self.outlook.outstanding(kind), self._accretion()
+        if basis and at == self.sheet.closing:
+            self.sheet.show_flows("expected", "Cash still expected", {kind: rows}, basis, at)
         return self.sheet.value(rows, basis, at) if basis else rows.total()
 
     def _take_in(self, deferred: Deferred, moves: Movements, basis: Basis | None) -> float:
@@ -165,7 +167,8 @@ class PremiumAllocation(Coverage):
         closing, since = self.sheet.closing, self.since
 
         def growth(instant: int) -> float:
-            return basis.growth(max(instant, since), closing) if basis else 1.0
+            curve = self.outlook.curve if self.policies.accretion == "inception" else basis
+            return curve.growth(max(instant, since), closing) if basis and curve else 1.0
 
         if not (deferred.balance.exact or moves.cash or moves.terms or len(deferred.end)):
             return 0.0
@@ -182,12 +185,11 @@ class PremiumAllocation(Coverage):
             deferred.start, deferred.end = (terms >> 32).astype(np.int32), (terms & 0xFFFFFFFF).astype(np.int32)
         if not basis:
             return 0.0
-        rows = [(iso(max(at, since)), amount, growth(at), amount * growth(at)) for at, amount in dated if amount]
-        key = "premium_accreted" if deferred is self.state.premium else "acquisition_accreted"
-        self.sheet.show(
-            key, "Balance and cash, accreted to the period's end", ("from", "amount", "factor", "value"), lambda: rows
+        grown_parts = [(max(at, since), amount, growth(at)) for at, amount in dated if amount]
+        self.sheet.show_accretion(
+            "premium_accreted" if deferred is self.state.premium else "acquisition_accreted", grown_parts
         )
-        return sum(value - amount for _, amount, _, value in rows)
+        return sum(amount * (factor - 1) for _, amount, factor in grown_parts)
 
     def _accrete(self, deferred: Deferred, moves: Movements, component: str, sign: int) -> None:
         basis, before = self._accretion(), deferred.balance.posted

@@ -14,6 +14,8 @@ from postings.measurement.timeline import iso
 from postings.measurement.worksheet import Balance, Loss, Worksheet
 from postings.money import whole
 
+NOT_REVISED = "An underlying change went to profit, but the treaty's expected recoveries were not revised with it"
+
 
 class RecoveryState(Struct, array_like=True):
     covered: dict[str, float] = {}  # the loss still held by each underlying group that the treaty answers for
@@ -31,29 +33,38 @@ class Recovery:
         """Post the income on losses at recognition, and give each amount with its instant."""
         found = []
         for group, loss in self.losses.items():
-            for instant, amount in loss.recognised:
+            for day, instant, amount in loss.recognised:
                 if self._covers(instant):
-                    day = instant - (instant > group.coverage_start.toordinal())
                     own = self._own(group, amount, day)
                     step = self.state.balance.move(own * self.share)
                     self._post("loss_recovery_recognised", step, own, day=day, group=group.name)
                     found.append((instant, step))
         return found
 
-    def follow(self) -> int:
-        """Follow the period's changes and run-off in the underlying losses. Gives the income from the changes."""
+    def follow(self, recoveries_changed: bool) -> int:
+        """Follow the period's changes and run-off in the underlying losses. Gives the income from the changes.
+
+        Under the building block approach that income is part of a change in expected recoveries, so it needs one.
+        """
         sheet, state = self.sheet, self.state
-        changed = closing = 0.0
+        rows: list[tuple[str, float, float]] = []
         for group, loss in self.losses.items():
-            held = loss.opening + sum(amount for _, amount in loss.recognised)
+            held = loss.opening + sum(amount for *_, amount in loss.recognised)
             covered = loss.opening if self.moved_in else state.covered.get(group.name, 0.0)
-            covered += sum(amount for instant, amount in loss.recognised if self._covers(instant))
+            covered += sum(amount for _, instant, amount in loss.recognised if self._covers(instant))
             part = covered / held if abs(held) > 1e-6 else 1.0
             change = (loss.changed if loss.changed > 0 else loss.changed * part) * (sheet.start < sheet.cover_ends)
-            left = (loss.closing - loss.changed) * part + change if sheet.closing < sheet.cover_ends else 0.0
+            if whole(change * self.share) and not recoveries_changed:
+                sheet.warnings.add(NOT_REVISED)
+                change = 0.0
+            left = min((loss.closing - loss.changed) * part + change, max(loss.closing, 0.0))
+            left *= sheet.closing < sheet.cover_ends
+            rows.append((group.name, self._own(group, change, sheet.end), self._own(group, left, sheet.end)))
             state.covered[group.name] = left
-            changed += self._own(group, change, sheet.end)
-            closing += self._own(group, left, sheet.end)
+        changed, closing = sum(row[1] for row in rows), sum(row[2] for row in rows)
+        sheet.show(
+            "underlying", "Underlying losses that the treaty covers", ("group", "change", "remaining"), lambda: rows
+        )
         income = state.balance.move(changed * self.share)
         self._post("loss_recovery_changed", income, changed)
         before = state.balance.posted

@@ -165,7 +165,7 @@ class _Run:
             state.waiting += estimates
             coverage.before_inception(facts)
         onerous_lock = state.allocation.onerous.lock if state.allocation else None
-        IncurredClaims(sheet, state.claims, outlook.locked, onerous_lock).close(facts, self.opened)
+        IncurredClaims(sheet, state.claims, outlook.curve, onerous_lock).close(facts, self.opened)
         if not running:
             return Loss(), False
         recovery = None
@@ -175,6 +175,6 @@ class _Run:
             recovery = Recovery(sheet, state.recovery, covered, opened)
         loss = coverage.finish(recovery, state.claims.paid, state.claims.cash_flows.posted)
         outlook.note_premiums(sheet.end)
-        outlook.show_weighted_curve()
+        outlook.curve.show()
         settled = not (state.claims.claims or state.recovery.balance.posted)
         return loss, sheet.closing >= sheet.cover_ends and settled and outlook.exhausted() and coverage.run_off()

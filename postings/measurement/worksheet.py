@@ -54,7 +54,7 @@ class Loss(NamedTuple):
     """What a treaty sees of a group that it covers."""
 
     opening: float = 0.0
-    recognised: tuple[tuple[int, float], ...] = ()  # instant, loss
+    recognised: tuple[tuple[int, int, float], ...] = ()  # day, instant, loss
     changed: float = 0.0
     closing: float = 0.0
 
@@ -137,6 +137,11 @@ class Worksheet:
         """Keep a table for `explain`. An ordinary close skips the work."""
         if self.details is not None and (found := list(rows())):
             self.details.setdefault(key, []).append(Detail(title, columns, found))
+
+    def show_accretion(self, key: str, grown: list[tuple[int, float, float]]) -> None:
+        """List amounts, each with the instant from which it accretes and its growth to the period's end."""
+        rows = ((iso(at), amount, growth, amount * growth) for at, amount, growth in grown if amount)
+        self.show(key, "Accreted to the period's end", ("from the start of", "amount", "factor", "value"), lambda: rows)
 
     def show_flows(
         self,
