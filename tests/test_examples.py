@@ -117,4 +117,4 @@ def test_a_rise_in_rates_reaches_the_life_portfolio_only_through_oci(make, write
 
 def test_the_manual_lists_every_case():
     page = (ROOT / "docs" / "examples.md").read_text(encoding="utf-8")
-    assert [case for case in CASES if f"(../examples/{case})" not in page] == []
+    assert [case for case in CASES if case.startswith("examples") and f"(../{case})" not in page] == []

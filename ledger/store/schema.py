@@ -112,7 +112,7 @@ class ContractGroup(Imported, table=True):
 
 
 class Estimate(Imported, table=True):
-    __table_args__ = (Index("estimate_by_group", "group_name", "as_of"), STRICT)
+    __table_args__ = (Index("estimate_by_group", "group_name", "as_of", "kind", "cause"), STRICT)
     group_name: str = words()
     as_of: str = words()
     kind: str = words()

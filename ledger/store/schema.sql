@@ -372,7 +372,7 @@ CREATE INDEX entry_by_event ON entry (event_id);
 
 CREATE UNIQUE INDEX entry_reversed_once ON entry (reverses) WHERE reverses IS NOT NULL;
 
-CREATE INDEX estimate_by_group ON estimate (group_name, as_of);
+CREATE INDEX estimate_by_group ON estimate (group_name, as_of, kind, cause);
 
 CREATE INDEX event_by_claim ON event (group_name, claim) WHERE claim IS NOT NULL;
 

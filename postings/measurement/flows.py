@@ -75,6 +75,8 @@ def joined(*parts: Flows) -> Flows:
 
 
 def _ordered(flows: Flows) -> Flows:
+    if (flows.day[1:] > flows.day[:-1]).all():
+        return flows
     return flows.pick(np.lexsort((flows.amount, flows.due, flows.day)))
 
 
