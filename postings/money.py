@@ -8,6 +8,11 @@ from typing import NamedTuple
 # Below 2**53, so measurement holds any one amount exactly in a double.
 MAX_AMOUNT = 10**15
 
+# Babel gives the decimals that people show. For these currencies ISO 4217 has more, and so do the books.
+ISO_DIGITS = {"IQD": 3} | dict.fromkeys(
+    ("AFN", "ALL", "COP", "HUF", "IDR", "IRR", "KPW", "LAK", "LBP", "MGA", "MMK", "PKR", "RSD", "SOS", "SYP", "YER"), 2
+)
+
 
 class Currency(NamedTuple):
     code: str
@@ -38,12 +43,14 @@ def currency_named(code: str) -> Currency:
     code = code.strip().upper()
     if not is_currency(code):
         raise ValueError(f"{code!r} is not an ISO 4217 currency code, such as EUR, USD or JPY")
-    return Currency(code, get_currency_precision(code))
+    return Currency(code, ISO_DIGITS.get(code, get_currency_precision(code)))
 
 
 def whole(value: float) -> int:
     """Round to a minor unit, halves away from zero. The nudge keeps float noise from deciding a half."""
-    return int(value + 0.5000001) if value >= 0 else -int(0.5000001 - value)
+    size = abs(value)
+    rounded = int(size + 0.5000001 + min(size * 1e-14, 0.001))
+    return rounded if value >= 0 else -rounded
 
 
 def translate(minor: int, rate: str, source: Currency, target: Currency) -> int:

@@ -64,8 +64,8 @@ class Base:
         with self._store.reading() as store:
             return [book.name for book in store.books.values()]
 
-    def _target(self, path: PathLike) -> Path:
-        """A file to write, which must not be a ledger."""
+    def _target(self, path: PathLike, batches: bool = True) -> Path:
+        """A file to write, which must not be a ledger, a file that was imported, or a batch that went out."""
         target = Path(path)
         if target.is_file():
             # The ledger's own file is not opened to look, because closing it would drop SQLite's locks.
@@ -74,4 +74,13 @@ class Base:
             with target.open("rb") as existing:
                 if existing.read(16) == b"SQLite format 3\0":
                     raise LedgerError(f"{target} is a database, and is left as it is. Choose another name.")
+            from ledger.exports.batches import digest, spare_batches
+
+            with self._store.reading() as store:
+                if action := store.one("SELECT action_id FROM source WHERE sha256 = ?", digest(target)):
+                    raise LedgerError(
+                        f"{target} was imported in action {action}, so it is evidence. Choose another name."
+                    )
+                if batches:
+                    spare_batches(store, target)
         return target

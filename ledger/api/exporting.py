@@ -60,7 +60,7 @@ class Exporting(Base):
         form, store = str(format), self._store
         shaping = {"accounts": accounts, "summary": summary, "settings": settings, "all": all}
         with plain_errors(self.path):
-            target = self._target(path)
+            target = self._target(path, batches=form.lower() in sending.WHOLE_FORMATS)
             if form.lower() in sending.WHOLE_FORMATS:
                 _refuse(f"{form} is not a general ledger.", **shaping | {"all": False}, batch=batch, dry_run=dry_run)
                 return self._export_whole(form.lower(), target, filters, check)
@@ -71,6 +71,8 @@ class Exporting(Base):
             with store.reading():
                 scope = resolve(store, filters)
                 plan = Plan(name, profile, self._account_map(accounts, encoding), summary, Selection(scope, []))
+            if {target.suffix.lower(), f".{profile.file}"} == {".csv", ".xlsx"}:
+                raise LedgerError(f"{form} writes a .{profile.file} file, so it cannot be called {target.name}.")
             if not profile.copies:
                 _refuse(f"a copy for {profile.title} could be posted twice. To repeat a batch, use --batch.", all=all)
             if all:
@@ -136,11 +138,9 @@ class Exporting(Base):
         return read_map(self._store, one_table("accounts", accounts, problems, {"encoding": encoding}), problems)
 
     def _export_whole(self, form: str, target: Path, filters: Filters, check: bool) -> ExportResult:
-        from ledger.exports.batches import spare_batches
         from ledger.exports.results import ExportResult
 
         with self._store.reading() as store:
-            spare_batches(store, target)
             if form == "beancount":
                 from ledger.exports.beancount import export_beancount
 

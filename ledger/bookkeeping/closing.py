@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from datetime import date
 from typing import Any
 
@@ -10,6 +10,7 @@ from ledger.bookkeeping.checkpoints import Checkpoints
 from ledger.bookkeeping.deriving import Derivation
 from ledger.bookkeeping.executors import Executor, executor_for
 from ledger.bookkeeping.knowledge import market_at
+from ledger.bookkeeping.manual import UNDECIDED
 from ledger.bookkeeping.posting import Poster
 from ledger.bookkeeping.recording import Recorder
 from ledger.bookkeeping.retranslation import foreign_balances, retranslations
@@ -50,7 +51,7 @@ def close_through(
                 for book in store.books:
                     closer.close(book, close, earlier, market)
                 earlier = [*earlier, close]
-        notices = closer.finish(market)
+        notices = [*closer.finish(market), *_cautions(store, periods[-1].end)]
         return CloseResult(
             action=None if dry_run else writer.action_id,
             periods=[period.name for period in periods],
@@ -151,6 +152,13 @@ class Closer:
         return notices
 
 
+def _cautions(store: Store, end: date) -> Iterator[str]:
+    for (number,) in store.rows(f"SELECT id FROM manual_journal m WHERE date <= ? AND {UNDECIDED}", str(end)):
+        yield f"Warning: manual journal {number} still waits for approval, so it will post late."
+    if end > date.today():
+        yield f"Warning: {end} is in the future. Whatever is dated up to then will post late."
+
+
 def _open_periods(store: Store, through: date) -> list[Period]:
     calendar, closes = store.settings.calendar, store.closes()
     start = closes[-1].end + DAY if closes else _first_day(store)
@@ -161,8 +169,8 @@ def _open_periods(store: Store, through: date) -> list[Period]:
 def _first_day(store: Store) -> date | None:
     """The first day with anything to measure or lock. A group that was moved in starts at its opening balances."""
     moved_in = (
-        "SELECT group_name FROM event INDEXED BY event_openings WHERE"
-        f" type BETWEEN 'opening_' AND 'opening_z' AND type IN {listed(OPENINGS)}"
+        "SELECT group_name FROM event INDEXED BY event_openings"
+        f" WHERE type BETWEEN 'opening_' AND 'opening_z' AND type IN {listed(OPENINGS)}"
     )
     opened = {name for (name,) in store.rows(moved_in)}
     days = [group.coverage_start for name, group in store.groups.items() if name not in opened]

@@ -11,7 +11,7 @@ from ledger.outcomes import Correction
 from ledger.store.queries import affected_events, event_named, in_force, standing
 from ledger.store.store import Store
 from ledger.store.writing import Writer, writing
-from postings.events import CURVE
+from postings.events import CURVE, MANUAL
 
 COPIED = ("date", "group_name", "type", "claim", "component", "policy", "incurred", "book")
 BATCH = 20_000
@@ -21,6 +21,10 @@ def required(what: str, text: str | None) -> str:
     if not text or not text.strip():
         raise LedgerError(f"Give {what}. It is kept for the auditors.")
     return text.strip()
+
+
+def same_person(one: str, other: str) -> bool:
+    return one.casefold().split() == other.casefold().split()
 
 
 def reverse_event(store: Store, ref: str, reason: str, by: str | None) -> Correction:
@@ -34,6 +38,12 @@ def reverse_event(store: Store, ref: str, reason: str, by: str | None) -> Correc
             raise LedgerError(f"{ref} was already reversed by {first[0]}, {_who_and_why(store, first[1])}.")
         if event["close_id"]:
             raise LedgerError(f"{ref} was derived by a close. Correct what it was measured from, or reopen the period.")
+        if event["type"] == MANUAL:
+            prepared = (
+                "SELECT actor FROM manual_journal m JOIN action a ON a.id = action_id WHERE 'journal:' || m.id = ?"
+            )
+            if same_person(preparer := store.one(prepared, ref), writer.actor):
+                raise LedgerError(f"{preparer} prepared {ref}, so someone else must reverse it.")
         if event["type"] == CURVE:
             raise LedgerError(f"{ref} is a curve. Reverse the import that brought it: --import {event['action_id']}.")
         return _post(writer, [event], reason)
@@ -65,6 +75,8 @@ def reverse_import(store: Store, action: int, reason: str, by: str | None) -> Co
         notices = done.notices + ["The import's groups stay. Correct one by importing it with --amend."] * any(
             kind == "groups" for _, kind in sources
         )
+        if store.one("SELECT 1 FROM source WHERE action_id > ?", action):
+            notices.append("A later file that also held these rows had them skipped. If one did, import it again.")
         return Correction(done.action, done.events, done.entries + poster.journal.count, notices)
 
 
@@ -83,7 +95,14 @@ def reopen(store: Store, reason: str, by: str | None) -> Correction:
         events = store.records("SELECT * FROM event WHERE ref >= ? AND ref < ? ORDER BY id", prefix, f"{prefix[:-1]};")
         done = _post(writer, events, f"the period was reopened: {reason}")
         name = store.settings.calendar.containing(close.end).name
-        return Correction(done.action, done.events, done.entries, [f"{name} is open again."])
+        notices = [f"{name} is open again."]
+        late = "SELECT count(*) FROM event INDEXED BY event_late WHERE posted > ? AND date >= ? AND date <= ?"
+        if count := store.one(late, str(close.end), str(close.start), str(close.end)):
+            notices.append(
+                f"{count:,} of its events or reversals were posted late, and stay in the later period."
+                " To bring an import into this one, reverse it and import it again."
+            )
+        return Correction(done.action, done.events, done.entries, notices)
 
 
 def _post(writer: Writer, events: Iterable[sqlite3.Row], reason: str) -> Correction:

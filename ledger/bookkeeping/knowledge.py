@@ -88,8 +88,8 @@ class Knowledge:
     def opened(self) -> dict[str, int]:
         """The day of each group's opening balances."""
         rows = self.store.rows(
-            f"SELECT group_name, {_day('min(date)')} FROM event e INDEXED BY"
-            " event_openings WHERE type BETWEEN 'opening_' AND 'opening_z'"
+            f"SELECT group_name, {_day('min(date)')} FROM event e INDEXED BY event_openings"
+            " WHERE type BETWEEN 'opening_' AND 'opening_z'"
             f" AND type IN {listed(OPENINGS)} AND coalesce(book, ?1) = ?1 AND action_id <= ?2 AND reverses IS NULL"
             " AND NOT EXISTS (SELECT 1 FROM event r WHERE r.reverses = e.id AND r.action_id <= ?2"
             " AND coalesce(r.posted, r.date) <= ?3) AND coalesce(posted, '') <= ?3 GROUP BY 1",

@@ -6,7 +6,7 @@ import json
 from datetime import date
 
 from chart_of_accounts import suggest
-from ledger.bookkeeping.corrections import required
+from ledger.bookkeeping.corrections import required, same_person
 from ledger.errors import LedgerError, Problems
 from ledger.intake.tables import Table
 from ledger.outcomes import Correction
@@ -68,7 +68,7 @@ def approve(store: Store, number: int, by: str) -> Correction:
     by = required("the approver's name", by)
     with writing(store, "approve", by, journal=number) as writer:
         day, name, book, reason, text, preparer = _pending(store, number)
-        if " ".join(preparer.casefold().split()) == " ".join(by.casefold().split()):
+        if same_person(preparer, by):
             raise LedgerError(f"{preparer} prepared journal {number}, so someone else must approve it.")
         group, held = store.group(name) if name else None, json.loads(text)
         if faults := _faults(store, book, group, held):
@@ -137,8 +137,8 @@ def _pending(store: Store, number: int) -> tuple[str, str | None, str, str, str,
     if not found:
         raise LedgerError(f"There is no manual journal {number}. `subledger status` lists those that wait.")
     decided = store.rows(
-        "SELECT kind, actor, at FROM action WHERE kind IN ('approve',"
-        " 'reject') AND detail ->> 'journal' = ? AND id <= ?",
+        "SELECT kind, actor, at FROM action WHERE kind IN ('approve', 'reject')"
+        " AND detail ->> 'journal' = ? AND id <= ?",
         number,
         store.last_action,
     ).fetchone()

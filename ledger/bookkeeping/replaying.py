@@ -45,8 +45,8 @@ def _compare(store: Store, book: int, close: Close, result: Result, where: str) 
         raise VerificationFailed(f"{where} cannot be derived again for {group.name}: {result.missing}")
     dates = str(close.start), str(close.end)
     events = store.rows(
-        "SELECT date, type, component, amount, risk, discount, ref FROM"
-        " event INDEXED BY event_by_group WHERE group_name = ?"
+        "SELECT date, type, component, amount, risk, discount, ref"
+        " FROM event INDEXED BY event_by_group WHERE group_name = ?"
         " AND date BETWEEN ? AND ? AND close_id = ? AND book = ? AND type != ? ORDER BY id",
         group.name,
         *dates,
@@ -55,8 +55,8 @@ def _compare(store: Store, book: int, close: Close, result: Result, where: str) 
         RETRANSLATED,
     ).fetchall()
     memoranda = store.rows(
-        "SELECT date, kind, 'coverage', original, 0, 0, 'a memorandum' FROM"
-        " memorandum WHERE group_id = ? AND date BETWEEN ? AND ?"
+        "SELECT date, kind, 'coverage', original, 0, 0, 'a memorandum'"
+        " FROM memorandum WHERE group_id = ? AND date BETWEEN ? AND ?"
         " AND close_id = ? AND book_id = ? ORDER BY id",
         group.id,
         *dates,

@@ -37,7 +37,13 @@ accounts_option = click.option(
 @click.option("--batch", type=options.NUMBER, metavar="N", help="Write an earlier batch again, byte for byte.")
 @click.option("--all", is_flag=True, help="For csv, xlsx and hledger: a copy of the whole journal, which is no batch.")
 @click.option("--dry-run", is_flag=True, help="Check the batch and show its totals, and write nothing.")
-@click.option("--no-check", "check", flag_value=False, default=True, help="Do not load the export with Beancount.")
+@click.option(
+    "--no-check",
+    "check",
+    flag_value=False,
+    default=True,
+    help="Do not load the export with Beancount, nor run the audit pack's script.",
+)
 @options.by
 def export(db: Path, format: str, path: Path, **given: Any) -> None:
     """Export to Beancount, for the auditors, or to a general ledger as a recorded batch."""
@@ -69,11 +75,9 @@ def export(db: Path, format: str, path: Path, **given: Any) -> None:
 @options.output
 def batches(db: Path, batch: int | None, line: int | None, form: str | None, output: Path | None) -> None:
     """List the batches sent to the general ledger, or the lines of one."""
-    from ledger.exports.batches import batch_table, spare_batches
+    from ledger.exports.batches import batch_table
 
     with viewing(db, output) as store:
-        if output:
-            spare_batches(store, output)
         show(batch_table(store, batch, line), form, output)
 
 
@@ -106,12 +110,10 @@ def reconcile(
     **reading: Unpack[FileOptions],
 ) -> None:
     """Compare the general ledger's trial balance with ours. It fails if a difference is unexplained."""
-    from ledger.exports.batches import spare_batches
-
     filters = Filters(book=book, end=end, period=period)
     with opened(db) as books, books._comparing(file, accounts, filters, profit_from, reading) as found:
         if output:
-            spare_batches(books._store, books._target(output))
+            books._target(output)
         waiting = any(row[-1] for row in found.accounts.rows)
         if format_of(form, output) == "table" and not output:
             found.unexported.rows = first = list(islice(found.unexported.rows, PREVIEW_LINES))

@@ -50,7 +50,7 @@ def import_(
     added = ", ".join(count(number, ROWS[kind]) for kind, number in done.added.items()) or "0 new rows"
     entries = count(done.entries, "entry", "entries")
     said = [f"Would import {added} and post {entries}." if dry_run else f"Imported {added} and posted {entries}."]
-    said += [f"Skipped {count(done.skipped, 'row')} that the ledger already holds."] * bool(done.skipped)
+    said += [f"Skipped {count(done.skipped, 'row')} that came before, with the same content."] * bool(done.skipped)
     said += [
         f"{count(done.late, 'row is', 'rows are')} late, as the period is closed. The next close catches up."
     ] * bool(done.late)

@@ -56,7 +56,12 @@ narrowing = together(
     click.option(
         "--as-at", metavar="ACTION", help="As the ledger stood after an action in the log, or a period's close."
     ),
-    pairs_option("--where", "where", "Only where policy, claim, type or one of your own columns has a value."),
+    pairs_option(
+        "--where",
+        "where",
+        "Only where policy, claim, type or a column of yours has a value."
+        " A column of events leaves out what a close derived.",
+    ),
 )
 filters = together(book, narrowing)
 

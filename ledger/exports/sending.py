@@ -181,6 +181,11 @@ def _changes(store: Store, plan: Plan) -> list[str]:
     if not (last := _last_batch(store, plan.selection.scope.book)):
         return []
 
+    if last.plan.mapping.file and not plan.mapping.file:
+        raise LedgerError(
+            f"Batch {last.plan.batch} went out under the codes in {last.plan.mapping.file}. Give --accounts again."
+        )
+
     def codes(mapping: AccountMap) -> dict[str, str]:
         return {ours: theirs.code for ours, theirs in mapping.accounts.items()}
 

@@ -15,6 +15,11 @@ from postings.periods import add_months
 ESTIMATE = ("group", "as_of", "kind", "cause", "date", "start", "due", "amount", "discount")
 STORED_ESTIMATE = ("group_name", *ESTIMATE[1:])
 HELD_KINDS = ("premium", "claims", "risk", "units")
+SERVICES = ("claims", "expenses", "risk", "units")
+IGNORED = (
+    "a revision cannot change cover up to its as_of, so this row is not used."
+    " The revision still replaces all later rows of its kind."
+)
 STORE_AT = 20_000
 MAX_YEARS = 150
 # Shares rounded to a tenth of a percent need not add up exactly. They are used in proportion.
@@ -51,6 +56,9 @@ def take_estimates(receipt: Receipt) -> None:
                 receipt.fault(row, "amount", f"{cause}A new estimate needs a later as_of. {CORRECT}")
             continue
         receipt.late += cells[1] < first_open_day
+        revises_the_past = cells[4] <= cells[1] and cells[2] in SERVICES and cells[3] != "new_business"
+        if revises_the_past and cells[1] > store.groups[cells[0]].coverage_start.isoformat():
+            receipt.doubt(row, IGNORED)
         records.append((row, extra, *cells))
         if len(records) >= STORE_AT:
             receipt.store_records("estimate", STORED_ESTIMATE, records)

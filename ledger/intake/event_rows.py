@@ -32,6 +32,10 @@ CONTENT = (
     "extra",
 )
 STORED = tuple("group_name" if name == "group" else name for name in CONTENT)
+INCURRED = ("claim_incurred", "recovery_incurred", "opening_claims")
+# Reversing an import frees its ids, but for those that were reversed one by one.
+FREED = """(SELECT action_id FROM withdrawal w WHERE w.source_id = event.source_id)
+    = (SELECT action_id FROM event r WHERE r.reverses = event.id)"""
 Fault = tuple[str, str]
 Columns = dict[str, list[Any]]
 
@@ -40,6 +44,7 @@ class EventRows:
     def __init__(self, receipt: Receipt, rates: ExchangeRates) -> None:
         self.receipt, self.store, self.rates = receipt, receipt.store, rates
         self.first_open_day = self.store.first_open_day()
+        self._starts = {name: group.coverage_start.isoformat() for name, group in self.store.groups.items()}
         self._checked: dict[tuple[Any, ...], Fault | None] = {}
 
     def take(self, chunk: Chunk) -> None:
@@ -70,6 +75,11 @@ class EventRows:
         if min(columns["date"]) < first_open:
             stored["posted"] = [first_open if day < first_open else None for day in columns["date"]]
             self.receipt.late += count - stored["posted"].count(None)
+        starts, earliest = self._starts, min(columns["date"])
+        if any(earliest < starts[name] for name in set(columns["group"])):
+            for row, day, name, kind in zip(*(columns[c] for c in ("row", "date", "group", "type")), strict=True):
+                if kind in INCURRED and day < starts[name]:
+                    self.receipt.doubt(row, "the claim is dated before its group's cover starts.")
         self.receipt.store_rows("event", stored)
 
     def _faults(self, columns: Columns, blank: list[Any]) -> Iterator[tuple[int, Fault]]:
@@ -91,6 +101,9 @@ class EventRows:
                 if ref.startswith(RESERVED_IDS):
                     yield index, ("id", f"{ref!r} starts as the ledger's own ids do: {' '.join(RESERVED_IDS)}")
         yield from self._date_faults(columns, blank)
+        for index, discount in enumerate(columns["discount"] if columns["discount"] is not blank else ()):
+            if discount and columns["type"][index] in INCURRED and abs(discount) > abs(columns["amount"][index]):
+                yield index, ("discount", "the discount is larger than the claim")
         groups, home = self.store.groups, self.store.settings.currency.code
         foreign = {key[0] for key in distinct if key[0] in groups and groups[key[0]].currency.code != home}
         for index, name in enumerate(columns["group"] if foreign else ()):
@@ -146,7 +159,7 @@ class EventRows:
         """Rows whose id came before: skipped if the content is the same, and refused if not."""
         ids, store = columns["id"], self.store
         rows = store.rows(
-            f"SELECT ref, version, source_id IN (SELECT source_id FROM withdrawal), source_id, row, {', '.join(STORED)}"
+            f"SELECT ref, version, {FREED}, source_id, row, {', '.join(STORED)}"
             " FROM (SELECT value FROM json_each(?)) CROSS JOIN event ON ref = value ORDER BY version",
             as_json(ids),
         )

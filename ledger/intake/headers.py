@@ -132,6 +132,8 @@ def recognise(grid: Grid, layouts: Sequence[Layout], constants: Mapping[str, str
             continue
         if len(row) > limits.COLUMNS and any(row[limits.COLUMNS :]):
             raise Unreadable(f"the table has more than the limit of {limits.COLUMNS:,} columns", at + grid.first_row)
+        if _is_our_listing(row):
+            raise NotATable("it is a listing that subledger wrote, whose events the ledger already holds")
         fits = [fit for layout in layouts if (fit := _Fit(layout, at, row, constants)).used]
         if whole := [fit for fit in fits if not fit.lacking]:
             best = max(whole, key=lambda fit: fit.score)
@@ -143,6 +145,13 @@ def recognise(grid: Grid, layouts: Sequence[Layout], constants: Mapping[str, str
             raise Unreadable(max(rivals, key=lambda fit: fit.score).complaint(), at + grid.first_row)
         near += fits
     raise _refusal(grid, head, layouts, near)
+
+
+def _is_our_listing(row: Row) -> bool:
+    """A journal, trace or sample saved among the inputs would otherwise be imported as new events."""
+    names = [cell.lower() for cell in row]
+    journal = {"entry", "event", "date", "type"} <= set(names) and "id" not in names
+    return journal or (names[:4] == ["event", "date", "type", "amount"] and "source" in names[4:6])
 
 
 def _refusal(grid: Grid, head: list[Row], layouts: Sequence[Layout], near: list[_Fit]) -> Unreadable:

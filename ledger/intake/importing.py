@@ -8,6 +8,7 @@ from collections.abc import Iterator, Sequence
 from ledger.bookkeeping.posting import Poster
 from ledger.errors import Problems
 from ledger.intake import assumption_rows
+from ledger.intake.doubts import doubts
 from ledger.intake.event_rows import EventRows
 from ledger.intake.group_rows import check_treaties, take_groups
 from ledger.intake.receipt import Receipt
@@ -50,6 +51,8 @@ def import_tables(
             for chunk in receipt.chunks():
                 rows.take(chunk)
         _check_openings(writer, problems)
+        notices += doubts(store, first_event, problems)
+        notices += [notice for receipt in receipts for notice in receipt.notices()]
         problems.raise_any()
 
         poster = Poster(writer)

@@ -147,6 +147,9 @@ class _Finder:
         if folder.resolve() in visited:
             return
         visited.add(folder.resolve())
+        if (folder / "manifest.sha256").exists() and (folder / "history.jsonl").exists():
+            self.notices.append(f"{_printable(folder.name)}: skipped, as it is an audit pack.")
+            return
         try:
             entries = sorted(folder.iterdir(), key=lambda entry: entry.name)
         except OSError as error:

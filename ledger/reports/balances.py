@@ -157,8 +157,8 @@ def memoranda_of(store: Store, term: Term) -> tuple[str, list[Any]]:
     scope = term.scope
     live = f"book_id = ?1 AND action_id <= ?2 AND close_id IN {listed(close.id for close in store.closes(scope.as_at))}"
     sql = (
-        f"{live} AND kind IN {listed(term.memoranda)} AND date BETWEEN"
-        f" ?3 AND ?4 AND {scope.on_groups(store, 'group_id')}"
+        f"{live} AND kind IN {listed(term.memoranda)} AND date BETWEEN ?3 AND ?4"
+        f" AND {scope.on_groups(store, 'group_id')}"
     )
     if FUTURE_PREMIUMS in term.memoranda:
         sql += f" AND id = (SELECT id FROM memorandum WHERE group_id = m.group_id AND kind = m.kind AND {live}"

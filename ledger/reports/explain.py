@@ -51,6 +51,8 @@ def find_event(store: Store, text: str) -> sqlite3.Row:
 def explain(store: Store, text: str, book: str | None = None) -> Explanation:
     event = find_event(store, text)
     found = Explanation(event["ref"], f"Event {event['ref']}: {event['type']}", _about(store, event))
+    if re.fullmatch(r"J[0-9]{1,15}", event["ref"]) and event["ref"] == str(text).strip():
+        found.about["note"] = f"this is the event with that id; for the entry, ask for entry:{event['ref']}"
     if event["close_id"]:
         from ledger.reports.workings import add_workings
 

@@ -77,8 +77,8 @@ class Scope(NamedTuple):
     def on_entries(self, store: Store) -> tuple[str, list[Any]]:
         """SQL and its values for the entries `n`, and with `where` their events `e`."""
         sql = (
-            "n.book_id = ? AND n.date >= ? AND n.date <= ? AND n.action_id"
-            f" <= ? AND {self.on_groups(store, 'n.group_id')}"
+            "n.book_id = ? AND n.date >= ? AND n.date <= ? AND n.action_id <= ?"
+            f" AND {self.on_groups(store, 'n.group_id')}"
         )
         values: list[Any] = [self.book, str(self.start or "0"), str(self.end or "9"), self.as_at]
         for name, value in self.where:
@@ -190,4 +190,7 @@ def describe(store: Store, scope: Scope, balance: bool = False) -> str:
     else:
         parts.append(f"{'at' if balance else 'to'} {scope.end}" if scope.end else "all dates")
     parts += [f"as the ledger stood after action {scope.as_at}"] * (scope.as_at != LATEST)
+    of_groups = "SELECT 1 FROM contract_group, json_each(extra) WHERE key = ?"
+    if any(name != "type" and not store.one(of_groups, name) for name, _ in scope.where):
+        parts.append("imported events only (a close measures whole groups)")
     return ", ".join([*parts, store.settings.currency.code])

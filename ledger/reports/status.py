@@ -105,7 +105,7 @@ def _late(store: Store, last: Close | None) -> Iterator[Item]:
         yield Item(
             "late",
             None,
-            f"{what} posted after the last close, and the next close catches up:"
+            f"{what} posted after the last close, and count in the period where they were posted:"
             f" {', '.join(refs)}{', ...' * (count > NAMED)}",
         )
     estimates = "SELECT count(*) FROM link CROSS JOIN estimate e ON e.id BETWEEN first_id AND last_id"

@@ -6,7 +6,7 @@ import json
 import sqlite3
 import time
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from datetime import date
 from functools import cached_property
 from pathlib import Path
@@ -111,10 +111,11 @@ class Store:
 
     def end(self) -> None:
         """Roll back what was not committed. A half-read cursor would keep the file locked, so close those first."""
-        for cursor in list(self._cursors):
-            cursor.close()
-        self._cursors.clear()
-        self.db.rollback()
+        with suppress(sqlite3.ProgrammingError):  # the ledger has been closed
+            for cursor in list(self._cursors):
+                cursor.close()
+            self._cursors.clear()
+            self.db.rollback()
 
     def forget(self) -> None:
         for name in ("books", "versions", "groups"):

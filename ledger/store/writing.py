@@ -39,8 +39,8 @@ def login_name() -> str:
 class Writer:
     """Appends rows for one action, and links each run of them into the chain."""
 
-    def __init__(self, store: Store) -> None:
-        self.store = store
+    def __init__(self, store: Store, actor: str) -> None:
+        self.store, self.actor = store, actor
         self.action_id = store.last_action + 1
         self.keep = True
         last = store.rows("SELECT id, hash FROM link ORDER BY id DESC LIMIT 1").fetchone()
@@ -118,7 +118,7 @@ def writing(store: Store, kind: str, by: str | None = None, dry_run: bool = Fals
             try:
                 for guard in LIFTED:
                     store.db.execute(f"DROP TRIGGER IF EXISTS {guard}")
-                writer = Writer(store)
+                writer = Writer(store, actor)
                 writer.keep = not dry_run
                 writer.add("action", kind=kind, actor=actor, at=now, detail=as_json(detail))
                 yield writer

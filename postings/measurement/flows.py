@@ -9,7 +9,7 @@ import numpy as np
 from msgspec import Struct
 
 from postings.measurement.curves import Basis
-from postings.measurement.timeline import Floats, Ints, days_from, month_ends, years
+from postings.measurement.timeline import Floats, Ints, days_from, elapsed, month_ends
 
 START_OF_DAY = ("premium", "acquisition")
 DUST = 1e-4
@@ -98,7 +98,7 @@ def discounts(flows: Flows, basis: Basis, at: int | Ints, on_payment: bool, only
         return by_curve
     own = np.nan_to_num(flows.given)
     if not on_payment:
-        due, since, now = (years(basis.market.day_count, np.asarray(t)) for t in (flows.due, flows.since, at))
+        due, since, now = (elapsed(basis.market.day_count, np.asarray(t)) for t in (flows.due, flows.since, at))
         own = own * np.clip((due - now) / np.maximum(due - since, 1e-9), 0, 1)
     return by_curve + own
 
@@ -146,7 +146,7 @@ def _or(column: str | None, defaults: Sequence[str]) -> list[str]:
 def _spread(row: Flows, start: int, has_due: bool, day_count: str) -> Flows:
     """One row as pieces at each month's end, evenly by time."""
     ends = month_ends(start, int(row.day[0]))
-    lengths = np.diff(years(day_count, np.append(start, ends + 1)))
+    lengths = np.diff(elapsed(day_count, np.append(start, ends + 1)))
     pieces = row.pick(np.zeros(len(ends), np.intp))
     pieces = pieces.with_amounts(pieces.amount * lengths / lengths.sum())
     return Flows(ends, pieces.due if has_due else ends, pieces.amount, pieces.given, pieces.since)

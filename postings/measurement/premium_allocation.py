@@ -14,7 +14,7 @@ from postings.measurement.flows import NONE
 from postings.measurement.onerous import OnerousState, OnerousTest
 from postings.measurement.outlook import Change, Outlook, Schedule, cash_kind
 from postings.measurement.reinsurance import Recovery
-from postings.measurement.timeline import Floats, Ints, iso, years
+from postings.measurement.timeline import Floats, Ints, elapsed, iso
 from postings.measurement.worksheet import Balance, Fact, Loss, Worksheet
 from postings.money import whole
 
@@ -213,8 +213,8 @@ class PremiumAllocation(Coverage):
         left, had_terms = 0.0, len(deferred.end)
         if had_terms:
             count, (start, end) = sheet.market.day_count, (deferred.start, deferred.end)
-            length = years(count, end) - years(count, start)
-            ahead = (years(count, end) - years(count, np.clip(sheet.closing, start, end))) / length
+            length = elapsed(count, end) - elapsed(count, start)
+            ahead = (elapsed(count, end) - elapsed(count, np.clip(sheet.closing, start, end))) / length
             amount = deferred.amount
             left = float(amount @ ahead)
             terms = zip(start.tolist(), end.tolist(), amount.tolist(), ahead.tolist(), strict=True)

@@ -37,27 +37,29 @@ def _months(days: Any) -> tuple[Any, Any, Any]:
 
 
 @cache
-def _years(day_count: str) -> Floats:
+def _clock(day_count: str) -> tuple[Floats, int]:
+    """Each instant in days or months, and how many of those make a year. Whole numbers subtract without error."""
     instants = np.arange(FIRST, LAST)
     if day_count != "months":
-        return (instants - EPOCH) / 365
+        return (instants - EPOCH).astype(np.float64), 365
     month, first, following = _months(instants)
-    return np.asarray((month + (instants - first) / (following - first)) / 12)
+    return np.asarray(month + (instants - first) / (following - first)), 12
 
 
-def years(day_count: str, instants: Ints) -> Floats:
-    return _years(day_count)[instants - FIRST]
+def elapsed(day_count: str, instants: Ints) -> Floats:
+    """Instants in the day count's own unit, for taking one length of time as a share of another."""
+    return _clock(day_count)[0][instants - FIRST]
 
 
 def years_since(day_count: str, start: int, instants: Ints) -> Floats:
-    table = _years(day_count)
-    return table.take(instants - FIRST) - table.item(start - FIRST)
+    table, a_year = _clock(day_count)
+    return (table.take(instants - FIRST) - table.item(start - FIRST)) / a_year
 
 
 def span(day_count: str, start: int, end: int) -> float:
     """The years between two instants."""
-    table = _years(day_count)
-    return float(table.item(end - FIRST) - table.item(start - FIRST))
+    table, a_year = _clock(day_count)
+    return float(table.item(end - FIRST) - table.item(start - FIRST)) / a_year
 
 
 @lru_cache(maxsize=65536)

@@ -46,3 +46,7 @@ def test_quarters_follow_the_fiscal_year():
         ("2026-Q1", "2025-04-30"),
         ("2026-Q2", "2025-07-31"),
     ]
+
+
+def test_decimals_are_iso_4217s_and_not_those_that_people_show():
+    assert [currency_named(code).digits for code in ("HUF", "IDR", "IQD", "ISK")] == [2, 2, 3, 0]

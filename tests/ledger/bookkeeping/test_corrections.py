@@ -111,6 +111,8 @@ def test_a_manual_journal_posts_only_when_another_approves_it(books, lines):
     assert "Preparer" in about["prepared"] and "approver" in about["approved"] and about["memo"] == "Audit fee"
     with pytest.raises(LedgerError, match="already approved"):
         books.approve_journal(number, by="third")
+    with pytest.raises(LedgerError, match="someone else must reverse"):
+        books.reverse("journal:1", "Accrued twice", by="preparer")
     books.reverse("journal:1", "Accrued twice")
     assert lines(books, "position")["other_balances"] == 0
 

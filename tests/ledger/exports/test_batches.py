@@ -20,10 +20,10 @@ def unexported(books):
 @pytest.mark.parametrize("form", FORMATS)
 def test_a_batch_is_written_again_byte_for_byte(books, gl_map, premiums, tmp_path, form, summary):
     first = books.export(form, tmp_path / "first", accounts=gl_map, summary=summary, end="2025-03-15")
-    gl_map.unlink()
     premiums(books, ["5.00"], day="2025-01-20")
+    books.export("csv", tmp_path / "second", accounts=gl_map)
+    gl_map.unlink()
     books.close_through("2025-03-31")
-    books.export("csv", tmp_path / "second")
     again = books.export(form, tmp_path / "again", batch=1)
     assert again.files[0].read_bytes() == first.files[0].read_bytes()
     assert (again.batch, again.entries, again.debits) == (1, 5, first.debits)
@@ -118,7 +118,10 @@ def test_a_summary_of_entries_that_cancel_is_still_a_batch(books, rows, tmp_path
 
 def test_a_changed_mapping_is_pointed_out(books, gl_map, tmp_path):
     assert not books.export("xero", tmp_path, accounts=gl_map, period="2025-01").notices
-    assert "Account 1000 went to 090 then, and to 1000 now" in books.export("xero", tmp_path).notices[0]
+    with pytest.raises(LedgerError, match="Give --accounts again"):
+        books.export("xero", tmp_path)
+    gl_map.write_text(gl_map.read_text(encoding="utf-8").replace("090", "091"), encoding="utf-8")
+    assert "Account 1000 went to 090 then, and to 091 now" in books.export("xero", tmp_path, accounts=gl_map).notices[0]
 
 
 def test_the_commands_list_batches_and_lines(books, run, tmp_path):

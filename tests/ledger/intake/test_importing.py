@@ -158,3 +158,56 @@ def test_the_bordereaux_import_and_add_nothing_the_second_time(make, lines):
     assert lines(books, "position")["claims_cash_flows"] == sum(
         books.explain(event).about["amount"] for event in reserves
     )
+
+
+RESERVE = "date,group,type,amount,claim\n2025-01-31,G,reserve_set,{},C1"
+
+
+def test_a_corrected_reserve_without_an_id_cannot_lose_to_the_old_one(make, add, lines):
+    books = make(groups=GROUPS, events=RESERVE.format(900))
+    with pytest.raises(InputError, match="another reserve on 2025-01-31, at events.csv, row 2.*--import 2"):
+        add(books, events=RESERVE.format(950))
+    books.reverse_import(2, "Restated")
+    add(books, events=RESERVE.format(950))
+    assert lines(books, "position")["claims_cash_flows"] == 950
+
+
+@pytest.mark.parametrize(
+    ("table", "text", "said"),
+    [
+        ("events", "date,group,type,amount,broker\n2025-01-01,G,premium_received,10,X", "If the file was sent twice"),
+        ("events", f"{HEAD},claim\nR9,2025-01-31,G,reserve_set,1,C\nR10,2025-01-31,G,reserve_set,2,C", "here R9"),
+        ("events", f"{HEAD}\nC,2024-03-01,G,claim_incurred,5", "row 2: the claim is dated before"),
+        ("estimates", "as_of,group,kind,date,amount\n2025-01-31,G,claims,2025-01-15,900", "this row is not used"),
+    ],
+)
+def test_rows_that_look_odd_draw_a_notice(make, add, table, text, said):
+    books = make(groups=GROUPS, events="date,group,type,amount\n2025-01-01,G,premium_received,10")
+    assert said in " ".join(add(books, **{table: text}).notices)
+
+
+def test_our_own_output_is_neither_imported_nor_written_over_evidence(make, write, run, lines):
+    books, source = make(groups=GROUPS), write("in/events.csv", f"{HEAD}\nA,2025-01-01,G,premium_received,10")
+    books.import_files(source)
+    for name, *words in (
+        ("trace.csv", "trace", "cash"),
+        ("trace.xlsx", "trace", "cash"),
+        ("journal.csv", "journal"),
+        ("sample.csv", "sample", "cash", "--size", "1", "--seed", "1"),
+        ("batch.csv", "export", "csv"),
+        ("pack", "export", "audit"),
+    ):
+        assert run(words[0], books.path, *words[1:], "-o", source.with_name(name)).status == 0
+    assert books.import_files(source.parent).added == {}
+    for kept in (source, source.with_name("batch.csv")):
+        before = kept.read_bytes()
+        assert run("journal", books.path, "-o", kept).status == 1 and kept.read_bytes() == before
+
+
+def test_an_event_reversed_alone_stays_reversed_when_its_import_is(make, add, lines):
+    rows = f"{HEAD}\nA,2025-01-01,G,premium_received,10\nB,2025-01-01,G,premium_received,7"
+    books = make(groups=GROUPS, events=rows)
+    books.reverse("A", "Keyed twice")
+    books.reverse_import(2, "Sent again")
+    add(books, events=rows)
+    assert lines(books, "position")["cash"] == 7

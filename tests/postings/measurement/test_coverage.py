@@ -137,3 +137,12 @@ def test_a_refund_is_not_an_overdue_premium(make, measurement):
     books = make(book("paa-2012", f'measurement = "{measurement}"'), groups=GROUP, events=events)
     books.close_through("2021-12-31")
     assert not books.status()["detail"].str.contains("overdue").any()
+
+
+def test_float_noise_does_not_decide_a_half_cent(make):
+    groups, events = GROUP.replace("2022", "2021"), EVENTS + "1,2021-01-01,G,premium_received,7111780.02"
+    books = make('day_count = "months"\n[books.main]', groups=groups, events=events)
+    books.close_through("2021-12-31")
+    found = books.report("position", by="month").set_index("line").loc["unearned_premium"]
+    exact = [Decimal("7111780.02") * left / 12 for left in range(11, -1, -1)]
+    assert list(found)[1:13] == [amount.quantize(Decimal("0.01"), "ROUND_HALF_UP") for amount in exact]
