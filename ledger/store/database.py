@@ -13,7 +13,8 @@ from ledger.errors import LedgerBusy, LedgerError
 
 APPLICATION_ID = 0x53554C47  # "SULG"
 FORMAT_VERSION = 1
-CACHE_KIB = 128 * 1024
+# SQLite may use as much again to sort. Kept small, so that memory is level from the first hundred thousand events.
+CACHE_KIB = 24 * 1024
 POLL_SECONDS = 0.25
 
 
