@@ -47,6 +47,8 @@ class Portfolio:
         random = self.random
         for number in range(random.choice([0, 1, 6, 6])):
             day = self.day(FIRST, LAST) if number else FIRST - timedelta(100)
+            while any(row["date"] == day for row in self.tables["rates"]):
+                day += DAY
             for term in random.sample([1, 2, 5], random.randint(1, 3)):
                 self.row("rates", date=day, term=term, rate=f"{random.randint(-100, 700) / 100}%")
         for months, share in ((0, "20%"), (7, "30%"), (18, "35%"), (30, "15%")):
