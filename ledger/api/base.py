@@ -74,7 +74,8 @@ class Base:
             with target.open("rb") as existing:
                 if existing.read(16) == b"SQLite format 3\0":
                     raise LedgerError(f"{target} is a database, and is left as it is. Choose another name.")
-            from ledger.exports.batches import digest, spare_batches
+            from ledger.exports.batches import spare_batches
+            from ledger.store.database import digest
 
             with self._store.reading() as store:
                 if action := store.one("SELECT action_id FROM source WHERE sha256 = ?", digest(target)):

@@ -8,7 +8,7 @@ from collections.abc import Iterable
 from ledger.bookkeeping.posting import Poster
 from ledger.errors import LedgerError
 from ledger.outcomes import Correction
-from ledger.store.queries import affected_events, event_named, in_force, standing
+from ledger.store.queries import affected_events, close_refs, event_named, in_force, standing
 from ledger.store.store import Store
 from ledger.store.writing import Writer, writing
 from postings.events import CURVE, MANUAL
@@ -91,8 +91,7 @@ def reopen(store: Store, reason: str, by: str | None) -> Correction:
         close = closes[-1]
         writer.add("reopening", action_id=writer.action_id, close_id=close.id)
         drop_checkpoints(store, close.id)
-        prefix = f"close:{close.id}:"
-        events = store.records("SELECT * FROM event WHERE ref >= ? AND ref < ? ORDER BY id", prefix, f"{prefix[:-1]};")
+        events = store.records("SELECT * FROM event WHERE ref >= ? AND ref < ? ORDER BY id", *close_refs(close.id))
         done = _post(writer, events, f"the period was reopened: {reason}")
         name = store.settings.calendar.containing(close.end).name
         notices = [f"{name} is open again."]

@@ -14,7 +14,6 @@ from ledger.store.writing import Writer
 from postings.events import IMPORTED
 from postings.exchange import MissingRate, foreign_lines
 from postings.groups import Group
-from postings.periods import DAY
 from postings.rules import Line, Pair, Rule
 
 # What an entry is made from: the rule, its lines, their foreign amounts and the exchange rate.
@@ -41,8 +40,7 @@ class Poster:
     def post_events(self, book: int, events: range, as_at: int = LATEST) -> None:
         """Post the events that one action stored, and true up the reserves that they come before."""
         store, name = self.store, self.store.books[book].name
-        closes = store.closes(as_at)
-        first_open_day = (closes[-1].end + DAY).isoformat() if closes else ""
+        first_open_day = store.first_open_day(as_at)
         store.db.execute("CREATE TEMP TABLE difference (event_id INTEGER PRIMARY KEY, amount INTEGER)")
         if store.one("SELECT 1 FROM event INDEXED BY event_reserves WHERE type = 'reserve_set'"):
             differences = reserve_differences(store, name, events, as_at)

@@ -8,7 +8,7 @@ from typing import Any
 import msgspec
 
 from ledger.bookkeeping.posting import Poster
-from ledger.store.queries import curve_ref, standing
+from ledger.store.queries import close_refs, curve_ref, standing
 from ledger.store.store import Close
 from ledger.store.writing import Writer
 from postings.events import FUTURE_PREMIUMS, MEMORANDA, RETRANSLATED
@@ -35,7 +35,7 @@ class Recorder:
     def __init__(self, writer: Writer, poster: Poster, book: int, close: Close, market: Market) -> None:
         self.writer, self.store, self.poster = writer, writer.store, poster
         self.book_id, self.book, self.close, self.market = book, writer.store.books[book], close, market
-        self.count = 0
+        self.count, self._ref = 0, f"{close_refs(close.id)[0]}{self.book.name}:"
         self._event, self._memorandum = writer.next_id("event"), writer.next_id("memorandum")
         self._events: list[tuple[Any, ...]] = []
         self._memoranda: list[tuple[Any, ...]] = []
@@ -70,7 +70,7 @@ class Recorder:
             else:
                 draft = self.poster.draft(rule, group, date, amount, risk, discount)
             self.count += 1
-            ref = f"close:{close}:{self.book.name}:{self.count}"
+            ref = f"{self._ref}{self.count}"
             cause = self._curve_event(group.curve) if kind == "rate_changed" else None
             links = (self.book.name, close, cause, _encoder.encode(workings).decode())
             figures = (component or "coverage", amount, risk, discount)

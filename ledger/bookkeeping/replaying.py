@@ -12,6 +12,7 @@ from ledger.bookkeeping.knowledge import market_at
 from ledger.bookkeeping.recording import NOT_POSTED
 from ledger.bookkeeping.retranslation import foreign_balances, retranslations
 from ledger.errors import VerificationFailed
+from ledger.store.queries import close_refs
 from ledger.store.store import Close, Store
 from postings.events import RETRANSLATED
 from postings.measurement.timeline import iso
@@ -28,9 +29,8 @@ def replay(store: Store) -> int:
             market, where = market_at(store, close.action_id), f"The close of {close.end} in the book {held.name}"
             results = Derivation(store, book, close, closes[:number]).results(checkpoints, market, Executor())
             derived = sum(_compare(store, book, close, result, where) for result in results)
-            prefix = f"close:{close.id}:"
             stored = "SELECT count(*) FROM event WHERE ref >= ? AND ref < ? AND book = ? AND type != ?"
-            if derived != (posted := store.one(stored, prefix, f"{prefix[:-1]};", held.name, RETRANSLATED)):
+            if derived != (posted := store.one(stored, *close_refs(close.id), held.name, RETRANSLATED)):
                 raise VerificationFailed(f"{where} posted {posted:,} events, and the facts give {derived:,}.")
             for name, balances in foreign_balances(store, book, close.end).items():
                 if wrong := next(retranslations(store, store.groups[name], balances, market.exchange, close.end), None):

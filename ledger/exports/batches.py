@@ -5,7 +5,6 @@ from __future__ import annotations
 import json
 from collections.abc import Iterator
 from datetime import date
-from hashlib import file_digest
 from pathlib import Path
 from typing import NamedTuple
 
@@ -17,6 +16,7 @@ from ledger.exports.selection import Day, Selection
 from ledger.reports.journal import source_sql
 from ledger.reports.scope import Scope
 from ledger.reports.table import Cell, Table
+from ledger.store.database import digest
 from ledger.store.queries import entry_id
 from ledger.store.store import Store
 from ledger.store.writing import Writer, as_json
@@ -65,11 +65,6 @@ def load_batch(store: Store, number: int) -> Batch:
         mapping = AccountMap(kept["mapping"]["file"], accounts)
         plan = Plan(form, Profile(**kept["profile"]), mapping, kept["summary"], selection, number)
         return Batch(plan, entries, debits, credits, json.loads(files))
-
-
-def digest(path: Path) -> str:
-    with path.open("rb") as stream:
-        return file_digest(stream, "sha256").hexdigest()
 
 
 def spare_batches(store: Store, path: Path) -> None:

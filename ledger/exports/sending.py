@@ -17,13 +17,13 @@ from chart_of_accounts import DataError, suggest
 from chart_of_accounts.profiles import ENDINGS, Profile, read_profile, shipped, shipped_name, shipped_profile
 from ledger.errors import InputError, LedgerError, Problem
 from ledger.exports.account_map import AccountMap
-from ledger.exports.batches import Batch, digest, load_batch, spare_batches
+from ledger.exports.batches import Batch, load_batch, spare_batches
 from ledger.exports.journals import Plan
 from ledger.exports.results import ExportResult
 from ledger.exports.selection import select
 from ledger.exports.writer import Writer
 from ledger.reports.scope import Scope
-from ledger.store.database import new_file
+from ledger.store.database import digest, new_file
 from ledger.store.store import Store
 from ledger.store.writing import writing
 

@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING
 from ledger.errors import Problems
 from ledger.intake import limits
 from ledger.intake.dates import ORDERS
-from ledger.intake.encodings import WESTERN, digest
+from ledger.intake.encodings import WESTERN
 from ledger.intake.found_table import FoundTable
 from ledger.intake.grids import Grid, NotATable, Unreadable, quoted
 from ledger.intake.headers import count_known, known_headings, recognise
@@ -22,6 +22,7 @@ from ledger.intake.schema import LEDGER_TABLES, SCHEMAS, snake_case, suggestion
 from ledger.intake.stable_ids import StableIds
 from ledger.intake.tables import ReadOptions, Table
 from ledger.intake.text_files import open_text
+from ledger.store.database import digest
 
 if TYPE_CHECKING:
     import pandas

@@ -3,20 +3,17 @@
 from __future__ import annotations
 
 import heapq
-import re
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
-from decimal import Decimal
 from itertools import islice
 from typing import Any
 
 from ledger.page.lines import Lines
 from ledger.page.visit import PAGE_SIZE
 from ledger.reports.balances import Balances, Term
+from ledger.reports.journal import SEARCHED, read_search
 from ledger.reports.scope import Scope
 from ledger.store.store import Store
-
-SEARCHED = ("ref", "policy", "claim", "memo")
 
 
 def in_order(balances: Balances, scope: Scope, skipped: int) -> tuple[list[int], int, str]:
@@ -40,7 +37,7 @@ def matching(store: Store, scope: Scope, text: str, most: int) -> list[int]:
     No index finds part of a memo, so events and lines are each read once, straight through, until there are enough.
     """
     within, values = scope._replace(as_at=min(scope.as_at, store.last_action)).on_entries(store)
-    pattern = "%" + re.sub(r"([\\%_])", r"\\\1", text) + "%"
+    pattern, numbered, amount = read_search(store, text)
     escape = " ESCAPE '\\'" * ("\\" in pattern)
     tests = " OR ".join(f"(e.{column} NOTNULL AND e.{column} LIKE ?{escape})" for column in SEARCHED)
     events = "event e INDEXED BY event_by_group" if scope.group else "event e NOT INDEXED"
@@ -50,21 +47,12 @@ def matching(store: Store, scope: Scope, text: str, most: int) -> list[int]:
         f" WHERE {'e.group_name = ? AND' * bool(scope.group)} ({tests}) AND {within} ORDER BY e.id, n.id LIMIT {most:d}"
     )
     with ThreadPoolExecutor(1) as beside:
-        amounts = beside.submit(
-            _with_amount, store, _minor(store, text), f"{within} ORDER BY l.entry_id LIMIT {most:d}", values
-        )
+        amounts = beside.submit(_with_amount, store, amount, f"{within} ORDER BY l.entry_id LIMIT {most:d}", values)
         found = [[entry for (entry,) in store.rows(by_text, *words, *values)], amounts.result()]
-    if numbered := re.fullmatch(r"[Jj]([0-9]{1,15})", text):
-        rows = store.rows(f"SELECT id FROM entry n NOT INDEXED WHERE id = ? AND {within}", int(numbered[1]), *values)
+    if numbered is not None:
+        rows = store.rows(f"SELECT id FROM entry n NOT INDEXED WHERE id = ? AND {within}", numbered, *values)
         found.append([entry for (entry,) in rows])
     return list(dict.fromkeys(heapq.merge(*found)))[:most]
-
-
-def _minor(store: Store, text: str) -> int | None:
-    if not (found := re.fullmatch(r"[-(]?([0-9][0-9,]{0,18}(?:\.[0-9]{0,6})?)\)?", text)):
-        return None
-    minor = Decimal(found[1].replace(",", "")).scaleb(store.settings.currency.digits)
-    return int(minor) if minor == int(minor) and minor < 2**63 else None
 
 
 def _with_amount(store: Store, minor: int | None, rest: str, values: list[Any]) -> list[int]:

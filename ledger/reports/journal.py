@@ -6,7 +6,7 @@ import re
 from collections.abc import Iterator
 from datetime import date
 from decimal import Decimal
-from typing import Any
+from typing import Any, NamedTuple
 
 from ledger.reports.balances import Balances, Term, lines_of
 from ledger.reports.scope import Scope, describe
@@ -36,6 +36,7 @@ JOURNAL = (
 DETAIL = ("book", "event_date", "currency", "original", "policy", "claim")
 LINE = """n.id, n.date, n.book_id, e.group_name, l.account, l.amount, l.original, e.ref, e.type, e.date,
     e.policy, e.claim, e.memo"""
+SEARCHED = ("ref", "policy", "claim", "memo")
 TRACE = ("event", "date", "type", "amount", "source", "group", "memo")
 
 
@@ -63,18 +64,31 @@ def journal_row(store: Store, found: tuple[Any, ...]) -> tuple[Cell, ...]:
     )
 
 
-def searching(store: Store, text: str) -> tuple[str, list[Any]]:
-    """SQL and its values for the events `e` and entries `n` that match an id, policy, claim, memo or amount."""
-    text = text.strip()
-    pattern = "%" + re.sub(r"([\\%_])", r"\\\1", text) + "%"
-    tests = [f"e.{column} LIKE ? ESCAPE '\\'" for column in ("ref", "policy", "claim", "memo")]
-    if found := re.fullmatch(r"[Jj]([0-9]{1,15})", text):
-        tests.append(f"n.id = {int(found[1])}")
+class Search(NamedTuple):
+    """What a user's text may stand for."""
+
+    pattern: str  # for LIKE, with a backslash as its escape
+    entry: int | None
+    amount: int | None  # in minor units, without its sign
+
+
+def read_search(store: Store, text: str) -> Search:
+    numbered, amount = re.fullmatch(r"[Jj]([0-9]{1,15})", text), None
     if found := re.fullmatch(r"[-(]?([0-9][0-9,]{0,18}(?:\.[0-9]{0,6})?)\)?", text):
         minor = Decimal(found[1].replace(",", "")).scaleb(store.settings.currency.digits)
-        if minor == int(minor) and minor < 2**63:
-            tests.append(f"EXISTS (SELECT 1 FROM line WHERE entry_id = n.id AND abs(amount) = {int(minor)})")
-    return f"({' OR '.join(tests)})", [pattern] * 4
+        amount = int(minor) if minor == int(minor) and minor < 2**63 else None
+    return Search("%" + re.sub(r"([\\%_])", r"\\\1", text) + "%", int(numbered[1]) if numbered else None, amount)
+
+
+def searching(store: Store, text: str) -> tuple[str, list[Any]]:
+    """SQL and its values for the events `e` and entries `n` that match an id, policy, claim, memo or amount."""
+    pattern, entry, amount = read_search(store, text.strip())
+    tests = [f"e.{column} LIKE ? ESCAPE '\\'" for column in SEARCHED]
+    if entry is not None:
+        tests.append(f"n.id = {entry}")
+    if amount is not None:
+        tests.append(f"EXISTS (SELECT 1 FROM line WHERE entry_id = n.id AND abs(amount) = {amount})")
+    return f"({' OR '.join(tests)})", [pattern] * len(SEARCHED)
 
 
 def journal(store: Store, scope: Scope, accounts: tuple[str, ...] = (), search: str = "") -> Table:

@@ -7,6 +7,7 @@ import sqlite3
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from hashlib import file_digest
 from pathlib import Path
 
 from ledger.errors import LedgerBusy, LedgerError
@@ -166,3 +167,9 @@ def _claim(partial: Path, path: Path) -> bool:
             return False
         partial.rename(path)
     return True
+
+
+def digest(path: Path) -> str:
+    """How the ledger knows a file that it read or wrote."""
+    with path.open("rb") as stream:
+        return file_digest(stream, "sha256").hexdigest()

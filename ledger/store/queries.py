@@ -72,5 +72,10 @@ def affected_events(store: Store, amended: list[str], rates: list[tuple[str, str
         )
 
 
+def close_refs(close: int) -> tuple[str, str]:
+    """What the ids of a close's events start with, and the first text that sorts after them all."""
+    return f"close:{close}:", f"close:{close};"
+
+
 def curve_ref(curve: str, day: str) -> str:
     return f"curve:{curve}:{day}" if curve else f"curve:{day}"

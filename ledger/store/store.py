@@ -210,9 +210,9 @@ class Store:
         )
         return [Close(n, action, date.fromisoformat(start), date.fromisoformat(end)) for n, action, start, end in rows]
 
-    def first_open_day(self) -> str:
+    def first_open_day(self, as_at: int = LATEST) -> str:
         """As ISO text, and blank before the first close, so that any date compares with it."""
-        closes = self.closes()
+        closes = self.closes(as_at)
         return (closes[-1].end + DAY).isoformat() if closes else ""
 
     @contextmanager
