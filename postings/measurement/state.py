@@ -8,6 +8,7 @@ from zlib import crc32
 import msgspec
 import numpy as np
 from msgspec import Struct
+from msgspec.msgpack import Ext
 
 from postings.measurement.building_block import BlockState
 from postings.measurement.claims_register import ClaimsState
@@ -17,7 +18,8 @@ from postings.measurement.premium_allocation import AllocationState
 from postings.measurement.reinsurance import RecoveryState
 
 # Raise this when the state's form or meaning changes. Older checkpoints are then rebuilt from the facts.
-STATE_VERSION = 1
+# Never go back to 1: under numpy 2.5 that version read floats as integers, and saved what followed from them.
+STATE_VERSION = 2
 
 Totals = dict[str, tuple[int, int, int]]
 
@@ -33,15 +35,20 @@ class GroupState(Struct, array_like=True):
     derived: Totals = {}  # all that has been derived to date: amount, risk and discount by "type.component"
 
 
-def _to_bytes(array: Any) -> bytes:
-    return bytes(array.astype("<f8" if array.dtype.kind == "f" else "<i4", copy=False).data)
+# An array is stored with its own kind. Its field's annotation cannot tell, as numpy spells that differently by version.
+_INTEGERS, _FLOATS = 1, 2
+_STORED_AS = {_INTEGERS: "<i4", _FLOATS: "<f8"}
 
 
-def _from_bytes(kind: Any, data: bytes) -> Any:
-    return np.frombuffer(data, "<f8" if kind == _FLOATS else "<i4")
+def _to_bytes(array: Any) -> Ext:
+    kind = _FLOATS if array.dtype.kind == "f" else _INTEGERS
+    return Ext(kind, array.astype(_STORED_AS[kind], copy=False).tobytes())
 
 
-_FLOATS = np.typing.NDArray[np.float64]
+def _from_bytes(annotation: Any, stored: Ext) -> Any:
+    return np.frombuffer(bytes(stored.data), _STORED_AS[stored.code])
+
+
 _encoder = msgspec.msgpack.Encoder(enc_hook=_to_bytes)
 _states = msgspec.msgpack.Decoder(GroupState, dec_hook=_from_bytes)
 _schedules = msgspec.msgpack.Decoder(Schedule, dec_hook=_from_bytes)

@@ -32,7 +32,8 @@ def days_from(texts: list[str]) -> Ints:
 def _months(days: Any) -> tuple[Any, Any, Any]:
     """Each day's month, and the first days of that month and the next."""
     month = (np.asarray(days, dtype=np.int64) - EPOCH).astype("datetime64[D]").astype("datetime64[M]")
-    first, following = ((m.astype("datetime64[D]").astype(np.int64) + EPOCH) for m in (month, month + 1))
+    next_month = month + np.timedelta64(1, "M")
+    first, following = ((m.astype("datetime64[D]").astype(np.int64) + EPOCH) for m in (month, next_month))
     return month.astype(np.int64), first, following
 
 
