@@ -20,7 +20,7 @@ from ledger.store import chain
 from ledger.store.creating import faults_in, store_book
 from ledger.store.queries import listed
 from ledger.store.store import Close, Store
-from ledger.store.writing import Writer, writing
+from ledger.store.writing import ActionWriter, writing
 from postings.configuration import read_book
 from postings.events import OPENINGS
 from postings.exchange import MissingRate
@@ -96,7 +96,7 @@ def seal_of(store: Store, action: int) -> str:
 class Closer:
     """Closes books and periods within one action, and gathers all that is missing."""
 
-    def __init__(self, writer: Writer, executor: Executor) -> None:
+    def __init__(self, writer: ActionWriter, executor: Executor) -> None:
         self.writer, self.store, self.executor = writer, writer.store, executor
         self.poster = Poster(writer)
         self.missing: dict[tuple[str, str], str] = {}

@@ -10,7 +10,7 @@ from ledger.errors import LedgerError
 from ledger.outcomes import Correction
 from ledger.store.queries import affected_events, close_refs, event_named, in_force, standing
 from ledger.store.store import Store
-from ledger.store.writing import Writer, writing
+from ledger.store.writing import ActionWriter, writing
 from postings.events import CURVE, MANUAL
 
 COPIED = ("date", "group_name", "type", "claim", "component", "policy", "incurred", "book")
@@ -104,7 +104,7 @@ def reopen(store: Store, reason: str, by: str | None) -> Correction:
         return Correction(done.action, done.events, done.entries, notices)
 
 
-def _post(writer: Writer, events: Iterable[sqlite3.Row], reason: str) -> Correction:
+def _post(writer: ActionWriter, events: Iterable[sqlite3.Row], reason: str) -> Correction:
     store, first_open_day = writer.store, writer.store.first_open_day()
     first, late = writer.next_id("event"), False
     rows: list[tuple[object, ...]] = []

@@ -11,7 +11,7 @@ from ledger.errors import LedgerError, Problems
 from ledger.intake.tables import Table
 from ledger.outcomes import Correction
 from ledger.reports.table import Table as Listing
-from ledger.store.journal import Journal
+from ledger.store.entries import EntryWriter
 from ledger.store.queries import exchange_rates
 from ledger.store.store import Store
 from ledger.store.writing import as_json, writing
@@ -98,7 +98,7 @@ def approve(store: Store, number: int, by: str) -> Correction:
             book=book,
             memo=reason,
         )
-        journal = Journal(writer)
+        journal = EntryWriter(writer)
         journal.post(event, store.book_id(book), group.id if group else 0, posted, MANUAL_RULE, lines, originals, rate)
         journal.finish()
         late = [f"{day} is in a closed period, so the journal is posted on {posted} and marked late."] * (posted != day)

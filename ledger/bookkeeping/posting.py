@@ -7,10 +7,10 @@ from typing import Any
 
 from ledger.bookkeeping.reserves import reserve_differences
 from ledger.errors import LedgerError
-from ledger.store.journal import Journal
+from ledger.store.entries import EntryWriter
 from ledger.store.queries import IN_ORDER, exchange_rates, listed
 from ledger.store.store import LATEST
-from ledger.store.writing import Writer
+from ledger.store.writing import ActionWriter
 from postings.events import IMPORTED
 from postings.exchange import MissingRate, foreign_lines
 from postings.groups import Group
@@ -25,9 +25,9 @@ POSTS_HERE = f"e.source_id IS NOT NULL AND e.type IN {listed(IMPORTED)} AND coal
 
 
 class Poster:
-    def __init__(self, writer: Writer) -> None:
+    def __init__(self, writer: ActionWriter) -> None:
         self.store = writer.store
-        self.journal = Journal(writer)
+        self.journal = EntryWriter(writer)
         self.rates = exchange_rates(self.store)
         self.currency = self.store.settings.currency
 

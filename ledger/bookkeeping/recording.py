@@ -10,7 +10,7 @@ import msgspec
 from ledger.bookkeeping.posting import Poster
 from ledger.store.queries import close_refs, curve_ref, standing
 from ledger.store.store import Close
-from ledger.store.writing import Writer
+from ledger.store.writing import ActionWriter
 from postings.events import FUTURE_PREMIUMS, MEMORANDA, RETRANSLATED
 from postings.groups import Group
 from postings.measurement.curves import Market, MissingInput
@@ -32,7 +32,7 @@ _encoder = msgspec.json.Encoder()
 class Recorder:
     """Takes one book's derived events for one close."""
 
-    def __init__(self, writer: Writer, poster: Poster, book: int, close: Close, market: Market) -> None:
+    def __init__(self, writer: ActionWriter, poster: Poster, book: int, close: Close, market: Market) -> None:
         self.writer, self.store, self.poster = writer, writer.store, poster
         self.book_id, self.book, self.close, self.market = book, writer.store.books[book], close, market
         self.count, self._ref = 0, f"{close_refs(close.id)[0]}{self.book.name}:"

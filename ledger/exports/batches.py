@@ -19,7 +19,7 @@ from ledger.reports.table import Cell, Table
 from ledger.store.database import digest
 from ledger.store.queries import entry_id
 from ledger.store.store import Store
-from ledger.store.writing import Writer, as_json
+from ledger.store.writing import ActionWriter, as_json
 
 
 class Batch(NamedTuple):
@@ -29,7 +29,7 @@ class Batch(NamedTuple):
     credits: int
     files: dict[str, str]  # each file's name and SHA-256, in order
 
-    def record(self, writer: Writer) -> None:
+    def record(self, writer: ActionWriter) -> None:
         plan, (scope, days) = self.plan, self.plan.selection
         kept = {"profile": plan.profile._asdict(), "mapping": plan.mapping._asdict(), "summary": plan.summary}
         number = writer.add(

@@ -14,7 +14,7 @@ from ledger.errors import InputError, Problem
 from ledger.store import database
 from ledger.store.guards import GUARDS
 from ledger.store.store import Store
-from ledger.store.writing import Writer, as_json, writing
+from ledger.store.writing import ActionWriter, as_json, writing
 from postings.configuration import Book, read_configuration
 from postings.rules import STANDARD_RULES, read_rules
 
@@ -91,7 +91,7 @@ def create(
     return notices
 
 
-def store_book(writer: Writer, book: Book) -> int:
+def store_book(writer: ActionWriter, book: Book) -> int:
     """Keep every policy's value, so that a later change to a preset cannot move a stored ledger."""
     number = writer.add(
         "book",

@@ -36,7 +36,7 @@ def login_name() -> str:
     return "unknown"
 
 
-class Writer:
+class ActionWriter:
     """Appends rows for one action, and links each run of them into the chain."""
 
     def __init__(self, store: Store, actor: str) -> None:
@@ -91,6 +91,9 @@ class Writer:
         self.store.db.executemany(f"{into}{marks} {on_conflict}", rows[whole:])
 
 
+Writer = ActionWriter  # its former name, until intake has the new one
+
+
 @contextmanager
 def _few_collections() -> Iterator[None]:
     """Bulk rows hold no cycles, yet Python's collector would spend a third of an import looking for them."""
@@ -103,7 +106,9 @@ def _few_collections() -> Iterator[None]:
 
 
 @contextmanager
-def writing(store: Store, kind: str, by: str | None = None, dry_run: bool = False, **detail: Any) -> Iterator[Writer]:
+def writing(
+    store: Store, kind: str, by: str | None = None, dry_run: bool = False, **detail: Any
+) -> Iterator[ActionWriter]:
     """Run one action. It is kept only if the block ends without error and leaves `keep` true."""
     if store.read_only:
         raise LedgerError(f"{store.path} was opened read-only.")
@@ -118,7 +123,7 @@ def writing(store: Store, kind: str, by: str | None = None, dry_run: bool = Fals
             try:
                 for guard in LIFTED:
                     store.db.execute(f"DROP TRIGGER IF EXISTS {guard}")
-                writer = Writer(store, actor)
+                writer = ActionWriter(store, actor)
                 writer.keep = not dry_run
                 writer.add("action", kind=kind, actor=actor, at=now, detail=as_json(detail))
                 yield writer

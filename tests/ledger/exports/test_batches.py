@@ -192,7 +192,7 @@ with patch(sys.argv[1], lambda *_: os._exit(9)):
 
 @pytest.mark.parametrize(
     ("step", "recorded"),
-    [("exports.writer.date_text", 0), ("store.writing.Writer.next_id", 0), ("exports.batches.Batch.record", 0)]
+    [("exports.writer.date_text", 0), ("store.writing.ActionWriter.next_id", 0), ("exports.batches.Batch.record", 0)]
     + [("store.database._claim", 1)],
 )
 def test_a_kill_loses_nothing_and_repeats_nothing(books, rows, tmp_path, step, recorded):

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from ledger.errors import LedgerError
-from ledger.store.writing import Writer
+from ledger.store.writing import ActionWriter
 from postings.rules import Line, Pair
 
 FLUSH_AT = 20_000
@@ -17,10 +17,10 @@ LINE = ("entry_id", "number", "account", "amount")
 MAX_TURNOVER = 2**62
 
 
-class Journal:
+class EntryWriter:
     """Gathers the entries of one action. Call `finish` before reading them back."""
 
-    def __init__(self, writer: Writer) -> None:
+    def __init__(self, writer: ActionWriter) -> None:
         self.writer = writer
         self.first = self.next = writer.next_id("entry")
         self._entries: list[tuple[Any, ...]] = []
