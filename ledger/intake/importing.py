@@ -7,12 +7,12 @@ from collections.abc import Iterator, Sequence
 
 from ledger.bookkeeping.posting import Poster
 from ledger.errors import Problems
-from ledger.intake import assumption_rows
-from ledger.intake.doubts import doubts
-from ledger.intake.event_rows import EventRows
-from ledger.intake.group_rows import check_treaties, take_groups
-from ledger.intake.receipt import Receipt
-from ledger.intake.tables import Table
+from ledger.intake.rows import assumptions
+from ledger.intake.rows.event_clashes import clashes
+from ledger.intake.rows.events import EventRows
+from ledger.intake.rows.groups import check_treaties, take_groups
+from ledger.intake.rows.receipt import Receipt
+from ledger.intake.tables import InputTable
 from ledger.outcomes import ImportResult, preview
 from ledger.store.queries import affected_events, exchange_rates, listed, place_of, standing
 from ledger.store.store import Store
@@ -22,7 +22,7 @@ from postings.events import FACTS
 
 def import_tables(
     store: Store,
-    tables: Sequence[Table],
+    tables: Sequence[InputTable],
     problems: Problems,
     notices: list[str],
     *,
@@ -44,14 +44,14 @@ def import_tables(
         amended = [name for receipt in each("groups") for name in take_groups(receipt, amend)]
         if receipts:
             check_treaties(store, problems)
-        new_rates = [found for receipt in each("fx") for found in assumption_rows.take_exchange_rates(receipt).items()]
+        new_rates = [found for receipt in each("fx") for found in assumptions.take_exchange_rates(receipt).items()]
         _take_assumptions(each("rates"), each("patterns"), each("estimates"))
         for receipt in each("events"):
             rows = EventRows(receipt, exchange_rates(store))
             for chunk in receipt.chunks():
                 rows.take(chunk)
         _check_openings(writer, problems)
-        notices += doubts(store, first_event, problems)
+        notices += clashes(store, first_event, problems)
         notices += [notice for receipt in receipts for notice in receipt.notices()]
         problems.raise_any()
 
@@ -80,16 +80,16 @@ def import_tables(
 
 def _take_assumptions(rates: Iterator[Receipt], patterns: Iterator[Receipt], estimates: Iterator[Receipt]) -> None:
     for receipt in rates:
-        assumption_rows.take_rates(receipt)
+        assumptions.take_rates(receipt)
     taken = []
     for receipt in patterns:
-        assumption_rows.take_patterns(receipt)
+        assumptions.take_patterns(receipt)
         taken.append(receipt)
     for receipt in taken:
-        for row, cause in assumption_rows.pattern_faults(receipt):
+        for row, cause in assumptions.pattern_faults(receipt):
             receipt.fault(row, "share", cause)
     for receipt in estimates:
-        assumption_rows.take_estimates(receipt)
+        assumptions.take_estimates(receipt)
 
 
 def _check_openings(writer: Writer, problems: Problems) -> None:

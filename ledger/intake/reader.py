@@ -11,17 +11,18 @@ from typing import TYPE_CHECKING
 
 from ledger.errors import Problems
 from ledger.intake import limits
-from ledger.intake.dates import ORDERS
-from ledger.intake.encodings import WESTERN
-from ledger.intake.found_table import FoundTable
-from ledger.intake.grids import Grid, NotATable, Unreadable, quoted
-from ledger.intake.headers import count_known, known_headings, recognise
-from ledger.intake.mapping import load_mapping, plain_layout
-from ledger.intake.plans import Plan
+from ledger.intake.files.encodings import WESTERN
+from ledger.intake.files.grids import Grid, NotATable, Unreadable, quoted
+from ledger.intake.files.text_files import open_text
+from ledger.intake.finding.found_table import FoundTable
+from ledger.intake.finding.headers import count_known, known_headings, recognise
+from ledger.intake.finding.layouts import plain_layout
+from ledger.intake.finding.plans import Plan
+from ledger.intake.finding.stable_ids import StableIds
+from ledger.intake.mappings.loading import load_mapping
 from ledger.intake.schema import LEDGER_TABLES, SCHEMAS, snake_case, suggestion
-from ledger.intake.stable_ids import StableIds
-from ledger.intake.tables import ReadOptions, Table
-from ledger.intake.text_files import open_text
+from ledger.intake.tables import InputTable, ReadOptions
+from ledger.intake.values.dates import ORDERS
 from ledger.store.database import digest
 
 if TYPE_CHECKING:
@@ -42,7 +43,7 @@ def find_tables(
     problems: Problems,
     notices: list[str],
     kinds: Collection[str] = LEDGER_TABLES,
-) -> list[Table]:
+) -> list[InputTable]:
     """Recognise every table. Faults go to `problems`; more of them, and more notices, come as the tables are read."""
     try:
         finder = _Finder(options, problems, notices, kinds)
@@ -63,15 +64,15 @@ def frame_table(
     options: ReadOptions,
     problems: Problems,
     kinds: Collection[str] = LEDGER_TABLES,
-) -> Table | None:
-    from ledger.intake.frames import Frame
+) -> InputTable | None:
+    from ledger.intake.files.dataframes import DataFrameGrid
 
     try:
         finder = _Finder(options, problems, [], kinds)
     except Unreadable as error:
         _refuse_options(error, options, problems)
         return None
-    grid = Frame(frame, name)
+    grid = DataFrameGrid(frame, name)
     try:
         return finder.table(grid, finder.plan(grid), grid.digest(), StableIds())
     except Unreadable as error:
@@ -221,7 +222,7 @@ class _Finder:
         return sha256
 
     def _read_workbook(self, path: Path, name: str) -> None:
-        from ledger.intake.workbooks import open_sheets
+        from ledger.intake.files.workbooks import open_sheets
 
         plans: list[tuple[Grid, Plan]] = []
         others: list[tuple[Grid, NotATable]] = []

@@ -38,7 +38,7 @@ class Chunk:
     extra: list[str | None] | None = None  # each row's other columns, as a compact JSON object with sorted keys
 
 
-class Table(Protocol):
+class InputTable(Protocol):
     """One table found in a file, a sheet or a DataFrame."""
 
     kind: str  # groups, events, estimates, rates, patterns, fx, journal, balances or accounts
@@ -50,3 +50,6 @@ class Table(Protocol):
 
     def chunks(self, currency_of: CurrencyOf) -> Iterator[Chunk]:
         """Read the table through once."""
+
+
+Table = InputTable

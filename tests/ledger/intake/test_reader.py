@@ -7,7 +7,8 @@ from pathlib import Path
 import pytest
 
 from ledger.errors import Problems
-from ledger.intake import limits, stable_ids
+from ledger.intake import limits
+from ledger.intake.finding import stable_ids
 from ledger.intake.reader import find_tables
 from ledger.intake.tables import ReadOptions
 from tests.ledger.intake.reading import HEADER, Reading, events, read, read_paths

@@ -8,9 +8,9 @@ from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
 from ledger.intake import limits
-from ledger.intake.dates import read_date
-from ledger.intake.grids import BadValue
-from ledger.intake.numerals import read_numeral
+from ledger.intake.files.grids import BadValue
+from ledger.intake.values.dates import read_date
+from ledger.intake.values.numerals import read_numeral
 from postings.money import MAX_AMOUNT
 from tests.ledger.intake.reading import events, read
 

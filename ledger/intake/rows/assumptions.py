@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from decimal import Decimal
 from typing import Any
 
-from ledger.intake.receipt import Receipt
+from ledger.intake.rows.receipt import Receipt
 from ledger.store.queries import curve_ref, in_force, place_of
 from postings.events import CURVE
 from postings.money import MAX_AMOUNT, currency_named
@@ -58,7 +58,7 @@ def take_estimates(receipt: Receipt) -> None:
         receipt.late += cells[1] < first_open_day
         revises_the_past = cells[4] <= cells[1] and cells[2] in SERVICES and cells[3] != "new_business"
         if revises_the_past and cells[1] > store.groups[cells[0]].coverage_start.isoformat():
-            receipt.doubt(row, IGNORED)
+            receipt.warn(row, IGNORED)
         records.append((row, extra, *cells))
         if len(records) >= STORE_AT:
             receipt.store_records("estimate", STORED_ESTIMATE, records)

@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from ledger.intake import limits
-from ledger.intake.grids import Unreadable
+from ledger.intake.files.grids import Unreadable
 
 WESTERN = "cp1252"
 

@@ -9,18 +9,18 @@ import numpy
 import pandas
 
 from ledger.intake import limits
-from ledger.intake.grids import Figure, Grid, Row, cell
+from ledger.intake.files.grids import Grid, NumberCell, Row, cell
 
 
 def _cell(value: object) -> str:
     if isinstance(value, numpy.float32 | numpy.float16):
-        return Figure(value)  # widening it to a double would add digits
+        return NumberCell(value)  # widening it to a double would add digits
     if isinstance(value, numpy.datetime64):
         return str(value)
     return cell(value.item() if isinstance(value, numpy.generic) else value)
 
 
-class Frame(Grid):
+class DataFrameGrid(Grid):
     typed = True
 
     def __init__(self, frame: pandas.DataFrame, name: str) -> None:

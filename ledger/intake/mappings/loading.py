@@ -1,60 +1,27 @@
-"""Mapping files, which describe a source system's own layout. A plain table is the simplest such layout."""
+"""Mapping files, which describe a source system's own layout."""
 
 from __future__ import annotations
 
 import re
 import tomllib
-from collections.abc import Collection, Iterator
-from dataclasses import dataclass, field
+from collections.abc import Collection
 from datetime import date
 from decimal import Decimal
-from functools import cache
 from pathlib import Path
 from typing import Any
 
-from ledger.intake.dates import ORDERS
-from ledger.intake.grids import Unreadable, cell, quoted
-from ledger.intake.plans import Source
-from ledger.intake.schema import DATE, NUMBERS, OTHER_HEADINGS, SCHEMAS, Column, Schema, key, suggestion
+from ledger.intake.files.grids import Unreadable, cell, quoted
+from ledger.intake.finding.layouts import ColumnRule, Layout
+from ledger.intake.finding.plans import Source
+from ledger.intake.schema import DATE, NUMBERS, SCHEMAS, Column, Schema, key, suggestion
+from ledger.intake.values.dates import ORDERS
 
-SHIPPED = Path(__file__).with_name("mappings")
+SHIPPED = Path(__file__).with_name("shipped")
 
 _SETTINGS = {"table": str, "date_order": str, "decimal_mark": str, "encoding": str, "keep_other_columns": bool}
 _PARTS = {"columns": dict, "constants": dict}
 _RULE: dict[str, Any] = {"from": str | list, "template": str, "codes": dict, "optional": bool}
 _RULE |= {"scale": int | Decimal, "percent": bool, "month": str}
-
-
-@dataclass(frozen=True)
-class Rule:
-    """How to fill one of our columns, before any file is seen."""
-
-    source: Source
-    headings: tuple[str, ...] = ()  # the first that the file has
-    template: tuple[str, ...] = ()  # fixed text and headings, by turns
-    optional: bool = False
-
-
-@dataclass(frozen=True)
-class Layout:
-    schema: Schema
-    outputs: list[dict[str, Rule]]
-    name: str = ""  # of the mapping
-    sparse: bool = False
-    keep_other_columns: bool = True
-    options: dict[str, str] = field(default_factory=dict)  # defaults for the flags
-
-    def headings(self) -> Iterator[str]:
-        for rules in self.outputs:
-            for rule in rules.values():
-                yield from (*rule.headings, *rule.template[1::2])
-
-
-@cache
-def plain_layout(kind: str) -> Layout:
-    schema = SCHEMAS[kind]
-    rules = {name: Rule(Source(name), (name, *OTHER_HEADINGS.get(name, ())), optional=True) for name in schema.columns}
-    return Layout(schema, [rules])
 
 
 def load_mapping(mapping: str | Path) -> Layout:
@@ -112,12 +79,12 @@ def _layout(document: dict[str, Any], name: str) -> Layout:
     for rules in outputs:
         for column in schema.columns.values():
             headings = (column.name,) if column.required else ()
-            rules.setdefault(column.name, Rule(Source(column.name), headings, optional=True))
+            rules.setdefault(column.name, ColumnRule(Source(column.name), headings, optional=True))
     options = {each: value for each, value in document.items() if each in ("date_order", "decimal_mark", "encoding")}
     return Layout(schema, outputs, name, "rows" in document, document.get("keep_other_columns", True), options)
 
 
-def _rules(schema: Schema, part: dict[str, Any], where: str) -> dict[str, Rule]:
+def _rules(schema: Schema, part: dict[str, Any], where: str) -> dict[str, ColumnRule]:
     rules = {}
     for section in _PARTS:
         for name, value in part.get(section, {}).items():
@@ -137,11 +104,11 @@ def _value(column: Column, value: object, where: str) -> str:
     return cell(value)
 
 
-def _constant(column: Column, value: object, where: str) -> Rule:
-    return Rule(Source(f"{column.name} (from the mapping)", parts=(_value(column, value, where),)))
+def _constant(column: Column, value: object, where: str) -> ColumnRule:
+    return ColumnRule(Source(f"{column.name} (from the mapping)", parts=(_value(column, value, where),)))
 
 
-def _rule(column: Column, value: Any, where: str) -> Rule:
+def _rule(column: Column, value: Any, where: str) -> ColumnRule:
     settings: dict[str, Any] = {"from": value} if isinstance(value, str | list) else value
     _check(where, settings, _RULE)
     if ("from" in settings) == ("template" in settings):
@@ -173,4 +140,4 @@ def _rule(column: Column, value: Any, where: str) -> Rule:
         percent=settings.get("percent", False),
         month_day=settings.get("month", ""),
     )
-    return Rule(source, tuple(headings), tuple(template), settings.get("optional", False))
+    return ColumnRule(source, tuple(headings), tuple(template), settings.get("optional", False))

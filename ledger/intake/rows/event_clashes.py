@@ -1,4 +1,4 @@
-"""What an import's new events look like beside the rest: a clash that is refused, or a doubt that is worth a notice."""
+"""What an import's new events look like beside the rest: a clash that is refused, or one that is worth a warning."""
 
 from __future__ import annotations
 
@@ -12,7 +12,7 @@ from ledger.store.store import Store
 UNNUMBERED = "ref >= 'row-' AND ref < 'row.'"
 
 
-def doubts(store: Store, first_event: int, problems: Problems) -> Iterator[str]:
+def clashes(store: Store, first_event: int, problems: Problems) -> Iterator[str]:
     """Notices about the events from a number on."""
     yield from _rival_reserves(store, first_event, problems)
     yield from _resent(store, first_event)

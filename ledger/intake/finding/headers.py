@@ -8,11 +8,11 @@ from dataclasses import dataclass, replace
 from functools import lru_cache
 
 from ledger.intake import limits
-from ledger.intake.grids import Figure, Grid, NotATable, Row, Unreadable, quoted
-from ledger.intake.mapping import Layout, Rule, plain_layout
-from ledger.intake.numerals import currencies_of
-from ledger.intake.plans import Plan, Source
+from ledger.intake.files.grids import Grid, NotATable, NumberCell, Row, Unreadable, quoted
+from ledger.intake.finding.layouts import ColumnRule, Layout, plain_layout
+from ledger.intake.finding.plans import Plan, Source
 from ledger.intake.schema import NUMBERS, SCHEMAS, key, nearest, snake_case
+from ledger.intake.values.numerals import currencies_of
 from postings.events import IMPORTED
 
 _UNIT = re.compile(r"(.+?)\s*(?:[(\[]\s*(?:in )?([^()\[\]]+?)\s*[)\]]|(?:\bin )?(%|[€£$¥])|[ _](?:in )?([A-Z]{3}))")
@@ -38,7 +38,7 @@ def count_known(known: frozenset[str], row: Row) -> int:
 
 
 @dataclass
-class _Fit:
+class _HeaderFit:
     """How well one row serves as the header of one layout."""
 
     layout: Layout
@@ -64,7 +64,7 @@ class _Fit:
         whole = [place for place, text in enumerate(self.row) if _split(text)[1] and key(text) == key(heading)]
         return whole or self.places.get(key(heading), [])
 
-    def _source(self, name: str, rule: Rule) -> Source | None:
+    def _source(self, name: str, rule: ColumnRule) -> Source | None:
         source = rule.source
         for heading in rule.headings:
             if places := self._find(heading):
@@ -81,11 +81,11 @@ class _Fit:
         if name in self.constants and not source.parts:
             value = self.constants[name]
             number = self.layout.schema.columns[name].holds in NUMBERS
-            value = Figure(value) if number and re.fullmatch(r"-?[0-9]+\.[0-9]+", value) else value
+            value = NumberCell(value) if number and re.fullmatch(r"-?[0-9]+\.[0-9]+", value) else value
             return Source(f"{name} (from --set)", parts=(value,), month_day=source.month_day)
         return source if source.parts else None
 
-    def _output(self, rules: Mapping[str, Rule]) -> dict[str, Source]:
+    def _output(self, rules: Mapping[str, ColumnRule]) -> dict[str, Source]:
         output = {name: source for name, rule in rules.items() if (source := self._source(name, rule))}
         needed = [name for name, rule in rules.items() if not rule.optional and name not in output]
         for name in needed + self.layout.schema.lacking(output):
@@ -98,7 +98,7 @@ class _Fit:
         missing = len(self.lacking) - len(self.misspelt)
         return self.score >= 2 and missing <= 1 or self.score >= 3 and missing <= max(2, self.score - 1)
 
-    def outweighs(self, other: _Fit) -> bool:
+    def outweighs(self, other: _HeaderFit) -> bool:
         """Whether the header more likely means this layout, which it does not quite fit, than one that it does.
 
         Events that lack a column can still hold every column of groups, and fx every column of rates.
@@ -126,7 +126,7 @@ def recognise(grid: Grid, layouts: Sequence[Layout], constants: Mapping[str, str
     """Find the header, or raise NotATable. What is nearly a table raises Unreadable, so that it is never skipped."""
     head = grid.head()
     known = known_headings(layouts)
-    near: list[_Fit] = []
+    near: list[_HeaderFit] = []
     for at, row in enumerate(head):
         if not count_known(known, row):
             continue
@@ -134,7 +134,7 @@ def recognise(grid: Grid, layouts: Sequence[Layout], constants: Mapping[str, str
             raise Unreadable(f"the table has more than the limit of {limits.COLUMNS:,} columns", at + grid.first_row)
         if _is_our_listing(row):
             raise NotATable("it is a listing that subledger wrote, whose events the ledger already holds")
-        fits = [fit for layout in layouts if (fit := _Fit(layout, at, row, constants)).used]
+        fits = [fit for layout in layouts if (fit := _HeaderFit(layout, at, row, constants)).used]
         if whole := [fit for fit in fits if not fit.lacking]:
             best = max(whole, key=lambda fit: fit.score)
             if whole[0].layout.name and whole[0].used - best.used:
@@ -154,12 +154,12 @@ def _is_our_listing(row: Row) -> bool:
     return journal or (names[:4] == ["event", "date", "type", "amount"] and "source" in names[4:6])
 
 
-def _refusal(grid: Grid, head: list[Row], layouts: Sequence[Layout], near: list[_Fit]) -> Unreadable:
+def _refusal(grid: Grid, head: list[Row], layouts: Sequence[Layout], near: list[_HeaderFit]) -> Unreadable:
     wanted = list(dict.fromkeys(layout.schema.kind for layout in layouts))
     best = max(near, key=lambda fit: (fit.is_near, fit.score - len(fit.lacking)), default=None)
     if best and not (best.is_near and len(best.lacking) == 1):
         for kind in SCHEMAS.keys() - wanted:
-            if not _Fit(plain_layout(kind), best.at, best.row, {}).lacking:
+            if not _HeaderFit(plain_layout(kind), best.at, best.row, {}).lacking:
                 return NotATable(f"it is a table for another command. Here {best.complaint()}")
     if best and best.is_near:
         return Unreadable(best.complaint(), best.at + grid.first_row)
@@ -179,7 +179,7 @@ def _refusal(grid: Grid, head: list[Row], layouts: Sequence[Layout], near: list[
     return NotATable(f"no row names the columns of a table ({needs}). For another layout, give --mapping")
 
 
-def _plan(grid: Grid, head: list[Row], fit: _Fit, notices: list[str]) -> Plan:
+def _plan(grid: Grid, head: list[Row], fit: _HeaderFit, notices: list[str]) -> Plan:
     layout, number = fit.layout, fit.at + grid.first_row
     headings = [text.strip("\ufeff").strip() for text in fit.row]
     while not headings[-1]:

@@ -7,7 +7,7 @@ from decimal import Decimal
 from typing import Any
 
 from ledger.errors import Problems
-from ledger.intake.receipt import Receipt
+from ledger.intake.rows.receipt import Receipt
 from ledger.store.queries import standing
 from ledger.store.store import Store
 from postings.money import currency_named

@@ -12,7 +12,7 @@ from ledger.intake import limits
 Row = Sequence[str]
 
 
-class Figure(str):
+class NumberCell(str):
     """A cell that held a real number, so its point is a decimal point whatever the text around it uses."""
 
     __slots__ = ()
@@ -41,7 +41,7 @@ class Grid:
     name = ""
     first_row = 1  # 0 where the header is no row of the source
     separator = ""  # of a delimited text file
-    typed = False  # whether a cell may be a Figure
+    typed = False  # whether a cell may be a NumberCell
     ends_mid_line = False
 
     def rows(self) -> Iterator[Row]:
@@ -71,9 +71,9 @@ def cell(value: object) -> str:
         return "TRUE" if value else "FALSE"
     if isinstance(value, float):
         # A double holds 15 digits, and the rest is noise that a spreadsheet hides too.
-        return Figure(f"{value:.15g}")
+        return NumberCell(f"{value:.15g}")
     if isinstance(value, int | Decimal):
-        return Figure(Decimal(value))
+        return NumberCell(Decimal(value))
     if isinstance(value, datetime):
         return value.date().isoformat() if value.time() == time() else value.isoformat(" ")
     return value.isoformat() if isinstance(value, date) else str(value)

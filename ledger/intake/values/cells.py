@@ -10,11 +10,19 @@ from functools import cache, partial
 from typing import Any
 
 from ledger.intake import limits, schema
-from ledger.intake.conventions import DateOrder, DecimalMark
-from ledger.intake.grids import BadValue, Figure, Grid, quoted
-from ledger.intake.numerals import EXACT, check_size, currencies_of, minor_units, plain, read_numeral, refuse_shortened
-from ledger.intake.plans import Source
+from ledger.intake.files.grids import BadValue, Grid, NumberCell, quoted
+from ledger.intake.finding.plans import Source
 from ledger.intake.schema import Column, key
+from ledger.intake.values.conventions import DateOrder, DecimalMark
+from ledger.intake.values.numerals import (
+    EXACT,
+    check_size,
+    currencies_of,
+    minor_units,
+    plain,
+    read_numeral,
+    refuse_shortened,
+)
 from postings.money import MAX_AMOUNT, Currency
 
 Fault = Callable[[int, str], None]  # a row's index, and the cause
@@ -52,7 +60,7 @@ def _checked(text: str) -> str:
         )
     if clean.startswith("#") and _ERROR.fullmatch(clean):
         raise BadValue(f"the cell holds the spreadsheet error {clean}")
-    return text if type(text) is Figure else clean
+    return text if type(text) is NumberCell else clean
 
 
 def tidy_column(cells: Sequence[str]) -> list[str | None] | None:
@@ -101,7 +109,7 @@ def _choices(column: Column) -> dict[str, str]:
     return words | {other: word for other, word in schema.OTHER_WORDS.items() if word in column.choices}
 
 
-class Cells:
+class CellReader:
     """Reads the columns of one table, under its decimal mark and date order."""
 
     def __init__(self, grid: Grid, mark: DecimalMark, order: DateOrder, rounding: bool) -> None:
@@ -128,7 +136,7 @@ class Cells:
         if column.holds == schema.AMOUNT and (figures := self._plain_figures(column, source, cells)) is not None:
             return figures
         each = currencies * len(cells) if len(currencies) == 1 else currencies
-        # A Figure equals the same characters typed as text, but may not mean the same.
+        # A NumberCell equals the same characters typed as text, but may not mean the same.
         keys = list(zip(cells, each, map(type, cells), strict=True))
         return read_each(keys, lambda cell: self._number(column, source, cell[0], cell[1]), fault, {})
 
@@ -156,7 +164,7 @@ class Cells:
         joined = "\n" + "\n".join(cells)
         if self._grid.typed or source.place is None:
             mark = "."
-            if any(text and type(text) is not Figure for text in cells):
+            if any(text and type(text) is not NumberCell for text in cells):
                 return None
         else:
             mark = self._mark.mark or ("," if "," in joined else ".")

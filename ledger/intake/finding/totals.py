@@ -6,12 +6,12 @@ from bisect import bisect_left
 from collections.abc import Iterable, Iterator, Sequence
 from decimal import Decimal
 
-from ledger.intake.body import HEADER, Aside, Block, Report
-from ledger.intake.conventions import DecimalMark
-from ledger.intake.grids import BadValue, quoted
-from ledger.intake.numerals import EXACT, is_noise, read_numeral
-from ledger.intake.plans import Plan
+from ledger.intake.files.grids import BadValue, quoted
+from ledger.intake.finding.body import HEADER, Block, Report, TotalRow
+from ledger.intake.finding.plans import Plan
 from ledger.intake.schema import GROUPED, MONEY, SUMMED
+from ledger.intake.values.conventions import DecimalMark
+from ledger.intake.values.numerals import EXACT, is_noise, read_numeral
 
 
 class _Tally:
@@ -43,24 +43,24 @@ class Totals:
         self._tallies = {place: _Tally() for place in self._columns}
 
     def check(self, blocks: Iterable[Block]) -> None:
-        above: list[Aside] = []  # totals that stand before any data
+        above: list[TotalRow] = []  # totals that stand before any data
         started = False
         for block in blocks:
             done = 0
-            for aside in block.asides:
-                upto = bisect_left(block.rows, aside.row)
+            for total_row in block.total_rows:
+                upto = bisect_left(block.rows, total_row.row)
                 self._add(block.columns, done, upto)
                 done = upto
-                if aside.level != HEADER and (started or upto):
-                    self._compare(aside)
-                elif aside.level != HEADER:
-                    above.append(aside)
+                if total_row.level != HEADER and (started or upto):
+                    self._compare(total_row)
+                elif total_row.level != HEADER:
+                    above.append(total_row)
                 for tally in self._tallies.values():
-                    tally.mark(aside.level)
+                    tally.mark(total_row.level)
             self._add(block.columns, done, len(block.rows))
             started = started or bool(block.rows)
-        for aside in above:
-            self._compare(aside._replace(level=HEADER))
+        for total_row in above:
+            self._compare(total_row._replace(level=HEADER))
 
     def _value(self, text: str, place: int) -> Decimal:
         column = self._columns[place]
@@ -84,47 +84,47 @@ class Totals:
                 if self._digits is not None:
                     tally.rounded = EXACT.add(tally.rounded, self._round(value, self._digits))
 
-    def _compare(self, aside: Aside) -> None:
-        stated = {place: aside.cells[place] for place in self._columns if aside.cells[place].strip()}
-        if not stated and not aside.labelled:
-            self._report("the row has a number, but none of the other cells that it needs", aside.row, "")
+    def _compare(self, total_row: TotalRow) -> None:
+        stated = {place: total_row.cells[place] for place in self._columns if total_row.cells[place].strip()}
+        if not stated and not total_row.labelled:
+            self._report("the row has a number, but none of the other cells that it needs", total_row.row, "")
         elif not stated and self._columns:
-            self._compare_stray(aside)
+            self._compare_stray(total_row)
         for place, text in stated.items():
             try:
-                if cause := self._disagreement(aside, place, text):
-                    self._report(cause, aside.row, self._plan.headings[place])
+                if cause := self._disagreement(total_row, place, text):
+                    self._report(cause, total_row.row, self._plan.headings[place])
             except BadValue as error:
-                self._report(f"the total {error}", aside.row, self._plan.headings[place])
+                self._report(f"the total {error}", total_row.row, self._plan.headings[place])
 
-    def _compare_stray(self, aside: Aside) -> None:
+    def _compare_stray(self, total_row: TotalRow) -> None:
         """A lone figure outside the columns of amounts is the total of the first of them, or a count of rows."""
         place = min(self._columns)
         kept = self._plan.extras.values()
-        label, *rest = [(at, text) for at, text in enumerate(aside.cells) if text.strip()]
+        label, *rest = [(at, text) for at, text in enumerate(total_row.cells) if text.strip()]
         figures = [text for at, text in rest if at not in kept] or label[1].split(":")[1:]
         try:
-            if len(figures) == 1 and (cause := self._disagreement(aside, place, figures[0])):
-                counts = (str(count) for count, _, _ in self._tallies[place].spans(aside.level))
+            if len(figures) == 1 and (cause := self._disagreement(total_row, place, figures[0])):
+                counts = (str(count) for count, _, _ in self._tallies[place].spans(total_row.level))
                 if figures[0].strip() not in counts:
-                    self._report(cause, aside.row, self._plan.headings[place])
+                    self._report(cause, total_row.row, self._plan.headings[place])
         except BadValue:
             return  # words, not a figure
 
-    def _disagreement(self, aside: Aside, place: int, text: str) -> str | None:
+    def _disagreement(self, total_row: TotalRow, place: int, text: str) -> str | None:
         total = self._value(text, place)
         tally = self._tallies[place]
         digits = self._digits if self._columns[place].holds == MONEY else max(2, -int(total.as_tuple().exponent))
-        for count, exact, rounded in tally.spans(aside.level):
+        for count, exact, rounded in tally.spans(total_row.level):
             gap = EXACT.scaleb(EXACT.subtract(exact, total), 2)
             agrees = is_noise(gap, EXACT.scaleb(exact, 2))
             if digits is not None:
                 agrees = agrees or total == self._round(exact, digits) or (bool(rounded) and total == rounded)
-            if agrees and (aside.labelled or count > 1):
+            if agrees and (total_row.labelled or count > 1):
                 return None
-        if not aside.labelled:
+        if not total_row.labelled:
             return f"the row has only the figure {quoted(text)}, which is not the total of the rows above it"
-        count, exact, _ = next(tally.spans(aside.level))
+        count, exact, _ = next(tally.spans(total_row.level))
         return (
             f"the total row says {total:,f}, but the {count:,} rows that it covers add up to {exact:,f}: "
             f"a difference of {EXACT.subtract(total, exact):,f}"

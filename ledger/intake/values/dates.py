@@ -8,7 +8,7 @@ from calendar import monthrange
 from datetime import date, timedelta
 from functools import cache
 
-from ledger.intake.grids import BadValue, quoted
+from ledger.intake.files.grids import BadValue, quoted
 from postings.events import FIRST_YEAR, LAST_YEAR
 
 ORDERS = ("dmy", "mdy", "ymd")

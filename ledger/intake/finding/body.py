@@ -7,8 +7,8 @@ from collections.abc import Callable, Iterator, Sequence
 from itertools import compress
 from typing import NamedTuple
 
-from ledger.intake.grids import Grid, Row, quoted
-from ledger.intake.plans import Plan
+from ledger.intake.files.grids import Grid, Row, quoted
+from ledger.intake.finding.plans import Plan
 from ledger.intake.schema import CODE, DATE, GROUPED, NUMBERS, key
 
 Report = Callable[[str, int | None, str], None]  # cause, row, column
@@ -29,7 +29,7 @@ _LEAD = re.compile(r"\D{0,5}\d+")
 _TAIL = re.compile(r"\d{1,3}(?:\.\d+)?\)?")
 
 
-class Aside(NamedTuple):
+class TotalRow(NamedTuple):
     """A total row, or a repeated header."""
 
     row: int
@@ -41,7 +41,7 @@ class Aside(NamedTuple):
 class Block(NamedTuple):
     rows: list[int]
     columns: list[Sequence[str]]
-    asides: list[Aside]
+    total_rows: list[TotalRow]
 
 
 class Body:
@@ -72,9 +72,9 @@ class Body:
             if set(map(len, batch)) != {self._width}:
                 self._square(batch, rows, keep)
             columns: list[Sequence[str]] = list(zip(*batch, strict=True))
-            asides: list[Aside] = []
+            total_rows: list[TotalRow] = []
             for index in sorted(self._suspects(columns)):
-                keep[index] = keep[index] and self._is_data(rows[index], batch[index], asides)
+                keep[index] = keep[index] and self._is_data(rows[index], batch[index], total_rows)
             self._find_split_amounts(columns, rows, keep)
             cut_short = rows[-1] if short and keep[-1] and len(batch) > 1 else None
             if not all(keep):
@@ -82,7 +82,7 @@ class Body:
             for place in self._unnamed:
                 if any(columns[place]):
                     self._note(f"column {place + 1} has no heading, and was not read")
-            yield Block(rows, columns, asides)
+            yield Block(rows, columns, total_rows)
         if cut_short and self._grid.ends_mid_line:
             self._report("the file stops part-way through this row, so it may have been cut short", cut_short, "")
 
@@ -156,23 +156,23 @@ class Body:
                 suspects.update(index for index, text in enumerate(columns[place]) if not text)
         return suspects
 
-    def _is_data(self, number: int, row: Row, asides: list[Aside]) -> bool:
+    def _is_data(self, number: int, row: Row, total_rows: list[TotalRow]) -> bool:
         filled = {place: text.strip() for place, text in enumerate(row) if text.strip()}
         if not any(character.isalnum() for text in filled.values() for character in text):
             return False
         if key(row[min(self._required, default=0)][:200]) in self._keys:
             keys = [key(text[:200]) for text in row]
             if keys == self._keys:
-                asides.append(Aside(number, HEADER, row))
+                total_rows.append(TotalRow(number, HEADER, row))
                 return False
             if sorted(keys) == sorted(self._keys):
                 self._report("the header is repeated with its columns in another order. Split the file", number, "")
                 return False
         level = self._total_level(filled)
         if level is not None:
-            asides.append(Aside(number, level, row))
+            total_rows.append(TotalRow(number, level, row))
         elif self._required.difference(self._numbers) and filled.keys() <= self._numbers.keys():
-            asides.append(Aside(number, NAMED_TOTAL, row, labelled=False))
+            total_rows.append(TotalRow(number, NAMED_TOTAL, row, labelled=False))
         elif self._is_note(row):
             self._note(f"row {number} was taken as a note, and not read: {quoted(' '.join(filled.values()))}")
         else:

@@ -9,9 +9,9 @@ from collections.abc import Callable, Iterator
 from datetime import date
 from decimal import Decimal
 
-from ledger.intake.dates import ORDERS, read_date
-from ledger.intake.grids import BadValue, quoted
-from ledger.intake.numerals import Numeral, plain, read_numeral
+from ledger.intake.files.grids import BadValue, quoted
+from ledger.intake.values.dates import ORDERS, read_date
+from ledger.intake.values.numerals import Numeral, plain, read_numeral
 
 _MARKS = {".": "a decimal point", ",": "a decimal comma"}
 _ORDERS = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}

@@ -7,16 +7,16 @@ from typing import Any
 
 from chart_of_accounts import suggest
 from ledger.errors import Problems
-from ledger.intake.tables import Chunk, Table
+from ledger.intake.tables import Chunk, InputTable
 from ledger.store.writing import Writer
 from postings.money import Currency
 
 
 class Receipt:
-    def __init__(self, writer: Writer, table: Table, problems: Problems) -> None:
+    def __init__(self, writer: Writer, table: InputTable, problems: Problems) -> None:
         self.writer, self.store, self.table, self.problems = writer, writer.store, table, problems
         self.added = self.skipped = self.late = 0
-        self._doubts: dict[str, list[int]] = {}  # the first row, and how many
+        self._warnings: dict[str, list[int]] = {}  # the first row, and how many
         # The source is stored with its first new row, so a file that adds nothing leaves no trace.
         self.source_id = writer.next_id("source")
 
@@ -43,12 +43,12 @@ class Receipt:
     def fault(self, row: int | None, column: str, cause: str) -> None:
         self.problems.add(cause, self.table.name, row, self.table.header(column) if column else "")
 
-    def doubt(self, row: int, cause: str) -> None:
+    def warn(self, row: int, cause: str) -> None:
         """Accept a row, and say why it looks odd."""
-        self._doubts.setdefault(cause, [row, 0])[1] += 1
+        self._warnings.setdefault(cause, [row, 0])[1] += 1
 
     def notices(self) -> Iterator[str]:
-        for cause, (row, count) in self._doubts.items():
+        for cause, (row, count) in self._warnings.items():
             yield f"{self.table.name}, row {row}{f' and {count - 1:,} more' * (count > 1)}: {cause}"
 
     def unknown_group(self, name: str) -> str:

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from chart_of_accounts import suggest
-from ledger.intake.receipt import Receipt
+from ledger.intake.rows.receipt import Receipt
 from ledger.intake.tables import Chunk
 from ledger.store.queries import place_of
 from ledger.store.writing import as_json
@@ -79,7 +79,7 @@ class EventRows:
         if any(earliest < starts[name] for name in set(columns["group"])):
             for row, day, name, kind in zip(*(columns[c] for c in ("row", "date", "group", "type")), strict=True):
                 if kind in INCURRED and day < starts[name]:
-                    self.receipt.doubt(row, "the claim is dated before its group's cover starts.")
+                    self.receipt.warn(row, "the claim is dated before its group's cover starts.")
         self.receipt.store_rows("event", stored)
 
     def _faults(self, columns: Columns, blank: list[Any]) -> Iterator[tuple[int, Fault]]:

@@ -13,8 +13,8 @@ from pathlib import Path
 from typing import Any, TextIO
 
 from ledger.intake import limits
-from ledger.intake.encodings import marked_encoding, settle_encoding
-from ledger.intake.grids import Figure, Grid, NotATable, Row, Unreadable, cell
+from ledger.intake.files.encodings import marked_encoding, settle_encoding
+from ledger.intake.files.grids import Grid, NotATable, NumberCell, Row, Unreadable, cell
 from ledger.intake.schema import key
 
 SEPARATORS = ",;\t|"
@@ -128,7 +128,7 @@ def _object(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     return record
 
 
-_DECODER = json.JSONDecoder(parse_float=Figure, parse_int=Figure, parse_constant=str, object_pairs_hook=_object)
+_DECODER = json.JSONDecoder(parse_float=NumberCell, parse_int=NumberCell, parse_constant=str, object_pairs_hook=_object)
 
 
 def _record(line: str, number: int) -> dict[str, Any]:

@@ -13,8 +13,8 @@ from xml.etree import ElementTree
 from python_calamine import CalamineSheet, CalamineWorkbook, SheetTypeEnum
 
 from ledger.intake import limits
-from ledger.intake.cells import UNCALCULATED
-from ledger.intake.grids import Grid, NotATable, Row, Unreadable, cell
+from ledger.intake.files.grids import Grid, NotATable, Row, Unreadable, cell
+from ledger.intake.values.cells import UNCALCULATED
 
 _PLACE = re.compile(rb"""<(?:\w+:)?c\s[^>]*?\br=["']([A-Z]+)([0-9]+)["'][^>]*(?<!/)>""")
 _SUSPECT = re.compile(rb"""<(?:\w+:)?f[\s>/]|\bt=["']e["']""")

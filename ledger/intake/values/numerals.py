@@ -8,7 +8,7 @@ from decimal import ROUND_HALF_UP, Context, Decimal
 from functools import cache
 from typing import NamedTuple
 
-from ledger.intake.grids import BadValue, Figure, quoted
+from ledger.intake.files.grids import BadValue, NumberCell, quoted
 from postings.money import MAX_AMOUNT, Currency
 
 LONGEST = 400
@@ -76,7 +76,7 @@ def read_numeral(text: str, grouped: bool = True) -> Numeral:
     """Take a number apart. `grouped` is false for a rate or a term, where 4.125 cannot be thousands."""
     if len(text) > LONGEST:
         raise BadValue(f"{quoted(text)} is too long to be a number")
-    if type(text) is Figure and _PLAIN.fullmatch(text):
+    if type(text) is NumberCell and _PLAIN.fullmatch(text):
         return Numeral({"": Decimal(text)})
     tidy = text.strip() if text.isascii() else _tidied(text)
     parts = _PARTS.fullmatch(tidy)
@@ -146,7 +146,7 @@ def _around(text: str, before: str, after: str) -> tuple[list[str], bool, str]:
 
 def refuse_shortened(text: str) -> None:
     """A spreadsheet saves a wide number as it shows it, 1.23E+08, and the other digits are gone."""
-    found = type(text) is not Figure and _SHORTENED.fullmatch(text.strip())
+    found = type(text) is not NumberCell and _SHORTENED.fullmatch(text.strip())
     if found and int(found[2]) > max(5, len(found[1] or "")):
         raise BadValue(f"{quoted(text)} looks shortened by a spreadsheet, so digits may be lost. Write it in full")
 

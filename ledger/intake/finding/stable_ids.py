@@ -15,7 +15,7 @@ _DATE = re.compile(r"([0-9]{1,4})[-/.]([0-9]{1,2})[-/.]([0-9]{1,4})")
 _NUMBER = re.compile(r"(-?[0-9][0-9.,' ]*?)(?:[.,]([0-9]{1,2}))?")
 
 
-def _gist(text: str) -> str:
+def _unformatted(text: str) -> str:
     """What stays the same in an extra column when a spreadsheet saves its dates and numbers another way."""
     if len(text) > 30 or not text[-1].isdigit():
         return text
@@ -50,7 +50,9 @@ class StableIds:
             ["" if value is None else f"{name}={value}\0" for value in columns[name]]
             for name in sorted(columns.keys() - {"id"})
         ]
-        parts += [[f"+{name}={_gist(text)}\0" if text else "" for text in extras[name]] for name in sorted(extras)]
+        parts += [
+            [f"+{name}={_unformatted(text)}\0" if text else "" for text in extras[name]] for name in sorted(extras)
+        ]
         hashes = {
             index: sha256("".join(row).encode()).hexdigest()[:20]
             for index, row in enumerate(zip(*parts, strict=True))

@@ -10,15 +10,15 @@ from json.encoder import encode_basestring
 from typing import Any, NamedTuple
 
 from ledger.errors import Problems
-from ledger.intake.body import HEADER, Block, Body
-from ledger.intake.cells import Cells, read_each, tidy, tidy_column
-from ledger.intake.conventions import DateOrder, DecimalMark
-from ledger.intake.grids import Grid, Unreadable, quoted
-from ledger.intake.plans import Plan, Source
+from ledger.intake.files.grids import Grid, Unreadable, quoted
+from ledger.intake.finding.body import HEADER, Block, Body
+from ledger.intake.finding.plans import Plan, Source
+from ledger.intake.finding.stable_ids import StableIds
+from ledger.intake.finding.totals import Totals
 from ledger.intake.schema import AMOUNT, CURRENCY_CHECKED, DATE, GROUPED, MONEY, NUMBERS
-from ledger.intake.stable_ids import StableIds
 from ledger.intake.tables import Chunk, CurrencyOf, ReadOptions
-from ledger.intake.totals import Totals
+from ledger.intake.values.cells import CellReader, read_each, tidy, tidy_column
+from ledger.intake.values.conventions import DateOrder, DecimalMark
 from postings.money import Currency
 
 _NOTES_SHOWN = 5
@@ -28,17 +28,17 @@ Columns = dict[str, list[Any]]
 Faults = dict[tuple[int, str, str], None]  # a row's index in its block, column and cause; in order, once each
 
 
-class _Made(NamedTuple):
+class _OutputRows(NamedTuple):
     """The rows that one output of the plan made from a block."""
 
     indexes: Sequence[int]
     columns: Columns
 
-    def only(self, keep: Sequence[object]) -> _Made:
+    def only(self, keep: Sequence[object]) -> _OutputRows:
         if all(keep):
             return self
         columns = {name: list(compress(values, keep)) for name, values in self.columns.items()}
-        return _Made(list(compress(self.indexes, keep)), columns)
+        return _OutputRows(list(compress(self.indexes, keep)), columns)
 
 
 @dataclass
@@ -64,13 +64,13 @@ class FoundTable:
 
     def chunks(self, currency_of: CurrencyOf) -> Iterator[Chunk]:
         mark = DecimalMark(self.options.decimal_mark, self._number_cells)
-        cells = Cells(self.grid, mark, DateOrder(self.options.date_order, self._date_cells), self.options.round)
+        cells = CellReader(self.grid, mark, DateOrder(self.options.date_order, self._date_cells), self.options.round)
         self.ids.start(self.name)
         self._faults = 0
         has_totals = False
         try:
             for block in Body(self.grid, self.plan, self._report, self._note).blocks():
-                has_totals = has_totals or any(aside.level != HEADER for aside in block.asides)
+                has_totals = has_totals or any(total_row.level != HEADER for total_row in block.total_rows)
                 if block.rows and (chunk := self._chunk(block, cells, currency_of)).rows:
                     yield chunk
             # A row that could not be read would put the totals out too, and one fault should be told once.
@@ -96,7 +96,7 @@ class FoundTable:
     def _number_cells(self) -> Iterator[tuple[str, bool]]:
         for block in self._again():
             for place, column in self.plan.holding(NUMBERS).items():
-                texts = (*block.columns[place], *(aside.cells[place] for aside in block.asides))
+                texts = (*block.columns[place], *(total_row.cells[place] for total_row in block.total_rows))
                 yield from ((text, column.holds in GROUPED) for text in texts)
 
     def _date_cells(self) -> Iterator[str]:
@@ -104,7 +104,7 @@ class FoundTable:
         for block in self._again():
             yield from dict.fromkeys(text for source in sources for text in source.cells(block.columns))
 
-    def _chunk(self, block: Block, cells: Cells, currency_of: CurrencyOf) -> Chunk:
+    def _chunk(self, block: Block, cells: CellReader, currency_of: CurrencyOf) -> Chunk:
         faults: Faults = {}
         made = [self._make(output, block, cells, currency_of, faults) for output in self.plan.outputs]
         extras = {}
@@ -126,18 +126,18 @@ class FoundTable:
         return Chunk(rows, whole.columns, _as_json(extras) if extras else None)
 
     def _make(
-        self, output: dict[str, Source], block: Block, cells: Cells, currency_of: CurrencyOf, faults: Faults
-    ) -> _Made:
+        self, output: dict[str, Source], block: Block, cells: CellReader, currency_of: CurrencyOf, faults: Faults
+    ) -> _OutputRows:
         schema = self.plan.schema
         indexes: Sequence[int] = range(len(block.rows))
         raw = {name: source.cells(block.columns) for name, source in output.items()}
         if self.plan.sparse and schema.figure:
             figures = [raw[name] for name in raw if name == schema.figure or schema.columns[name].holds == MONEY]
             filled = ["".join(row).strip() for row in zip(*figures, strict=True)]
-            indexes, kept = _Made(indexes, {name: list(texts) for name, texts in raw.items()}).only(filled)
+            indexes, kept = _OutputRows(indexes, {name: list(texts) for name, texts in raw.items()}).only(filled)
             raw = dict(kept)
         if not indexes:
-            return _Made([], {name: [] for name in output if not self._only_checked(name)})
+            return _OutputRows([], {name: [] for name in output if not self._only_checked(name)})
         fault = {name: partial(_record, faults, indexes, source.heading) for name, source in output.items()}
         numbers = [name for name in output if schema.columns[name].holds in NUMBERS]
         values = {
@@ -156,7 +156,7 @@ class FoundTable:
                 own = currencies[index % len(currencies)].code
                 if code and code != own:
                     fault["currency"](index, f"the row is in {quoted(code)}, but its group's currency is {own}")
-        made = _Made(indexes, values)
+        made = _OutputRows(indexes, values)
         if self.plan.sparse and self.kind == "events":
             sizes = zip(*(values[name] for name in numbers), strict=True)
             # A reserve is a balance, so a zero says something: that the claim is settled.
@@ -168,7 +168,7 @@ class FoundTable:
     def _only_checked(self, column: str) -> bool:
         return column == "currency" and self.kind in CURRENCY_CHECKED
 
-    def _interleave(self, made: list[_Made]) -> _Made:
+    def _interleave(self, made: list[_OutputRows]) -> _OutputRows:
         """Put what several outputs made back in the file's order."""
         ids = [output.get("id") for output in self.plan.outputs]
         for number, part in enumerate(made):
@@ -180,7 +180,7 @@ class FoundTable:
         for name in dict.fromkeys(name for part in made for name in part.columns):
             values = [value for part in made for value in part.columns.get(name) or [None] * len(part.indexes)]
             columns[name] = [values[position] for position in order]
-        return _Made(sorted(indexes), columns)
+        return _OutputRows(sorted(indexes), columns)
 
 
 def _record(faults: Faults, indexes: Sequence[int], column: str, index: int, cause: str) -> None:

@@ -1,0 +1,1 @@
+"""Files, sheets and DataFrames, each brought to one form: a grid of text cells."""

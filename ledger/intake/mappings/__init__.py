@@ -1,0 +1,1 @@
+"""Mappings, which describe a source system's own layout."""
