@@ -14,12 +14,12 @@ from flask import Flask, Response, make_response, render_template, request
 from werkzeug.exceptions import HTTPException
 
 from ledger.errors import LedgerBusy, LedgerError
-from ledger.page import frame
+from ledger.page import navigation
 from ledger.page.blocks import Notice, Page
 from ledger.page.downloads import download
-from ledger.page.grid import draw, shown
+from ledger.page.drawn_tables import draw, shown
+from ledger.page.page_request import NotFound, PageRequest
 from ledger.page.views import accounts, entry, figure, groups, journal, overview, statements
-from ledger.page.visit import NotFound, Visit
 from ledger.store.store import Store
 
 WAIT_SECONDS = 1.0
@@ -99,11 +99,11 @@ def _answer(ledger: Path, view: Callable[..., Page], **named: Any) -> Response:
     try:
         store = Store(ledger, read_only=True, wait=WAIT_SECONDS)
         with closing(store.db), store.reading():
-            visit = Visit(store, request.path, request.args.to_dict())
-            around = frame.around(visit)
+            page_request = PageRequest(store, request.path, request.args.to_dict())
+            around = navigation.for_page(page_request)
             try:
-                page = view(visit, **named)
-                return download(visit, page) if visit.downloading else _render(page, around)
+                page = view(page_request, **named)
+                return download(page_request, page) if page_request.downloading else _render(page, around)
             except LedgerBusy:
                 raise
             except LedgerError as error:
@@ -122,12 +122,12 @@ def _refuse(error: HTTPException) -> Response:
     return _trouble(status, REFUSALS.get(status, error.name))
 
 
-def _trouble(status: int, message: str, around: frame.Frame | None = None) -> Response:
+def _trouble(status: int, message: str, around: navigation.Navigation | None = None) -> Response:
     notice = Notice(message, "busy" if status == 503 else "error", "Back to the overview", "/")
     response = _render(Page(TROUBLES.get(status, TROUBLES[400]), "", [notice], filtered=status == 400), around)
     response.status_code = status
     return response
 
 
-def _render(page: Page, around: frame.Frame | None) -> Response:
-    return make_response(render_template("page.html", page=page, frame=around))
+def _render(page: Page, around: navigation.Navigation | None) -> Response:
+    return make_response(render_template("page.html", page=page, navigation=around))

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from typing import ClassVar, NamedTuple
 
 from ledger.page.charts import Drawing
-from ledger.page.visit import PAGE_SIZE, NotFound, Visit
+from ledger.page.page_request import PAGE_SIZE, NotFound, PageRequest
 from ledger.reports.table import Cell, Table
 
 NOTHING = "Nothing was posted here for these filters."
@@ -16,13 +16,13 @@ PLURALS = {"entry": "entries"}
 Linker = Callable[[Mapping[str, Cell], str], str | None]
 
 
-class Link(NamedTuple):
+class Hyperlink(NamedTuple):
     text: str
     href: str | None
     current: bool = False
 
 
-class Fact(NamedTuple):
+class Detail(NamedTuple):
     label: str
     value: Cell
     href: str | None = None
@@ -31,18 +31,19 @@ class Fact(NamedTuple):
 
 class Pager(NamedTuple):
     words: str
-    links: list[Link]
+    links: list[Hyperlink]
 
 
-def pager(visit: Visit, what: str, count: int | None, more: bool = False, key: str = "page") -> Pager:
+def pager(request: PageRequest, what: str, count: int | None, more: bool = False, key: str = "page") -> Pager:
     """Where a count would be slow to find, `more` says whether another page follows."""
-    page = visit.number(key)
+    page = request.number(key)
     last = page + more if count is None else max(1, -(-count // PAGE_SIZE))
     if page > last:
         raise NotFound(f"There is no page {page:,}. The last is page {last:,}.")
     steps = {"First": 1, "Previous": page - 1, "Next": page + 1} | ({} if count is None else {"Last": last})
     links = [
-        Link(text, visit.here(**{key: to}) if 1 <= to <= last and to != page else None) for text, to in steps.items()
+        Hyperlink(text, request.here(**{key: to}) if 1 <= to <= last and to != page else None)
+        for text, to in steps.items()
     ]
     words = what if count is None else f"{count:,} {what if count == 1 else PLURALS.get(what, what + 's')}"
     if last > 1:
@@ -51,7 +52,7 @@ def pager(visit: Visit, what: str, count: int | None, more: bool = False, key: s
 
 
 @dataclass
-class Sheet:
+class TableCard:
     """A table. When downloading, a view gives all of its rows and not one page."""
 
     table: Table
@@ -72,10 +73,10 @@ class Picture:
 
 
 @dataclass
-class Facts:
+class Details:
     title: str
-    facts: Sequence[Fact]
-    kind: str = "facts"  # or tiles, strip or remarks
+    details: Sequence[Detail]
+    kind: str = "details"  # or tiles, strip or remarks
 
 
 @dataclass
@@ -104,7 +105,7 @@ class Choice(NamedTuple):
     hint: str = ""
 
 
-Block = Sheet | Picture | Facts | Steps | Notice
+Block = TableCard | Picture | Details | Steps | Notice
 
 
 @dataclass
@@ -113,13 +114,13 @@ class Page:
     subtitle: str
     blocks: list[Block]
     choices: Sequence[Choice] = ()
-    tabs: Sequence[Sequence[Link]] = ()
-    back: Link | None = None
+    tabs: Sequence[Sequence[Hyperlink]] = ()
+    back: Hyperlink | None = None
     filtered: bool = True  # whether the filters apply to it
 
     def numbered(self) -> Iterator[tuple[int, Block]]:
         """Each block, with the number by which a download names it if it is a table."""
         number = 0
         for block in self.blocks:
-            number += isinstance(block, Sheet)
+            number += isinstance(block, TableCard)
             yield number, block

@@ -11,18 +11,18 @@ from flask import Response, send_file
 
 from ledger.errors import LedgerError
 from ledger.output.delimited import write_csv
-from ledger.page.blocks import Page, Sheet
-from ledger.page.visit import NotFound, Visit
+from ledger.page.blocks import Page, TableCard
+from ledger.page.page_request import NotFound, PageRequest
 
 KINDS = {"csv": "text/csv", "xlsx": "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"}
 
 
-def download(visit: Visit, page: Page) -> Response:
+def download(request: PageRequest, page: Page) -> Response:
     """Written to a temporary file, so that memory stays level and a slow browser does not hold the ledger."""
-    form, number = visit.query["format"], visit.number("table")
+    form, number = request.query["format"], request.number("table")
     if form not in KINDS:
         raise LedgerError(f"{form!r} is not a format to download. Choose from: {', '.join(KINDS)}.")
-    sheets = [block for block in page.blocks if isinstance(block, Sheet)]
+    sheets = [block for block in page.blocks if isinstance(block, TableCard)]
     if number > len(sheets):
         raise NotFound(f"This page has no table {number}.")
     table = sheets[number - 1].table

@@ -9,7 +9,7 @@ from itertools import islice
 from typing import Any
 
 from ledger.page.lines import Lines
-from ledger.page.visit import PAGE_SIZE
+from ledger.page.page_request import PAGE_SIZE
 from ledger.reports.balances import Balances, Term
 from ledger.reports.journal import SEARCHED, read_search
 from ledger.reports.scope import Scope

@@ -5,14 +5,14 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import replace
 
-from ledger.page.blocks import Block, Picture, Sheet
+from ledger.page.blocks import Block, Picture, TableCard
 from ledger.page.charts import Series, columns, waterfall
-from ledger.page.frame import TRIAL_BALANCE
-from ledger.page.reports import Report
+from ledger.page.navigation import TRIAL_BALANCE
+from ledger.page.page_request import PageRequest
+from ledger.page.reports import LinkedReport
 from ledger.page.run_off import RUN_OFF
-from ledger.page.visit import Visit
 
-Charted = tuple[Picture, Sheet]
+Charted = tuple[Picture, TableCard]
 # Lines of the statements, and the colour of each in the style sheet.
 RESULT = {
     "premiums_earned": 0,
@@ -41,7 +41,7 @@ def gallery(*charted: Charted) -> list[Block]:
     return [*(picture for picture, _ in charted), *(sheet for picture, sheet in charted if picture.chart)]
 
 
-def _stacked(report: Report, title: str, lines: dict[str, int], net: str = "") -> Charted:
+def _stacked(report: LinkedReport, title: str, lines: dict[str, int], net: str = "") -> Charted:
     series = [report.series(line, f"c{colour}") for line, colour in lines.items()]
     chart = columns(
         [period.name for period in report.periods], series, True, report.series(net, "net") if net else None
@@ -49,43 +49,43 @@ def _stacked(report: Report, title: str, lines: dict[str, int], net: str = "") -
     return Picture(title, chart), report.excerpt(title, list(lines), net)
 
 
-def _abreast(report: Report, title: str, lines: Sequence[str], signs: Sequence[int]) -> Charted:
+def _abreast(report: LinkedReport, title: str, lines: Sequence[str], signs: Sequence[int]) -> Charted:
     """Costs are drawn upwards too, to stand beside what pays for them."""
     series = [report.series(*each) for each in zip(lines, ("c0", "c7", "c3"), signs, strict=False)]
     return Picture(title, columns([period.name for period in report.periods], series)), report.excerpt(title, lines)
 
 
-def result(income: Report) -> Charted:
+def result(income: LinkedReport) -> Charted:
     return _stacked(income, "Result by period", RESULT, "profit")
 
 
-def liability(position: Report) -> Charted:
+def liability(position: LinkedReport) -> Charted:
     return _stacked(position, "Liability by period", LIABILITY, "liability")
 
 
-def premiums_and_claims(visit: Visit, by: str, held: bool) -> Charted:
+def premiums_and_claims(request: PageRequest, by: str, held: bool) -> Charted:
     if held:
-        report = Report(visit, "revenue-held", by)
+        report = LinkedReport(request, "revenue-held", by)
         return _abreast(report, "Premiums allocated against recoveries", ("premium_allocated", "recoveries"), (-1, 1))
-    report = Report(visit, "earned-premium", by)
+    report = LinkedReport(request, "earned-premium", by)
     title = f"{report.rows['premiums_earned'].label} against claims"
     return _abreast(report, title, ("premiums_earned", "claims_incurred", "claim_revisions"), (1, -1, -1))
 
 
-def components(visit: Visit, by: str, held: bool) -> Charted:
+def components(request: PageRequest, by: str, held: bool) -> Charted:
     if not held:
-        return _stacked(Report(visit, "position", by), "Liability by component", COMPONENTS, "liability")
+        return _stacked(LinkedReport(request, "position", by), "Liability by component", COMPONENTS, "liability")
     # The statement of position has one line for reinsurance, so its components are its accounts.
-    report = Report(visit, TRIAL_BALANCE, by)
-    codes = [code for code in visit.store.chart.codes(["reinsurance_asset"]) if code in report.rows]
+    report = LinkedReport(request, TRIAL_BALANCE, by)
+    codes = [code for code in request.store.chart.codes(["reinsurance_asset"]) if code in report.rows]
     picture, sheet = _stacked(report, "Asset by component", {c: n % len(COMPONENTS) for n, c in enumerate(codes)})
     sheet.table.hidden = ("account", "opening", "debit", "credit", "closing")
     sheet.table.headings = {**sheet.table.headings, "name": ""}
     return picture, sheet
 
 
-def margin(visit: Visit, by: str) -> Charted:
-    report = Report(visit, RUN_OFF, by)
+def margin(request: PageRequest, by: str) -> Charted:
+    report = LinkedReport(request, RUN_OFF, by)
     headings = report.statement.columns
     ahead = [column for column, heading in headings.items() if column != heading]
     yearly = all(headings[column].isdigit() for column in ahead)
@@ -99,8 +99,11 @@ def margin(visit: Visit, by: str) -> Charted:
     return picture, replace(report.sheet(), marks=dict.fromkeys(ahead, "projected"))
 
 
-def opening_to_closing(visit: Visit, held: bool) -> Charted:
-    report, title = Report(visit, "coverage-and-claims-held" if held else "roll-forward"), "From opening to closing"
+def opening_to_closing(request: PageRequest, held: bool) -> Charted:
+    report, title = (
+        LinkedReport(request, "coverage-and-claims-held" if held else "roll-forward"),
+        "From opening to closing",
+    )
     steps = [step for row in report.statement.rows if row.style != "total" and (step := report.point(row.line))]
     points = [report.point("opening"), *(step for step in steps if step.amount), report.point("closing")]
     return Picture(title, waterfall(list(filter(None, points)))), report.sheet(title)

@@ -5,11 +5,11 @@ from __future__ import annotations
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
 
-from ledger.page.blocks import Fact, Sheet
+from ledger.page.blocks import Detail, TableCard
 from ledger.page.charts import Point, Series
-from ledger.page.frame import TRIAL_BALANCE
+from ledger.page.navigation import TRIAL_BALANCE
+from ledger.page.page_request import NotFound, PageRequest
 from ledger.page.run_off import RUN_OFF, run_off
-from ledger.page.visit import NotFound, Visit
 from ledger.reports import accounts, catalogue
 from ledger.reports.figures import AMOUNT, Row, Statement
 from ledger.reports.scope import periods_of
@@ -18,21 +18,21 @@ from ledger.reports.table import Cell
 BRIDGE = "bridge"
 
 
-class Report:
-    def __init__(self, visit: Visit, name: str, by: str | None = None, other: str | None = None) -> None:
+class LinkedReport:
+    def __init__(self, request: PageRequest, name: str, by: str | None = None, other: str | None = None) -> None:
         if name not in (*catalogue.STATEMENTS, *catalogue.DISCLOSURES, TRIAL_BALANCE, RUN_OFF, BRIDGE):
             raise NotFound(f"There is no report {name!r}. The menu lists them all.")
-        self.visit, self.name, self.by, self.other = visit, name, by, other
+        self.request, self.name, self.by, self.other = request, name, by, other
         # A reader opens many figures of one statement, and a triangle reads every claim's lines.
-        kept = visit.path == "/figure" or name.startswith("claims-")
-        self.statement = visit.remember((name, visit.scope, by, other), self._build) if kept else self._build()
+        kept = request.path == "/figure" or name.startswith("claims-")
+        self.statement = request.remember((name, request.scope, by, other), self._build) if kept else self._build()
         self.rows = {row.line: row for row in self.statement.rows}
-        self.periods = periods_of(visit.store, visit.scope, by) if by else []
+        self.periods = periods_of(request.store, request.scope, by) if by else []
 
     def _build(self) -> Statement:
-        balances, scope = self.visit.balances, self.visit.scope
+        balances, scope = self.request.balances, self.request.scope
         if self.name == BRIDGE:
-            return catalogue.bridge(balances, scope, balances.store.book_id(self.other or self.visit.needed("other")))
+            return catalogue.bridge(balances, scope, balances.store.book_id(self.other or self.request.needed("other")))
         if self.other:
             return catalogue.compare(balances, self.name, scope, balances.store.book_id(self.other))
         if self.name == TRIAL_BALANCE:
@@ -42,7 +42,7 @@ class Report:
         return catalogue.build(balances, self.name, scope, self.by)
 
     def href(self, line: object, column: str = AMOUNT) -> str:
-        return self.visit.link("/figure", report=self.name, line=line, column=column, by=self.by, other=self.other)
+        return self.request.link("/figure", report=self.name, line=line, column=column, by=self.by, other=self.other)
 
     def point(self, line: str, column: str = AMOUNT, label: str = "", sign: int = 1) -> Point | None:
         if (figure := self.statement.figure(line, column)) is None:
@@ -57,26 +57,26 @@ class Report:
         points = [self.point(line, period.name, period.name, sign) for period in self.periods]
         return Series(self.rows[line].label, points, look)
 
-    def fact(self, line: str, column: str = AMOUNT, label: str = "", note: str = "") -> Fact:
+    def detail(self, line: str, column: str = AMOUNT, label: str = "", note: str = "") -> Detail:
         """A trial balance has no row for an account that is nil throughout."""
         point = self.point(line, column, label) or Point(label, self.statement.currency.decimal(0))
-        return Fact(*point, note)
+        return Detail(*point, note)
 
-    def excerpt(self, title: str, lines: Iterable[str], total: str = "") -> Sheet:
+    def excerpt(self, title: str, lines: Iterable[str], total: str = "") -> TableCard:
         """Some of the lines, with the one that adds them up."""
         rows = [self.rows[line]._replace(style="") for line in lines]
         rows += [self.rows[total]] if total else []
         return self.sheet(title, replace(self.statement, rows=rows, notes=()))
 
-    def sheet(self, title: str = "", statement: Statement | None = None) -> Sheet:
+    def sheet(self, title: str = "", statement: Statement | None = None) -> TableCard:
         statement = statement or self.statement
         table = statement.table()
         table.title = title or table.title
         if all(row.empty for row in statement.rows):
             table.styles = ["empty"] * len(statement.rows)
-        closes = self.visit.store.closes(self.visit.scope.as_at)
+        closes = self.request.store.closes(self.request.scope.as_at)
         marks = {period.name: "open" for period in self.periods if not closes or period.end > closes[-1].end}
-        return Sheet(table, self._link, marks=marks, look="statement")
+        return TableCard(table, self._link, marks=marks, look="statement")
 
     def _link(self, row: Mapping[str, Cell], column: str) -> str | None:
         line = row[self.statement.keys[0]]

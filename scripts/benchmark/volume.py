@@ -51,7 +51,7 @@ def memory(bench: Bench) -> Iterator[Row]:
 def page(bench: Bench) -> Iterator[Row]:
     """The page, from request to last byte"""
     from ledger.page import create_app
-    from ledger.page.visit import PAGE_SIZE
+    from ledger.page.page_request import PAGE_SIZE
 
     count = max(bench.events)
     client = create_app(bench.general(count).path).test_client()

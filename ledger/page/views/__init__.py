@@ -1,1 +1,1 @@
-"""One function for each page. It takes a visit and gives the blocks to draw."""
+"""One function for each page. It takes the request and gives the blocks to draw."""

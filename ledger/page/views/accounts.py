@@ -5,11 +5,11 @@ from __future__ import annotations
 from collections.abc import Iterator, Mapping
 from itertools import islice
 
-from ledger.page.blocks import Facts, Page, Sheet, pager
-from ledger.page.frame import TRIAL_BALANCE
+from ledger.page.blocks import Details, Page, TableCard, pager
 from ledger.page.lines import Line, Lines, particulars
-from ledger.page.reports import Report
-from ledger.page.visit import PAGE_SIZE, NotFound, Visit
+from ledger.page.navigation import TRIAL_BALANCE
+from ledger.page.page_request import PAGE_SIZE, NotFound, PageRequest
+from ledger.page.reports import LinkedReport
 from ledger.reports.balances import Term
 from ledger.reports.scope import describe
 from ledger.reports.table import Cell, Table
@@ -18,37 +18,39 @@ PARTICULARS = ("date", "entry", "event", "type", "group")
 ENDS = {"opening": "Opening balance", "debit": "Debits", "credit": "Credits", "closing": "Closing balance"}
 
 
-def chart(visit: Visit) -> Page:
-    store, balances = visit.store, Report(visit, TRIAL_BALANCE)
+def chart(request: PageRequest) -> Page:
+    store, balances = request.store, LinkedReport(request, TRIAL_BALANCE)
     rows = [
         (
             each.code,
             each.name,
             each.type,
             each.description,
-            balances.fact(each.code, "closing").value if each.code in balances.rows else None,
+            balances.detail(each.code, "closing").value if each.code in balances.rows else None,
         )
         for each in store.chart
     ]
 
     def link(row: Mapping[str, Cell], column: str) -> str | None:
         return {
-            "name": visit.link("/account", code=row["account"]),
+            "name": request.link("/account", code=row["account"]),
             "balance": balances.href(row["account"], "closing"),
         }.get(column)
 
     table = Table("Chart of accounts", ("account", "name", "type", "description", "balance"), rows)
-    return Page(table.title, f"{describe(store, visit.scope, True)}; credit balances in brackets", [Sheet(table, link)])
+    return Page(
+        table.title, f"{describe(store, request.scope, True)}; credit balances in brackets", [TableCard(table, link)]
+    )
 
 
-def account(visit: Visit) -> Page:
-    store, scope, code = visit.store, visit.scope, visit.needed("code")
+def account(request: PageRequest) -> Page:
+    store, scope, code = request.store, request.scope, request.needed("code")
     if not (found := store.chart.find(code)):
         raise NotFound(f"There is no account {code!r}. Accounts, in the menu, lists the chart.")
-    money, balances = store.settings.currency.decimal, Report(visit, TRIAL_BALANCE)
+    money, balances = store.settings.currency.decimal, LinkedReport(request, TRIAL_BALANCE)
     term = Term(scope, (found.code,))
-    lines, opening = Lines(visit.balances, [term]), visit.balances.value(term._replace(scope=scope.before()))
-    page: Iterator[Line] = lines.after() if visit.downloading else islice(lines.after(visit.skipped), PAGE_SIZE)
+    lines, opening = Lines(request.balances, [term]), request.balances.value(term._replace(scope=scope.before()))
+    page: Iterator[Line] = lines.after() if request.downloading else islice(lines.after(request.skipped), PAGE_SIZE)
 
     def rows() -> Iterator[tuple[Cell, ...]]:
         def carried(words: str, balance: int) -> tuple[Cell, ...]:
@@ -67,6 +69,6 @@ def account(visit: Visit) -> Page:
     table = Table(
         title, (*PARTICULARS, "debit", "credit", "balance"), rows(), notes=[found.description] * bool(found.description)
     )
-    tiles = Facts("", [balances.fact(found.code, column, label) for column, label in ENDS.items()], "tiles")
-    sheet = Sheet(table, pager=pager(visit, "line", lines.count), kind="t_account")
+    tiles = Details("", [balances.detail(found.code, column, label) for column, label in ENDS.items()], "tiles")
+    sheet = TableCard(table, pager=pager(request, "line", lines.count), kind="t_account")
     return Page(title, f"{describe(store, scope)}; credit balances in brackets", [tiles, sheet])

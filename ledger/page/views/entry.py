@@ -6,8 +6,8 @@ import re
 from datetime import date
 
 from ledger.errors import LedgerError
-from ledger.page.blocks import Block, Fact, Facts, Page, Sheet, Steps
-from ledger.page.visit import NotFound, Visit
+from ledger.page.blocks import Block, Detail, Details, Page, Steps, TableCard
+from ledger.page.page_request import NotFound, PageRequest
 from ledger.reports.explain import Explanation, explain, find_event
 from ledger.reports.table import Cell
 from ledger.store.queries import entry_id, listed, standing
@@ -39,70 +39,70 @@ NOTED = {
 }
 
 
-def entry(visit: Visit) -> Page:
-    store, number = visit.store, _number(visit, "J")
+def entry(request: PageRequest) -> Page:
+    store, number = request.store, _number(request, "J")
     if not (book := store.one("SELECT book_id FROM entry WHERE id = ?", number)):
-        raise NotFound(f"There is no entry {visit.query['id']!r}. The journal's search finds an id.")
+        raise NotFound(f"There is no entry {request.query['id']!r}. The journal's search finds an id.")
     # Written in full, so that an event whose own id looks like an entry's is not taken for it.
     found = explain(store, f"entry:J{number:015}", store.books[book].name)
-    return _explained(visit, found, f"Entry {entry_id(number)}", f"Book {store.books[book].name}. {found.title}")
+    return _explained(request, found, f"Entry {entry_id(number)}", f"Book {store.books[book].name}. {found.title}")
 
 
-def event(visit: Visit) -> Page:
-    text = visit.needed("id")
+def event(request: PageRequest) -> Page:
+    text = request.needed("id")
     try:
-        find_event(visit.store, text)
+        find_event(request.store, text)
     except LedgerError:
         raise NotFound(f"There is no event {text!r}. The journal's search finds an id.") from None
-    found = explain(visit.store, text)
-    return _explained(visit, found, f"Event {found.event}", str(found.about["type"]))
+    found = explain(request.store, text)
+    return _explained(request, found, f"Event {found.event}", str(found.about["type"]))
 
 
-def _number(visit: Visit, letter: str) -> int:
-    found = re.fullmatch(f"{letter}?([0-9]{{1,15}})", visit.needed("id"), re.IGNORECASE)
+def _number(request: PageRequest, letter: str) -> int:
+    found = re.fullmatch(f"{letter}?([0-9]{{1,15}})", request.needed("id"), re.IGNORECASE)
     return int(found[1]) if found else 0
 
 
-def _fact(visit: Visit, name: str, value: Cell) -> Fact:
-    href = visit.link("/event", id=value) if name in EVENTS else None
-    href = visit.link("/group", group=value, portfolio=None) if name == "group" else href
+def _detail(request: PageRequest, name: str, value: Cell) -> Detail:
+    href = request.link("/event", id=value) if name in EVENTS else None
+    href = request.link("/group", group=value, portfolio=None) if name == "group" else href
     label = "File SHA-256" if name == "file sha256" else name[0].upper() + name[1:].replace("_", " ")
-    return Fact(label, value, href)
+    return Detail(label, value, href)
 
 
-def _explained(visit: Visit, found: Explanation, title: str, subtitle: str) -> Page:
-    own = [Fact("Id", found.event, visit.link("/event", id=found.event) if visit.path == "/entry" else None)]
-    own += [_fact(visit, name, value) for name, value in found.about.items() if name not in PROVENANCE]
-    origin = [_fact(visit, name, found.about[name]) for name in PROVENANCE if name in found.about]
+def _explained(request: PageRequest, found: Explanation, title: str, subtitle: str) -> Page:
+    own = [Detail("Id", found.event, request.link("/event", id=found.event) if request.path == "/entry" else None)]
+    own += [_detail(request, name, value) for name, value in found.about.items() if name not in PROVENANCE]
+    origin = [_detail(request, name, found.about[name]) for name in PROVENANCE if name in found.about]
     blocks: list[Block] = [
-        Facts("Event", own),
-        Facts("Source row" if "file sha256" in found.about else "Source", origin),
+        Details("Event", own),
+        Details("Source row" if "file sha256" in found.about else "Source", origin),
     ]
     blocks += [Steps("Workings", found.formula)] * bool(found.formula)
-    blocks += [Sheet(table, empty="There are none.") for table in found.tables]
+    blocks += [TableCard(table, empty="There are none.") for table in found.tables]
     return Page(title, subtitle, blocks, filtered=False)
 
 
-def memorandum(visit: Visit) -> Page:
+def memorandum(request: PageRequest) -> Page:
     from ledger.reports.workings import FEEDS, estimates_table, events_table
     from postings.measurement.formulas import Formula
 
-    store, number = visit.store, _number(visit, "M")
+    store, number = request.store, _number(request, "M")
     row = store.records(
         "SELECT m.*, period_start, period_end, c.action_id AS closed_by, actor, at FROM memorandum m"
         " JOIN period_close c ON c.id = close_id JOIN action a ON a.id = m.action_id WHERE m.id = ?",
         number,
     ).fetchone()
     if not row:
-        raise NotFound(f"There is no memorandum {visit.query['id']!r}.")
+        raise NotFound(f"There is no memorandum {request.query['id']!r}.")
     group, home = store.versions[row["group_id"]], store.settings.currency
     close = Close(row["close_id"], row["closed_by"], *map(date.fromisoformat, (row["period_start"], row["period_end"])))
     about: dict[str, Cell] = {"date": row["date"], "group": group.name, "kind": row["kind"]}
     about |= {f"amount in {group.currency.code}": group.currency.decimal(row["original"])}
     about |= {f"amount in {home.code}": home.decimal(row["amount"])}
     origin = [
-        Fact("Source", f"close of {close.end}"),
-        Fact("Recorded", f"by {row['actor']} at {row['at']} (action {row['action_id']})"),
+        Detail("Source", f"close of {close.end}"),
+        Detail("Recorded", f"by {row['actor']} at {row['at']} (action {row['action_id']})"),
     ]
     words, kinds = NOTED[row["kind"]]
     fed = f"e.type IN {listed(FEEDS.get(kinds, ()))} AND {standing(close.action_id)}"
@@ -112,9 +112,9 @@ def memorandum(visit: Visit) -> Page:
         events_table(store, "The period's events that fed it", group, fed, str(close.start), str(close.end)),
     ]
     blocks: list[Block] = [
-        Facts("Memorandum", [_fact(visit, *pair) for pair in about.items()]),
-        Facts("Source", origin),
+        Details("Memorandum", [_detail(request, *pair) for pair in about.items()]),
+        Details("Source", origin),
         Steps("Workings", [words, "It moves no account."]),
-        *(Sheet(table) for table in tables if table.rows),
+        *(TableCard(table) for table in tables if table.rows),
     ]
     return Page(f"Memorandum M{number}", f"Book {store.books[row['book_id']].name}", blocks, filtered=False)

@@ -6,11 +6,11 @@ from collections.abc import Iterator, Mapping, Sequence
 from datetime import date
 from itertools import islice
 
-from ledger.page.blocks import Block, Fact, Facts, Link, Notice, Page, Sheet, pager
+from ledger.page.blocks import Block, Detail, Details, Hyperlink, Notice, Page, TableCard, pager
 from ledger.page.lines import Lines, particulars
-from ledger.page.reports import Report
+from ledger.page.page_request import PAGE_SIZE, NotFound, PageRequest
+from ledger.page.reports import LinkedReport
 from ledger.page.run_off import RUN_OFF
-from ledger.page.visit import PAGE_SIZE, NotFound, Visit
 from ledger.reports.balances import Term, memoranda_of, rules_for
 from ledger.reports.figures import AMOUNT, Figure, Part
 from ledger.reports.scope import describe
@@ -20,49 +20,55 @@ PARTICULARS = ("date", "entry", "book", "event", "type", "group", "account", "so
 SIGNS = "Each amount has the sign with which it counts in the figure."
 
 
-def figure(visit: Visit) -> Page:
-    given = visit.query.get
-    report = Report(visit, visit.needed("report"), given("by"), given("other"))
-    statement, line, column = report.statement, visit.needed("line"), given("column", AMOUNT)
+def figure(request: PageRequest) -> Page:
+    given = request.query.get
+    report = LinkedReport(request, request.needed("report"), given("by"), given("other"))
+    statement, line, column = report.statement, request.needed("line"), given("column", AMOUNT)
     if (found := statement.figure(line, column)) is None:
         raise NotFound(f"With these filters, {statement.title} has no figure on line {line!r} in column {column!r}.")
-    title, heading, back = report.rows[line].label, statement.columns[column], Link(statement.title, _origin(report))
+    title, heading, back = (
+        report.rows[line].label,
+        statement.columns[column],
+        Hyperlink(statement.title, _origin(report)),
+    )
     if label := given("part"):
-        back = Link(title, visit.here(part=None, account=None, type=None))
+        back = Hyperlink(title, request.here(part=None, account=None, type=None))
         found, title, heading = _part(found, label).of, f"Margin of {label}", ""
     terms = [term for term in found.terms if not term.memoranda]
     noted = [term for term in found.terms if term.memoranda]
     if account := given("account"):
-        back, kind = Link(title, visit.here(account=None, type=None)), visit.needed("type")
-        terms, noted, title = _narrowed(visit, terms, account, kind), [], f"{title}: {kind} on account {account}"
-    lines = Lines(visit.balances, terms)
+        back, kind = Hyperlink(title, request.here(account=None, type=None)), request.needed("type")
+        terms, noted, title = _narrowed(request, terms, account, kind), [], f"{title}: {kind} on account {account}"
+    lines = Lines(request.balances, terms)
     amount = lines.amount if account else found.amount
     blocks: list[Block] = []
     if lines.count:
-        blocks += [_subtotals(visit, lines)] * (not account) + [_lines(visit, lines, terms)]
+        blocks += [_subtotals(request, lines)] * (not account) + [_lines(request, lines, terms)]
     if noted:
-        blocks += _memoranda(visit, noted)
+        blocks += _memoranda(request, noted)
     if found.parts:
-        blocks.append(_parts(visit, found.parts))
+        blocks.append(_parts(request, found.parts))
     blocks = blocks or [Notice("Nothing lies behind this figure: no line was posted to it for these filters.")]
-    tile = Fact(heading or "Amount", statement.currency.decimal(amount))
+    tile = Detail(heading or "Amount", statement.currency.decimal(amount))
     # A column or a part may not exist under other filters, so those are changed on the statement.
-    return Page(title, _dates(report, column, found), [Facts("", [tile], "tiles"), *blocks], back=back, filtered=False)
+    return Page(
+        title, _dates(report, column, found), [Details("", [tile], "tiles"), *blocks], back=back, filtered=False
+    )
 
 
-def _dates(report: Report, column: str, found: Figure) -> str:
+def _dates(report: LinkedReport, column: str, found: Figure) -> str:
     """A period's figure says its own dates, not those of the whole statement."""
     if not (period := next((period for period in report.periods if period.name == column), None)):
         return report.statement.subtitle
     balance = all(term.scope.start is None and term.scope.end == period.end for term in found.terms)
-    return describe(report.visit.store, report.visit.scope.over(period), balance)
+    return describe(report.request.store, report.request.scope.over(period), balance)
 
 
-def _origin(report: Report) -> str:
-    visit = report.visit
+def _origin(report: LinkedReport) -> str:
+    request = report.request
     if report.other:
-        return visit.link("/compare", other=report.other, report=report.name if report.name != "bridge" else None)
-    return visit.link("/group" if report.name == RUN_OFF else f"/reports/{report.name}", by=report.by)
+        return request.link("/compare", other=report.other, report=report.name if report.name != "bridge" else None)
+    return request.link("/group" if report.name == RUN_OFF else f"/reports/{report.name}", by=report.by)
 
 
 def _part(found: Figure, label: str) -> Part:
@@ -71,8 +77,8 @@ def _part(found: Figure, label: str) -> Part:
     raise NotFound(f"This figure has no part for {label!r}.")
 
 
-def _narrowed(visit: Visit, terms: Sequence[Term], account: str, kind: str) -> list[Term]:
-    rules = rules_for(visit.store, [kind])
+def _narrowed(request: PageRequest, terms: Sequence[Term], account: str, kind: str) -> list[Term]:
+    rules = rules_for(request.store, [kind])
     return [
         term._replace(accounts=(account,), rules=rules if term.rules is None else rules & term.rules)
         for term in terms
@@ -80,8 +86,8 @@ def _narrowed(visit: Visit, terms: Sequence[Term], account: str, kind: str) -> l
     ]
 
 
-def _subtotals(visit: Visit, lines: Lines) -> Sheet:
-    money, chart = visit.store.settings.currency.decimal, visit.store.chart
+def _subtotals(request: PageRequest, lines: Lines) -> TableCard:
+    money, chart = request.store.settings.currency.decimal, request.store.chart
     rows = [
         (code, chart.by_code[code].name, kind, count, money(lines.amounts[code, kind]))
         for (code, kind), count in sorted(lines.counts.items())
@@ -91,28 +97,28 @@ def _subtotals(visit: Visit, lines: Lines) -> Sheet:
 
     def link(row: Mapping[str, Cell], column: str) -> str | None:
         return (
-            visit.here(account=row["account"], type=row["type"], noted=None)
+            request.here(account=row["account"], type=row["type"], noted=None)
             if column == AMOUNT and row["type"]
             else None
         )
 
-    return Sheet(table, link)
+    return TableCard(table, link)
 
 
-def _lines(visit: Visit, lines: Lines, terms: Sequence[Term]) -> Sheet:
-    store, money = visit.store, visit.store.settings.currency.decimal
-    found = lines.after() if visit.downloading else islice(lines.after(visit.skipped), PAGE_SIZE)
+def _lines(request: PageRequest, lines: Lines, terms: Sequence[Term]) -> TableCard:
+    store, money = request.store, request.store.settings.currency.decimal
+    found = lines.after() if request.downloading else islice(lines.after(request.skipped), PAGE_SIZE)
     rows = ((*particulars(store, line, PARTICULARS), money(line.amount), money(line.running)) for line in found)
     one_book = len({term.scope.book for term in terms}) == 1
     table = Table(
         "Journal lines", (*PARTICULARS, AMOUNT, "running_total"), rows, hidden=["book"] * one_book, notes=[SIGNS]
     )
     table.footer = [("Total", *[None] * (len(PARTICULARS) - 1), money(lines.amount), None)]
-    return Sheet(table, pager=pager(visit, "line", lines.count))
+    return TableCard(table, pager=pager(request, "line", lines.count))
 
 
-def _memoranda(visit: Visit, terms: Sequence[Term]) -> list[Sheet]:
-    store, money = visit.store, visit.store.settings.currency.decimal
+def _memoranda(request: PageRequest, terms: Sequence[Term]) -> list[TableCard]:
+    store, money = request.store, request.store.settings.currency.decimal
     sources = [(term.sign, *memoranda_of(store, term)) for term in terms]
     count = sum(store.one(f"SELECT count(*) FROM memorandum m WHERE {sql}", *values) for _, sql, values in sources)
 
@@ -125,22 +131,22 @@ def _memoranda(visit: Visit, terms: Sequence[Term]) -> list[Sheet]:
 
     def link(row: Mapping[str, Cell], column: str) -> str | None:
         opens = column in ("memorandum", AMOUNT) and row["memorandum"]
-        return visit.link("/memorandum", id=row["memorandum"]) if opens else None
+        return request.link("/memorandum", id=row["memorandum"]) if opens else None
 
-    skipped = (visit.number("noted") - 1) * PAGE_SIZE
+    skipped = (request.number("noted") - 1) * PAGE_SIZE
     table = Table(
         "Amounts noted by the close",
         ("date", "memorandum", "book", "group", "kind", AMOUNT),
-        rows() if visit.downloading else islice(rows(), skipped, skipped + PAGE_SIZE),
-        footer=[("Total", None, None, None, None, money(sum(map(visit.balances.value, terms))))],
+        rows() if request.downloading else islice(rows(), skipped, skipped + PAGE_SIZE),
+        footer=[("Total", None, None, None, None, money(sum(map(request.balances.value, terms))))],
         notes=[f"These come from the estimates and move no account. {SIGNS}"],
     )
-    return [Sheet(table, link, pager=pager(visit, "amount", count, key="noted"))] if count else []
+    return [TableCard(table, link, pager=pager(request, "amount", count, key="noted"))] if count else []
 
 
-def _parts(visit: Visit, parts: Sequence[Part]) -> Sheet:
-    money = visit.store.settings.currency.decimal
-    page = parts if visit.downloading else parts[visit.skipped : visit.skipped + PAGE_SIZE]
+def _parts(request: PageRequest, parts: Sequence[Part]) -> TableCard:
+    money = request.store.settings.currency.decimal
+    page = parts if request.downloading else parts[request.skipped : request.skipped + PAGE_SIZE]
     table = Table(
         "Shares of each group's margin",
         ("group", "margin", "share", AMOUNT),
@@ -150,6 +156,6 @@ def _parts(visit: Visit, parts: Sequence[Part]) -> Sheet:
     )
 
     def link(row: Mapping[str, Cell], column: str) -> str | None:
-        return visit.here(part=row["group"]) if column in ("margin", AMOUNT) and row["margin"] is not None else None
+        return request.here(part=row["group"]) if column in ("margin", AMOUNT) and row["margin"] is not None else None
 
-    return Sheet(table, link, pager=pager(visit, "share", len(parts)))
+    return TableCard(table, link, pager=pager(request, "share", len(parts)))

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from ledger.page.blocks import Choice, Page, Pager, Sheet, pager
+from ledger.page.blocks import Choice, Page, Pager, TableCard, pager
 from ledger.page.entries import in_order, matching
-from ledger.page.visit import PAGE_SIZE, Visit
+from ledger.page.page_request import PAGE_SIZE, PageRequest
 from ledger.reports import journal as listings
 from ledger.reports.scope import describe
 from ledger.reports.table import Cell, Table
@@ -17,20 +17,20 @@ COLUMNS = ("entry", "date", "event", "particulars", "group", "reference", "accou
 HEADINGS = {"name": "", "particulars": "Type and memo", "reference": "Policy, claim"}
 
 
-def journal(visit: Visit) -> Page:
-    store, scope, search = visit.store, visit.scope, visit.query.get("search", "")
-    if visit.downloading:
-        return Page("Journal", "", [Sheet(listings.journal(store, scope, search=search))])
+def journal(request: PageRequest) -> Page:
+    store, scope, search = request.store, request.scope, request.query.get("search", "")
+    if request.downloading:
+        return Page("Journal", "", [TableCard(listings.journal(store, scope, search=search))])
     if search:
-        entries, pages, notes = _searched(visit, search)
+        entries, pages, notes = _searched(request, search)
     else:
-        entries, count, what = in_order(visit.balances, scope, visit.skipped)
-        pages, notes = pager(visit, what, count), []
-    rows = [row for entry in entries for row in _rows(visit, entry)]
+        entries, count, what = in_order(request.balances, scope, request.skipped)
+        pages, notes = pager(request, what, count), []
+    rows = [row for entry in entries for row in _rows(request, entry)]
     styles = ["first" if row[0] else "later" for row in rows]
-    sheet = Sheet(
+    sheet = TableCard(
         Table("Journal", COLUMNS, rows, headings=HEADINGS, hidden=["of"], styles=styles, notes=notes),
-        lambda row, column: visit.link("/entry", id=row["of"]) if column in ("debit", "credit") else None,
+        lambda row, column: request.link("/entry", id=row["of"]) if column in ("debit", "credit") else None,
         pager=pages,
     )
     if search:
@@ -39,22 +39,22 @@ def journal(visit: Visit) -> Page:
     return Page("Journal", describe(store, scope), [sheet], [box])
 
 
-def _searched(visit: Visit, search: str) -> tuple[list[int], Pager, list[str]]:
-    end = min(visit.skipped + PAGE_SIZE, MOST_MATCHES)
-    found = matching(visit.store, visit.scope, search, end + 1)
+def _searched(request: PageRequest, search: str) -> tuple[list[int], Pager, list[str]]:
+    end = min(request.skipped + PAGE_SIZE, MOST_MATCHES)
+    found = matching(request.store, request.scope, search, end + 1)
     notes = ["Matches are in the order recorded."]
     if len(found) > MOST_MATCHES:
         notes.append(f"Only the first {MOST_MATCHES:,} are paged. Narrow the search, or download them all.")
     if end < len(found) <= MOST_MATCHES:
-        pages = pager(visit, f"More than {end:,} entries", None, more=True)
+        pages = pager(request, f"More than {end:,} entries", None, more=True)
     else:
-        pages = pager(visit, "entry", min(len(found), MOST_MATCHES))
-    return found[visit.skipped : end], pages, notes
+        pages = pager(request, "entry", min(len(found), MOST_MATCHES))
+    return found[request.skipped : end], pages, notes
 
 
-def _rows(visit: Visit, entry: int) -> Iterator[tuple[Cell, ...]]:
+def _rows(request: PageRequest, entry: int) -> Iterator[tuple[Cell, ...]]:
     """Every entry has two lines or more, so what it says of its event is spread over the first two."""
-    for number, line in enumerate(listings.entry_lines(visit.store, entry, entry, "").rows):
+    for number, line in enumerate(listings.entry_lines(request.store, entry, entry, "").rows):
         row = dict(zip(listings.JOURNAL, line, strict=True))
         about = [
             (row["entry"], row["date"], row["event"], row["type"], row["group"], row["policy"]),

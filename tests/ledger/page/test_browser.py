@@ -16,7 +16,9 @@ def click_figure(tab, label, heading):
 
 
 def fact(tab, label):
-    return tab.locator(".facts dl div", has=tab.locator("dt").get_by_text(label, exact=True)).locator("dd").inner_text()
+    return (
+        tab.locator(".details dl div", has=tab.locator("dt").get_by_text(label, exact=True)).locator("dd").inner_text()
+    )
 
 
 def test_a_statement_figure_reaches_its_source_row_in_two_clicks(tab, served, demo):

@@ -8,8 +8,8 @@ from itertools import chain, repeat
 from typing import NamedTuple
 
 from ledger.output.text import BLANK_IF_NIL, cell_text
-from ledger.page.blocks import Sheet
-from ledger.page.visit import Visit, address
+from ledger.page.blocks import TableCard
+from ledger.page.page_request import PageRequest, address
 from ledger.reports.table import Cell
 
 NIL = "\N{EN DASH}"
@@ -19,31 +19,31 @@ PRINTED = 7
 UNWRAPPED = 40
 
 
-class Box(NamedTuple):
+class DrawnCell(NamedTuple):
     text: str
     look: str = ""
     href: str | None = None
     mark: str = ""
 
 
-class Grid(NamedTuple):
+class DrawnTable(NamedTuple):
     columns: list[str]
-    head: list[Box]
-    body: list[tuple[str, list[Box]]]
-    foot: list[tuple[str, list[Box]]]
+    head: list[DrawnCell]
+    body: list[tuple[str, list[DrawnCell]]]
+    foot: list[tuple[str, list[DrawnCell]]]
     parts: list[list[int]]  # the columns of each printed part, if one page cannot hold them all
 
 
-def shown(cell: Cell, href: str | None = None) -> Box:
+def shown(cell: Cell, href: str | None = None) -> DrawnCell:
     text = cell_text(cell)
     if isinstance(cell, Decimal):
-        return Box(text, "n neg" if cell < 0 else "n", href) if cell else Box(NIL, "n nil", href)
+        return DrawnCell(text, "n neg" if cell < 0 else "n", href) if cell else DrawnCell(NIL, "n nil", href)
     if isinstance(cell, int | float):
-        return Box(f"{cell:,}" if isinstance(cell, int) else text, "n", href)
-    return Box(text, "long" * (len(text) > UNWRAPPED), href)
+        return DrawnCell(f"{cell:,}" if isinstance(cell, int) else text, "n", href)
+    return DrawnCell(text, "long" * (len(text) > UNWRAPPED), href)
 
 
-def draw(sheet: Sheet, visit: Visit) -> Grid:
+def draw(sheet: TableCard, request: PageRequest) -> DrawnTable:
     table, is_statement = sheet.table, "statement" in sheet.look
     styled = zip(table.rows, chain(table.styles, repeat("")), strict=False)
     rows = [(row, style) for row, style in styled if style != "empty"]
@@ -63,24 +63,26 @@ def draw(sheet: Sheet, visit: Visit) -> Grid:
         if isinstance(cell, float):
             decimals[name] = max(decimals.get(name, 0), len(f"{cell:.10f}".rstrip("0").partition(".")[2]))
 
-    def boxes(cells: Sequence[Cell], body: bool) -> list[Box]:
+    def boxes(cells: Sequence[Cell], body: bool) -> list[DrawnCell]:
         row, found = dict(zip(table.columns, cells, strict=True)), []
         for name in columns:
             if row[name] is None or (name in BLANK_IF_NIL and not row[name] and body and not is_statement):
-                found.append(Box(""))
+                found.append(DrawnCell(""))
             else:
                 href = sheet.link(row, name) if sheet.link else None
-                box = shown(row[name], href or (_usual_link(visit, row, name) if body else None))
+                box = shown(row[name], href or (_usual_link(request, row, name) if body else None))
                 found.append(
                     box._replace(text=f"{row[name]:.{decimals[name]}f}") if isinstance(row[name], float) else box
                 )
         return found
 
-    head = [Box(table.heading(name), "n" * (name in figures), None, sheet.marks.get(name, "")) for name in columns]
+    head = [
+        DrawnCell(table.heading(name), "n" * (name in figures), None, sheet.marks.get(name, "")) for name in columns
+    ]
     labels = [index for index, name in enumerate(columns) if name not in figures]
     amounts = [index for index, name in enumerate(columns) if name in figures]
     wide = is_statement and len(amounts) > PRINTED
-    return Grid(
+    return DrawnTable(
         columns,
         head,
         [(style, boxes(row, True)) for row, style in rows],
@@ -89,16 +91,16 @@ def draw(sheet: Sheet, visit: Visit) -> Grid:
     )
 
 
-def _usual_link(visit: Visit, row: Mapping[str, Cell], column: str) -> str | None:
+def _usual_link(request: PageRequest, row: Mapping[str, Cell], column: str) -> str | None:
     """Columns of these names lead to the same place in every table."""
     book = {"book": row["book"]} if row.get("book") else {}
     if column == "group":
-        return visit.link("/group", group=row["group"], portfolio=None, **book)
+        return request.link("/group", group=row["group"], portfolio=None, **book)
     if column == "account":
-        return visit.link("/account", code=row["account"], **book)
+        return request.link("/account", code=row["account"], **book)
     if column in ("entry", "event") or isinstance(row[column], Decimal):
         # An id can come again after its import was reversed, so an entry is the surer way to its event.
         for name in ("entry", "event"):
             if row.get(name):
-                return address(f"/{name}", {"id": row[name], **visit.filters})
+                return address(f"/{name}", {"id": row[name], **request.filters})
     return None

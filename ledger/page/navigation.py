@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
-from ledger.page.blocks import Link
-from ledger.page.visit import FILTERS, Visit, address
+from ledger.page.blocks import Hyperlink
+from ledger.page.page_request import FILTERS, PageRequest, address
 from ledger.reports.scope import Scope, extent
 
 # Past this many, a browser's list of suggestions is slow and no help. The list of groups has a search.
@@ -46,11 +46,11 @@ MENU = {
 PARENTS = {"/group": "/groups", "/account": "/accounts", "/entry": "/journal", "/event": "/journal"}
 
 
-class Frame(NamedTuple):
-    visit: Visit
+class Navigation(NamedTuple):
+    request: PageRequest
     name: str
     closed: str
-    menu: dict[str, list[Link]]
+    menu: dict[str, list[Hyperlink]]
     books: list[str]
     portfolios: list[str]
     groups: list[str]
@@ -59,22 +59,22 @@ class Frame(NamedTuple):
     clear: str | None
 
 
-def around(visit: Visit) -> Frame:
-    store, closes = visit.store, visit.store.closes()
-    here = f"/reports/{visit.query.get('report')}" if visit.path == "/figure" else visit.path
+def for_page(request: PageRequest) -> Navigation:
+    store, closes = request.store, request.store.closes()
+    here = f"/reports/{request.query.get('report')}" if request.path == "/figure" else request.path
     here = PARENTS.get(here, here).removesuffix("-held")
     menu = {
         heading: [
-            Link(label, visit.link(path, group=None) if path == "/groups" else visit.link(path), path == here)
+            Hyperlink(label, request.link(path, group=None) if path == "/groups" else request.link(path), path == here)
             for path, label in pages.items()
         ]
         for heading, pages in MENU.items()
     }
     groups = [name for (name,) in store.rows("SELECT DISTINCT name FROM contract_group LIMIT ?", SUGGESTED + 1)]
-    kept = {name: value for name, value in visit.query.items() if name not in (*FILTERS, "page", "format", "table")}
-    narrowed = any(name != "book" for name in visit.filters)
-    return Frame(
-        visit,
+    kept = {name: value for name, value in request.query.items() if name not in (*FILTERS, "page", "format", "table")}
+    narrowed = any(name != "book" for name in request.filters)
+    return Navigation(
+        request,
         store.settings.name or store.path.name,
         f"Closed through {closes[-1].end}" if closes else "No period is closed",
         menu,
@@ -84,14 +84,14 @@ def around(visit: Visit) -> Frame:
             for (name,) in store.rows("SELECT DISTINCT portfolio FROM contract_group WHERE portfolio != '' ORDER BY 1")
         ],
         sorted(groups) if len(groups) <= SUGGESTED else [],
-        _periods(visit),
+        _periods(request),
         kept,
-        address(visit.path, {"book": visit.filters.get("book"), **kept}) if narrowed else None,
+        address(request.path, {"book": request.filters.get("book"), **kept}) if narrowed else None,
     )
 
 
-def _periods(visit: Visit) -> list[str]:
+def _periods(request: PageRequest) -> list[str]:
     """The years and the ledger's own periods, latest first."""
-    calendar, dates = visit.store.settings.calendar, extent(visit.store, Scope(next(iter(visit.store.books))))
+    calendar, dates = request.store.settings.calendar, extent(request.store, Scope(next(iter(request.store.books))))
     found = [p.name for length in ("year", None) for p in calendar.between(*dates, length)[::-1]] if dates else []
     return list(dict.fromkeys(found))[:SUGGESTED]

@@ -39,7 +39,7 @@ def address(path: str, query: Mapping[str, object]) -> str:
     return f"{path}?{given}" if given else path
 
 
-class Visit:
+class PageRequest:
     def __init__(self, store: Store, path: str, query: Mapping[str, str]) -> None:
         self.store, self.path, self.balances = store, path, Balances(store)
         self.query = {name: value.strip() for name, value in query.items() if value.strip()}
