@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from dataclasses import dataclass, field
 
+from ledger.output.table import Table
 from ledger.reports.journal import entry_lines
-from ledger.reports.table import Table
 from ledger.store.store import Store
 
 PREVIEW_ENTRIES = 10_000

@@ -1,23 +1,27 @@
-"""`Ledger`, the thin public face. Each method imports what it needs, so that a command starts quickly."""
+"""`Ledger`, the public face of `ledger.service`. Reports are DataFrames whose money is Decimal."""
 
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping
 from pathlib import Path
 from types import TracebackType
-from typing import Any, Self
+from typing import TYPE_CHECKING, Any, Self
 
-from ledger.api.auditing import Auditing
-from ledger.api.base import PathLike
-from ledger.api.exporting import Exporting
-from ledger.api.keeping import Keeping
-from ledger.api.reading import Reading
-from ledger.api.serving import Serving
+from ledger.api.methods import action, as_frame, as_frame_with_notes, as_reconciliation, view
+from ledger.service import auditing, closing, correcting, exporting, feed, importing, maintaining, opening, reporting
+from ledger.service.files import PathLike
 from ledger.store.store import WAIT_SECONDS, Store
 
+if TYPE_CHECKING:
+    from ledger.reports.explanation import Explanation
 
-class Ledger(Keeping, Reading, Exporting, Auditing, Serving):
+
+class Ledger:
     """One ledger file. A method does all that it says, or raises `LedgerError` and writes nothing."""
+
+    def __init__(self, store: Store) -> None:
+        self._store = store
+        self.notices: list[str] = []  # from `create`
 
     @classmethod
     def create(
@@ -30,10 +34,7 @@ class Ledger(Keeping, Reading, Exporting, Auditing, Serving):
         by: str | None = None,
     ) -> Self:
         """Make a new ledger from a configuration file, or a mapping of the same shape. It never replaces a file."""
-        from ledger.store.creating import create
-
-        given = config if isinstance(config, Mapping) else Path(config)
-        notices = create(Path(path), given, Path(chart) if chart else None, Path(rules) if rules else None, by)
+        notices = opening.create_ledger(path, config, chart=chart, rules=rules, by=by)
         books = cls.open(path)
         books.notices = notices
         return books
@@ -49,18 +50,11 @@ class Ledger(Keeping, Reading, Exporting, Auditing, Serving):
         on_progress: Callable[[str], None] | None = None,
     ) -> Self:
         """Open a ledger. If another process is writing, wait up to `wait` seconds and then raise `LedgerBusy`."""
-        store = Store(Path(path), read_only, wait)
-        store.say, store.progress = on_wait or store.say, on_progress or store.progress
-        try:
-            with store.reading():
-                return cls(store)
-        except BaseException:
-            store.db.close()
-            raise
+        return cls(opening.open_ledger(path, read_only=read_only, wait=wait, on_wait=on_wait, on_progress=on_progress))
 
     def close(self) -> None:
         """Let go of the file. To close a period, see `close_through`."""
-        self._store.db.close()
+        opening.close_ledger(self._store)
 
     def __enter__(self) -> Self:
         return self
@@ -69,3 +63,59 @@ class Ledger(Keeping, Reading, Exporting, Auditing, Serving):
         self, kind: type[BaseException] | None, error: BaseException | None, trace: TracebackType | None
     ) -> None:
         self.close()
+
+    @property
+    def path(self) -> Path:
+        return self._store.path
+
+    @property
+    def books(self) -> list[str]:
+        return opening.book_names(self._store)
+
+    import_files = action(importing.import_files)
+    import_frames = action(importing.import_frames)
+    template = action(importing.template)
+
+    close_through = action(closing.close_through)
+    add_book = action(closing.add_book)
+
+    reverse = action(correcting.reverse)
+    reverse_import = action(correcting.reverse_import)
+    reopen = action(correcting.reopen)
+    prepare_journal = action(correcting.prepare_journal)
+    approve_journal = action(correcting.approve_journal)
+    reject_journal = action(correcting.reject_journal)
+
+    report = view(reporting.report, as_frame)
+    trial_balance = view(reporting.trial_balance, as_frame)
+    journal = view(reporting.journal, as_frame)
+    t_accounts = view(reporting.t_accounts, as_frame)
+    trace = view(reporting.trace, as_frame)
+    compare = view(reporting.compare, as_frame)
+    accounts = view(reporting.accounts, as_frame)
+    status = view(reporting.status, as_frame)
+    log = view(reporting.log, as_frame)
+
+    export = action(exporting.export)
+    batches = view(feed.batches, as_frame)
+    reconcile = view(feed.reconcile, as_reconciliation)
+
+    journal_tests = view(auditing.journal_tests, as_frame_with_notes)
+    sample = view(auditing.sample, as_frame_with_notes)
+
+    verify = action(maintaining.verify)
+    backup = action(maintaining.backup)
+
+    def explain(self, event_or_entry: str, *, book: str | None = None) -> Explanation:
+        """An event's source row or workings, rule and lines. Print it to read it."""
+        with self._store.reading() as store:
+            return reporting.explain(store, event_or_entry, book=book)
+
+    def serve(self, port: int = 8000, *, on_ready: Callable[[str], object] | None = None) -> None:
+        """Serve the read-only page to this computer until interrupted.
+
+        `on_ready` is given the address once it answers. Port 0 takes any free port.
+        """
+        from ledger.page.server import serve
+
+        serve(self.path, port, on_ready)

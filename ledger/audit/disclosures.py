@@ -6,11 +6,11 @@ from pathlib import Path
 
 from ledger.audit.ties import ties_table
 from ledger.errors import LedgerError
+from ledger.output.table import Table
 from ledger.output.workbook import write_workbook
 from ledger.reports import catalogue
 from ledger.reports.balances import Balances
 from ledger.reports.scope import Filters, Scope, resolve
-from ledger.reports.table import Table
 from ledger.store.database import new_file
 from ledger.store.store import Store
 

@@ -8,9 +8,9 @@ from typing import Any
 
 from chart_of_accounts import suggest
 from ledger.errors import LedgerError
+from ledger.output.table import Cell, Table
 from ledger.reports.journal import source_sql
 from ledger.reports.scope import Scope, describe
-from ledger.reports.table import Cell, Table
 from ledger.store.queries import entry_id, standing
 from ledger.store.store import Store
 from postings.events import CURVE, MANUAL

@@ -7,11 +7,11 @@ from decimal import Decimal
 from hashlib import sha256
 
 from ledger.errors import LedgerError
+from ledger.output.table import Cell, Table
 from ledger.reports.accounts import accounts_named
 from ledger.reports.balances import Term, lines_of
 from ledger.reports.journal import source_sql
 from ledger.reports.scope import Scope, describe
-from ledger.reports.table import Cell, Table
 from ledger.store.store import Store
 
 COLUMNS = ("event", "date", "type", "amount", "hits", "source", "file", "row", "sha256", "group", "memo", "interval")

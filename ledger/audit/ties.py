@@ -5,11 +5,11 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator, Mapping
 from typing import NamedTuple
 
+from ledger.output.table import Table
 from ledger.reports import catalogue
 from ledger.reports.balances import Balances, rules_for
 from ledger.reports.figures import AMOUNT, Figure, Statement, total
 from ledger.reports.scope import Scope, describe
-from ledger.reports.table import Table
 from postings.events import MANUAL, RETRANSLATED
 
 COLUMNS = ("table", "figure", "in_the_table", "compared_with", "there", "left_out", "difference", "result", "why")

@@ -10,6 +10,7 @@ from typing import Any
 
 import click
 
+from ledger.cli.terminal import harmless
 from ledger.errors import LedgerError
 
 # Each command, in the order of the help, and its module. Only the one that runs is imported.
@@ -17,8 +18,8 @@ COMMANDS = {
     "demo": "starting",
     "init": "starting",
     "template": "starting",
-    "import": "keeping",
-    "close": "keeping",
+    "import": "importing",
+    "close": "closing",
     "status": "reading",
     "report": "reading",
     "trial-balance": "reading",
@@ -27,22 +28,22 @@ COMMANDS = {
     "trace": "reading",
     "explain": "reading",
     "compare": "reading",
-    "add-book": "keeping",
+    "add-book": "closing",
     "reverse": "correcting",
     "prepare": "correcting",
     "approve": "correcting",
     "reject": "correcting",
     "reopen": "correcting",
     "export": "exporting",
-    "batches": "exporting",
-    "reconcile": "exporting",
+    "batches": "feed",
+    "reconcile": "feed",
     "serve": "serving",
     "journal-tests": "auditing",
     "sample": "auditing",
     "accounts": "reading",
     "log": "reading",
-    "verify": "keeping",
-    "backup": "keeping",
+    "verify": "maintaining",
+    "backup": "maintaining",
 }
 
 
@@ -59,8 +60,12 @@ class Commands(click.Group):
     def invoke(self, ctx: click.Context) -> Any:
         try:
             return super().invoke(ctx)
+        except click.UsageError as error:
+            raise click.UsageError(harmless(error.format_message()), error.ctx) from error
+        except click.ClickException as error:
+            raise click.ClickException(harmless(error.format_message())) from error
         except LedgerError as error:
-            raise click.ClickException(str(error)) from error
+            raise click.ClickException(harmless(str(error))) from error
         except KeyboardInterrupt:
             raise click.ClickException(
                 "Interrupted. Nothing is half-written: `subledger log` shows what was done."
@@ -70,7 +75,8 @@ class Commands(click.Group):
             os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
             return None
         except OSError as error:
-            raise click.ClickException(f"{error.filename or 'The output'}: {error.strerror or error}") from error
+            cause = f"{error.filename or 'The output'}: {error.strerror or error}"
+            raise click.ClickException(harmless(cause)) from error
 
 
 @click.group(cls=Commands, context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100})
@@ -84,4 +90,5 @@ def main(arguments: Sequence[str] | None = None) -> None:
         if hasattr(stream, "reconfigure"):
             # Windows would otherwise write a legacy code page to a file or pipe.
             stream.reconfigure(encoding="utf-8", errors="backslashreplace")
-    subledger(arguments, prog_name="subledger")
+    # On Windows, Click would expand ~, * and %NAME% in every argument, a reason included. Only paths want that.
+    subledger(arguments, prog_name="subledger", windows_expand_args=False)

@@ -7,17 +7,18 @@ from typing import Unpack
 
 import click
 
-from ledger.audit import journal_tests as testing
-from ledger.audit import sampling
 from ledger.cli import options
-from ledger.cli.printing import format_of, say, show, viewing
-from ledger.reports.scope import Filters, resolve
-from ledger.reports.table import Table
+from ledger.cli.opening import viewing
+from ledger.cli.printing import format_of, show
+from ledger.cli.terminal import say
+from ledger.output.table import Table
+from ledger.reports.scope import Filters
+from ledger.service import auditing
 
 
 @click.command("journal-tests")
 @options.database
-@click.option("--test", "tests", multiple=True, type=click.Choice(list(testing.TESTS)), help="Run only this test.")
+@click.option("--test", "tests", multiple=True, type=click.Choice(auditing.JOURNAL_TESTS), help="Run only this test.")
 @options.filters
 @options.output
 def journal_tests(
@@ -25,14 +26,19 @@ def journal_tests(
 ) -> None:
     """List manual, late, reversed and round-sum entries, likely duplicates and gaps in numbering."""
     with viewing(db, output) as store:
-        _show_with_notes(testing.journal_tests(store, resolve(store, filters), tests), form, output)
+        notes = _show_with_method(auditing.journal_tests(store, *tests, **filters), form, output)
+    say(notes)
 
 
 @click.command()
 @options.database
 @click.argument("account")
 @click.option(
-    "--size", type=click.IntRange(1, sampling.MAX_SIZE), default=25, show_default=True, help="How many units to select."
+    "--size",
+    type=click.IntRange(1, auditing.LARGEST_SAMPLE),
+    default=25,
+    show_default=True,
+    help="How many units to select.",
 )
 @click.option(
     "--seed", type=click.IntRange(0), default=1, show_default=True, help="The same seed gives the same sample."
@@ -44,13 +50,15 @@ def sample(
 ) -> None:
     """Draw a monetary-unit sample of the events behind an account or a statement line."""
     with viewing(db, output) as store:
-        _show_with_notes(sampling.sample(store, resolve(store, filters), account, size, seed), form, output)
+        notes = _show_with_method(auditing.sample(store, account, size=size, seed=seed, **filters), form, output)
+    say(notes)
 
 
-def _show_with_notes(table: Table, form: str | None, output: Path | None) -> None:
-    """The method belongs with the result. A workbook has a sheet for it, and CSV and JSON have no room."""
+def _show_with_method(table: Table, form: str | None, output: Path | None) -> list[str]:
+    """The method belongs with the result. CSV and JSON have no room for it, so then it is given back to say."""
     kind = format_of(form, output)
-    notes = Table("Method", ("note",), ((note,) for note in table.notes))
-    show(table, form, output, *[notes] * (kind == "xlsx"))
-    if kind in ("csv", "json"):
-        say(table.notes)
+    if kind == "xlsx":
+        show(table, form, output, Table("Method", ("note",), ((note,) for note in table.notes)))
+    else:
+        show(table, form, output)
+    return list(table.notes) if kind in ("csv", "json") else []

@@ -8,17 +8,20 @@ from typing import Unpack
 
 import click
 
-from ledger.api.base import FileOptions
 from ledger.cli import options
-from ledger.cli.printing import count, opened, say, show
+from ledger.cli.opening import opened
+from ledger.cli.printing import show
+from ledger.cli.terminal import count, say, tell
 from ledger.outcomes import Correction
+from ledger.service import correcting
+from ledger.service.files import FileOptions
 
 RECORDED = "Names are recorded, not authenticated."
 
 
 def _report(what: str, done: Correction) -> None:
     say(done.notices)
-    click.echo(f"{what} and posted {count(done.entries, 'entry', 'entries')}. This is action {done.action}.")
+    tell(f"{what} and posted {count(done.entries, 'entry', 'entries')}. This is action {done.action}.")
 
 
 @click.command()
@@ -37,8 +40,11 @@ def reverse(db: Path, event: str | None, action: int | None, reason: str, by: st
     """Undo an event, or a whole import, with opposite entries."""
     if (event is None) == (action is None):
         raise click.UsageError("Give either an event's id or --import.")
-    with opened(db) as books:
-        done = books.reverse_import(action, reason, by=by) if action else books.reverse(event or "", reason, by=by)
+    with opened(db) as store:
+        if action:
+            done = correcting.reverse_import(store, action, reason, by=by)
+        else:
+            done = correcting.reverse(store, event or "", reason, by=by)
     _report(f"Reversed {count(done.events, 'event') if action else event}", done)
 
 
@@ -62,9 +68,11 @@ def prepare(
     **reading: Unpack[FileOptions],
 ) -> None:
     """Prepare a manual journal from a table of account, debit and credit. It posts once another approves it."""
-    with opened(db) as books:
-        number = books.prepare_journal(file, date=date, reason=reason, by=by, book=book, group=group, **reading)
-    click.echo(f"Journal {number} waits for approval: subledger approve {db} {number} --by NAME\n{RECORDED}")
+    with opened(db) as store:
+        number = correcting.prepare_journal(
+            store, file, date=date, reason=reason, by=by, book=book, group=group, **reading
+        )
+    tell(f"Journal {number} waits for approval: subledger approve {db} {number} --by NAME\n{RECORDED}")
 
 
 @click.command(epilog=RECORDED)
@@ -73,12 +81,10 @@ def prepare(
 @click.option("--by", metavar="NAME", help="The approver, who cannot be the preparer. Leave it out to see the journal.")
 def approve(db: Path, number: int, by: str | None) -> None:
     """Approve a manual journal, which posts it."""
-    from ledger.bookkeeping.manual import as_prepared
-
-    with opened(db) as books:
-        with books._store.reading() as store:
-            journal = as_prepared(store, number)
-        done = books.approve_journal(number, by=by) if by is not None else None
+    with opened(db) as store:
+        with store.reading():
+            journal = correcting.prepared_journal(store, number)
+        done = correcting.approve_journal(store, number, by=by) if by is not None else None
     show(journal)
     if not done:
         raise click.UsageError("To approve this journal, give your name with --by.")
@@ -92,9 +98,9 @@ def approve(db: Path, number: int, by: str | None) -> None:
 @options.by
 def reject(db: Path, number: int, reason: str, by: str | None) -> None:
     """Reject a manual journal that waits for approval."""
-    with opened(db) as books:
-        books.reject_journal(number, reason, by=by)
-    click.echo(f"Rejected journal {number}. Nothing was posted.")
+    with opened(db) as store:
+        correcting.reject_journal(store, number, reason, by=by)
+    tell(f"Rejected journal {number}. Nothing was posted.")
 
 
 @click.command()
@@ -103,6 +109,6 @@ def reject(db: Path, number: int, reason: str, by: str | None) -> None:
 @options.by
 def reopen(db: Path, reason: str, by: str | None) -> None:
     """Reopen the last closed period, and reverse its measurement."""
-    with opened(db) as books:
-        done = books.reopen(reason, by=by)
+    with opened(db) as store:
+        done = correcting.reopen(store, reason, by=by)
     _report(f"Reversed {count(done.events, 'derived event')}", done)

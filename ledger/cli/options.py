@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import os
+import sys
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any, TypeVar
@@ -10,7 +12,16 @@ import click
 
 F = TypeVar("F", bound=Callable[..., Any])
 DATE = click.DateTime(["%Y-%m-%d"])
-PATH = click.Path(path_type=Path, readable=False)
+
+
+class TypedPath(click.Path):
+    """A path as it was typed. On Windows the shell leaves ~ for the program to expand."""
+
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Any:
+        return super().convert(os.path.expanduser(value) if sys.platform == "win32" else value, param, ctx)
+
+
+PATH = TypedPath(path_type=Path, readable=False)
 NUMBER = click.IntRange(1, 10**15)
 
 
@@ -27,6 +38,19 @@ def pairs(_: click.Context, __: click.Parameter, given: tuple[str, ...]) -> dict
     if wrong := [pair for pair in given if "=" not in pair]:
         raise click.BadParameter(f"write {wrong[0]!r} as NAME=VALUE")
     return {name.strip(): value.strip() for name, value in (pair.split("=", 1) for pair in given)}
+
+
+def matching_files(_: click.Context, __: click.Parameter, given: tuple[Path, ...]) -> tuple[Path, ...]:
+    """On Windows the shell leaves *.csv for the program to expand. A file's own name is never taken as a pattern."""
+    if sys.platform != "win32":
+        return given
+    from glob import glob
+
+    files: list[Path] = []
+    for path in given:
+        matches = [] if path.exists() else sorted(glob(str(path), recursive=True))
+        files += map(Path, matches or [str(path)])
+    return tuple(files)
 
 
 def pairs_option(flag: str, name: str, help: str) -> Callable[[F], F]:
@@ -86,4 +110,8 @@ file_options = together(
     ),
     click.option("--encoding", help="The file's text encoding, such as cp1252, if it cannot be told."),
     click.option("--round", is_flag=True, help="Round fractions of a cent, and do not refuse them."),
+)
+
+accounts = click.option(
+    "--accounts", type=PATH, help="A table of account, gl_code and gl_name that maps our accounts to yours."
 )

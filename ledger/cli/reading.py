@@ -8,16 +8,14 @@ from typing import Unpack
 import click
 
 from ledger.cli import options
-from ledger.cli.printing import format_of, show, viewing, write_lines, write_text
-from ledger.reports import accounts as account_reports
-from ledger.reports import catalogue
-from ledger.reports import journal as listings
-from ledger.reports.balances import Balances
-from ledger.reports.scope import Filters, describe, resolve
-from ledger.reports.table import Table
+from ledger.cli.opening import viewing
+from ledger.cli.printing import format_of, show, write_lines, write_text
+from ledger.reports.catalogue import REPORTS
+from ledger.reports.scope import Filters
+from ledger.service import reporting
 
 
-@click.command(epilog=f"NAME is one of: {', '.join(catalogue.REPORTS)}.")
+@click.command(epilog=f"NAME is one of: {', '.join(REPORTS)}.")
 @options.database
 @click.argument("name")
 @options.filters
@@ -28,7 +26,7 @@ def report(
 ) -> None:
     """Print a statement, roll-forward or disclosure."""
     with viewing(db, output) as store:
-        show(catalogue.report_table(Balances(store), name, resolve(store, filters), by), form, output)
+        show(reporting.report(store, name, by=by, **filters), form, output)
 
 
 @click.command("trial-balance")
@@ -39,7 +37,7 @@ def report(
 def trial_balance(db: Path, by: str | None, form: str | None, output: Path | None, **filters: Unpack[Filters]) -> None:
     """Print each account's opening balance, debits, credits and closing balance."""
     with viewing(db, output) as store:
-        show(account_reports.trial_balance_table(Balances(store), resolve(store, filters), by), form, output)
+        show(reporting.trial_balance(store, by=by, **filters), form, output)
 
 
 @click.command()
@@ -55,9 +53,7 @@ def journal(
 ) -> None:
     """List the journal, one row for each line."""
     with viewing(db, output) as store:
-        scope = resolve(store, filters)
-        codes = account_reports.accounts_named(store, account, scope)[0] if account else ()
-        show(listings.journal(store, scope, codes, search), form, output)
+        show(reporting.journal(store, account=account, search=search, **filters), form, output)
 
 
 @click.command("t-accounts")
@@ -69,17 +65,11 @@ def t_accounts(
     db: Path, accounts: tuple[str, ...], form: str | None, output: Path | None, **filters: Unpack[Filters]
 ) -> None:
     """Draw some accounts, or all that have moved, as T-accounts."""
-    from ledger.output.text import printable, t_account_lines
-
     with viewing(db, output) as store:
-        scope = resolve(store, filters)
-        codes = tuple(code for name in accounts for code in account_reports.accounts_named(store, name, scope)[0])
-        found = account_reports.t_accounts(Balances(store), scope, codes)
-        if format_of(form, output) == "table" and found:
-            drawn = (line for account in found for line in ("", *t_account_lines(account, store.settings.currency)))
-            write_lines(output, [printable(describe(store, scope)), *drawn])
+        if format_of(form, output) == "table":
+            write_lines(output, reporting.t_account_drawing(store, *accounts, **filters))
         else:
-            show(account_reports.t_account_table(store, scope, found), form, output)
+            show(reporting.t_accounts(store, *accounts, **filters), form, output)
 
 
 @click.command()
@@ -90,8 +80,7 @@ def t_accounts(
 def trace(db: Path, account: str, form: str | None, output: Path | None, **filters: Unpack[Filters]) -> None:
     """List the events behind a balance. ACCOUNT is a code, a name, or a statement line such as incurred_claims."""
     with viewing(db, output) as store:
-        scope = resolve(store, filters)
-        show(listings.trace(store, scope, *account_reports.accounts_named(store, account, scope)), form, output)
+        show(reporting.trace(store, account, **filters), form, output)
 
 
 @click.command()
@@ -101,35 +90,15 @@ def trace(db: Path, account: str, form: str | None, output: Path | None, **filte
 @options.output
 def explain(db: Path, id: str, book: str | None, form: str | None, output: Path | None) -> None:
     """Show an event's or entry's source row or workings, its rule and its lines."""
-    import json
-
-    from ledger.output.delimited import json_cell, json_record
-    from ledger.output.text import explanation_lines
-    from ledger.reports.explain import explain
-
+    kind = format_of(form, output)
     with viewing(db, output) as store:
-        found = explain(store, id, book)
-    if format_of(form, output) == "table":
-        write_lines(output, explanation_lines(found))
-    elif format_of(form, output) == "json":
-        tables = {table.title: [json_record(table, row) for row in table.rows] for table in found.tables}
-        whole = {
-            "event": found.event,
-            **{k: json_cell(v) for k, v in found.about.items()},
-            "formula": found.formula,
-            "tables": tables,
-        }
-        write_text(output, lambda stream: stream.write(json.dumps(whole, ensure_ascii=False, indent=2) + "\n"))
-    else:
-        fields = [("event", found.event), *found.about.items(), *(("formula", step) for step in found.formula)]
-        if format_of(form, output) == "csv":
-            fields += [
-                (f"{t.title} {n}: {c}", cell)
-                for t in found.tables
-                for n, row in enumerate(t.rows, 1)
-                for c, cell in zip(t.columns, row, strict=True)
-            ]
-        show(Table("Event", ("field", "value"), fields), form, output, *found.tables)
+        found = reporting.explain(store, id, book=book)
+        if kind == "table":
+            write_lines(output, found.lines())
+        elif kind == "json":
+            write_text(output, found.write_json)
+        else:
+            show(found.fields(with_tables=kind == "csv"), form, output, *found.tables)
 
 
 @click.command()
@@ -144,10 +113,11 @@ def compare(
 ) -> None:
     """Show two books line by line, and bridge one profit to the other."""
     with viewing(db, output) as store:
-        scope, other, balances = resolve(store, filters | {"book": first}), store.book_id(second), Balances(store)
-        tables = [] if name == "bridge" else [catalogue.compare(balances, name, scope, other).table()]
-        tables += [catalogue.bridge(balances, scope, other).table()] * (name in ("bridge", "earned-premium"))
-        show(tables[0], form, output, *tables[1:])
+        compared = reporting.compare(store, first, second, name, **filters)
+        if name == "earned-premium":
+            show(compared, form, output, reporting.compare(store, first, second, "bridge", **filters))
+        else:
+            show(compared, form, output)
 
 
 @click.command()
@@ -156,16 +126,15 @@ def compare(
 @options.output
 def accounts(db: Path | None, rules: bool, form: str | None, output: Path | None) -> None:
     """List a ledger's chart of accounts. With no ledger, the standard chart: save it as CSV to make your own."""
-    from chart_of_accounts.chart import STANDARD_CHART, read_chart
     from postings.rules import STANDARD_RULES
 
     if rules:
         write_text(output, lambda stream: stream.write(STANDARD_RULES.read_text(encoding="utf-8")))
     elif db:
         with viewing(db, output) as store:
-            show(account_reports.chart_table(store.chart), form, output)
+            show(reporting.accounts(store), form, output)
     else:
-        show(account_reports.chart_table(read_chart(STANDARD_CHART.read_text(encoding="utf-8"))), form, output)
+        show(reporting.standard_accounts(), form, output)
 
 
 @click.command()
@@ -173,10 +142,8 @@ def accounts(db: Path | None, rules: bool, form: str | None, output: Path | None
 @options.output
 def status(db: Path, form: str | None, output: Path | None) -> None:
     """Say what is closed, pending, late and not yet exported, and what looks wrong."""
-    from ledger.reports.status import status
-
     with viewing(db, output) as store:
-        show(status(store), form, output)
+        show(reporting.status(store), form, output)
 
 
 @click.command()
@@ -184,7 +151,5 @@ def status(db: Path, form: str | None, output: Path | None) -> None:
 @options.output
 def log(db: Path, form: str | None, output: Path | None) -> None:
     """List every action that wrote to the ledger: who, when, why, and its seal."""
-    from ledger.reports.status import log
-
     with viewing(db, output) as store:
-        show(log(store), form, output)
+        show(reporting.log(store), form, output)

@@ -8,6 +8,8 @@ import click
 
 from ledger import Ledger
 from ledger.cli import options
+from ledger.cli.opening import waiting
+from ledger.cli.terminal import tell
 
 
 @click.command()
@@ -21,5 +23,5 @@ from ledger.cli import options
 )
 def serve(db: Path, port: int) -> None:
     """Review the ledger in a browser, where every figure opens to its source."""
-    with Ledger.open(db, read_only=True, on_wait=lambda message: click.echo(message, err=True)) as books:
-        books.serve(port, on_ready=lambda address: click.echo(f"Serving {db} at {address} (read-only). Ctrl+C stops."))
+    with Ledger.open(db, read_only=True, on_wait=waiting) as books:
+        books.serve(port, on_ready=lambda address: tell(f"Serving {db} at {address} (read-only). Ctrl+C stops."))

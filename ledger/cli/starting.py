@@ -6,10 +6,12 @@ from pathlib import Path
 
 import click
 
-from ledger import Ledger
 from ledger.cli import options
-from ledger.cli.printing import quoted, say, show, viewing
-from ledger.store.database import new_file
+from ledger.cli.opening import opened, viewing
+from ledger.cli.printing import show
+from ledger.cli.terminal import quoted, say, tell
+from ledger.service import exporting, importing, reporting
+from ledger.service.opening import book_names, create_ledger
 
 
 @click.command()
@@ -17,27 +19,20 @@ from ledger.store.database import new_file
 def demo(folder: Path) -> None:
     """Build a small example insurer in FOLDER, print its statements and export it."""
     from ledger.demo import LEDGER, build_demo
-    from ledger.reports import catalogue
-    from ledger.reports.balances import Balances
-    from ledger.reports.scope import resolve
 
-    click.echo(f"{'Using' if (folder / LEDGER).exists() else 'Building'} the example ledger in {folder}.\n")
+    tell(f"{'Using' if (folder / LEDGER).exists() else 'Building'} the example ledger in {folder}.\n")
     db = build_demo(folder)
     with viewing(db) as store:
-        balances, scope = Balances(store), resolve(store, {"book": "ifrs17", "period": "2025"})
-        tables = [
-            catalogue.build(balances, "earned-premium", scope, "quarter"),
-            catalogue.build(balances, "position", scope),
-        ]
-        tables.append(catalogue.bridge(balances, scope, store.book_id("iasb2012")))
-        show(tables[0].table(), None, None, *(statement.table() for statement in tables[1:]))
-        release = store.one("SELECT ref FROM event WHERE type = 'margin_released' AND book = 'ifrs17' ORDER BY id DESC")
-    with Ledger.open(db) as books:
-        books.export("beancount", exported := folder / "ifrs17.beancount", book="ifrs17")
-    click.echo(
-        f"\nThe inputs are in {folder / 'inputs'}. Beancount loaded {exported} and agrees with our trial balance."
-    )
-    click.echo("\nTry next:")
+        results = reporting.report(store, "earned-premium", by="quarter", book="ifrs17", period="2025")
+        position = reporting.report(store, "position", book="ifrs17", period="2025")
+        bridge = reporting.compare(store, "ifrs17", "iasb2012", "bridge", period="2025")
+        show(results, None, None, position, bridge)
+        releases = reporting.journal(store, book="ifrs17", where={"type": "margin_released"})
+        release = list(releases.rows)[-1][releases.columns.index("event")]
+    with opened(db) as store:
+        exporting.export(store, "beancount", exported := folder / "ifrs17.beancount", book="ifrs17")
+    tell(f"\nThe inputs are in {folder / 'inputs'}. Beancount loaded {exported} and agrees with our trial balance.")
+    tell("\nTry next:")
     for what, words in (
         ("Open every figure in your browser", "serve {db}"),
         ("See the events behind a balance", "trace {db} incurred_claims --book ifrs17 --group property-2025"),
@@ -45,7 +40,7 @@ def demo(folder: Path) -> None:
         ("Compare the two books", "compare {db} ifrs17 iasb2012 --period 2025"),
         ("Derive every close again from the facts", "verify {db} --replay"),
     ):
-        click.echo(f"  {what}:\n    subledger {words.format(db=quoted(db))}")
+        tell(f"  {what}:\n    subledger {words.format(db=quoted(db))}")
 
 
 @click.command()
@@ -58,9 +53,10 @@ def demo(folder: Path) -> None:
 @options.by
 def init(db: Path, config: Path, chart: Path | None, rules: Path | None, by: str | None) -> None:
     """Make a new ledger."""
-    with Ledger.create(db, config, chart=chart, rules=rules, by=by) as books:
-        say(books.notices)
-        click.echo(f"Made {db} with the book{'s' * (len(books.books) > 1)} {', '.join(books.books)}.")
+    say(create_ledger(db, config, chart=chart, rules=rules, by=by))
+    with opened(db) as store:
+        books = book_names(store)
+    tell(f"Made {db} with the {'books' if len(books) > 1 else 'book'} {', '.join(books)}.")
 
 
 @click.command()
@@ -73,11 +69,8 @@ def template(workbook: Path | None, output: Path | None, db: Path | None) -> Non
     if target.suffix.lower() != ".xlsx":
         raise click.UsageError("The workbook's name must end in .xlsx. To name a ledger, use --ledger.")
     if db:
-        with Ledger.open(db) as books:
-            books.template(target)
+        with opened(db) as store:
+            importing.template(store, target)
     else:
-        from ledger.intake.template import write_template
-
-        with new_file(target, replace=False) as partial:
-            write_template(partial)
-    click.echo(f"Wrote {target}. Fill it in, then import it.")
+        importing.blank_template(target)
+    tell(f"Wrote {target}. Fill it in, then import it.")

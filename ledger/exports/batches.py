@@ -13,9 +13,9 @@ from ledger.errors import LedgerError
 from ledger.exports.account_map import AccountMap, GLAccount
 from ledger.exports.journals import Plan, journals
 from ledger.exports.selection import Day, Selection
+from ledger.output.table import Cell, Table
 from ledger.reports.journal import source_sql
 from ledger.reports.scope import Scope
-from ledger.reports.table import Cell, Table
 from ledger.store.database import digest
 from ledger.store.queries import entry_id
 from ledger.store.store import Store

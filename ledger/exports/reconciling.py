@@ -12,9 +12,9 @@ from ledger.exports import hledger
 from ledger.exports.account_map import AccountMap
 from ledger.exports.selection import select
 from ledger.intake import tables
+from ledger.output.table import Cell, Table
 from ledger.reports.balances import Balances
 from ledger.reports.scope import Scope, describe
-from ledger.reports.table import Cell, Table
 from ledger.store.queries import entry_id
 from ledger.store.store import Store
 

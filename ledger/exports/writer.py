@@ -16,7 +16,7 @@ from ledger.errors import LedgerError
 from ledger.exports.hledger import journal_text
 from ledger.exports.journals import Journal, Plan, journals, within_limits
 from ledger.output.delimited import inert
-from ledger.reports.table import Cell, Table
+from ledger.output.table import Cell, Table
 from ledger.store.store import Store
 
 # Not from the system, whose language would change the bytes of a batch.

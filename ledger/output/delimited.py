@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from decimal import Decimal
 from typing import TextIO
 
-from ledger.reports.table import Cell, Table
+from ledger.output.table import Cell, Table
 
 FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 

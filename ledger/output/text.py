@@ -5,15 +5,10 @@ from __future__ import annotations
 import textwrap
 from collections.abc import Iterator, Sequence
 from decimal import Decimal
-from itertools import chain, islice, repeat, zip_longest
-from typing import TYPE_CHECKING
+from itertools import chain, islice, repeat
 
-from ledger.reports.table import Cell, Table
-from postings.money import Currency, bracketed
-
-if TYPE_CHECKING:
-    from ledger.reports.accounts import TAccount
-    from ledger.reports.explain import Explanation
+from ledger.output.table import Cell, Table
+from postings.money import bracketed
 
 # Columns are sized from this many rows, so that a long listing still streams.
 SIZED_FROM = 2_000
@@ -90,46 +85,3 @@ def _grid(
         yield from (rule, *(line(texts(row)) for row in table.footer))
     if table.notes:
         yield ""
-
-
-def t_account_lines(account: TAccount, currency: Currency) -> Iterator[str]:
-    """Debits left of the stem and credits right of it, with the balance carried down so that both sides agree."""
-    sides = [
-        [(str(day), printable(what), amount) for day, what, amount in side]
-        for side in (account.debits, account.credits)
-    ]
-    if account.opening:
-        sides[account.opening < 0].insert(0, ("", "Balance b/f", abs(account.opening)))
-    if account.closing:
-        sides[account.closing > 0].append(("", "Balance c/f", abs(account.closing)))
-    total = currency.show(sum(amount for _, _, amount in sides[0]))
-    words = max((len(what) for side in sides for _, what, _ in side), default=10)
-    texts = [
-        [f"{day:10}  {what:{words}}  {currency.show(amount):>{len(total)}}" for day, what, amount in side]
-        for side in sides
-    ]
-    half = 14 + words + len(total)
-    yield f"Dr{printable(f'{account.account.code} {account.account.name}').center(2 * half - 1)}Cr"
-    yield f"{'-' * half}-+-{'-' * half}"
-    for left, right in zip_longest(*texts, fillvalue=""):
-        yield f"{left:{half}} | {right}".rstrip()
-    for text in ("-" * len(total), total):
-        yield f"{text:>{half}} | {text:>{half}}"
-    side = "debit" if account.closing > 0 else "credit"
-    yield f"Balance: {currency.show(abs(account.closing))} {side}" if account.closing else "Balance: nil"
-
-
-def explanation_lines(found: Explanation) -> Iterator[str]:
-    yield from (printable(found.title), "")
-    width = max(map(len, found.about))
-    for name, value in found.about.items():
-        yield f"  {printable(name).replace('_', ' ').capitalize():{width}}  {cell_text(value)}"
-    if found.formula:
-        yield from ("", "Formula")
-        for step in found.formula:
-            yield from textwrap.wrap(
-                printable(step), WIDTH, initial_indent="  ", subsequent_indent="    ", break_on_hyphens=False
-            )
-    for table in found.tables:
-        yield ""
-        yield from table_lines(table)

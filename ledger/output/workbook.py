@@ -15,7 +15,7 @@ import xlsxwriter
 from xlsxwriter.exceptions import FileCreateError
 
 from ledger.errors import LedgerError
-from ledger.reports.table import Cell, Table
+from ledger.output.table import Cell, Table
 
 MAX_ROWS = 1_048_576
 # A spreadsheet keeps 15 digits. A longer amount is written as text, so that no cent is lost.

@@ -5,11 +5,11 @@ from __future__ import annotations
 from chart_of_accounts import suggest
 from chart_of_accounts.layouts import layout, layout_names
 from ledger.errors import LedgerError
+from ledger.output.table import Table
 from ledger.reports.balances import Balances
 from ledger.reports.figures import AMOUNT, Figure, Row, Statement, total
 from ledger.reports.scope import Scope, describe
 from ledger.reports.statements import statement
-from ledger.reports.table import Table
 from postings.policies import CHOICES, spelt
 
 STATEMENTS = (

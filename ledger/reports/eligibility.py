@@ -5,8 +5,8 @@ from __future__ import annotations
 from datetime import date
 
 from ledger.bookkeeping.knowledge import Knowledge, market_at
+from ledger.output.table import Cell, Table
 from ledger.reports.scope import Scope, describe
-from ledger.reports.table import Cell, Table
 from ledger.store.store import Store
 from postings.events import LAST_YEAR
 from postings.groups import Group

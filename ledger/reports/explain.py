@@ -5,13 +5,13 @@ from __future__ import annotations
 import json
 import re
 import sqlite3
-from dataclasses import dataclass, field
 from datetime import date
 
 from ledger.bookkeeping.reserves import reserve_differences
 from ledger.errors import LedgerError
+from ledger.output.table import Cell, Table
+from ledger.reports.explanation import Explanation
 from ledger.reports.journal import JOURNAL, LINE, journal_row
-from ledger.reports.table import Cell, Table
 from ledger.store.queries import entry_id, event_named
 from ledger.store.store import LATEST, Store
 from postings.events import CURVE, MANUAL, RETRANSLATED
@@ -20,20 +20,7 @@ from postings.events import CURVE, MANUAL, RETRANSLATED
 LISTED = 1_000
 
 
-@dataclass
-class Explanation:
-    """In its tables, a column named `event` holds event ids, and one named `entry` holds entry ids."""
-
-    event: str
-    title: str
-    about: dict[str, Cell]  # the event's own fields, and where it came from
-    formula: list[str] = field(default_factory=list)
-    tables: list[Table] = field(default_factory=list)
-
-    def __str__(self) -> str:
-        from ledger.output.text import explanation_lines
-
-        return "\n".join(explanation_lines(self))
+__all__ = ["LISTED", "Explanation", "explain", "find_event"]
 
 
 def find_event(store: Store, text: str) -> sqlite3.Row:

@@ -6,8 +6,8 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from ledger.output.table import Table
 from ledger.reports.balances import Term
-from ledger.reports.table import Table
 from postings.money import Currency
 
 AMOUNT = "amount"

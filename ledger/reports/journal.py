@@ -8,9 +8,9 @@ from datetime import date
 from decimal import Decimal
 from typing import Any, NamedTuple
 
+from ledger.output.table import Cell, Table
 from ledger.reports.balances import Balances, Term, lines_of
 from ledger.reports.scope import Scope, describe
-from ledger.reports.table import Cell, Table
 from ledger.store.queries import entry_id
 from ledger.store.store import Store
 

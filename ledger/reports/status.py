@@ -9,9 +9,9 @@ from typing import NamedTuple
 
 from chart_of_accounts.chart import COVERAGE
 from ledger.bookkeeping.manual import UNDECIDED
+from ledger.output.table import Table
 from ledger.reports.balances import Balances, rules_for
 from ledger.reports.scope import Scope
-from ledger.reports.table import Table
 from ledger.store import chain
 from ledger.store.queries import in_force, listed
 from ledger.store.store import Close, Store

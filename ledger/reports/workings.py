@@ -11,10 +11,10 @@ from typing import Any
 
 from ledger.bookkeeping.deriving import Derivation
 from ledger.bookkeeping.knowledge import MEASURED, market_at
-from ledger.reports.explain import LISTED, Explanation
+from ledger.output.table import Cell, Table
+from ledger.reports.explanation import Explanation
 from ledger.reports.formula_text import formula_text
 from ledger.reports.journal import source_sql
-from ledger.reports.table import Cell, Table
 from ledger.store.queries import curve_ref, in_force, listed
 from ledger.store.store import Close, Store
 from postings.events import CLAIM_ORDER, RETRANSLATED
@@ -25,6 +25,7 @@ from postings.measurement.worksheet import Detail
 from postings.money import Currency, whole
 from postings.policies import spelt, why_idle
 
+LISTED = 1_000
 PREMIUM = ("premium_received", "premium_paid", "investment_repaid", "opening_unearned_premium")
 ACQUISITION = ("acquisition_cost_paid", "opening_acquisition_costs")
 FEEDS = {"premium": PREMIUM, "acquisition": ACQUISITION, "cash": PREMIUM + ACQUISITION, "claims": tuple(CLAIM_ORDER)}

@@ -1,0 +1,82 @@
+"""Commands that close periods and add books."""
+
+from __future__ import annotations
+
+from datetime import datetime
+from pathlib import Path
+
+import click
+
+from ledger.cli import options
+from ledger.cli.opening import opened
+from ledger.cli.printing import format_of, show_preview
+from ledger.cli.terminal import count, say, tell
+from ledger.service import closing
+from ledger.service.opening import book_names
+
+
+@click.command()
+@options.database
+@click.argument("date", type=options.DATE, metavar="DATE")
+@options.dry_run
+@click.option(
+    "--workers",
+    type=click.IntRange(1, 60),
+    help="Processes to measure with. The default is every core, where that pays.",
+)
+@click.option("--cluster", metavar="ADDRESS", help="Measure on the Dask cluster at this address.")
+@options.by
+@options.output
+def close(
+    db: Path,
+    date: datetime,
+    dry_run: bool,
+    workers: int | None,
+    cluster: str | None,
+    by: str | None,
+    form: str | None,
+    output: Path | None,
+) -> None:
+    """Measure, post and lock every period that ends by DATE."""
+    with opened(db, output) as store:
+        done = closing.close_through(store, date, dry_run=dry_run, by=by, workers=workers, cluster=cluster)
+    show_preview(done.preview, done.entries, form, output)
+    said = list(done.notices)
+    if done.periods:
+        say(done.notices)
+        periods = " to ".join(dict.fromkeys([done.periods[0], done.periods[-1]]))
+        entries = count(done.entries, "entry", "entries")
+        said = [
+            f"Would close {periods} and post {entries}. Nothing was written."
+            if dry_run
+            else f"Closed {periods} and posted {entries}."
+        ]
+    if done.seal:
+        said.append(f"Seal: {done.seal}")
+    tell("\n".join(said), aside=format_of(form, None) != "table")
+
+
+@click.command("add-book")
+@options.database
+@click.argument("name")
+@click.option("--preset", help="The preset to start from.")
+@click.option("--like", metavar="BOOK", help="A book to start from, portfolio by portfolio.")
+@options.pairs_option("--set", "policies", "A policy to change, such as margin=unlocked.")
+@options.by
+def add_book(
+    db: Path, name: str, preset: str | None, like: str | None, policies: dict[str, str], by: str | None
+) -> None:
+    """Add a book with other policies, and rebuild it from the stored facts."""
+    if bool(preset) == bool(like):
+        raise click.UsageError("Give either --preset or --like.")
+    if taken := {"name", "like", "by", "self"} & set(policies):
+        raise click.BadParameter(f"{min(taken)!r} is not a policy", param_hint="--set")
+    with opened(db) as store:
+        done = closing.add_book(store, name, like=like, by=by, **policies | ({"preset": preset} if preset else {}))
+        other = like or book_names(store)[0]
+    say(done.notices)
+    tell(
+        f"Added the book {name}, with {count(done.entries, 'entry', 'entries')}"
+        f" and {count(len(done.periods), 'closed period')}."
+    )
+    tell(f"To see what differs: subledger compare {db} {other} {name}")

@@ -1,0 +1,75 @@
+"""Commands that control the general ledger's feed."""
+
+from __future__ import annotations
+
+from datetime import datetime
+from itertools import islice
+from pathlib import Path
+from typing import Unpack
+
+import click
+
+from ledger.cli import options
+from ledger.cli.opening import viewing
+from ledger.cli.printing import PREVIEW_LINES, format_of, on_screen, show
+from ledger.cli.terminal import count, say, tell
+from ledger.service import feed
+from ledger.service.files import FileOptions
+
+
+@click.command()
+@options.database
+@click.argument("batch", type=options.NUMBER, required=False)
+@click.option("--line", type=options.NUMBER, metavar="K", help="List the entries and events behind this line.")
+@options.output
+def batches(db: Path, batch: int | None, line: int | None, form: str | None, output: Path | None) -> None:
+    """List the batches sent to the general ledger, or the lines of one."""
+    with viewing(db, output) as store:
+        show(feed.batches(store, batch, line=line), form, output)
+
+
+@click.command()
+@options.database
+@click.argument("file", type=options.PATH)
+@options.book
+@click.option("--to", "end", type=options.DATE, metavar="DATE", help="The day of their trial balance.")
+@click.option("--period", help="Or the period at whose end it stands: 2025, 2025-Q1, 2025-03.")
+@click.option(
+    "--profit-from",
+    type=options.DATE,
+    metavar="DATE",
+    help="The day from which their income and expense accounts run, if earlier years were closed off.",
+)
+@options.accounts
+@options.file_options
+@click.option("--mapping", help="A mapping file, if their trial balance has other headings.")
+@options.output
+def reconcile(
+    db: Path,
+    file: Path,
+    book: str | None,
+    end: datetime | None,
+    period: str | None,
+    profit_from: datetime | None,
+    accounts: Path | None,
+    form: str | None,
+    output: Path | None,
+    **reading: Unpack[FileOptions],
+) -> None:
+    """Compare the general ledger's trial balance with ours. It fails if a difference is unexplained."""
+    with viewing(db, output) as store:
+        found = feed.reconcile(
+            store, file, accounts=accounts, book=book, end=end, period=period, profit_from=profit_from, **reading
+        )
+        waiting = any(row[-1] for row in found.accounts.rows)
+        if on_screen(form, output):
+            found.unexported.rows = first = list(islice(found.unexported.rows, PREVIEW_LINES))
+            if len(first) == PREVIEW_LINES:
+                found.unexported.notes = ["To list them all, write to a workbook with -o."]
+        show(found.accounts, form, output, *([found.unexported] if waiting else []))
+    say(found.notices)
+    if found.unexplained:
+        accounts_left = count(len(found.unexplained), "account has", "accounts have")
+        raise click.ClickException(f"{accounts_left} an unexplained difference: {', '.join(found.unexplained)}.")
+    agreed = "Unexported entries explain every difference." if waiting else "The general ledger agrees with ours."
+    tell(agreed, aside=format_of(form, None) != "table")

@@ -1,0 +1,62 @@
+"""The command that brings facts in."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import Unpack
+
+import click
+
+from ledger.cli import options
+from ledger.cli.opening import opened
+from ledger.cli.printing import format_of, show_preview
+from ledger.cli.terminal import count, say, tell
+from ledger.service import importing
+from ledger.service.files import FileOptions
+
+ROWS = {
+    "groups": "group",
+    "events": "event",
+    "estimates": "estimate",
+    "rates": "rate",
+    "patterns": "pattern point",
+    "fx": "exchange rate",
+}
+
+
+@click.command("import")
+@options.database
+@click.argument("paths", nargs=-1, required=True, type=options.PATH, callback=options.matching_files)
+@options.dry_run
+@options.file_options
+@click.option("--mapping", help="A mapping file for a source system's layout, or the name of one that ships.")
+@options.pairs_option("--set", "constants", "A value for a column that the file lacks.")
+@click.option("--amend", is_flag=True, help="Let a groups table correct groups that no close has measured.")
+@options.by
+@options.output
+def import_(
+    db: Path,
+    paths: tuple[Path, ...],
+    dry_run: bool,
+    amend: bool,
+    by: str | None,
+    form: str | None,
+    output: Path | None,
+    **reading: Unpack[FileOptions],
+) -> None:
+    """Import files, folders or workbooks: all of it, or nothing."""
+    with opened(db, output) as store:
+        done = importing.import_files(store, paths, dry_run=dry_run, amend=amend, by=by, **reading)
+    show_preview(done.preview, done.entries, form, output)
+    say(done.notices)
+    added = ", ".join(count(number, ROWS[kind]) for kind, number in done.added.items()) or "0 new rows"
+    entries = count(done.entries, "entry", "entries")
+    said = [f"Would import {added} and post {entries}." if dry_run else f"Imported {added} and posted {entries}."]
+    if done.skipped:
+        said.append(f"Skipped {count(done.skipped, 'row')} that came before, with the same content.")
+    if done.late:
+        said.append(
+            f"{count(done.late, 'row is', 'rows are')} late, as the period is closed. The next close catches up."
+        )
+    said.append(f"This is action {done.action}." if done.action else "Nothing was written.")
+    tell(" ".join(said), aside=format_of(form, None) != "table")

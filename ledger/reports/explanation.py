@@ -1,0 +1,62 @@
+"""What `explain` gives, and the forms that it is printed in."""
+
+from __future__ import annotations
+
+import json
+import textwrap
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from typing import TextIO
+
+from ledger.output.delimited import json_cell, json_record
+from ledger.output.table import Cell, Table
+from ledger.output.text import WIDTH, cell_text, printable, table_lines
+
+
+@dataclass
+class Explanation:
+    """In its tables, a column named `event` holds event ids, and one named `entry` holds entry ids."""
+
+    event: str
+    title: str
+    about: dict[str, Cell]  # the event's own fields, and where it came from
+    formula: list[str] = field(default_factory=list)
+    tables: list[Table] = field(default_factory=list)
+
+    def __str__(self) -> str:
+        return "\n".join(self.lines())
+
+    def lines(self) -> Iterator[str]:
+        yield from (printable(self.title), "")
+        width = max(map(len, self.about))
+        for name, value in self.about.items():
+            yield f"  {printable(name).replace('_', ' ').capitalize():{width}}  {cell_text(value)}"
+        if self.formula:
+            yield from ("", "Formula")
+            for step in self.formula:
+                yield from textwrap.wrap(
+                    printable(step), WIDTH, initial_indent="  ", subsequent_indent="    ", break_on_hyphens=False
+                )
+        for table in self.tables:
+            yield ""
+            yield from table_lines(table)
+
+    def write_json(self, stream: TextIO) -> None:
+        about = {name: json_cell(value) for name, value in self.about.items()}
+        tables = {table.title: [json_record(table, row) for row in table.rows] for table in self.tables}
+        whole = {"event": self.event, **about, "formula": self.formula, "tables": tables}
+        json.dump(whole, stream, ensure_ascii=False, indent=2)
+        stream.write("\n")
+
+    def fields(self, with_tables: bool) -> Table:
+        """One row for each field. A format that holds only one table takes every cell of the others as a field too."""
+        return Table("Event", ("field", "value"), self._fields(with_tables))
+
+    def _fields(self, with_tables: bool) -> Iterator[tuple[str, Cell]]:
+        yield "event", self.event
+        yield from self.about.items()
+        yield from (("formula", step) for step in self.formula)
+        for table in self.tables if with_tables else ():
+            for number, row in enumerate(table.rows, 1):
+                for column, cell in zip(table.columns, row, strict=True):
+                    yield f"{table.title} {number}: {column}", cell

@@ -1,0 +1,78 @@
+"""Correcting the books. Nothing here edits history."""
+
+from __future__ import annotations
+
+from datetime import date
+from typing import TYPE_CHECKING, Unpack
+
+from ledger.errors import Problems
+from ledger.reports.scope import as_date
+from ledger.service.files import FileOptions, PathLike, one_table
+from ledger.store.store import Store
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from ledger.outcomes import Correction
+    from ledger.output.table import Table
+
+
+def reverse(store: Store, event: str, reason: str, *, by: str | None = None) -> Correction:
+    """Undo one event with opposite entries."""
+    from ledger.bookkeeping import corrections
+
+    return corrections.reverse_event(store, event, reason, by)
+
+
+def reverse_import(store: Store, action: int, reason: str, *, by: str | None = None) -> Correction:
+    """Undo a whole import, by its number in the log. Its ids may then be imported again."""
+    from ledger.bookkeeping import corrections
+
+    return corrections.reverse_import(store, action, reason, by)
+
+
+def reopen(store: Store, reason: str, *, by: str | None = None) -> Correction:
+    """Reopen the last closed period."""
+    from ledger.bookkeeping import corrections
+
+    return corrections.reopen(store, reason, by)
+
+
+def prepare_journal(
+    store: Store,
+    lines: PathLike | pd.DataFrame,
+    *,
+    date: date | str,
+    reason: str,
+    by: str,
+    book: str | None = None,
+    group: str | None = None,
+    **options: Unpack[FileOptions],
+) -> int:
+    """Hold a table of account, debit and credit for approval, and give the journal's number."""
+    from ledger.bookkeeping.manual import prepare
+
+    problems = Problems()
+    table = one_table("journal", lines, problems, options)
+    return prepare(store, table, problems, book, as_date(date), group, reason, by)
+
+
+def prepared_journal(store: Store, number: int) -> Table:
+    """A manual journal that waits, for its approver to read."""
+    from ledger.bookkeeping.manual import as_prepared
+
+    return as_prepared(store, number)
+
+
+def approve_journal(store: Store, number: int, *, by: str) -> Correction:
+    """Post a manual journal. The approver cannot be its preparer."""
+    from ledger.bookkeeping.manual import approve
+
+    return approve(store, number, by)
+
+
+def reject_journal(store: Store, number: int, reason: str, *, by: str | None = None) -> None:
+    """Turn down a manual journal that waits. Nothing is posted."""
+    from ledger.bookkeeping.manual import reject
+
+    reject(store, number, reason, by)

@@ -1,0 +1,107 @@
+"""Sending the journal to other programs."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import TYPE_CHECKING, Unpack
+
+from ledger.errors import LedgerError, Problems
+from ledger.reports.scope import Filters, resolve
+from ledger.service.files import PathLike, free_target, one_table
+from ledger.store.database import plain_errors
+from ledger.store.store import Store
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from ledger.exports.account_map import AccountMap
+    from ledger.exports.results import ExportResult
+
+FLAGS = {"start": "from", "end": "to", "settings": "set"}
+
+
+def export(
+    store: Store,
+    format: PathLike,
+    path: PathLike,
+    *,
+    accounts: PathLike | pd.DataFrame | None = None,
+    encoding: str | None = None,
+    summary: bool = False,
+    settings: Mapping[str, str] | None = None,
+    batch: int | None = None,
+    all: bool = False,
+    dry_run: bool = False,
+    check: bool = True,
+    by: str | None = None,
+    **filters: Unpack[Filters],
+) -> ExportResult:
+    """Write Beancount, the audit pack or the disclosures, or send a general ledger what it has not had.
+
+    `format` may be a profile file. `batch` writes an earlier batch again, and `all` a copy that is no batch.
+    """
+    from ledger.exports import sending
+    from ledger.exports.journals import Plan
+    from ledger.exports.selection import Selection
+
+    form = str(format)
+    shaping = {"accounts": accounts, "summary": summary, "settings": settings, "all": all}
+    with plain_errors(store.path):
+        target = free_target(store, path, batches=form.lower() in sending.WHOLE_FORMATS)
+        if form.lower() in sending.WHOLE_FORMATS:
+            _refuse(f"{form} is not a general ledger.", **shaping | {"all": False}, batch=batch, dry_run=dry_run)
+            with store.reading():
+                return _export_whole(store, form.lower(), target, filters, check)
+        if batch is not None:
+            _refuse("a batch is written again exactly as it was.", **shaping, **filters | {"book": None})
+            return sending.write_again(store, batch, form, filters.get("book"), target, dry_run)
+        name, profile = sending.load_profile(form, settings or {})
+        with store.reading():
+            scope = resolve(store, filters)
+            plan = Plan(name, profile, account_map(store, accounts, encoding), summary, Selection(scope, []))
+        if {target.suffix.lower(), f".{profile.file}"} == {".csv", ".xlsx"}:
+            raise LedgerError(f"{form} writes a .{profile.file} file, so it cannot be called {target.name}.")
+        if not profile.copies:
+            _refuse(f"a copy for {profile.title} could be posted twice. To repeat a batch, use --batch.", all=all)
+        if all:
+            return sending.write_copy(store, plan, target, dry_run)
+        narrowing = {name: filters.get(name) for name in ("group", "portfolio", "where", "as_at")}
+        _refuse(
+            "a batch takes all that is unexported on its dates. A copy made with --all can be narrowed.", **narrowing
+        )
+        return sending.send_batch(store, plan, target, dry_run, by)
+
+
+def account_map(store: Store, accounts: PathLike | pd.DataFrame | None, encoding: str | None = None) -> AccountMap:
+    """The user's table of the general ledger's accounts, or else our own."""
+    from ledger.exports.account_map import own_accounts, read_map
+
+    if accounts is None:
+        return own_accounts(store.chart)
+    problems = Problems()
+    return read_map(store, one_table("accounts", accounts, problems, {"encoding": encoding}), problems)
+
+
+def _export_whole(store: Store, form: str, target: Path, filters: Filters, check: bool) -> ExportResult:
+    from ledger.exports.results import ExportResult
+
+    if form == "beancount":
+        from ledger.exports.beancount import export_beancount
+
+        return export_beancount(store, resolve(store, filters), target, check)
+    if form == "audit":
+        from ledger.audit.pack import write_pack
+
+        return ExportResult(tuple(write_pack(store, target, filters, check)))
+    from ledger.audit.disclosures import write_disclosures
+
+    write_disclosures(store, target, filters)
+    return ExportResult((target,))
+
+
+def _refuse(why: str, **options: object) -> None:
+    """An option that would be ignored is refused, so that nobody thinks it was applied."""
+    for name, value in options.items():
+        if value is not None and (value if isinstance(value, bool | str | Mapping) else True):
+            raise LedgerError(f"--{FLAGS.get(name, name).replace('_', '-')} cannot be used here: {why}")

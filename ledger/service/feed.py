@@ -1,0 +1,47 @@
+"""Control of the general ledger's feed: what has gone, and whether the two ledgers agree."""
+
+from __future__ import annotations
+
+from datetime import date
+from typing import TYPE_CHECKING, Unpack
+
+from ledger.errors import LedgerError, Problems
+from ledger.reports.scope import Filters, as_date, resolve
+from ledger.service.exporting import account_map
+from ledger.service.files import FileOptions, PathLike, one_table
+from ledger.store.store import Store
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from ledger.exports.reconciling import Comparison
+    from ledger.output.table import Table
+
+
+def batches(store: Store, batch: int | None = None, *, line: int | None = None) -> Table:
+    """Every batch with its control totals, the lines of one batch, or the entries and events behind one line."""
+    from ledger.exports.batches import batch_table
+
+    return batch_table(store, batch, line)
+
+
+def reconcile(
+    store: Store,
+    balances: PathLike | pd.DataFrame,
+    *,
+    accounts: PathLike | pd.DataFrame | None = None,
+    book: str | None = None,
+    end: date | str | None = None,
+    period: str | None = None,
+    profit_from: date | str | None = None,
+    **options: Unpack[FileOptions],
+) -> Comparison:
+    """Compare the general ledger's trial balance with ours. `profit_from` is when its income accounts start."""
+    from ledger.exports.reconciling import compare
+
+    scope = resolve(store, Filters(book=book, end=end, period=period))
+    since = as_date(profit_from) if profit_from else None
+    if since and scope.end and since > scope.end:
+        raise LedgerError(f"--profit-from is {since}, after the balances at {scope.end}.")
+    mapping, problems = account_map(store, accounts, options.get("encoding")), Problems()
+    return compare(store, scope, one_table("balances", balances, problems, options), problems, mapping, since)

@@ -1,0 +1,72 @@
+"""The files that a user names: those to read, and those to write."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Mapping
+from pathlib import Path
+from typing import TYPE_CHECKING, TypedDict
+
+from ledger.errors import LedgerError, Problems
+from ledger.store.database import digest
+from ledger.store.store import Store
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from ledger.intake.tables import ReadOptions, Table
+
+PathLike = str | os.PathLike[str]
+
+
+class FileOptions(TypedDict, total=False):
+    """How to read a file that does not settle these itself. docs/inputs.md explains each."""
+
+    date_order: str | None
+    decimal_mark: str | None
+    encoding: str | None
+    round: bool
+    mapping: str | Path | None
+    constants: Mapping[str, str]
+
+
+def read_options(options: FileOptions) -> ReadOptions:
+    from ledger.intake.tables import ReadOptions
+
+    return ReadOptions(**options)
+
+
+def one_table(kind: str, source: PathLike | pd.DataFrame, problems: Problems, options: FileOptions) -> Table:
+    """The one table of a kind in a file or DataFrame."""
+    from ledger.intake.reader import find_tables, frame_table
+
+    if isinstance(source, str | os.PathLike):
+        tables = find_tables([Path(source)], read_options(options), problems, [], [kind])
+    else:
+        tables = list(filter(None, [frame_table(source, "DataFrame", read_options(options), problems, [kind])]))
+    problems.raise_any()
+    if len(tables) != 1:
+        raise LedgerError(f"Give one {kind} table. This holds {len(tables)}.")
+    return tables[0]
+
+
+def free_target(store: Store, path: PathLike, batches: bool = True) -> Path:
+    """A file to write, which must not be a ledger, a file that was imported, or a batch that went out."""
+    target = Path(path)
+    if not target.is_file():
+        return target
+    # The ledger's own file is not opened to look, because closing it would drop SQLite's locks.
+    if target.samefile(store.path):
+        raise LedgerError(f"{target} is the ledger itself. Choose another name.")
+    with target.open("rb") as existing:
+        if existing.read(16) == b"SQLite format 3\0":
+            raise LedgerError(f"{target} is a database, and is left as it is. Choose another name.")
+    from ledger.exports.batches import spare_batches
+    from ledger.store.queries.log import import_of_file
+
+    with store.reading():
+        if action := import_of_file(store, digest(target)):
+            raise LedgerError(f"{target} was imported in action {action}, so it is evidence. Choose another name.")
+        if batches:
+            spare_batches(store, target)
+    return target

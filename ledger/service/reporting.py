@@ -1,0 +1,94 @@
+"""Reading the books. Call these inside `store.reading()`."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Unpack
+
+from ledger.output.table import Table
+from ledger.reports import accounts as account_reports
+from ledger.reports import catalogue
+from ledger.reports import journal as listings
+from ledger.reports.balances import Balances
+from ledger.reports.scope import Filters, resolve
+from ledger.store.store import Store
+
+if TYPE_CHECKING:
+    from ledger.reports.explanation import Explanation
+
+
+def report(store: Store, name: str, *, by: str | None = None, **filters: Unpack[Filters]) -> Table:
+    """A report, with the columns line, label and amount. `by` adds a column for each month, quarter or year."""
+    return catalogue.report_table(Balances(store), name, resolve(store, filters), by)
+
+
+def trial_balance(store: Store, *, by: str | None = None, **filters: Unpack[Filters]) -> Table:
+    """Each account's opening balance, debits, credits and closing balance. Debit balances are positive."""
+    return account_reports.trial_balance_table(Balances(store), resolve(store, filters), by)
+
+
+def journal(store: Store, *, account: str | None = None, search: str = "", **filters: Unpack[Filters]) -> Table:
+    """One row for each line. `search` looks in ids, policies, claims, memos and amounts."""
+    scope = resolve(store, filters)
+    codes = account_reports.accounts_named(store, account, scope).codes if account else ()
+    return listings.journal(store, scope, codes, search)
+
+
+def t_accounts(store: Store, *accounts: str, **filters: Unpack[Filters]) -> Table:
+    """The debits and credits of some accounts, or of all that have any, with a running balance."""
+    from ledger.reports.t_accounts import t_account_table
+
+    return t_account_table(store, resolve(store, filters), accounts)
+
+
+def t_account_drawing(store: Store, *accounts: str, **filters: Unpack[Filters]) -> list[str]:
+    """The same accounts as lines of text, with debits left of the stem and credits right of it."""
+    from ledger.reports.t_accounts import t_account_drawing
+
+    return t_account_drawing(store, resolve(store, filters), accounts)
+
+
+def trace(store: Store, account: str, **filters: Unpack[Filters]) -> Table:
+    """The events behind an account or a statement line. Their amounts, debits positive, add up to it."""
+    scope = resolve(store, filters)
+    return listings.trace(store, scope, *account_reports.accounts_named(store, account, scope))
+
+
+def explain(store: Store, event_or_entry: str, *, book: str | None = None) -> Explanation:
+    """An event's source row or workings, rule and lines. Print it to read it."""
+    from ledger.reports.explain import explain
+
+    return explain(store, event_or_entry, book)
+
+
+def compare(store: Store, first: str, second: str, report: str = "earned-premium", **filters: Unpack[Filters]) -> Table:
+    """A report in two books, with the second less the first. The report `bridge` leads between their profits."""
+    scope, other = resolve(store, filters | {"book": first}), store.book_id(second)
+    if report == "bridge":
+        return catalogue.bridge(Balances(store), scope, other).table()
+    return catalogue.compare(Balances(store), report, scope, other).table()
+
+
+def accounts(store: Store) -> Table:
+    """The ledger's own copy of the chart of accounts."""
+    return account_reports.chart_table(store.chart)
+
+
+def standard_accounts() -> Table:
+    """The chart that a new ledger gets, unless it is given another."""
+    from chart_of_accounts.chart import STANDARD_CHART, read_chart
+
+    return account_reports.chart_table(read_chart(STANDARD_CHART.read_text(encoding="utf-8")))
+
+
+def status(store: Store) -> Table:
+    """What is closed, pending, late and not yet exported, and what looks wrong."""
+    from ledger.reports.status import status
+
+    return status(store)
+
+
+def log(store: Store) -> Table:
+    """Every action that wrote to the ledger: who, when, why, and the seal after it."""
+    from ledger.reports.status import log
+
+    return log(store)
