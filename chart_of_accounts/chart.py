@@ -3,51 +3,27 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
-from typing import NamedTuple
+from types import SimpleNamespace
+from typing import Any, NamedTuple
 
-from chart_of_accounts import FOLDER, DataError, suggest
+from chart_of_accounts import DataError, suggest
+from chart_of_accounts.standard import chart_text, lines_in
 
-STANDARD_CHART = FOLDER / "chart.csv"
-
-COVERAGE = (
-    "unearned_premium",
-    "acquisition_offset",
-    "onerous",
-    "coverage_cash_flows",
-    "coverage_discount",
-    "coverage_risk",
-    "margin",
-)
-CLAIMS = ("claims_cash_flows", "claims_discount", "claims_risk")
-CONTRACT_BALANCES = (*COVERAGE, *CLAIMS, "reinsurance_asset")
-PROFIT = (
-    "earned_allocated",
-    "earned_claims",
-    "earned_risk",
-    "earned_margin",
-    "earned_acquisition",
-    "claims_incurred",
-    "claim_revisions",
-    "expenses",
-    "acquisition_amortised",
-    "acquisition_expensed",
-    "estimate_changes",
-    "estimate_reversals",
-    "pattern_adjustment",
-    "reinsurance_result",
-    "overhead",
-    "interest",
-    "exchange",
-)
+# Going: use chart_text.
+STANDARD_CHART: Any = SimpleNamespace(read_text=lambda encoding: chart_text(), read_bytes=lambda: chart_text().encode())
+COVERAGE = lines_in("coverage")
+CLAIMS = lines_in("claims")
+CONTRACT_BALANCES = (*COVERAGE, *CLAIMS, *lines_in("reinsurance"))
+PROFIT = lines_in("profit")
 
 # The statement lines that each type of account may sit on.
 LINES = {
-    "asset": ("cash", "other_balances", *CONTRACT_BALANCES),
-    "liability": ("other_balances", *CONTRACT_BALANCES),
-    "equity": ("retained_earnings", "accumulated_oci"),
+    "asset": (*lines_in("other_assets"), *lines_in("other_balances"), *CONTRACT_BALANCES),
+    "liability": (*lines_in("other_balances"), *CONTRACT_BALANCES),
+    "equity": lines_in("equity"),
     "income": PROFIT,
     "expense": PROFIT,
-    "oci": ("oci_new_claims", "oci_rate_changes"),
+    "oci": lines_in("oci"),
 }
 
 # Reports pick these out of their lines by key, so a user's chart must keep them.

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 from chart_of_accounts import DataError, suggest
 from postings.money import Currency, currency_named
 from postings.periods import MONTHS_IN, Calendar
-from postings.policies import CHOICES, PRESETS, Policies, spelt, why_idle
+from postings.policies import CHOICES, DEFAULTS, POLICIES, PRESETS, WORDINGS, Policies, spelt, why_idle
 
 DAY_COUNTS = ("actual/365", "months")
 KEYS = ("currency", "period", "day_count", "fiscal_year_start", "name", "chart", "rules", "books")
@@ -33,9 +33,14 @@ class Book(NamedTuple):
         return self.portfolios.get(portfolio, self.policies)
 
     @property
+    def wording(self) -> str:
+        """The words that its statements use. Blank for the papers' own."""
+        return WORDINGS.get(self.preset, "")
+
+    @property
     def ifrs17(self) -> bool:
         """Whether its statements use the standard's words."""
-        return self.preset.startswith("ifrs17")
+        return self.wording == "ifrs17"
 
 
 def read_configuration(config: Mapping[str, Any], notices: list[str]) -> tuple[Settings, list[Book]]:
@@ -78,7 +83,7 @@ def _book(name: str, table: Mapping[str, Any], faults: Faults, notices: list[str
     if not name or name != name.strip() or not name.isprintable() or len(name) > 100:
         faults.append((None, "", f"{name!r} cannot be a book's name. Use a short word such as ifrs."))
     preset, chosen = _policies(place, {k: v for k, v in table.items() if k != "portfolios"}, faults)
-    base = PRESETS[preset] if preset else like.policies if like else Policies()
+    base = PRESETS[preset] if preset else like.policies if like else DEFAULTS
     policies = base._replace(**chosen)
     inherited = like.portfolios if like and not preset else {}
     portfolios = {portfolio: theirs._replace(**chosen) for portfolio, theirs in inherited.items()}
@@ -99,8 +104,12 @@ def _policies(place: str, table: Mapping[str, Any], faults: Faults) -> tuple[str
     for key, value in table.items():
         if key in CHOICES:
             chosen[key] = _choice(f"{place}.{key}", value, CHOICES[key], faults)
+        elif key in POLICIES and isinstance(value, str) and value.isprintable():
+            chosen[key] = value.strip()
+        elif key in POLICIES:
+            faults.append((None, "", f"{place}.{key} must be one line of text, in quotes"))
         elif key != "preset":
-            faults.append((None, "", f"{place}: unknown policy {key!r}. {suggest(key, ['preset', *CHOICES])}"))
+            faults.append((None, "", f"{place}: unknown policy {key!r}. {suggest(key, ['preset', *POLICIES])}"))
     return preset, chosen
 
 
@@ -114,8 +123,8 @@ def _idle(place: str, chosen: Mapping[str, Any], in_force: list[Policies]) -> li
 
 def _choice(place: str, value: Any, choices: tuple[Any, ...], faults: Faults) -> Any:
     by_spelling = {spelt(choice): choice for choice in choices}
-    if isinstance(value, str | bool) and spelt(value) in by_spelling:
-        return by_spelling[spelt(value)]
+    if isinstance(value, str | bool) and spelt(value).lower() in by_spelling:
+        return by_spelling[spelt(value).lower()]
     faults.append((None, "", f"{place}: {value!r} is not allowed. Choose from: {', '.join(by_spelling)}."))
     return choices[0]
 

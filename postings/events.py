@@ -1,106 +1,78 @@
-"""The kinds of event, and the words that the input tables may use."""
+"""Every event type, the lists that follow from their declarations, and the words that the input tables may use."""
 
 from __future__ import annotations
 
-# Every book posts these.
-FACTS = (
-    "premium_received",
-    "acquisition_cost_paid",
-    "overhead_paid",
-    "expense_paid",
-    "investment_repaid",
-    "claim_incurred",
-    "claim_revised",
-    "claim_paid",
-    "reserve_set",
-    "premium_paid",
-    "recovery_incurred",
-    "recovery_revised",
-    "recovery_received",
-)
+from collections.abc import Iterable
 
-# Balances brought in from another system. A book posts those that its approach has.
-OPENINGS = (
-    "opening_unearned_premium",
-    "opening_acquisition_costs",
-    "opening_margin",
-    "opening_loss_component",
-    "opening_claims",
-)
+from postings.catalogue import gathered
+from postings.declarations import OPENING_PREFIX, Origin
+from postings.models import MODELS
+from postings.periods import FIRST_YEAR as FIRST_YEAR
+from postings.periods import LAST_YEAR as LAST_YEAR
+from postings.subjects import SHARED_TYPES
+from postings.subjects.books import CURVE as CURVE
+from postings.subjects.books import MANUAL as MANUAL
+from postings.subjects.books import RETRANSLATED as RETRANSLATED
+from postings.subjects.cash import FUTURE_PREMIUMS as FUTURE_PREMIUMS
+from postings.subjects.discounting import COMPOUNDING as COMPOUNDING
 
-# Supplied by the user, or derived by the close.
-MEASUREMENTS = (
-    "margin_recognised",
-    "risk_recognised",
-    "discount_recognised",
-    "loss_recognised",
-    "premium_earned",
-    "acquisition_amortised",
-    "claims_released",
-    "risk_released",
-    "margin_released",
-    "estimate_changed",
-    "margin_adjusted",
-    "estimate_reversed",
-    "pattern_adjusted",
-    "interest_accreted",
-    "rate_changed",
-    "claim_discounted",
-    "claim_remeasured",
-    "loss_recovery_recognised",
-    "loss_recovery_changed",
-    "loss_recovery_released",
-    "opening_cash_flows",
-    "opening_claims_discount",
-    "opening_rate_effect",
-)
+EVENT_TYPES = gathered(lambda subject: ((kind.name, kind) for kind in subject.event_types))
+MEMORANDA = gathered(lambda subject: ((noted.name, noted) for noted in subject.memoranda))
+COMPONENTS = tuple(gathered(lambda subject: ((name, name) for name in subject.components)))
 
-# Derived figures that reports need and that move no account.
-MEMORANDA = (
-    "premium_written",
-    "premium_due",
-    "new_premiums",
-    "new_claims",
-    "new_acquisition_costs",
-)
-# A memorandum that is a balance at its date, where the others are amounts for their period.
-FUTURE_PREMIUMS = "future_premiums"
 
-MANUAL = "manual_journal"
-CURVE = "curve_changed"
-RETRANSLATED = "retranslated"
+def _from(origin: Origin) -> tuple[str, ...]:
+    return tuple(kind.name for kind in EVENT_TYPES.values() if kind.origin == origin)
 
+
+FACTS = _from("fact")
+OPENINGS = _from("opening")
+MEASUREMENTS = _from("measurement")
 IMPORTED = FACTS + OPENINGS + MEASUREMENTS
 
-# A treaty is measured from the reinsurer's side, so its facts go by the names of contracts issued.
-AS_ISSUED = {
-    "premium_paid": "premium_received",
-    "recovery_incurred": "claim_incurred",
-    "recovery_revised": "claim_revised",
-    "recovery_received": "claim_paid",
-}
+# A fact that a model declares is posted only by the books that use that model.
+POSTED_BY_EVERY_BOOK = tuple(name for name in FACTS if name in SHARED_TYPES)
+# What a close gives to measurement.
+MEASURED_TYPES = tuple(name for name in FACTS + OPENINGS if EVENT_TYPES[name].measured)
 
-# The order in which one day's claim events apply.
-CLAIM_ORDER = {
-    "opening_claims": 0,
-    "claim_incurred": 1,
-    "recovery_incurred": 1,
-    "claim_revised": 2,
-    "recovery_revised": 2,
-    "claim_paid": 3,
-    "recovery_received": 3,
-    "reserve_set": 4,
-}
+# The order in which one day's events apply, for every type and for those of claims.
+DAY_ORDER = {kind.name: kind.order for kind in EVENT_TYPES.values()}
+CLAIM_ORDER = {kind.name: kind.order for kind in EVENT_TYPES.values() if kind.claim_effect}
 
-COMPONENTS = ("coverage", "claims", "margin", "onerous", "acquisition", "loss", "new_claims")
-ESTIMATE_KINDS = ("premium", "acquisition", "claims", "expenses", "investment", "risk", "units")
-CAUSES = ("assumption", "volume", "new_business")
-ROLES = ("issued", "held")
+AS_ISSUED = {kind.name: kind.acts_as for kind in EVENT_TYPES.values() if kind.role == "held" and kind.acts_as}
 
-# Times a year; continuous compounding is 0.
-COMPOUNDING = {"annual": 1, "semiannual": 2, "quarterly": 4, "monthly": 12, "continuous": 0}
+ESTIMATE_KINDS = tuple(dict.fromkeys(kind for model in MODELS.values() for kind in model.estimate_kinds))
+CAUSES = tuple(dict.fromkeys(cause for model in MODELS.values() for cause in model.causes))
+ROLES = tuple(dict.fromkeys(role for model in MODELS.values() for role in model.roles))
 
 # The ledger's own events take ids that start with these.
 RESERVED_IDS = ("close:", "reversal:", "curve:", "journal:")
 
-FIRST_YEAR, LAST_YEAR = 1900, 2199
+
+def acting_as(*names: str) -> tuple[str, ...]:
+    """Some types, with all that measurement takes for one of them."""
+    return tuple(kind.name for kind in EVENT_TYPES.values() if kind.name in names or kind.acts_as in names)
+
+
+def with_claim_effect(*effects: str) -> tuple[str, ...]:
+    """The types that open, revise, pay or set a claim."""
+    return tuple(kind.name for kind in EVENT_TYPES.values() if kind.claim_effect in effects)
+
+
+def in_movements(movements: Iterable[str]) -> tuple[str, ...]:
+    """The types that have some places in the statements."""
+    wanted = set(movements)
+    return tuple(kind.name for kind in EVENT_TYPES.values() if kind.movement in wanted)
+
+
+def _check_declarations() -> None:
+    for name, kind in EVENT_TYPES.items():
+        if kind.origin in ("fact", "opening") and name.startswith(OPENING_PREFIX) != (kind.origin == "opening"):
+            raise ValueError(f"{name}: opening balances, and no other facts, have names that start {OPENING_PREFIX}")
+        if name not in SHARED_TYPES and (kind.acts_as or kind.cash_kind or kind.claim_effect):
+            raise ValueError(f"{name} settles cash or claims under every model, so declare it in postings.subjects")
+        if name in MEMORANDA and kind.origin != "fact":
+            raise ValueError(f"a close could not tell the event {name} from the memorandum of that name")
+
+
+_check_declarations()

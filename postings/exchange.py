@@ -6,7 +6,7 @@ from bisect import bisect_right
 from collections.abc import Iterable
 
 from postings.money import Currency, translate
-from postings.rules import Line, Rule
+from postings.posting_rule import Line, Rule
 
 
 class MissingRate(LookupError):

@@ -6,8 +6,7 @@ import re
 from datetime import date, timedelta
 from typing import NamedTuple
 
-from postings.events import FIRST_YEAR, LAST_YEAR
-
+FIRST_YEAR, LAST_YEAR = 1900, 2199
 MONTHS_IN = {"month": 1, "quarter": 3, "half-year": 6, "year": 12}
 DAY = timedelta(days=1)
 

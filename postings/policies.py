@@ -1,86 +1,62 @@
-"""Accounting policies, and the presets that the papers and IFRS 17 give."""
+"""Every accounting policy and preset, as the subjects and models declare them."""
 
 from __future__ import annotations
 
-from typing import NamedTuple
+from collections.abc import Mapping
+
+from postings.catalogue import gathered
+from postings.declarations import Model, Policy
+from postings.declarations import Policies as Policies
+from postings.declarations import Value as Value
+from postings.declarations import spelt as spelt
+from postings.models import MODELS
+from postings.subjects import SUBJECTS
 
 PAA, BBA = "premium_allocation", "building_block"
-Value = str | bool
 
-
-class Policies(NamedTuple):
-    approach: str = PAA
-    measurement: str = "computed"
-    risk_adjustment: bool = True
-    rate_changes: str = "profit"
-    supplied_discount: str = "straight_line"
-    claims_rate: str = "inception"
-    earning: str = "time"
-    acquisition_costs: str = "defer"
-    accretion: str = "none"
-    discount_claims: str = "always"
-    onerous_rate: str = "keep"
-    margin: str = "locked"
-    margin_interest: bool = True
-    margin_absorbs_risk: bool = False
-    margin_adjusted: str = "before_release"
-    earned_claims: str = "original"
-    acquisition_recovery: str = "time"
-
-
-CHOICES: dict[str, tuple[Value, ...]] = {
-    "approach": (PAA, BBA),
-    "measurement": ("computed", "supplied"),
-    "risk_adjustment": (True, False),
-    "rate_changes": ("profit", "oci"),
-    "supplied_discount": ("straight_line", "on_payment"),
-    "claims_rate": ("inception", "claim_date"),
-    "earning": ("time", "claims", "units"),
-    "acquisition_costs": ("defer", "expense"),
-    "accretion": ("none", "inception", "current"),
-    "discount_claims": ("always", "beyond_one_year", "never"),
-    "onerous_rate": ("keep", "reset"),
-    "margin": ("locked", "unlocked", "composite"),
-    "margin_interest": (True, False),
-    "margin_absorbs_risk": (False, True),
-    "margin_adjusted": ("before_release", "after_release"),
-    "earned_claims": ("original", "repatterned"),
-    "acquisition_recovery": ("time", "with_margin"),
+POLICIES = {
+    "approach": Policy("approach", tuple(MODELS), chooses_rules=True),
+    **gathered(lambda subject: ((policy.name, policy) for policy in subject.policies)),
 }
+CHOICES = {name: policy.values for name, policy in POLICIES.items() if policy.values}
+DEFAULTS = Policies(**{name: policy.default for name, policy in POLICIES.items()})
 
-PRESETS: dict[str, Policies] = {
-    "paa-2010": Policies(accretion="current", claims_rate="claim_date"),
-    "paa-2012": Policies(discount_claims="beyond_one_year", claims_rate="claim_date", rate_changes="oci"),
-    "paa-fasb": Policies(discount_claims="beyond_one_year", rate_changes="oci", risk_adjustment=False),
-    "bba-2010": Policies(BBA),
-    "bba-2012": Policies(BBA, margin="unlocked", rate_changes="oci"),
-    "bba-fasb": Policies(BBA, margin="composite", margin_interest=False, risk_adjustment=False),
-    "ifrs17-paa": Policies(discount_claims="beyond_one_year", claims_rate="claim_date", onerous_rate="reset"),
-    "ifrs17-gmm": Policies(BBA, margin="unlocked", margin_absorbs_risk=True),
+PRESETS = {
+    preset.name: DEFAULTS._replace(approach=model.name, **preset.values)
+    for model in MODELS.values()
+    for preset in model.presets
 }
+WORDINGS = {preset.name: preset.wording for model in MODELS.values() for preset in model.presets}
 
-PAA_ONLY = ("earning", "acquisition_costs", "accretion", "discount_claims", "onerous_rate")
-BBA_ONLY = Policies._fields[Policies._fields.index("margin") :]
-CHOOSE_RULES = ("approach", "measurement", "risk_adjustment", "rate_changes", "acquisition_costs")
+_SHARED = {"approach", *(policy.name for subject in SUBJECTS for policy in subject.policies)}
 
 
-def spelt(value: object) -> str:
-    """A policy's value as the configuration writes it."""
-    return str(value).lower()
+def stored_policies(stored: Mapping[str, Value], preset: str) -> Policies:
+    """A stored book's or portfolio's policies, with a value for each one that was declared after it was stored."""
+    values = PRESETS.get(preset, DEFAULTS)._asdict()
+    values |= {name: policy.in_older_books for name, policy in POLICIES.items() if policy.in_older_books is not None}
+    if unknown := [name for name in stored if name not in POLICIES]:
+        raise ValueError(f"there is no policy {unknown[0]!r}")
+    if stored.get("approach") not in MODELS:
+        raise ValueError(f"there is no approach {stored.get('approach')!r}")
+    return Policies(**{**values, **stored})
+
+
+def model_of(policies: Policies) -> Model:
+    return MODELS[policies.approach]
+
+
+def approaches_of(policies: Policies) -> tuple[str, ...]:
+    """The approaches whose rules and statements apply: the policies' own, and then its family's."""
+    model = model_of(policies)
+    return (model.name, model.family) if model.family else (model.name,)
 
 
 def why_idle(name: str, policies: Policies) -> str | None:
     """Why a policy changes nothing, given the others; None if it matters."""
-    if name in (BBA_ONLY if policies.approach == PAA else PAA_ONLY):
-        return f"the approach is {policies.approach}"
-    if policies.measurement == "supplied" and name not in CHOOSE_RULES:
+    policy, model = POLICIES[name], model_of(policies)
+    if name in model.unused_policies or not (name in _SHARED or policy in model.declares.policies):
+        return f"the approach is {model.name}"
+    if policies.measurement == "supplied" and not policy.chooses_rules:
         return "measurement is supplied"
-    if name == "earned_claims" and policies.margin == "unlocked":
-        return "the margin is unlocked"
-    if name == "margin_absorbs_risk" and policies.margin != "unlocked":
-        return f"the margin is {policies.margin}"
-    if name == "margin_absorbs_risk" and not policies.risk_adjustment:
-        return "there is no risk adjustment"
-    if name == "onerous_rate" and policies.claims_rate == "inception":
-        return "claims lock the rate at inception"
-    return None
+    return policy.idle_because(policies) if policy.idle_because else None

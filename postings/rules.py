@@ -1,65 +1,25 @@
-"""Posting rules: which accounts an event debits and credits."""
+"""A ledger's posting rules: reading and checking them, and finding the one for an event."""
 
 from __future__ import annotations
 
 import re
 from collections.abc import Iterable, Mapping
-from typing import Any, NamedTuple
+from types import SimpleNamespace
+from typing import Any
 
-from chart_of_accounts import FOLDER, DataError, suggest
+from chart_of_accounts import DataError, suggest
 from chart_of_accounts.chart import Chart
+from chart_of_accounts.standard import rules_text
 from postings.events import COMPONENTS, IMPORTED, MANUAL, MEASUREMENTS, RETRANSLATED, ROLES
-from postings.policies import CHOICES, Policies, Value, spelt
+from postings.policies import CHOICES, Policies, Value, approaches_of
+from postings.posting_rule import MEASURES, Leg
+from postings.posting_rule import Line as Line
+from postings.posting_rule import Pair as Pair
+from postings.posting_rule import Rule as Rule
 
-STANDARD_RULES = FOLDER / "rules.toml"
-MEASURES = ("amount", "risk", "discount")
+# Going: use rules_text.
+STANDARD_RULES: Any = SimpleNamespace(read_text=lambda encoding: rules_text(), read_bytes=lambda: rules_text().encode())
 KEYS = ("event", "component", "held", "role", "when", "debit", "credit")
-
-# An account's code, and how many times it takes the event's amount, risk and discount. Debits are positive.
-Leg = tuple[str, int, int, int]
-Line = tuple[str, int]
-Pair = tuple[str, str]
-
-
-class Rule(NamedTuple):
-    id: int
-    event: str
-    component: str
-    role: str  # issued, held, or blank for both
-    when: Mapping[str, Value]
-    legs: tuple[Leg, ...]
-
-    @property
-    def name(self) -> str:
-        terms = [f"{policy} = {spelt(value)}" for policy, value in self.when.items()]
-        terms += ["reinsurance held"] * (self.role == "held")
-        terms += [f"component = {self.component}"] * (self.component != "coverage")
-        return f"{self.event} ({', '.join(terms)})" if terms else self.event
-
-    def takes(self, measure: str) -> bool:
-        return any(leg[1 + MEASURES.index(measure)] for leg in self.legs)
-
-    def lines(self, amount: int, risk: int, discount: int) -> list[Line]:
-        """One line for each account that moves. They balance, because the legs were checked on loading."""
-        return [(code, value) for code, a, r, d in self.legs if (value := a * amount + r * risk + d * discount)]
-
-    def pair(self) -> Pair | None:
-        """The debit and the credit, if an event with no risk or discount moves just two accounts by its amount."""
-        lines = self.lines(1, 0, 0)
-        return (lines[0][0], lines[1][0]) if [times for _, times in lines] == [1, -1] else None
-
-    def sides(self) -> list[tuple[str, str, str]]:
-        """Each leg in words: debit or credit, the account's code, and its sum."""
-        described = []
-        for code, *times in self.legs:
-            sign = 1 if next(n for n in times if n) > 0 else -1
-            terms = [
-                f"{'+' if n * sign > 0 else '-'} {name}"
-                for n, name in zip(times, MEASURES, strict=True)
-                for _ in range(abs(n))
-            ]
-            described.append(("debit" if sign > 0 else "credit", code, " ".join(terms)[2:]))
-        return described
 
 
 class RuleBook:
@@ -70,9 +30,12 @@ class RuleBook:
             self._by_event.setdefault((rule.event, rule.component), []).append(rule)
 
     def find(self, event: str, component: str | None, role: str, policies: Policies) -> Rule | None:
-        for rule in self._by_event.get((event, component or "coverage"), ()):
-            if rule.role in (role, "") and all(getattr(policies, name) == value for name, value in rule.when.items()):
-                return rule
+        """A rule for the policies' own approach comes before one for its family."""
+        for approach in approaches_of(policies):
+            values = policies._asdict() | {"approach": approach}
+            for rule in self._by_event.get((event, component or "coverage"), ()):
+                if rule.role in (role, "") and rule.when.items() <= values.items():
+                    return rule
         return None
 
     def for_imported(self, event: str, component: str | None, role: str, policies: Policies) -> Rule | None:

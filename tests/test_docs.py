@@ -8,7 +8,7 @@ import pytest
 from ledger import Ledger
 from ledger.cli import COMMANDS, subledger
 from ledger.reports.catalogue import REPORTS
-from postings.policies import CHOICES, PRESETS, Policies, spelt
+from postings.policies import CHOICES, DEFAULTS, PRESETS, spelt
 from scripts.reference import pages
 
 ROOT = Path(__file__).parent.parent
@@ -41,7 +41,7 @@ def test_the_method_lists_every_policy_and_preset():
         assert f"`{policy}` | {', '.join(f'`{spelt(value)}`' for value in values)} |" in method
     for name, preset in PRESETS.items():
         listed = re.search(rf"\| `{name}` \| (.*) \|", method)[1].replace("`", "").split(", ")
-        differing = [f"{k}={spelt(v)}" for k, v in preset._asdict().items() if v != getattr(Policies(), k)]
+        differing = [f"{k}={spelt(v)}" for k, v in preset._asdict().items() if v != getattr(DEFAULTS, k)]
         assert sorted(listed) == sorted(differing)
 
 

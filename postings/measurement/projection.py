@@ -15,12 +15,12 @@ from postings.measurement.timeline import span
 from postings.measurement.units import Unit, Work, measure_unit
 from postings.measurement.worksheet import Fact, Worksheet
 from postings.money import whole
-from postings.policies import BBA, PAA, Policies
+from postings.policies import BBA, DEFAULTS, PAA, Policies
 
 
 def in_force(group: Group, market: Market, estimates: Sequence[Estimate], kind: str) -> Flows | None:
     """The rows of one kind once every revision has been applied, as if no cash had been paid."""
-    sheet = Worksheet(group, Policies(), market, 1, 1)
+    sheet = Worksheet(group, DEFAULTS, market, 1, 1)
     outlook, given = Outlook(sheet, OutlookState(), {}), [e for e in estimates if e.kind == kind]
     outlook.begin([estimate for estimate in given if estimate.as_of <= sheet.inception], sheet.inception, False)
     for as_of, of_day in groupby((e for e in given if e.as_of > sheet.inception), key=lambda e: e.as_of):

@@ -3,22 +3,21 @@ from pathlib import Path
 
 import pytest
 
-from chart_of_accounts.chart import STANDARD_CHART
+from chart_of_accounts.standard import chart_text, rules_text
 from ledger import InputError, Ledger
-from postings.rules import STANDARD_RULES
 
 CONFIG = {"currency": "EUR", "books": {"main": {"preset": "paa-2012"}}}
 EXAMPLES = Path(__file__).parents[2] / "examples"
 
 
-def changed(write, path, old, new):
-    text = path.read_text(encoding="utf-8")
+def changed(write, file, old, new):
+    name, text = {"chart": ("chart.csv", chart_text()), "rules": ("rules.toml", rules_text())}[file]
     assert old in text
-    return write(path.name, text.replace(old, new, 1))
+    return write(name, text.replace(old, new, 1))
 
 
 def test_a_users_own_chart_is_kept_in_the_ledger(tmp_path, write, add):
-    chart = changed(write, STANDARD_CHART, "1000,cash,Cash", "A-10,cash,Bank clearing")
+    chart = changed(write, "chart", "1000,cash,Cash", "A-10,cash,Bank clearing")
     with Ledger.create(tmp_path / "a.db", CONFIG, chart=chart) as books:
         chart.unlink()
         groups = "group,coverage_start,coverage_end\nG,2025-01-01,2025-12-31"
@@ -44,7 +43,7 @@ def test_a_users_own_chart_is_kept_in_the_ledger(tmp_path, write, add):
     ],
 )
 def test_a_wrong_chart_or_rule_is_named_before_anything_posts(tmp_path, write, file, old, new, said):
-    path = changed(write, {"chart": STANDARD_CHART, "rules": STANDARD_RULES}[file], old, new)
+    path = changed(write, file, old, new)
     with pytest.raises(InputError) as refused:
         Ledger.create(tmp_path / "a.db", CONFIG, **{file: path})
     assert said in str(refused.value)

@@ -12,11 +12,12 @@ from random import Random
 import pytest
 
 from chart_of_accounts import DataError
-from chart_of_accounts.chart import LINES, STANDARD_CHART, Account, read_chart
+from chart_of_accounts.chart import LINES, Account, read_chart
+from chart_of_accounts.standard import chart_text, rules_text
 from ledger import InputError, Ledger
 from postings.configuration import read_configuration
 from postings.policies import CHOICES, PRESETS
-from postings.rules import STANDARD_RULES, read_rules
+from postings.rules import read_rules
 
 SEEDS = int(os.environ.get("SEEDS", 20))
 CONFIG = """
@@ -35,8 +36,8 @@ risk_adjustment = false
 preset = "bba-2012"
 margin = "locked"
 """
-CHART = STANDARD_CHART.read_text(encoding="utf-8")
-RULES = STANDARD_RULES.read_text(encoding="utf-8")
+CHART = chart_text()
+RULES = rules_text()
 WORDS = ["", " ", "*", "\0", "\n", "é", "İ", "9" * 30, "amount", "-risk", "amount + risk", "amount -", "cash", "margin"]
 WORDS += ["held", "role", "when", "JPY", "usd", "XXX", "year", "may", "true", "preset", "portfolios", "asset", "debit"]
 WORDS += ["chart", "retranslated", "claim_paid", "ifrs17-gmm", "oci", "approach", "component", "1000", '"', ";"]

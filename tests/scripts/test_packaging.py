@@ -30,7 +30,7 @@ def test_the_wheel_holds_every_file_of_the_three_packages_and_no_other():
         for path in (ROOT / package).rglob("*")
         if path.is_file() and "__pycache__" not in path.parts and not path.name.startswith(".")
     }
-    assert Path("chart_of_accounts/chart.csv") in packed
+    assert Path("chart_of_accounts/standard/common/accounts.csv") in packed
     assert packed == on_disk
 
 

@@ -1,0 +1,94 @@
+"""The words for each step of the premium allocation approach."""
+
+from postings.declarations import Formula
+from postings.subjects.cash import ACQUISITION_EVENTS, CASH_EVENTS, PREMIUM_EVENTS
+from postings.subjects.coverage import CASH_FLOWS_AND_RISK, SHARE
+from postings.subjects.discounting import EFFECT
+
+EARNED = (
+    "Unearned premium {pool:m} + premiums still expected, less investment components, {to_come:m}, times the share."
+)
+AMORTISED = "The acquisition cost offset {pool:m}, times the share."
+BY_POLICY = "Amounts with their own dates of cover: {on_terms:m} held - {left:m} for the cover still ahead"
+ACCRETED = "{after:m} after accretion on {curve} - {before:m} before it."
+EXCESS = (
+    "Future claims, expenses and other outflows {outflows:m}, on {curve}, + risk {risk_ahead:m}"
+    " - remaining coverage {carried:m} - premiums still expected {expected:m}"
+)
+ONEROUS_POLICIES = ("discount_claims", "claims_rate", "onerous_rate", "risk_adjustment")
+
+FORMULAS = {
+    "premium_earned": Formula(
+        f"{SHARE}\n{EARNED} That is {{amount:m}}.",
+        policies=("earning", "accretion"),
+        estimates=("premium", "investment", "claims", "units"),
+        events=PREMIUM_EVENTS,
+        details=("expected",),
+    ),
+    "premium_earned_by_policy": Formula(
+        f"{BY_POLICY}.\n{SHARE}\n{EARNED}\nTogether {{amount:m}}.",
+        policies=("earning", "accretion"),
+        estimates=("premium", "investment", "claims", "units"),
+        events=PREMIUM_EVENTS,
+        details=("premium_earned_terms", "expected"),
+    ),
+    "acquisition_amortised": Formula(
+        f"{SHARE}\n{AMORTISED} That is {{amount:m}}.",
+        policies=("earning", "acquisition_costs"),
+        estimates=("claims", "units"),
+        events=ACQUISITION_EVENTS,
+    ),
+    "acquisition_amortised_by_policy": Formula(
+        f"{BY_POLICY}.\n{SHARE}\n{AMORTISED}\nTogether {{amount:m}}.",
+        policies=("earning", "acquisition_costs"),
+        estimates=("claims", "units"),
+        events=ACQUISITION_EVENTS,
+        details=("acquisition_amortised_terms",),
+    ),
+    "premium_accreted": Formula(
+        f"Unearned premium: {ACCRETED}",
+        policies=("accretion",),
+        events=PREMIUM_EVENTS,
+        details=("premium_accreted",),
+        curves=True,
+    ),
+    "acquisition_accreted": Formula(
+        f"The offset, an asset: {ACCRETED}",
+        policies=("accretion",),
+        events=ACQUISITION_EVENTS,
+        details=("acquisition_accreted",),
+        curves=True,
+    ),
+    "onerous_inception": Formula(
+        EXCESS + " = {amount:m}.",
+        policies=ONEROUS_POLICIES,
+        estimates=CASH_FLOWS_AND_RISK,
+        events=CASH_EVENTS,
+        details=("onerous_inception",),
+        curves=True,
+    ),
+    "onerous_close": Formula(
+        EXCESS + ".\nThe excess is never below nil, and is nil when there is none on the current curve."
+        " It moves from {before:m} to {after:m}.",
+        policies=ONEROUS_POLICIES,
+        estimates=CASH_FLOWS_AND_RISK,
+        events=CASH_EVENTS,
+        details=("onerous_locked", "onerous_current"),
+        curves=True,
+    ),
+    "onerous_gap": Formula(
+        "The onerous liability. " + EFFECT,
+        policies=("rate_changes", *ONEROUS_POLICIES),
+        estimates=CASH_FLOWS_AND_RISK,
+        details=("onerous_current", "onerous_locked"),
+        curves=True,
+        locked_curve=True,
+    ),
+    "onerous_reweighted": Formula(
+        "Future outflows on {curve}, less their value just before new business moved it, = {amount:m}.",
+        policies=ONEROUS_POLICIES,
+        estimates=CASH_FLOWS_AND_RISK,
+        details=("onerous_locked",),
+        curves=True,
+    ),
+}

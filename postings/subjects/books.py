@@ -1,0 +1,37 @@
+"""What the ledger itself posts, and the policies of a book as a whole."""
+
+from postings.declarations import EventType, Formula, Policy, Subject
+
+MANUAL = "manual_journal"
+CURVE = "curve_changed"
+RETRANSLATED = "retranslated"
+
+EVENT_TYPES = (
+    EventType(MANUAL, "Manual journal", "ledger", "manual_journals"),
+    EventType(CURVE, "Curve changed", "ledger", movement=""),
+    EventType(RETRANSLATED, "Retranslated", "ledger", "exchange"),
+)
+
+POLICIES = (
+    Policy("measurement", ("computed", "supplied"), chooses_rules=True),
+    Policy("risk_adjustment", (True, False), chooses_rules=True),
+)
+
+FORMULAS = {
+    "retranslated": Formula(
+        "The balance {original:m} x the closing rate {fx} = {closing:h},"
+        " less {carried:h} carried. Credits are positive."
+    ),
+    "retranslated_nil": Formula(
+        "The balance is nil in its own currency, so the {carried:h} carried is cleared. Credits are positive."
+    ),
+    "catch_up": Formula(
+        "Something dated in a closed period came late or was reversed,"
+        " so the periods to {through} were measured again.\n"
+        "They now give {restated:m}, and {posted:m} was posted. The difference is {amount:m}.\n"
+        "Risk: {restated_risk:m} - {posted_risk:m} = {risk:m}. Discount:"
+        " {restated_discount:m} - {posted_discount:m} = {discount:m}."
+    ),
+}
+
+SUBJECT = Subject(EVENT_TYPES, policies=POLICIES, formulas=FORMULAS)

@@ -1,0 +1,64 @@
+"""Premiums, costs and investment components, as they are received and paid."""
+
+from postings.declarations import COVER_DATES, EventType, Memorandum, Subject
+
+PREMIUM_RECEIVED = EventType(
+    "premium_received",
+    "Premium received",
+    "fact",
+    "premiums_received",
+    role="issued",
+    columns=COVER_DATES,
+    cash_kind="premium",
+)
+ACQUISITION_COST_PAID = EventType(
+    "acquisition_cost_paid",
+    "Acquisition cost paid",
+    "fact",
+    "acquisition_costs_paid",
+    role="issued",
+    columns=COVER_DATES,
+    cash_kind="acquisition",
+)
+INVESTMENT_REPAID = EventType(
+    "investment_repaid",
+    "Investment component repaid",
+    "fact",
+    "investment_repaid",
+    role="issued",
+    cash_kind="investment",
+)
+EVENT_TYPES = (
+    PREMIUM_RECEIVED,
+    ACQUISITION_COST_PAID,
+    EventType("overhead_paid", "Overhead paid", "fact", "overhead_paid", role="issued", measured=False),
+    EventType("expense_paid", "Expense paid", "fact", "expenses_paid", role="issued", measured=False),
+    INVESTMENT_REPAID,
+)
+
+# The name under which closes store this memorandum. It is no event, and comes from the estimates as well as the facts.
+PREMIUMS_CONTRACTED = "premium_written"
+PREMIUMS_DUE = "premium_due"
+FUTURE_PREMIUMS = "future_premiums"
+MEMORANDA = (
+    Memorandum(
+        PREMIUMS_CONTRACTED,
+        "All premiums received and still expected, less what earlier closes noted as written.",
+        ("premium",),
+    ),
+    Memorandum(
+        PREMIUMS_DUE,
+        "Premiums written, less those due after this date, less what earlier closes noted as due.",
+        ("premium",),
+    ),
+    Memorandum(
+        FUTURE_PREMIUMS, "The value at this date of the premiums that are still expected.", ("premium",), balance=True
+    ),
+)
+
+# For formulas: the events behind unearned premium, behind acquisition costs, and behind both.
+PREMIUM_EVENTS = ("premium_received", "investment_repaid", "opening_unearned_premium")
+ACQUISITION_EVENTS = ("acquisition_cost_paid", "opening_acquisition_costs")
+CASH_EVENTS = (*PREMIUM_EVENTS, *ACQUISITION_EVENTS)
+
+SUBJECT = Subject(EVENT_TYPES, MEMORANDA)

@@ -1,0 +1,118 @@
+"""Incurred claims."""
+
+from postings.declarations import EventType, Formula, Policy, Subject
+from postings.subjects.discounting import EFFECT
+
+COLUMNS = ("claim", "incurred", "due", "risk", "discount")
+CLAIM_INCURRED = EventType(
+    "claim_incurred",
+    "Claim incurred",
+    "fact",
+    "claims_incurred",
+    role="issued",
+    columns=COLUMNS,
+    order=1,
+    claim_effect="opens",
+)
+CLAIM_REVISED = EventType(
+    "claim_revised",
+    "Claim revised",
+    "fact",
+    "past_service",
+    role="issued",
+    columns=COLUMNS,
+    order=2,
+    claim_effect="revises",
+)
+CLAIM_PAID = EventType(
+    "claim_paid",
+    "Claim paid",
+    "fact",
+    "claims_paid",
+    role="issued",
+    columns=("claim", "incurred"),
+    order=3,
+    claim_effect="pays",
+)
+EVENT_TYPES = (
+    CLAIM_INCURRED,
+    CLAIM_REVISED,
+    CLAIM_PAID,
+    EventType(
+        "reserve_set",
+        "Reserve set",
+        "fact",
+        "past_service",
+        columns=("claim", "incurred", "due"),
+        requires=("claim",),
+        order=4,
+        claim_effect="sets",
+    ),
+    EventType(
+        "opening_claims", "Opening unpaid claims", "opening", "brought_in", columns=COLUMNS, claim_effect="opens"
+    ),
+    EventType("claim_discounted", "Claims discounted", "measurement", "claims_incurred"),
+    EventType("claim_remeasured", "Claims remeasured", "measurement", "past_service", columns=("risk", "discount")),
+    EventType("opening_claims_discount", "Opening discount on claims", "measurement", "brought_in"),
+)
+
+POLICIES = (Policy("claims_rate", ("inception", "claim_date")),)
+
+CLAIM_EVENTS = tuple(kind.name for kind in EVENT_TYPES if kind.claim_effect)
+CLAIM_POLICIES = ("claims_rate", "discount_claims", "supplied_discount")
+REMEASURED = (
+    "Discount: {revised:m} on revisions - {lost:m} lost by paying early"
+    " + {retimed:m} from spreading unpaid claims over the pattern again = {discount:m}.\n"
+    "Risk: {left_risk:m} left once payments have released it in proportion - {held_risk:m} held = {risk:m}."
+)
+FORMULAS = {
+    "claim_discounted": Formula(
+        "Claims incurred {claims:m} - their value on their locked curves {present:m} = {amount:m}.",
+        policies=CLAIM_POLICIES,
+        events=CLAIM_EVENTS,
+        details=("claims_new",),
+        curves=True,
+    ),
+    "claim_remeasured": Formula(
+        REMEASURED, policies=CLAIM_POLICIES, events=CLAIM_EVENTS, details=("claims_revised",), curves=True
+    ),
+    "claim_remeasured_with_reserve": Formula(
+        REMEASURED
+        + "\nEvents that name no claim had lowered a claim before its reserve was set, which adds {amount:m}.",
+        policies=CLAIM_POLICIES,
+        events=CLAIM_EVENTS,
+        details=("claims_revised",),
+        curves=True,
+    ),
+    "claims_interest": Formula(
+        "Discount at the start {opening:m} + on new claims {new:m} + on revisions and payments {revised:m}"
+        " - at the end {closing:m} = {amount:m}.",
+        policies=CLAIM_POLICIES,
+        events=CLAIM_EVENTS,
+        details=("claims_opening", "claims_locked"),
+        curves=True,
+    ),
+    "new_claims_gap": Formula(
+        "New claims on the curves of their own days {current:m} - on their locked curves {locked:m} = {amount:m}.",
+        policies=("rate_changes", *CLAIM_POLICIES),
+        events=CLAIM_EVENTS,
+        details=("claims_new", "claims_new_current"),
+        curves=True,
+    ),
+    "claims_gap": Formula(
+        "Unpaid claims. " + EFFECT,
+        policies=("rate_changes", *CLAIM_POLICIES),
+        details=("claims_current", "claims_locked"),
+        curves=True,
+        locked_curve=True,
+    ),
+    "opening_claims_discount": Formula(
+        "Claims brought in {claims:m} - their value on their locked curves {present:m} = {amount:m}.",
+        policies=CLAIM_POLICIES,
+        events=CLAIM_EVENTS,
+        details=("claims_moved_in",),
+        curves=True,
+    ),
+}
+
+SUBJECT = Subject(EVENT_TYPES, components=("claims", "new_claims"), policies=POLICIES, formulas=FORMULAS)
