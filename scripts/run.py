@@ -1,4 +1,4 @@
-"""Set up .venv from the locked dependencies, then run something in it. It needs only Python 3.11.
+"""Set up .venv from the locked dependencies, then run something in it. It needs only Python 3.11 or later.
 
 python scripts/run.py demo          build the example ledger
 python scripts/run.py test [ARGS]   run the tests; ARGS go to pytest
@@ -41,8 +41,9 @@ def run(*arguments: str, folder: Path | None = None) -> int:
 
 
 def fingerprint() -> str:
-    """Changes when the environment no longer fits. An environment holds its own path, so a move counts."""
-    digest = hashlib.sha256(os.fsencode(ROOT))
+    """Changes when the environment no longer fits: after a move, under another Python, or with other locks."""
+    made_by = f"{Path(sys.base_prefix).resolve()} {sys.version_info[:2]}"
+    digest = hashlib.sha256(os.fsencode(f"{ROOT} {made_by}"))
     for path in (ROOT / "pyproject.toml", ROOT / "scripts" / RUN_TIME, ROOT / "scripts" / DEVELOPMENT):
         digest.update(path.read_bytes())
     return digest.hexdigest()

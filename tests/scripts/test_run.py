@@ -53,6 +53,14 @@ def test_a_changed_lock_gets_a_new_environment(machine, write):
     assert machine.after("demo")[:2] == ["venv", "requirements.txt"]
 
 
+@pytest.mark.parametrize(("name", "other"), [("version_info", (3, 99, 0)), ("base_prefix", "/another/python")])
+def test_an_environment_made_by_another_python_is_made_again(machine, monkeypatch, name, other):
+    with monkeypatch.context() as earlier:
+        earlier.setattr(script.sys, name, other)
+        machine.after("demo")
+    assert machine.after("demo")[:2] == ["venv", "requirements.txt"]
+
+
 def test_a_failed_install_is_tried_again(machine):
     machine.failing = "project"
     with pytest.raises(SystemExit, match="did not finish"):
