@@ -24,7 +24,7 @@ from click.testing import CliRunner
 from ledger import Ledger, LedgerError
 from ledger.cli import subledger
 from ledger.store.database import CACHE_KIB, writer_note
-from ledger.store.guards import HISTORY, TOTALS
+from ledger.store.layout import HISTORY, ROLLUPS
 from scripts.benchmark import books
 
 # A small cache spills into the file long before the commit, as a very large import does.
@@ -53,7 +53,7 @@ def contents(path: Path) -> str:
     """A digest of all that a ledger holds, but for the times of its actions."""
     digest = sha256()
     with closing(sqlite3.connect(path)) as db:
-        for table in (*HISTORY, *TOTALS, "checkpoint"):
+        for table in (*HISTORY, *ROLLUPS, "checkpoint"):
             columns = {"action": "id, kind", "source": "id, action_id, sha256"}.get(table, "*")
             digest.update(repr(db.execute(f"SELECT {columns} FROM {table}").fetchall()).encode())
     return digest.hexdigest()

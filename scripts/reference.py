@@ -10,8 +10,8 @@ import click
 
 from chart_of_accounts.chart import STANDARD_CHART, read_chart
 from ledger.cli import subledger
-from ledger.store.creating import SCHEMA_SQL
-from ledger.store.schema import statements
+from ledger.store.layout import SCHEMA_SQL
+from ledger.store.schema import schema_sql
 from postings.rules import STANDARD_RULES, read_rules
 
 DOCS = Path(__file__).parent.parent / "docs"
@@ -90,9 +90,7 @@ def commands_page() -> Iterator[str]:
 
 def pages() -> dict[Path, str]:
     found = {"chart.md": chart_page(), "commands.md": commands_page()}
-    tidied = ("\n".join(line.rstrip() for line in sql.strip().expandtabs(4).splitlines()) for sql in statements())
-    schema = "-- Written from schema.py by scripts/reference.py.\n\n" + ";\n\n".join(tidied) + ";\n"
-    return {DOCS / name: "\n\n".join(parts) + "\n" for name, parts in found.items()} | {SCHEMA_SQL: schema}
+    return {DOCS / name: "\n\n".join(parts) + "\n" for name, parts in found.items()} | {SCHEMA_SQL: schema_sql()}
 
 
 if __name__ == "__main__":

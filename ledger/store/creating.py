@@ -13,13 +13,11 @@ from chart_of_accounts.chart import STANDARD_CHART, Account, read_chart
 from ledger.errors import InputError, Problem
 from ledger.store import database
 from ledger.store.guards import GUARDS
+from ledger.store.layout import SCHEMA_SQL
 from ledger.store.store import Store
 from ledger.store.writing import ActionWriter, as_json, writing
 from postings.configuration import Book, read_configuration
 from postings.rules import STANDARD_RULES, read_rules
-
-# Written from schema.py ahead of time. SQLModel takes half a second to import, and its SQL must not vary by version.
-SCHEMA_SQL = Path(__file__).with_name("schema.sql")
 
 
 @contextmanager

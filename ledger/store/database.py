@@ -6,41 +6,53 @@ import os
 import sqlite3
 import sys
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import closing, contextmanager, suppress
 from hashlib import file_digest
 from pathlib import Path
 
 from ledger.errors import LedgerBusy, LedgerError
+from ledger.store.stand_ins import Connection
 
 APPLICATION_ID = 0x53554C47  # "SULG"
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
+OLDEST_SQLITE = (3, 37)  # the first with STRICT tables
 # SQLite may use as much again to sort. Kept small, so that memory is level from the first hundred thousand events.
 CACHE_KIB = 24 * 1024
 POLL_SECONDS = 0.25
 
 
-def connect(path: Path, read_only: bool = False) -> sqlite3.Connection:
+def connect(path: Path, read_only: bool = False) -> Connection:
     """Connect to a file that exists. The rollback journal keeps it whole when copied or on a network drive."""
-    if sqlite3.sqlite_version_info < (3, 38):
-        raise LedgerError(f"This Python has SQLite {sqlite3.sqlite_version}, and the ledger needs 3.38 or later.")
+    if sqlite3.sqlite_version_info < OLDEST_SQLITE:
+        raise LedgerError(
+            f"This Python has SQLite {sqlite3.sqlite_version}, and the ledger needs 3.37 or later. Install subledger"
+            " with a Python that brings its own SQLite, such as one from `uv python install` or from conda."
+        )
     # SQLite reads file://server as an authority, so a network path takes two more slashes.
     uri = path.resolve().as_uri()
     uri = uri if uri.startswith("file:///") else uri.replace("file://", "file:////", 1)
     mode = "ro" if read_only else "rw"
     return sqlite3.connect(
-        f"{uri}?mode={mode}", uri=True, isolation_level=None, timeout=POLL_SECONDS, check_same_thread=False
+        f"{uri}?mode={mode}",
+        uri=True,
+        isolation_level=None,
+        timeout=POLL_SECONDS,
+        check_same_thread=False,
+        factory=Connection,
     )
 
 
 def configure(db: sqlite3.Connection) -> None:
-    for pragma in ("synchronous = FULL", "foreign_keys = ON", f"cache_size = -{CACHE_KIB}"):
+    # Only EXTRA syncs the folder once the rollback journal is deleted, and only fullfsync flushes a Mac's disk.
+    for pragma in ("synchronous = EXTRA", "fullfsync = ON", "foreign_keys = ON", f"cache_size = -{CACHE_KIB}"):
         db.execute(f"PRAGMA {pragma}")
 
 
-def check_format(db: sqlite3.Connection, path: Path) -> None:
+def check_format(db: sqlite3.Connection, path: Path) -> int:
+    """The file's format version, if it is a ledger that this release can read."""
     if db.execute("PRAGMA application_id").fetchone()[0] != APPLICATION_ID:
         raise LedgerError(f"{path} is not a subledger file. Make one with `subledger init`.")
-    version = db.execute("PRAGMA user_version").fetchone()[0]
+    version: int = db.execute("PRAGMA user_version").fetchone()[0]
     if version > FORMAT_VERSION:
         raise LedgerError(
             f"{path} is in format version {version}, which is newer than this subledger reads "
@@ -48,6 +60,14 @@ def check_format(db: sqlite3.Connection, path: Path) -> None:
         )
     if version < 1:
         raise LedgerError(f"{path} is damaged: it has no format version. Restore it from a backup.")
+    return version
+
+
+def copy_to(db: sqlite3.Connection, empty_file: Path) -> None:
+    """Make a consistent copy. Opening the ledger's file in any other way would drop SQLite's locks on it."""
+    with closing(sqlite3.connect(empty_file)) as copy:
+        copy.execute("PRAGMA journal_mode = OFF")
+        db.backup(copy)
 
 
 def writer_note(path: Path) -> Path:
@@ -108,22 +128,48 @@ def new_file(path: Path, replace: bool = True) -> Iterator[Path]:
         raise LedgerError(f"The folder {path.parent} does not exist.")
     if path.is_dir():
         raise LedgerError(f"{path} is a folder. Give the name of a file.")
-    taken = LedgerError(f"{path} already exists, and is left as it is. Choose another name.")
     if not replace and os.path.lexists(path):
-        raise taken
+        raise _taken(path)
+    with partial_file(path) as partial:
+        yield partial
+        publish(partial, path, replace)
+
+
+@contextmanager
+def partial_file(path: Path) -> Iterator[Path]:
+    """An empty file beside `path`, which is removed at the end unless it was published."""
     partial = partial_of(path)
     try:
         partial.write_bytes(b"")
         yield partial
-        with partial.open("rb+") as written:
-            os.fsync(written.fileno())
-        if not replace and not _claim(partial, path):
-            raise taken
-        if replace:
-            partial.replace(path)
     finally:
         with suppress(OSError):
             partial.unlink()
+
+
+def publish(partial: Path, path: Path, replace: bool) -> None:
+    """Give a finished file its name, so that both survive a power cut."""
+    with partial.open("rb+") as written:
+        os.fsync(written.fileno())
+    if replace:
+        try:
+            partial.replace(path)
+        except PermissionError as error:
+            raise LedgerError(
+                f"{path} cannot be replaced. If it is open in Excel or another program, close it and try again."
+            ) from error
+    elif not _claim(partial, path):
+        raise _taken(path)
+    with suppress(OSError):  # Windows cannot open a folder, and some network drives cannot sync one
+        folder = os.open(path.parent, os.O_RDONLY)
+        try:
+            os.fsync(folder)
+        finally:
+            os.close(folder)
+
+
+def _taken(path: Path) -> LedgerError:
+    return LedgerError(f"{path} already exists, and is left as it is. Choose another name.")
 
 
 def partial_of(path: Path) -> Path:

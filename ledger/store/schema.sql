@@ -1,5 +1,6 @@
--- Written from schema.py by scripts/reference.py.
+-- Written from the models in schema/ by scripts/reference.py.
 
+-- history account
 CREATE TABLE account (
     id INTEGER NOT NULL,
     code TEXT NOT NULL,
@@ -15,16 +16,19 @@ CREATE TABLE account (
 )
  STRICT;
 
+-- history action
 CREATE TABLE action (
     id INTEGER NOT NULL,
     kind TEXT NOT NULL,
     actor TEXT NOT NULL,
     at TEXT NOT NULL,
     detail TEXT NOT NULL,
+    authenticated INTEGER,
     PRIMARY KEY (id)
 )
  STRICT;
 
+-- cache checkpoint
 CREATE TABLE checkpoint (
     id INTEGER NOT NULL,
     book_id INTEGER NOT NULL,
@@ -38,6 +42,7 @@ CREATE TABLE checkpoint (
 )
  STRICT;
 
+-- cache checkpoint_schedule
 CREATE TABLE checkpoint_schedule (
     id INTEGER NOT NULL,
     schedule BLOB NOT NULL,
@@ -45,6 +50,7 @@ CREATE TABLE checkpoint_schedule (
 )
  STRICT;
 
+-- history event
 CREATE TABLE event (
     id INTEGER NOT NULL,
     action_id INTEGER NOT NULL,
@@ -77,6 +83,28 @@ CREATE TABLE event (
 )
  STRICT;
 
+-- index event_by_claim
+CREATE INDEX event_by_claim ON event (group_name, claim) WHERE claim IS NOT NULL;
+
+-- index event_by_group
+CREATE INDEX event_by_group ON event (group_name, date);
+
+-- index event_by_ref
+CREATE UNIQUE INDEX event_by_ref ON event (ref, version);
+
+-- index event_late
+CREATE INDEX event_late ON event (posted) WHERE posted IS NOT NULL;
+
+-- index event_openings
+CREATE INDEX event_openings ON event (group_name) WHERE type BETWEEN 'opening_' AND 'opening_z';
+
+-- index event_reserves
+CREATE INDEX event_reserves ON event (group_name, claim) WHERE type = 'reserve_set';
+
+-- index event_reversed_once
+CREATE UNIQUE INDEX event_reversed_once ON event (reverses) WHERE reverses IS NOT NULL;
+
+-- rollup group_total
 CREATE TABLE group_total (
     book_id INTEGER NOT NULL,
     month TEXT NOT NULL,
@@ -93,6 +121,7 @@ CREATE TABLE group_total (
  WITHOUT ROWID,
  STRICT;
 
+-- unchained link
 CREATE TABLE link (
     id INTEGER NOT NULL,
     action_id INTEGER NOT NULL,
@@ -107,6 +136,7 @@ CREATE TABLE link (
 )
  STRICT;
 
+-- history memorandum
 CREATE TABLE memorandum (
     id INTEGER NOT NULL,
     action_id INTEGER NOT NULL,
@@ -121,6 +151,10 @@ CREATE TABLE memorandum (
 )
  STRICT;
 
+-- index memorandum_by_group
+CREATE INDEX memorandum_by_group ON memorandum (group_id, date);
+
+-- rollup portfolio_total
 CREATE TABLE portfolio_total (
     book_id INTEGER NOT NULL,
     month TEXT NOT NULL,
@@ -137,6 +171,7 @@ CREATE TABLE portfolio_total (
  WITHOUT ROWID,
  STRICT;
 
+-- history rule
 CREATE TABLE rule (
     id INTEGER NOT NULL,
     event TEXT NOT NULL,
@@ -148,6 +183,7 @@ CREATE TABLE rule (
 )
  STRICT;
 
+-- history setting
 CREATE TABLE setting (
     id INTEGER NOT NULL,
     name TEXT NOT NULL,
@@ -157,6 +193,7 @@ CREATE TABLE setting (
 )
  STRICT;
 
+-- history book
 CREATE TABLE book (
     id INTEGER NOT NULL,
     action_id INTEGER NOT NULL,
@@ -170,6 +207,7 @@ CREATE TABLE book (
 )
  STRICT;
 
+-- history entry
 CREATE TABLE entry (
     id INTEGER NOT NULL,
     action_id INTEGER NOT NULL,
@@ -185,6 +223,16 @@ CREATE TABLE entry (
 )
  STRICT;
 
+-- index entry_by_date
+CREATE INDEX entry_by_date ON entry (book_id, date);
+
+-- index entry_by_event
+CREATE INDEX entry_by_event ON entry (event_id);
+
+-- index entry_reversed_once
+CREATE UNIQUE INDEX entry_reversed_once ON entry (reverses) WHERE reverses IS NOT NULL;
+
+-- history manual_journal
 CREATE TABLE manual_journal (
     id INTEGER NOT NULL,
     action_id INTEGER NOT NULL,
@@ -198,6 +246,7 @@ CREATE TABLE manual_journal (
 )
  STRICT;
 
+-- history period_close
 CREATE TABLE period_close (
     id INTEGER NOT NULL,
     action_id INTEGER NOT NULL,
@@ -208,6 +257,19 @@ CREATE TABLE period_close (
 )
  STRICT;
 
+-- history rule_retirement
+CREATE TABLE rule_retirement (
+    id INTEGER NOT NULL,
+    action_id INTEGER NOT NULL,
+    rule_id INTEGER NOT NULL,
+    PRIMARY KEY (id),
+    FOREIGN KEY(action_id) REFERENCES action (id),
+    UNIQUE (rule_id),
+    FOREIGN KEY(rule_id) REFERENCES rule (id)
+)
+ STRICT;
+
+-- history source
 CREATE TABLE source (
     id INTEGER NOT NULL,
     action_id INTEGER NOT NULL,
@@ -219,6 +281,7 @@ CREATE TABLE source (
 )
  STRICT;
 
+-- history batch
 CREATE TABLE batch (
     id INTEGER NOT NULL,
     action_id INTEGER NOT NULL,
@@ -235,6 +298,7 @@ CREATE TABLE batch (
 )
  STRICT;
 
+-- history contract_group
 CREATE TABLE contract_group (
     id INTEGER NOT NULL,
     source_id INTEGER NOT NULL,
@@ -256,6 +320,7 @@ CREATE TABLE contract_group (
 )
  STRICT;
 
+-- history estimate
 CREATE TABLE estimate (
     id INTEGER NOT NULL,
     source_id INTEGER NOT NULL,
@@ -275,6 +340,10 @@ CREATE TABLE estimate (
 )
  STRICT;
 
+-- index estimate_by_group
+CREATE INDEX estimate_by_group ON estimate (group_name, as_of, kind, cause);
+
+-- history fx_rate
 CREATE TABLE fx_rate (
     id INTEGER NOT NULL,
     source_id INTEGER NOT NULL,
@@ -288,6 +357,7 @@ CREATE TABLE fx_rate (
 )
  STRICT;
 
+-- history line
 CREATE TABLE line (
     entry_id INTEGER NOT NULL,
     number INTEGER NOT NULL,
@@ -300,6 +370,7 @@ CREATE TABLE line (
  WITHOUT ROWID,
  STRICT;
 
+-- history pattern_point
 CREATE TABLE pattern_point (
     id INTEGER NOT NULL,
     source_id INTEGER NOT NULL,
@@ -313,6 +384,7 @@ CREATE TABLE pattern_point (
 )
  STRICT;
 
+-- history rate
 CREATE TABLE rate (
     id INTEGER NOT NULL,
     source_id INTEGER NOT NULL,
@@ -328,6 +400,7 @@ CREATE TABLE rate (
 )
  STRICT;
 
+-- history reopening
 CREATE TABLE reopening (
     id INTEGER NOT NULL,
     action_id INTEGER NOT NULL,
@@ -339,6 +412,7 @@ CREATE TABLE reopening (
 )
  STRICT;
 
+-- history withdrawal
 CREATE TABLE withdrawal (
     id INTEGER NOT NULL,
     action_id INTEGER NOT NULL,
@@ -350,6 +424,7 @@ CREATE TABLE withdrawal (
 )
  STRICT;
 
+-- history batch_range
 CREATE TABLE batch_range (
     id INTEGER NOT NULL,
     batch_id INTEGER NOT NULL,
@@ -362,30 +437,8 @@ CREATE TABLE batch_range (
 )
  STRICT;
 
+-- index batch_range_by_batch
 CREATE INDEX batch_range_by_batch ON batch_range (batch_id);
 
+-- index batch_range_by_day
 CREATE UNIQUE INDEX batch_range_by_day ON batch_range (book_id, date, last_entry);
-
-CREATE INDEX entry_by_date ON entry (book_id, date);
-
-CREATE INDEX entry_by_event ON entry (event_id);
-
-CREATE UNIQUE INDEX entry_reversed_once ON entry (reverses) WHERE reverses IS NOT NULL;
-
-CREATE INDEX estimate_by_group ON estimate (group_name, as_of, kind, cause);
-
-CREATE INDEX event_by_claim ON event (group_name, claim) WHERE claim IS NOT NULL;
-
-CREATE INDEX event_by_group ON event (group_name, date);
-
-CREATE UNIQUE INDEX event_by_ref ON event (ref, version);
-
-CREATE INDEX event_late ON event (posted) WHERE posted IS NOT NULL;
-
-CREATE INDEX event_openings ON event (group_name) WHERE type BETWEEN 'opening_' AND 'opening_z';
-
-CREATE INDEX event_reserves ON event (group_name, claim) WHERE type = 'reserve_set';
-
-CREATE UNIQUE INDEX event_reversed_once ON event (reverses) WHERE reverses IS NOT NULL;
-
-CREATE INDEX memorandum_by_group ON memorandum (group_id, date);

@@ -10,7 +10,7 @@ from contextlib import contextmanager, suppress
 from datetime import date
 from functools import cached_property
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar
 from weakref import WeakSet
 
 from chart_of_accounts import suggest
@@ -26,6 +26,8 @@ from postings.rules import Rule, RuleBook
 
 LATEST = 2**62  # as an action: the ledger as it stands
 WAIT_SECONDS = 600.0
+
+Result = TypeVar("Result")
 
 
 class Close(NamedTuple):
@@ -47,6 +49,8 @@ class Store:
         self.path, self.read_only, self.wait = path, read_only, wait
         self.say: Callable[[str], None] = _silent
         self.progress: Callable[[str], None] = _silent
+        self.signed_in: str | None = None  # an authenticated name, which is recorded in place of any that is typed
+        self.format = database.FORMAT_VERSION
         self.last_action = 0
         self._configured = False
         self._cursors: WeakSet[sqlite3.Cursor] = WeakSet()
@@ -59,22 +63,21 @@ class Store:
 
     def records(self, sql: str, *values: Any) -> sqlite3.Cursor:
         """As `rows`, with columns by name."""
-        self._cursors.add(cursor := self.db.cursor())
+        cursor = self.rows(sql, *values)
         cursor.row_factory = sqlite3.Row
-        return cursor.execute(sql, values)
+        return cursor
 
     def one(self, sql: str, *values: Any) -> Any:
         """The first value of the first row, or None."""
         row = self.db.execute(sql, values).fetchone()
         return row[0] if row else None
 
-    def patiently(self, step: Callable[[], object], other: str | None = None) -> None:
+    def patiently(self, step: Callable[[], Result], other: str | None = None) -> Result:
         """Take a step that needs a lock, and say what we wait for if it is held."""
         deadline, told = time.monotonic() + self.wait, False
         while True:
             try:
-                step()
-                return
+                return step()
             except UnicodeDecodeError as error:
                 raise LedgerError(f"{self.path} is damaged. Restore it from a backup.") from error
             except sqlite3.OperationalError as error:
@@ -90,7 +93,7 @@ class Store:
             self.patiently(lambda: database.configure(self.db))
             self._configured = True
         self.patiently(lambda: self.db.execute(f"BEGIN {mode}"))
-        self.patiently(lambda: database.check_format(self.db, self.path))
+        self.format = self.patiently(lambda: database.check_format(self.db, self.path))
         latest = self.one("SELECT max(id) FROM action") or 0
         if latest != self.last_action:
             self.forget()
@@ -105,12 +108,15 @@ class Store:
         with database.plain_errors(self.path):
             try:
                 self.begin()
+                if self.format < database.FORMAT_VERSION:
+                    self.db.supply_missing()
                 yield self
             finally:
                 self.end()
 
     def end(self) -> None:
         """Roll back what was not committed. A half-read cursor would keep the file locked, so close those first."""
+        self.db.stand_ins = None
         with suppress(sqlite3.ProgrammingError):  # the ledger has been closed
             for cursor in list(self._cursors):
                 cursor.close()
@@ -118,7 +124,7 @@ class Store:
             self.db.rollback()
 
     def forget(self) -> None:
-        for name in ("books", "versions", "groups"):
+        for name in ("chart", "rules", "books", "versions", "groups"):
             self.__dict__.pop(name, None)
 
     @cached_property
@@ -204,8 +210,9 @@ class Store:
     def closes(self, as_at: int = LATEST) -> list[Close]:
         """The closes that stand, oldest first."""
         rows = self.rows(
-            "SELECT id, action_id, period_start, period_end FROM period_close WHERE action_id <= ?1"
-            " AND id NOT IN (SELECT close_id FROM reopening WHERE action_id <= ?1) ORDER BY period_end",
+            "SELECT id, action_id, period_start, period_end FROM period_close WHERE action_id <= ?"
+            " AND id NOT IN (SELECT close_id FROM reopening WHERE action_id <= ?) ORDER BY period_end",
+            as_at,
             as_at,
         )
         return [Close(n, action, date.fromisoformat(start), date.fromisoformat(end)) for n, action, start, end in rows]

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 import sqlite3
-from collections.abc import Callable, Generator, Iterator
+from collections.abc import Callable, Generator, Iterable, Iterator
 from contextlib import closing
 from hashlib import sha256
 from itertools import zip_longest
@@ -12,9 +12,11 @@ from typing import Any, NamedTuple
 
 from ledger.errors import LedgerError, VerificationFailed
 from ledger.store import chain, database
-from ledger.store.guards import GUARDS, HISTORY, TOTALS
+from ledger.store.guards import guards_of
+from ledger.store.layout import CACHES, FORMAT_1_TABLES, HISTORY, TABLES, columns_of
 from ledger.store.queries import entry_id
 from ledger.store.reposting import first_misposted
+from ledger.store.rollups import FROM_HISTORY
 from ledger.store.store import Store
 
 # These are the disk's faults, and say nothing of the ledger.
@@ -65,12 +67,18 @@ def _damaged(store: Store, fault: object) -> VerificationFailed:
     return VerificationFailed(f"{store.path} is damaged: {said}. Restore it from a backup.")
 
 
+def _held(store: Store, tables: Iterable[str]) -> list[str]:
+    """Those of the tables that the file's own format has."""
+    missing = store.db.stand_ins.gaps.tables if store.db.stand_ins else []
+    return [table for table in tables if table not in missing]
+
+
 def _check_file(store: Store) -> None:
     """What follows relies on every value having its column's type, which SQLite checks only in STRICT tables."""
     store.progress("Checking the file")
     strict = {row[1] for row in store.rows("PRAGMA main.table_list") if row[2] == "table" and row[5]}
-    for table in (*HISTORY, *TOTALS, "link"):
-        if table not in strict:
+    for table in _held(store, TABLES):
+        if table not in strict and table not in CACHES:
             raise VerificationFailed(f"The table {table} was removed or replaced by another program.")
     if (fault := store.one("PRAGMA quick_check(1)")) != "ok":
         raise _damaged(store, fault)
@@ -78,7 +86,7 @@ def _check_file(store: Store) -> None:
 
 def _check_chain(store: Store, each_link: Callable[[Link, bytes], None] | None) -> tuple[int, str]:
     previous, records, number = chain.START, 0, 0
-    covered = dict.fromkeys(HISTORY, 0)
+    covered = dict.fromkeys(_held(store, HISTORY), 0)
     counts = dict(covered)
     for number, (link, checks) in enumerate(_links(store), 1):
         if link.id > number:
@@ -126,14 +134,14 @@ def _links(store: Store) -> Iterator[tuple[Link, bytes]]:
 def _rows(store: Store, link: Link) -> list[Any]:
     """A link's rows. A column that it leaves out must be empty, and one that is not spoils the row's last value."""
     table, columns = link.table, link.columns.split(",")
-    held = [name for _, name, *_ in store.rows(f"PRAGMA table_xinfo({table})")]
+    held = columns_of(store.db, table)
     if missing := [name for name in columns if name not in held]:
         raise VerificationFailed(f"The table {table} has lost its column {missing[0]}.")
     quoted = {name: "`{}`".format(name.replace("`", "``")) for name in held}
     names = [quoted[name] for name in columns]
     if others := [quoted[name] for name in held if name not in columns]:
         names[-1] = f"iif(coalesce({', '.join(others)}, NULL) IS NULL, {names[-1]}, 0.5)"
-    wanted = f"SELECT {', '.join(names)} FROM {table} WHERE {chain.key_of(table)} BETWEEN ? AND ?"
+    wanted = f"SELECT {', '.join(names)} FROM main.{table} WHERE {chain.key_of(table)} BETWEEN ? AND ?"
     wanted += f" ORDER BY {chain.order_of(table)}"
     try:
         return store.rows(wanted, link.first, link.last).fetchall()
@@ -205,8 +213,9 @@ def _other_faults(store: Store) -> Generator[str, None, None]:
     store.progress("Checking the totals")
     yield from _wrong_totals(store)
     triggers = dict(store.rows("SELECT name, sql FROM sqlite_master WHERE type = 'trigger'"))
-    for name in sorted(GUARDS.keys() | triggers.keys(), key=str):
-        if triggers.get(name) != GUARDS.get(name):
+    guards = guards_of(TABLES if store.format == database.FORMAT_VERSION else FORMAT_1_TABLES)
+    for name in sorted(guards.keys() | triggers.keys(), key=str):
+        if triggers.get(name) != guards.get(name):
             yield f"The history is intact, but another program has removed, changed or added the trigger {name}."
     store.progress("Checking the indexes")
     if (fault := store.one("PRAGMA integrity_check(1)")) != "ok":
@@ -214,22 +223,21 @@ def _other_faults(store: Store) -> Generator[str, None, None]:
 
 
 def _wrong_totals(store: Store) -> Iterator[str]:
-    place = "account, rule_id, action_id"
-    from_lines = (
-        f"SELECT book_id, substr(date, 1, 7), group_id, {place}, sum(max(amount, 0)), sum(max(-amount, 0)),"
-        " coalesce(sum(original), 0), count(*) FROM line JOIN entry ON id = entry_id"
-    )
-    from_groups = (
-        f"SELECT book_id, month, coalesce(portfolio, ''), coalesce(role, 'issued'), {place}, sum(debit), sum(credit),"
-        " sum(lines) FROM group_total LEFT JOIN contract_group ON id = group_id"
-    )
-    for table, wanted, width in (("group_total", from_lines, 6), ("portfolio_total", from_groups, 7)):
-        key = ", ".join(map(str, range(1, width + 1)))
-        added = store.rows(f"{wanted} GROUP BY {key} ORDER BY {key}")
-        for right, held in zip_longest(added, store.rows(f"SELECT * FROM {table} ORDER BY {key}")):
+    for table in _held(store, FROM_HISTORY):
+        key = [name for (name,) in store.rows("SELECT name FROM pragma_table_info(?) WHERE pk ORDER BY cid", table)]
+        width = len(key)
+        in_order = f"ORDER BY {', '.join(str(position) for position in range(1, width + 1))}"
+        added = store.rows(f"{FROM_HISTORY[table]} {in_order}")
+        for right, held in zip_longest(added, store.rows(f"SELECT * FROM {table} {in_order}")):
             if right != held:
                 row = min(filter(None, (right, held)), key=lambda row: row[:width])
                 same = right and held and right[:width] == held[:width]
                 what = "does not agree with the lines" if same else "was deleted" if row is right else "has no lines"
-                book = store.books[row[0]].name if row[0] in store.books else row[0]
-                yield f"The total for account {row[width - 3]} in {row[1]}, book {book} (table {table}), {what}."
+                yield f"The total for {_place(store, dict(zip(key, row, strict=False)))} (table {table}), {what}."
+
+
+def _place(store: Store, key: dict[str, Any]) -> str:
+    if not {"account", "month", "book_id"} <= key.keys():
+        return ", ".join(f"{column} {_shown(str(value))}" for column, value in key.items())
+    book = store.books[key["book_id"]].name if key["book_id"] in store.books else key["book_id"]
+    return f"account {key['account']} in {key['month']}, book {book}"

@@ -4,29 +4,24 @@ from __future__ import annotations
 
 import gc
 import getpass
-import json
 import os
 import sqlite3
-from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager, suppress
+from collections.abc import Iterator, Mapping
+from contextlib import ExitStack, contextmanager, suppress
 from datetime import UTC, datetime
-from hashlib import sha256
-from itertools import chain as flatten
+from pathlib import Path
 from typing import Any
 
 from ledger.errors import LedgerError
-from ledger.store import chain, database
+from ledger.store import database
+from ledger.store.appending import ActionWriter, as_json
 from ledger.store.guards import GUARDS, LIFTED
 from ledger.store.store import Store
+from ledger.store.upgrading import SavedCopy, Upgrade, migrate, name_of_copy, saving_copy
 
-Row = Sequence[Any]
+__all__ = ["ActionWriter", "Writer", "as_json", "login_name", "writing"]
 
-# Many rows in one statement halve the cost of a bulk insert.
-ROWS_A_STATEMENT = 200
-
-
-def as_json(value: object) -> str:
-    return json.dumps(value, ensure_ascii=False, separators=(",", ":"))
+Writer = ActionWriter  # its former name, until intake has the new one
 
 
 def login_name() -> str:
@@ -36,62 +31,98 @@ def login_name() -> str:
     return "unknown"
 
 
-class ActionWriter:
-    """Appends rows for one action, and links each run of them into the chain."""
+@contextmanager
+def writing(
+    store: Store, kind: str, by: str | None = None, dry_run: bool = False, **detail: Any
+) -> Iterator[ActionWriter]:
+    """Run one action. It is kept only if the block ends without error and leaves `keep` true.
 
-    def __init__(self, store: Store, actor: str) -> None:
-        self.store, self.actor = store, actor
-        self.action_id = store.last_action + 1
-        self.keep = True
-        last = store.rows("SELECT id, hash FROM link ORDER BY id DESC LIMIT 1").fetchone()
-        self._link: int = last[0] if last else 0
-        self._hash: str = last[1] if last else chain.START
-
-    @property
-    def seal(self) -> str:
-        return chain.seal(self._link, self._hash)
-
-    def next_id(self, table: str) -> int:
-        return int(self.store.one(f"SELECT coalesce(max(id), 0) + 1 FROM {table}"))
-
-    def add(self, table: str, **values: Any) -> int:
-        """Append one row, and give its id."""
-        number = self.next_id(table)
-        self.append(table, ("id", *values), [(number, *values.values())])
-        return number
-
-    def add_columns(self, table: str, columns: Mapping[str, Sequence[Any]]) -> int:
-        """Append rows held by column, and give the first one's id. An empty column costs nothing."""
-        first, count = self.next_id(table), len(next(iter(columns.values())))
-        used = {name: cells for name, cells in columns.items() if cells.count(None) < count}
-        self.append(table, ("id", *used), list(zip(range(first, first + count), *used.values(), strict=True)))
-        return first
-
-    def append(self, table: str, columns: Sequence[str], rows: Sequence[Row]) -> None:
-        """Append rows that are in order of their first column, which is the table's key."""
-        if not rows:
-            return
-        self.insert(table, columns, rows)
-        data = chain.row_bytes(rows)
-        link = (self.action_id, table, ",".join(columns), rows[0][0], rows[-1][0], sha256(data).hexdigest())
-        self._link, self._hash = self._link + 1, chain.link_hash(self._hash, *link)
-        names = ("id", "action_id", "table_name", "columns", "first_id", "last_id", "digest", "hash", "row_checks")
-        self.insert("link", names, [(self._link, *link, self._hash, chain.row_checks(data))])
-
-    def insert(self, table: str, columns: Sequence[str], rows: Sequence[Row], on_conflict: str = "") -> None:
-        """Insert without a link: for totals, which `verify` proves against the lines."""
-        into = f"INSERT INTO {table} ({', '.join(f'`{name}`' for name in columns)}) VALUES "
-        marks = f"({','.join('?' * len(columns))})"
-        whole = len(rows) - len(rows) % ROWS_A_STATEMENT
-        if whole:
-            # OR FAIL spares SQLite a journal for each statement. The action rolls back as a whole.
-            many = f"{into.replace('INSERT', 'INSERT OR FAIL', 1)}{','.join([marks] * ROWS_A_STATEMENT)} {on_conflict}"
-            starts = range(0, whole, ROWS_A_STATEMENT)
-            self.store.db.executemany(many, (list(flatten(*rows[at : at + ROWS_A_STATEMENT])) for at in starts))
-        self.store.db.executemany(f"{into}{marks} {on_conflict}", rows[whole:])
+    A ledger that needs an upgrade gets it first, as an action of its own that is kept or lost with this one.
+    """
+    with Transaction(store, kind, by, dry_run).open() as transaction:
+        transaction.upgrade()
+        writer = transaction.start_action(kind, detail)
+        yield writer
+        if writer.keep:
+            transaction.commit()
 
 
-Writer = ActionWriter  # its former name, until intake has the new one
+class Transaction:
+    """The write lock, and the actions taken under it. Nothing is kept without `commit`."""
+
+    def __init__(self, store: Store, kind: str, by: str | None, dry_run: bool) -> None:
+        self.store, self.kind, self.dry_run = store, kind, dry_run
+        self.actor = store.signed_in or (by or "").strip() or login_name()
+        self.now = datetime.now(UTC).strftime("%Y-%m-%dT%H:%M:%SZ")
+        self._note: Path | None = None
+        self._cleanup = ExitStack()
+        self._copy: SavedCopy | None = None
+        self._upgraded: Upgrade | None = None
+
+    @contextmanager
+    def open(self) -> Iterator[Transaction]:
+        store = self.store
+        if store.read_only:
+            raise LedgerError(f"{store.path} was opened read-only.")
+        with database.plain_errors(store.path), _few_collections(), self._cleanup:
+            try:
+                store.begin("IMMEDIATE")
+                self._note = database.writer_note(store.path)
+                with suppress(OSError):
+                    doing = f"`{self.kind}` by {self.actor} (process {os.getpid()}, since {self.now})"
+                    self._note.write_text(doing, encoding="utf-8")
+                try:
+                    yield self
+                finally:
+                    self._drop_note()
+            except UnicodeEncodeError as error:
+                raise LedgerError(f"{error.object!r} holds a character that cannot be stored.") from error
+            finally:
+                with suppress(sqlite3.Error):
+                    store.end()
+                store.forget()
+
+    def upgrade(self) -> Upgrade | None:
+        """Give the ledger whatever it lacks, in a chained action."""
+        store, earlier_format = self.store, self.store.format
+        if earlier_format == database.FORMAT_VERSION:
+            return None
+        copy = name_of_copy(store)
+        if not self.dry_run:
+            self._copy = self._cleanup.enter_context(saving_copy(store, copy))
+        layout = migrate(store)
+        detail = {"from_format": earlier_format, "to_format": database.FORMAT_VERSION, "copy": copy.name}
+        writer = self.start_action("upgrade", detail)
+        store.last_action = writer.action_id
+        self._upgraded = Upgrade(earlier_format, database.FORMAT_VERSION, copy, layout, [], [], [])
+        return self._upgraded
+
+    def start_action(self, kind: str, detail: Mapping[str, Any]) -> ActionWriter:
+        for guard in LIFTED:
+            self.store.db.execute(f"DROP TRIGGER IF EXISTS {guard}")
+        writer = ActionWriter(self.store, self.actor)
+        writer.keep = not self.dry_run
+        authenticated = {"authenticated": 1} if self.store.signed_in else {}
+        writer.add("action", kind=kind, actor=self.actor, at=self.now, detail=as_json(detail), **authenticated)
+        return writer
+
+    def commit(self) -> None:
+        store = self.store
+        for guard in LIFTED:
+            store.db.execute(GUARDS[guard])
+        if self._copy:
+            self._copy.keep()
+        self._drop_note()
+        store.patiently(store.db.commit, "a reader")
+        if self._upgraded and self.kind != "upgrade":
+            store.say(f"{store.path} was upgraded. {self._upgraded.summary}")
+
+    def _drop_note(self) -> None:
+        """Only once, and while the lock is still ours, so that the next writer's note is safe."""
+        if self._note:
+            with suppress(OSError):
+                self._note.unlink()
+        self._note = None
 
 
 @contextmanager
@@ -103,41 +134,3 @@ def _few_collections() -> Iterator[None]:
         yield
     finally:
         gc.set_threshold(*thresholds)
-
-
-@contextmanager
-def writing(
-    store: Store, kind: str, by: str | None = None, dry_run: bool = False, **detail: Any
-) -> Iterator[ActionWriter]:
-    """Run one action. It is kept only if the block ends without error and leaves `keep` true."""
-    if store.read_only:
-        raise LedgerError(f"{store.path} was opened read-only.")
-    actor = (by or "").strip() or login_name()
-    now = datetime.now(UTC).strftime("%Y-%m-%dT%H:%M:%SZ")
-    note = database.writer_note(store.path)
-    with database.plain_errors(store.path), _few_collections():
-        try:
-            store.begin("IMMEDIATE")
-            with suppress(OSError):
-                note.write_text(f"`{kind}` by {actor} (process {os.getpid()}, since {now})", encoding="utf-8")
-            try:
-                for guard in LIFTED:
-                    store.db.execute(f"DROP TRIGGER IF EXISTS {guard}")
-                writer = ActionWriter(store, actor)
-                writer.keep = not dry_run
-                writer.add("action", kind=kind, actor=actor, at=now, detail=as_json(detail))
-                yield writer
-            finally:
-                # While the lock is still ours, so that the next writer's note is safe.
-                with suppress(OSError):
-                    note.unlink()
-            if writer.keep:
-                for guard in LIFTED:
-                    store.db.execute(GUARDS[guard])
-                store.patiently(store.db.commit, "a reader")
-        except UnicodeEncodeError as error:
-            raise LedgerError(f"{error.object!r} holds a character that cannot be stored.") from error
-        finally:
-            with suppress(sqlite3.Error):
-                store.end()
-            store.forget()

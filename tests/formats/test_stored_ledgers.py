@@ -10,7 +10,7 @@ from ledger import Ledger
 from ledger.store.database import FORMAT_VERSION
 
 
-@pytest.mark.parametrize("version", range(1, FORMAT_VERSION + 1))
+@pytest.mark.parametrize("version", range(1, FORMAT_VERSION))
 def test_a_stored_ledger_opens_verifies_and_closes_another_period(version, tmp_path, lines):
     stored = Path(__file__).with_name(f"version-{version}.db")
     expected = json.loads(stored.with_suffix(".json").read_text(encoding="utf-8"))

@@ -50,7 +50,8 @@ def test_the_file_is_strict_and_keeps_a_rollback_journal(make):
 def test_the_sqlmodel_schema_reads_a_stored_ledger(demo):
     from sqlmodel import Session, create_engine, select
 
-    from ledger.store.schema import Entry, Event, Line
+    from ledger.store.schema.events import Event
+    from ledger.store.schema.journal import Entry, Line
 
     engine = create_engine(f"sqlite:///{demo}")
     with Session(engine) as session:

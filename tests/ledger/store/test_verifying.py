@@ -12,10 +12,11 @@ from hypothesis import strategies as st
 
 from ledger import Ledger, LedgerError, VerificationFailed
 from ledger.store import chain
-from ledger.store.guards import HISTORY, TOTALS
+from ledger.store.layout import FORMAT_1_TABLES, HISTORY, ROLLUPS
 from tests.ledger.audit.tampering import as_documented, build, rewrite_chain, scale_entry, unguarded
 
-TABLES = (*HISTORY, "link", *TOTALS)
+# The ledger below has rows in each of these. Every other table is chained by the same code.
+TABLES = tuple(table for table in (*HISTORY, "link", *ROLLUPS) if table in FORMAT_1_TABLES)
 PAGE = 4096
 
 
@@ -59,7 +60,7 @@ def insert(db, table, row, verb="INSERT"):
 
 def naming(table, row):
     """A pattern for the way in which a message names a record."""
-    if table in TOTALS:
+    if table in ROLLUPS:
         return rf"account {row['account']} in {row['month']}, .*table {table}"
     if table in ("entry", "line"):
         return rf"[Ee]ntry J{row.get('id') or row['entry_id']}\b"
@@ -70,14 +71,15 @@ def test_an_untouched_ledger_verifies_and_has_rows_in_every_table(original):
     counts = {table: len(rows_of(original, table)[0]) for table in TABLES}
     assert min(counts.values()) > 0
     done = verify(original, replay=True)
-    assert done.records == sum(counts[table] for table in HISTORY)
+    assert done.records == sum(len(rows_of(original, table)[0]) for table in HISTORY)
     assert done.replayed > 10
 
 
-def test_every_table_is_guarded_or_is_a_cache(original):
+def test_every_table_is_guarded(original):
     with closing(sqlite3.connect(original)) as db:
         held = {name for (name,) in db.execute("SELECT name FROM sqlite_master WHERE type = 'table'")}
-    assert held - set(TABLES) == {"checkpoint", "checkpoint_schedule"}
+        guarded = db.execute("SELECT tbl_name, count(*) FROM sqlite_master WHERE type = 'trigger' GROUP BY 1")
+        assert dict(guarded) == dict.fromkeys(held, 3)
 
 
 @pytest.mark.parametrize("table", TABLES)

@@ -1,0 +1,76 @@
+"""Appending rows to the tables, and linking them into the hash chain."""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Mapping, Sequence
+from hashlib import sha256
+from itertools import chain as flatten
+from typing import Any
+
+from ledger.store import chain
+from ledger.store.store import Store
+
+Row = Sequence[Any]
+
+# Many rows in one statement halve the cost of a bulk insert.
+ROWS_A_STATEMENT = 200
+
+
+def as_json(value: object) -> str:
+    return json.dumps(value, ensure_ascii=False, separators=(",", ":"))
+
+
+class ActionWriter:
+    """Appends rows for one action, and links each run of them into the chain."""
+
+    def __init__(self, store: Store, actor: str) -> None:
+        self.store, self.actor = store, actor
+        self.action_id = store.last_action + 1
+        self.keep = True
+        last = store.rows("SELECT id, hash FROM link ORDER BY id DESC LIMIT 1").fetchone()
+        self._link: int = last[0] if last else 0
+        self._hash: str = last[1] if last else chain.START
+
+    @property
+    def seal(self) -> str:
+        return chain.seal(self._link, self._hash)
+
+    def next_id(self, table: str) -> int:
+        return int(self.store.one(f"SELECT coalesce(max(id), 0) + 1 FROM {table}"))
+
+    def add(self, table: str, **values: Any) -> int:
+        """Append one row, and give its id."""
+        number = self.next_id(table)
+        self.append(table, ("id", *values), [(number, *values.values())])
+        return number
+
+    def add_columns(self, table: str, columns: Mapping[str, Sequence[Any]]) -> int:
+        """Append rows held by column, and give the first one's id. An empty column costs nothing."""
+        first, count = self.next_id(table), len(next(iter(columns.values())))
+        used = {name: cells for name, cells in columns.items() if cells.count(None) < count}
+        self.append(table, ("id", *used), list(zip(range(first, first + count), *used.values(), strict=True)))
+        return first
+
+    def append(self, table: str, columns: Sequence[str], rows: Sequence[Row]) -> None:
+        """Append rows that are in order of their first column, which is the table's key."""
+        if not rows:
+            return
+        self.insert(table, columns, rows)
+        data = chain.row_bytes(rows)
+        link = (self.action_id, table, ",".join(columns), rows[0][0], rows[-1][0], sha256(data).hexdigest())
+        self._link, self._hash = self._link + 1, chain.link_hash(self._hash, *link)
+        names = ("id", "action_id", "table_name", "columns", "first_id", "last_id", "digest", "hash", "row_checks")
+        self.insert("link", names, [(self._link, *link, self._hash, chain.row_checks(data))])
+
+    def insert(self, table: str, columns: Sequence[str], rows: Sequence[Row], on_conflict: str = "") -> None:
+        """Insert without a link: for totals, which `verify` proves against the lines."""
+        into = f"INSERT INTO {table} ({', '.join(f'`{name}`' for name in columns)}) VALUES "
+        marks = f"({','.join('?' * len(columns))})"
+        whole = len(rows) - len(rows) % ROWS_A_STATEMENT
+        if whole:
+            # OR FAIL spares SQLite a journal for each statement. The action rolls back as a whole.
+            many = f"{into.replace('INSERT', 'INSERT OR FAIL', 1)}{','.join([marks] * ROWS_A_STATEMENT)} {on_conflict}"
+            starts = range(0, whole, ROWS_A_STATEMENT)
+            self.store.db.executemany(many, (list(flatten(*rows[at : at + ROWS_A_STATEMENT])) for at in starts))
+        self.store.db.executemany(f"{into}{marks} {on_conflict}", rows[whole:])

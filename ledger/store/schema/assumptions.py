@@ -1,0 +1,46 @@
+"""Estimates, curves, payment patterns and exchange rates."""
+
+from __future__ import annotations
+
+from sqlalchemy import Index
+
+from ledger.store.schema.base import (
+    STRICT,
+    Imported,
+    words,
+)
+
+
+class Estimate(Imported, table=True):
+    __table_args__ = (Index("estimate_by_group", "group_name", "as_of", "kind", "cause"), STRICT)
+    group_name: str = words()
+    as_of: str = words()
+    kind: str = words()
+    cause: str = words()
+    date: str = words()
+    amount: str = words()
+    start: str | None = words()
+    due: str | None = words()
+    discount: str | None = words()
+
+
+class Rate(Imported, table=True):
+    curve: str = words()
+    date: str = words()
+    term: str = words()
+    rate: str = words()
+    compounding: str = words()
+
+
+class PatternPoint(Imported, table=True):
+    __tablename__ = "pattern_point"
+    pattern: str = words()
+    months: str = words()
+    share: str = words()
+
+
+class FxRate(Imported, table=True):
+    __tablename__ = "fx_rate"
+    currency: str = words()
+    date: str = words()
+    rate: str = words()

@@ -1,0 +1,59 @@
+"""Closes, and what they leave behind."""
+
+from __future__ import annotations
+
+from sqlalchemy import Index, LargeBinary
+from sqlmodel import Field
+
+from ledger.store.schema.base import (
+    STRICT,
+    Cached,
+    Numbered,
+    refers,
+    words,
+)
+
+
+class PeriodClose(Numbered, table=True):
+    __tablename__ = "period_close"
+    action_id: int = refers("action")
+    period_start: str = words()
+    period_end: str = words()
+
+
+class Reopening(Numbered, table=True):
+    action_id: int = refers("action")
+    close_id: int = refers("period_close", unique=True)
+
+
+class Memorandum(Numbered, table=True):
+    """A figure that a close derives for the reports and that moves no account."""
+
+    __table_args__ = (Index("memorandum_by_group", "group_id", "date"), STRICT)
+    action_id: int
+    close_id: int
+    book_id: int
+    group_id: int
+    date: str = words()
+    kind: str = words()
+    amount: int
+    original: int
+
+
+class Checkpoint(Cached, table=True):
+    """Where a group's measurement stood at a period end. It only saves time: a close can rebuild it from the facts."""
+
+    book_id: int
+    close_id: int  # the close that wrote it
+    period_end: str = words()
+    group_id: int
+    finished: int
+    schedule_id: int | None
+    state: bytes = Field(sa_type=LargeBinary)
+
+
+class CheckpointSchedule(Cached, table=True):
+    """The estimates in force, kept apart from the checkpoints because they seldom change."""
+
+    __tablename__ = "checkpoint_schedule"
+    schedule: bytes = Field(sa_type=LargeBinary)

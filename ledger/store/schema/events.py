@@ -1,0 +1,53 @@
+"""Events, from which every entry comes."""
+
+from __future__ import annotations
+
+from sqlalchemy import Index
+
+from ledger.store.schema.base import (
+    STRICT,
+    Numbered,
+    partial_index,
+    words,
+)
+
+
+class Event(Numbered, table=True):
+    """A fact, a measurement, a new curve, a manual journal or a reversal. Amounts are in the group's currency."""
+
+    __table_args__ = (
+        Index("event_by_ref", "ref", "version", unique=True),
+        Index("event_by_group", "group_name", "date"),
+        partial_index("event_by_claim", "claim IS NOT NULL", "group_name", "claim"),
+        partial_index("event_reversed_once", "reverses IS NOT NULL", "reverses", unique=True),
+        partial_index("event_late", "posted IS NOT NULL", "posted"),
+        partial_index("event_reserves", "type = 'reserve_set'", "group_name", "claim"),
+        partial_index("event_openings", "type BETWEEN 'opening_' AND 'opening_z'", "group_name"),
+        STRICT,
+    )
+    action_id: int
+    ref: str = words()  # the id that users see
+    version: int  # above 0 when an id comes again after its import was reversed
+    date: str = words()
+    posted: str | None = words()  # the first open day, if the date was in a closed period
+    group_name: str | None = words()
+    type: str = words()
+    amount: int
+    risk: int | None
+    discount: int | None
+    due: str | None = words()
+    claim: str | None = words()
+    component: str | None = words()
+    policy: str | None = words()
+    coverage_start: str | None = words()
+    coverage_end: str | None = words()
+    incurred: str | None = words()
+    book: str | None = words()
+    memo: str | None = words()
+    extra: str | None = words()
+    source_id: int | None
+    row: int | None
+    reverses: int | None  # the event that this one undoes
+    cause: int | None  # the change of curve behind a rate effect
+    close_id: int | None  # the close that derived it
+    workings: str | None = words()

@@ -1,0 +1,37 @@
+"""The log of actions, and the hash chain."""
+
+from __future__ import annotations
+
+from typing import ClassVar
+
+from sqlalchemy import LargeBinary
+from sqlmodel import Field
+
+from ledger.store.schema.base import (
+    Numbered,
+    words,
+)
+
+
+class Action(Numbered, table=True):
+    """One command that wrote to the ledger: who ran it, when (UTC), and why."""
+
+    kind: str = words()
+    actor: str = words()
+    at: str = words()
+    detail: str = words()
+    authenticated: int | None  # 1 if the actor had signed in; otherwise the name is as it was typed
+
+
+class Link(Numbered, table=True):
+    """One link of the hash chain: a run of rows in one table."""
+
+    kept_as: ClassVar[str] = "unchained"
+    action_id: int
+    table_name: str = words()
+    columns: str = words()
+    first_id: int
+    last_id: int
+    digest: str = words()
+    hash: str = words()
+    row_checks: bytes = Field(sa_type=LargeBinary)  # a CRC-32 for each row, only to say which one changed

@@ -1,0 +1,40 @@
+"""The roll-ups that statements read."""
+
+from __future__ import annotations
+
+from sqlmodel import Field
+
+from ledger.store.schema.base import (
+    RollUp,
+    words,
+)
+
+
+class GroupTotal(RollUp, table=True):
+    """The lines, added up. With the action in the key, any earlier state of the ledger can be read."""
+
+    __tablename__ = "group_total"
+    book_id: int = Field(primary_key=True)
+    month: str = words(primary_key=True)
+    group_id: int = Field(primary_key=True)
+    account: str = words(primary_key=True)
+    rule_id: int = Field(primary_key=True)
+    action_id: int = Field(primary_key=True)
+    debit: int
+    credit: int
+    original: int
+    lines: int
+
+
+class PortfolioTotal(RollUp, table=True):
+    __tablename__ = "portfolio_total"
+    book_id: int = Field(primary_key=True)
+    month: str = words(primary_key=True)
+    portfolio: str = words(primary_key=True)
+    role: str = words(primary_key=True)
+    account: str = words(primary_key=True)
+    rule_id: int = Field(primary_key=True)
+    action_id: int = Field(primary_key=True)
+    debit: int
+    credit: int
+    lines: int
