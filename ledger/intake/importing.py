@@ -3,21 +3,19 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
+from importlib import import_module
 
 from ledger.bookkeeping.posting import Poster
 from ledger.errors import Problems
-from ledger.intake.rows import assumptions
-from ledger.intake.rows.event_clashes import clashes
-from ledger.intake.rows.events import EventRows
-from ledger.intake.rows.groups import check_treaties, take_groups
-from ledger.intake.rows.receipt import Receipt
+from ledger.intake.rows.event_clashes import check_clashes
+from ledger.intake.rows.receipt import ImportRun, Receipt
+from ledger.intake.schema import LEDGER_TABLES, SCHEMAS
 from ledger.intake.tables import InputTable
 from ledger.outcomes import ImportResult, preview
-from ledger.store.queries import affected_events, exchange_rates, listed, place_of, standing
+from ledger.store.queries.events import affected_events
 from ledger.store.store import Store
-from ledger.store.writing import Writer, writing
-from postings.events import FACTS
+from ledger.store.writing import writing
 
 
 def import_tables(
@@ -32,36 +30,17 @@ def import_tables(
 ) -> ImportResult:
     tables = sorted(tables, key=lambda table: (table.name, table.sha256))
     with writing(store, "import", by, dry_run, files=[table.name for table in tables]) as writer:
-        receipts: list[Receipt] = []
-
-        def each(kind: str) -> Iterator[Receipt]:
-            for table in tables:
-                if table.kind == kind:
-                    receipts.append(Receipt(writer, table, problems))
-                    yield receipts[-1]
-
-        first_event = writer.next_id("event")
-        amended = [name for receipt in each("groups") for name in take_groups(receipt, amend)]
-        if receipts:
-            check_treaties(store, problems)
-        new_rates = [found for receipt in each("fx") for found in assumptions.take_exchange_rates(receipt).items()]
-        _take_assumptions(each("rates"), each("patterns"), each("estimates"))
-        for receipt in each("events"):
-            rows = EventRows(receipt, exchange_rates(store))
-            for chunk in receipt.chunks():
-                rows.take(chunk)
-        _check_openings(writer, problems)
-        notices += clashes(store, first_event, problems)
-        notices += [notice for receipt in receipts for notice in receipt.notices()]
+        run = ImportRun(writer, problems, notices, amend)
+        receipts = _take_rows(run, tables)
         problems.raise_any()
 
         poster = Poster(writer)
-        poster.repost(affected_events(store, amended, new_rates, first_event))
+        poster.repost(affected_events(store, run.amended_groups, run.new_exchange_rates, run.first_event))
         if poster.journal.count:
             notices.append("Earlier events were posted again, for an amended group or a new exchange rate.")
         for book, held in store.books.items():
             store.progress(f"Posting to {held.name}")
-            poster.post_events(book, range(first_event, writer.next_id("event")))
+            poster.post_events(book, range(run.first_event, writer.next_id("event")))
         added: Counter[str] = Counter()
         for receipt in receipts:
             added[receipt.table.kind] += receipt.added
@@ -78,38 +57,16 @@ def import_tables(
         )
 
 
-def _take_assumptions(rates: Iterator[Receipt], patterns: Iterator[Receipt], estimates: Iterator[Receipt]) -> None:
-    for receipt in rates:
-        assumptions.take_rates(receipt)
-    taken = []
-    for receipt in patterns:
-        assumptions.take_patterns(receipt)
-        taken.append(receipt)
-    for receipt in taken:
-        for row, cause in assumptions.pattern_faults(receipt):
-            receipt.fault(row, "share", cause)
-    for receipt in estimates:
-        assumptions.take_estimates(receipt)
-
-
-def _check_openings(writer: Writer, problems: Problems) -> None:
-    """Opening balances stand for a group's whole past, so they share one date and nothing comes before them."""
-    store = writer.store
-    openings = store.rows(
-        "SELECT group_name, min(date), max(date) FROM event e INDEXED BY event_openings"
-        f" WHERE type BETWEEN 'opening_' AND 'opening_z' AND close_id IS NULL AND {standing()} GROUP BY 1"
-    )
-    for name, first, last in openings.fetchall():
-        wrong = store.rows(
-            f"SELECT ref, source_id, row FROM event e WHERE group_name = ? AND date < ? AND {standing()}"
-            f" AND close_id IS NULL AND (type IN {listed(FACTS)} OR type BETWEEN 'opening_' AND 'opening_z')",
-            name,
-            last,
-        ).fetchone()
-        if wrong:
-            cause = f"{name} has opening balances on {last}, so {wrong[0]!r} cannot be dated before that"
-            cause += ". A group's opening balances all take one date." if first != last else ""
-            problems.add(cause, place_of(store, wrong[1], wrong[2]), column="date")
+def _take_rows(run: ImportRun, tables: Sequence[InputTable]) -> list[Receipt]:
+    """Check and store each kind of table after those that it refers to."""
+    receipts = []
+    for kind in sorted(LEDGER_TABLES, key=lambda kind: SCHEMAS[kind].stage):
+        if of_kind := [Receipt(run, table) for table in tables if table.kind == kind]:
+            import_module(f"ledger.intake.rows.{kind}").take(run, of_kind)
+            receipts += of_kind
+    check_clashes(run)
+    run.notices += [notice for receipt in receipts for notice in receipt.notices()]
+    return receipts
 
 
 def _unused_portfolios(store: Store) -> list[str]:

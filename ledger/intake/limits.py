@@ -7,5 +7,6 @@ LINE_BYTES = 4 * 2**20
 FIELD_CHARACTERS = 32_767  # as in a spreadsheet's cell
 COLUMNS = 1_000
 TITLE_ROWS = 100  # the header must come within these
+YEARS_AHEAD = 150  # of a payment pattern; a curve may run twice as far
 
 CHUNK_ROWS = 10_000

@@ -20,9 +20,10 @@ from ledger.intake.finding.layouts import plain_layout
 from ledger.intake.finding.plans import Plan
 from ledger.intake.finding.stable_ids import StableIds
 from ledger.intake.mappings.loading import load_mapping
-from ledger.intake.schema import LEDGER_TABLES, SCHEMAS, snake_case, suggestion
+from ledger.intake.schema import LEDGER_TABLES, SCHEMAS
 from ledger.intake.tables import InputTable, ReadOptions
 from ledger.intake.values.dates import ORDERS
+from ledger.intake.words import snake_case, suggestion
 from ledger.store.database import digest
 
 if TYPE_CHECKING:

@@ -1,127 +1,186 @@
-"""The input tables and their columns."""
+"""The input tables and their columns, each declared once.
+
+A table with a `stage` is taken by `import`, through the module of `rows` that has its name. A column of events is
+stored in the column of the same name in the ledger's `event` table.
+"""
 
 from __future__ import annotations
 
-import re
-import unicodedata
-from collections.abc import Collection, Iterable, Sequence
-from typing import NamedTuple
-
-from chart_of_accounts import suggest
+from ledger.intake.columns import (
+    AMOUNT,
+    CHOICE,
+    CODE,
+    CURRENCY,
+    DATE,
+    MONEY,
+    PORTION,
+    PRICE,
+    RATE,
+    SHARE,
+    SPAN,
+    TEXT,
+    Column,
+    Schema,
+    by_name,
+)
 from postings import events
 
-# What a column holds.
-TEXT, CODE, CURRENCY, CHOICE, DATE = "text", "code", "currency", "choice", "date"
-MONEY, AMOUNT, RATE, SHARE, PORTION, SPAN, PRICE = "money", "amount", "rate", "share", "portion", "span", "price"
+_CURRENCY = Column(
+    "currency",
+    CURRENCY,
+    other_headings=("ccy", "currency code"),
+    lookalikes=("cur", "curr", "original currency", "transaction currency", "währung", "devise", "moneda", "valuta"),
+)
+_STARTS = ("inception", "effective", "start", "cover start", "cover from", "period start", "period from", "from")
+_ENDS = ("expiry", "expiration", "end", "cover end", "cover to", "period end", "period to", "to")
+_DUE = Column("due", DATE, lookalikes=("payment date", "expected payment", "settlement date", "payable"))
+_ACCOUNT = Column("account", CODE, required=True, other_headings=("account code", "account number", "account no"))
+_DEBIT = Column("debit", MONEY, other_headings=("debits", "dr"))
+_CREDIT = Column("credit", MONEY, other_headings=("credits", "cr"))
 
-NUMBERS = frozenset({MONEY, AMOUNT, RATE, SHARE, PORTION, SPAN, PRICE})
-SUMMED = frozenset({MONEY, AMOUNT, SHARE})  # a total row is checked against these
-GROUPED = frozenset({MONEY, AMOUNT, PRICE})  # only these run to thousands
+GROUPS = Schema(
+    "groups",
+    by_name(
+        Column("group", CODE, required=True),
+        Column("coverage_start", DATE, required=True, lookalikes=_STARTS),
+        Column("coverage_end", DATE, required=True, lookalikes=_ENDS),
+        Column("portfolio", TEXT),
+        Column("pattern", TEXT, lookalikes=("payment pattern",)),
+        Column("curve", TEXT, lookalikes=("discount curve", "yield curve")),
+        _CURRENCY,
+        Column("role", CHOICE, choices=events.ROLES, lookalikes=("reinsurance", "held", "ceded")),
+        Column("underlying", TEXT),
+        Column("recovery_share", PORTION, lookalikes=("share", "cession")),
+    ),
+    anchor="coverage_start",
+    stage=10,
+    help="One row for each group of contracts, with its first and last day of cover. "
+    "For reinsurance held, set role to held and list the underlying groups, separated by |.",
+)
 
+EVENTS = Schema(
+    "events",
+    by_name(
+        Column("date", DATE, required=True),
+        Column("group", CODE, required=True),
+        Column("type", CHOICE, required=True, choices=events.IMPORTED),
+        Column("amount", MONEY, required=True),
+        Column("id", CODE),
+        Column("risk", MONEY, lookalikes=("risk adjustment", "risk margin")),
+        Column("discount", MONEY),
+        _DUE,
+        Column("claim", CODE, lookalikes=("claim reference", "claim ref")),
+        Column("component", CHOICE, choices=events.COMPONENTS),
+        Column("policy", CODE, lookalikes=("policy reference", "policy ref")),
+        Column("coverage_start", DATE, lookalikes=_STARTS),
+        Column("coverage_end", DATE, lookalikes=_ENDS),
+        Column("incurred", DATE, lookalikes=("date of loss", "loss date", "accident date", "occurrence date")),
+        Column("book", TEXT),
+        Column("memo", TEXT),
+        _CURRENCY,
+    ),
+    anchor="date",
+    figure="amount",
+    stage=60,
+    help="One row for each payment, claim or other event. An amount is positive in the direction that its type "
+    "names, and a refund is negative. Give each event its own id, or leave the id blank to have one made.",
+)
 
-class Column(NamedTuple):
-    name: str
-    holds: str
-    required: bool = False
-    choices: tuple[str, ...] = ()
+ESTIMATES = Schema(
+    "estimates",
+    by_name(
+        Column("as_of", DATE, required=True, lookalikes=("valuation",)),
+        Column("group", CODE, required=True),
+        Column("kind", CHOICE, required=True, choices=events.ESTIMATE_KINDS),
+        Column("date", DATE, required=True),
+        Column("amount", AMOUNT, required=True),
+        Column("start", DATE, lookalikes=("period start", "from")),
+        _DUE,
+        Column("discount", AMOUNT),
+        Column("cause", CHOICE, choices=events.CAUSES),
+        _CURRENCY,
+    ),
+    anchor="date",
+    figure="amount",
+    stage=50,
+    help="Expected cash flows, risk and units of cover, undiscounted. as_of is the day the estimate was made.",
+)
 
+RATES = Schema(
+    "rates",
+    by_name(
+        Column("date", DATE, required=True),
+        Column("rate", RATE, required=True),
+        Column(
+            "term",
+            SPAN,
+            other_headings=("term years", "tenor"),
+            lookalikes=("maturity", "duration", "years", "year", "months", "horizon"),
+        ),
+        Column("compounding", CHOICE, choices=tuple(events.COMPOUNDING), lookalikes=("frequency", "basis")),
+        Column("curve", TEXT, lookalikes=("currency", "country")),
+    ),
+    anchor="date",
+    figure="rate",
+    stage=30,
+    help="Discount rates from a date. For a curve, give one row for each term, in years.",
+)
 
-class Schema(NamedTuple):
-    kind: str
-    columns: dict[str, Column]
-    anchor: str  # every row of data has a value here, and no total or note has
-    figure: str = ""  # a mapping that makes several rows from one makes none where this is blank
-    one_of: tuple[tuple[str, ...], ...] = ()  # besides the required columns, one of these sets
+PATTERNS = Schema(
+    "patterns",
+    by_name(
+        Column("pattern", TEXT, required=True),
+        Column("months", SPAN, required=True),
+        Column("share", SHARE, required=True),
+    ),
+    anchor="months",
+    figure="share",
+    stage=40,
+    help="The share of a claim that is paid so many months after it is incurred.",
+)
 
-    def lacking(self, present: Collection[str]) -> list[str]:
-        """The columns that must be added to `present` to make this table."""
-        needed = [name for name, column in self.columns.items() if column.required and name not in present]
-        options = ([name for name in names if name not in present] for names in self.one_of)
-        return needed + min(options, key=len, default=[])
+FX = Schema(
+    "fx",
+    by_name(
+        Column("date", DATE, required=True),
+        _CURRENCY._replace(required=True),
+        Column("rate", PRICE, required=True),
+        Column("unit", PRICE, other_headings=("units", "nominal", "per", "quantity", "amount"), once_extra=True),
+    ),
+    anchor="date",
+    figure="rate",
+    stage=20,
+    help="Units of the ledger's currency for one unit of the other currency, or for as many as the column unit says.",
+)
 
+JOURNAL = Schema(
+    "journal",
+    by_name(_ACCOUNT, _DEBIT, _CREDIT, Column("group", CODE), Column("memo", TEXT)),
+    anchor="account",
+    one_of=(("debit",), ("credit",)),
+)
 
-def _table(
-    kind: str,
-    required: dict[str, Sequence[str]],
-    optional: dict[str, Sequence[str]],
-    anchor: str,
-    figure: str = "",
-    one_of: tuple[tuple[str, ...], ...] = (),
-) -> Schema:
-    columns = {
-        name: Column(name, holds, name in required)
-        if isinstance(holds, str)
-        else Column(name, CHOICE, name in required, tuple(holds))
-        for name, holds in (required | optional).items()
-    }
-    return Schema(kind, columns, anchor, figure, one_of)
+BALANCES = Schema(
+    "balances",
+    by_name(
+        _ACCOUNT, _DEBIT, _CREDIT, Column("balance", MONEY), Column("name", TEXT, other_headings=("account name",))
+    ),
+    anchor="account",
+    one_of=(("debit", "credit"), ("balance",)),
+)
 
+ACCOUNTS = Schema(
+    "accounts", by_name(_ACCOUNT, Column("gl_code", CODE, required=True), Column("gl_name", TEXT)), anchor="account"
+)
 
 # Where two tables fit a header equally well, the earlier is taken.
-_TABLES = (
-    _table(
-        "groups",
-        {"group": CODE, "coverage_start": DATE, "coverage_end": DATE},
-        {"portfolio": TEXT, "pattern": TEXT, "curve": TEXT, "currency": CURRENCY, "role": events.ROLES}
-        | {"underlying": TEXT, "recovery_share": PORTION},
-        "coverage_start",
-    ),
-    _table(
-        "events",
-        {"date": DATE, "group": CODE, "type": events.IMPORTED, "amount": MONEY},
-        {"id": CODE, "risk": MONEY, "discount": MONEY, "due": DATE, "claim": CODE, "component": events.COMPONENTS}
-        | {"policy": CODE, "coverage_start": DATE, "coverage_end": DATE, "incurred": DATE, "book": TEXT}
-        | {"memo": TEXT, "currency": CURRENCY},
-        "date",
-        "amount",
-    ),
-    _table(
-        "estimates",
-        {"as_of": DATE, "group": CODE, "kind": events.ESTIMATE_KINDS, "date": DATE, "amount": AMOUNT},
-        {"start": DATE, "due": DATE, "discount": AMOUNT, "cause": events.CAUSES, "currency": CURRENCY},
-        "date",
-        "amount",
-    ),
-    _table(
-        "rates",
-        {"date": DATE, "rate": RATE},
-        {"term": SPAN, "compounding": tuple(events.COMPOUNDING), "curve": TEXT},
-        "date",
-        "rate",
-    ),
-    _table("patterns", {"pattern": TEXT, "months": SPAN, "share": SHARE}, {}, "months", "share"),
-    _table("fx", {"date": DATE, "currency": CURRENCY, "rate": PRICE}, {}, "date", "rate"),
-    _table(
-        "journal",
-        {"account": CODE},
-        {"debit": MONEY, "credit": MONEY, "group": CODE, "memo": TEXT},
-        "account",
-        one_of=(("debit",), ("credit",)),
-    ),
-    _table(
-        "balances",
-        {"account": CODE},
-        {"debit": MONEY, "credit": MONEY, "balance": MONEY, "name": TEXT},
-        "account",
-        one_of=(("debit", "credit"), ("balance",)),
-    ),
-    _table("accounts", {"account": CODE, "gl_code": CODE}, {"gl_name": TEXT}, "account"),
-)
-SCHEMAS = {schema.kind: schema for schema in _TABLES}
-LEDGER_TABLES = ("groups", "events", "estimates", "rates", "patterns", "fx")
+SCHEMAS = {
+    schema.kind: schema for schema in (GROUPS, EVENTS, ESTIMATES, RATES, PATTERNS, FX, JOURNAL, BALANCES, ACCOUNTS)
+}
+LEDGER_TABLES = tuple(kind for kind, schema in SCHEMAS.items() if schema.stage)
 
 # In these tables a currency is only checked against the group's, and is not passed on.
 CURRENCY_CHECKED = ("events", "estimates")
-
-# Other headings for a column, used where its own is absent.
-OTHER_HEADINGS = {
-    "currency": ("ccy", "currency code"),
-    "term": ("term years", "tenor"),
-    "account": ("account code", "account number", "account no"),
-    "name": ("account name",),
-    "debit": ("debits", "dr"),
-    "credit": ("credits", "cr"),
-}
 
 OTHER_WORDS = {
     "annually": "annual",
@@ -130,28 +189,3 @@ OTHER_WORDS = {
     "halfyearly": "semiannual",
     "continuously": "continuous",
 }
-
-
-def snake_case(heading: str) -> str:
-    return "_".join(re.findall(r"[^\W_]+", unicodedata.normalize("NFKC", heading).lower()))
-
-
-def key(word: str) -> str:
-    """What is left of a heading or a choice without its letter case, spaces and punctuation."""
-    return snake_case(word).replace("_", "")
-
-
-def nearest(word: str, words: Iterable[str], cutoff: float = 0.7) -> str | None:
-    from difflib import get_close_matches
-
-    known = {key(each): each for each in words}
-    wanted = key(word[:100])
-    # Two swapped letters are a large share of a short word.
-    swapped = [each for each in known if sorted(each) == sorted(wanted) and each[:1] == wanted[:1]]
-    close = get_close_matches(wanted, known, 1, cutoff) or swapped
-    return known[close[0]] if close else None
-
-
-def suggestion(word: str, words: Collection[str]) -> str:
-    """A sentence that offers the nearest of `words`, or else lists them."""
-    return suggest(nearest(word, words) or word[:100], list(words))

@@ -36,12 +36,13 @@ class Chunk:
     rows: list[int]  # as a spreadsheet numbers them
     columns: dict[str, list[Any]]
     extra: list[str | None] | None = None  # each row's other columns, as a compact JSON object with sorted keys
+    not_identifying: frozenset[str] = frozenset()  # columns that count neither for an id nor in comparing two rows
 
 
 class InputTable(Protocol):
     """One table found in a file, a sheet or a DataFrame."""
 
-    kind: str  # groups, events, estimates, rates, patterns, fx, journal, balances or accounts
+    kind: str  # as `schema` declares it
     name: str  # the file's name without its folder, and " [sheet]" for a sheet
     sha256: str  # of the file's bytes
 

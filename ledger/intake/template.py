@@ -9,37 +9,30 @@ from pathlib import Path
 from typing import Any
 
 from ledger.errors import LedgerError
-from ledger.intake import schema
+from ledger.intake.columns import AMOUNT, DATE, MONEY, PORTION, PRICE, RATE, SHARE, SPAN, Column
 from ledger.intake.reader import HELP_SHEET
-from ledger.intake.schema import CURRENCY_CHECKED, LEDGER_TABLES, SCHEMAS, Column
+from ledger.intake.schema import CURRENCY_CHECKED, LEDGER_TABLES, SCHEMAS
 
 _LAST_ROW = 1_048_575
 _LISTS_AT = 3  # the help sheet's first column of choices
 
 # Anything else is formatted as text, so that a spreadsheet leaves ids such as 007 alone.
 _FORMATS = {
-    schema.DATE: "yyyy-mm-dd",
-    schema.MONEY: "#,##0.00#;(#,##0.00#)",
-    schema.AMOUNT: "#,##0.00##;(#,##0.00##)",
-    schema.RATE: "0.000%",
-    schema.SHARE: "0.00%",
-    schema.PORTION: "0.00%",
-    schema.SPAN: "General",
-    schema.PRICE: "General",
+    DATE: "yyyy-mm-dd",
+    MONEY: "#,##0.00#;(#,##0.00#)",
+    AMOUNT: "#,##0.00##;(#,##0.00##)",
+    RATE: "0.000%",
+    SHARE: "0.00%",
+    PORTION: "0.00%",
+    SPAN: "General",
+    PRICE: "General",
 }
 
-_HELP = {
-    "Start here": "Fill in the sheets that you need, and leave the rest empty. Dark headings are required. "
-    "You may add columns of your own. Then run: subledger import LEDGER THIS-FILE --dry-run",
-    "groups": "One row for each group of contracts, with its first and last day of cover. "
-    "For reinsurance held, set role to held and list the underlying groups, separated by |.",
-    "events": "One row for each payment, claim or other event. An amount is positive in the direction that its type "
-    "names, and a refund is negative. Give each event its own id, or leave the id blank to have one made.",
-    "estimates": "Expected cash flows, risk and units of cover, undiscounted. as_of is the day the estimate was made.",
-    "rates": "Discount rates from a date. For a curve, give one row for each term, in years.",
-    "patterns": "The share of a claim that is paid so many months after it is incurred.",
-    "fx": "Units of the ledger's currency for one unit of the other currency.",
-}
+_START = (
+    "Fill in the sheets that you need, and leave the rest empty. Dark headings are required. "
+    "You may add columns of your own. Then run: subledger import LEDGER THIS-FILE --dry-run"
+)
+_HELP = {"Start here": _START} | {kind: SCHEMAS[kind].help for kind in LEDGER_TABLES}
 
 
 def write_template(path: Path, groups: Sequence[str] = (), books: Sequence[str] = ()) -> None:

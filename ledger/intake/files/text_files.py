@@ -15,7 +15,7 @@ from typing import Any, TextIO
 from ledger.intake import limits
 from ledger.intake.files.encodings import marked_encoding, settle_encoding
 from ledger.intake.files.grids import Grid, NotATable, NumberCell, Row, Unreadable, cell
-from ledger.intake.schema import key
+from ledger.intake.words import key
 
 SEPARATORS = ",;\t|"
 _START_BYTES = 2**18

@@ -7,9 +7,10 @@ from collections.abc import Callable, Iterator, Sequence
 from itertools import compress
 from typing import NamedTuple
 
+from ledger.intake.columns import CODE, DATE, GROUPED, NUMBERS
 from ledger.intake.files.grids import Grid, Row, quoted
 from ledger.intake.finding.plans import Plan
-from ledger.intake.schema import CODE, DATE, GROUPED, NUMBERS, key
+from ledger.intake.words import key
 
 Report = Callable[[str, int | None, str], None]  # cause, row, column
 

@@ -10,15 +10,17 @@ from json.encoder import encode_basestring
 from typing import Any, NamedTuple
 
 from ledger.errors import Problems
+from ledger.intake.columns import AMOUNT, DATE, GROUPED, MONEY, NUMBERS
 from ledger.intake.files.grids import Grid, Unreadable, quoted
 from ledger.intake.finding.body import HEADER, Block, Body
 from ledger.intake.finding.plans import Plan, Source
 from ledger.intake.finding.stable_ids import StableIds
 from ledger.intake.finding.totals import Totals
-from ledger.intake.schema import AMOUNT, CURRENCY_CHECKED, DATE, GROUPED, MONEY, NUMBERS
+from ledger.intake.schema import CURRENCY_CHECKED
 from ledger.intake.tables import Chunk, CurrencyOf, ReadOptions
 from ledger.intake.values.cells import CellReader, read_each, tidy, tidy_column
 from ledger.intake.values.conventions import DateOrder, DecimalMark
+from ledger.intake.words import key
 from postings.money import Currency
 
 _NOTES_SHOWN = 5
@@ -121,9 +123,10 @@ class FoundTable:
         if not isinstance(whole.indexes, range):
             rows = [rows[index] for index in whole.indexes]
             extras = {name: [values[index] for index in whole.indexes] for name, values in extras.items()}
+        not_identifying = self.plan.kept_as_extra()
         if self.kind == "events":
-            self.ids.fill(whole.columns, extras)
-        return Chunk(rows, whole.columns, _as_json(extras) if extras else None)
+            self.ids.fill(whole.columns, extras, not_identifying)
+        return Chunk(rows, whole.columns, _as_json(extras) if extras else None, not_identifying)
 
     def _make(
         self, output: dict[str, Source], block: Block, cells: CellReader, currency_of: CurrencyOf, faults: Faults
@@ -139,6 +142,10 @@ class FoundTable:
         if not indexes:
             return _OutputRows([], {name: [] for name in output if not self._only_checked(name)})
         fault = {name: partial(_record, faults, indexes, source.heading) for name, source in output.items()}
+        for name in self.plan.kept_as_extra():
+            if types := {key(kind) for kind in schema.columns[name].for_types}:
+                wanted = {text for text in set(raw["type"]) if key(text) in types}
+                raw[name] = [text if kind in wanted else "" for text, kind in zip(raw[name], raw["type"], strict=True)]
         numbers = [name for name in output if schema.columns[name].holds in NUMBERS]
         values = {
             name: cells.words(schema.columns[name], source, raw[name], fault[name])

@@ -8,11 +8,13 @@ from dataclasses import dataclass, replace
 from functools import lru_cache
 
 from ledger.intake import limits
+from ledger.intake.columns import NUMBERS
 from ledger.intake.files.grids import Grid, NotATable, NumberCell, Row, Unreadable, quoted
 from ledger.intake.finding.layouts import ColumnRule, Layout, plain_layout
 from ledger.intake.finding.plans import Plan, Source
-from ledger.intake.schema import NUMBERS, SCHEMAS, key, nearest, snake_case
+from ledger.intake.schema import SCHEMAS
 from ledger.intake.values.numerals import currencies_of
+from ledger.intake.words import key, nearest, snake_case
 from postings.events import IMPORTED
 
 _UNIT = re.compile(r"(.+?)\s*(?:[(\[]\s*(?:in )?([^()\[\]]+?)\s*[)\]]|(?:\bin )?(%|[€£$¥])|[ _](?:in )?([A-Z]{3}))")
@@ -191,12 +193,17 @@ def _plan(grid: Grid, head: list[Row], fit: _HeaderFit, notices: list[str]) -> P
             raise Unreadable(f"the header has this column twice, as {names}", number, headings[place])
     extras: dict[str, int] = {}
     absent = [name for name in layout.schema.columns if name not in fit.outputs[0]]
+    once_extra = {
+        source.place
+        for name, source in fit.outputs[0].items()
+        if layout.schema.columns[name].once_extra and not layout.name
+    }
     for place, heading in enumerate(headings):
         name = snake_case(heading[:200]) or (f"column_{place + 1}" if heading else "")
-        if place in fit.used or not name or not layout.keep_other_columns:
+        if (place in fit.used and place not in once_extra) or not name or not layout.keep_other_columns:
             continue
         extras[f"{name}_{place + 1}" if name in extras else name] = place
-        if not layout.name and (close := nearest(name, absent, 0.8)):
+        if not layout.name and place not in fit.used and (close := nearest(name, absent, 0.8)):
             notices.append(
                 f"{grid.name}: {quoted(heading)} is kept as an extra column. If it means {close}, rename it."
             )

@@ -6,8 +6,9 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from functools import cache
 
+from ledger.intake.columns import Schema
 from ledger.intake.finding.plans import Source
-from ledger.intake.schema import OTHER_HEADINGS, SCHEMAS, Schema
+from ledger.intake.schema import SCHEMAS
 
 
 @dataclass(frozen=True)
@@ -39,6 +40,7 @@ class Layout:
 def plain_layout(kind: str) -> Layout:
     schema = SCHEMAS[kind]
     rules = {
-        name: ColumnRule(Source(name), (name, *OTHER_HEADINGS.get(name, ())), optional=True) for name in schema.columns
+        name: ColumnRule(Source(name), (name, *column.other_headings), optional=True)
+        for name, column in schema.columns.items()
     }
     return Layout(schema, [rules])

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from decimal import Decimal
 
-from ledger.intake.schema import Column, Schema
+from ledger.intake.columns import Column, Schema
 
 
 @dataclass(frozen=True)
@@ -52,10 +52,15 @@ class Plan:
             for name, source in output.items():
                 yield self.schema.columns[name], source
 
+    def kept_as_extra(self) -> frozenset[str]:
+        """Our columns whose cells are also kept among the file's own. See `Column.once_extra`."""
+        kept = set(self.extras.values())
+        return frozenset(column.name for column, source in self.sources() if source.place in kept)
+
     def holding(self, kinds: frozenset[str] | set[str]) -> dict[int, Column]:
         """The file's columns that hold one of these kinds of value, by place."""
         return {
             source.place: column
             for column, source in self.sources()
-            if column.holds in kinds and source.place is not None and not source.codes
+            if column.holds in kinds and source.place is not None and not (source.codes or column.for_types)
         }

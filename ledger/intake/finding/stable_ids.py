@@ -40,7 +40,7 @@ class StableIds:
             self._tables, self._counts, self._spilled = set(), {}, None
         self._tables.add(table)
 
-    def fill(self, columns: dict[str, list[Any]], extras: dict[str, list[Any]]) -> None:
+    def fill(self, columns: dict[str, list[Any]], extras: dict[str, list[Any]], left_out: frozenset[str]) -> None:
         size = len(columns["date"])
         ids = columns.setdefault("id", [None] * size)
         if None not in ids:
@@ -48,7 +48,7 @@ class StableIds:
         # Blank cells are left out, so that an empty column changes nothing. No cell can hold a NUL.
         parts = [
             ["" if value is None else f"{name}={value}\0" for value in columns[name]]
-            for name in sorted(columns.keys() - {"id"})
+            for name in sorted(columns.keys() - {"id"} - left_out)
         ]
         parts += [
             [f"+{name}={_unformatted(text)}\0" if text else "" for text in extras[name]] for name in sorted(extras)

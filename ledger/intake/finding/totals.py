@@ -6,10 +6,10 @@ from bisect import bisect_left
 from collections.abc import Iterable, Iterator, Sequence
 from decimal import Decimal
 
+from ledger.intake.columns import GROUPED, MONEY, SUMMED
 from ledger.intake.files.grids import BadValue, quoted
 from ledger.intake.finding.body import HEADER, Block, Report, TotalRow
 from ledger.intake.finding.plans import Plan
-from ledger.intake.schema import GROUPED, MONEY, SUMMED
 from ledger.intake.values.conventions import DecimalMark
 from ledger.intake.values.numerals import EXACT, is_noise, read_numeral
 

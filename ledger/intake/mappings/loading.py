@@ -10,11 +10,13 @@ from decimal import Decimal
 from pathlib import Path
 from typing import Any
 
+from ledger.intake.columns import DATE, NUMBERS, Column, Schema
 from ledger.intake.files.grids import Unreadable, cell, quoted
 from ledger.intake.finding.layouts import ColumnRule, Layout
 from ledger.intake.finding.plans import Source
-from ledger.intake.schema import DATE, NUMBERS, SCHEMAS, Column, Schema, key, suggestion
+from ledger.intake.schema import SCHEMAS
 from ledger.intake.values.dates import ORDERS
+from ledger.intake.words import key, suggestion
 
 SHIPPED = Path(__file__).with_name("shipped")
 

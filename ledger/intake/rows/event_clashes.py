@@ -2,58 +2,48 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-
-from ledger.errors import Problems
-from ledger.store.queries import place_of, standing
-from ledger.store.store import Store
-
-# The start of the ids that the reader gives to rows without one.
-UNNUMBERED = "ref >= 'row-' AND ref < 'row.'"
+from ledger.intake.rows.receipt import ImportRun
+from ledger.store.queries.imported_events import count_lookalikes, fact_before, opening_days, rival_reserves
+from ledger.store.queries.imported_tables import source_name
+from ledger.store.queries.sources import place_of
 
 
-def clashes(store: Store, first_event: int, problems: Problems) -> Iterator[str]:
-    """Notices about the events from a number on."""
-    yield from _rival_reserves(store, first_event, problems)
-    yield from _resent(store, first_event)
+def check_clashes(run: ImportRun) -> None:
+    _check_openings(run)
+    _check_rival_reserves(run)
+    _check_resent(run)
 
 
-def _rival_reserves(store: Store, first_event: int, problems: Problems) -> Iterator[str]:
+def _check_openings(run: ImportRun) -> None:
+    """Opening balances stand for a group's whole past, so they share one date and nothing comes before them."""
+    for name, first, last in opening_days(run.store):
+        if wrong := fact_before(run.store, name, last):
+            cause = f"{name} has opening balances on {last}, so {wrong.ref!r} cannot be dated before that"
+            if first != last:
+                cause += ". A group's opening balances all take one date."
+            run.problems.add(cause, place_of(run.store, wrong.source_id, wrong.row), column="date")
+
+
+def _check_rival_reserves(run: ImportRun) -> None:
     """Two balances for one claim on one day. The later id wins, which means nothing if we made the ids up."""
-    rivals = store.rows(
-        f"""SELECT n.claim, n.date, n.ref, n.source_id, n.row, e.ref, e.source_id, e.row, e.action_id
-        FROM event n NOT INDEXED CROSS JOIN event e INDEXED BY event_reserves
-        ON e.type = 'reserve_set' AND e.group_name = n.group_name AND e.claim = n.claim AND e.date = n.date
-        WHERE n.id >= ?1 AND n.type = 'reserve_set' AND e.id < n.id AND e.amount != n.amount
-        AND coalesce(e.book, n.book) IS coalesce(n.book, e.book) AND {standing()}""",
-        first_event,
-    )
-    told = False
-    for claim, day, ref, source, row, other, other_source, other_row, action in rivals:
-        said = f"the claim {claim} has another reserve on {day}, at {place_of(store, other_source, other_row)}"
-        if ref.startswith("row-") or other.startswith("row-"):
-            earlier = action <= store.last_action
-            cure = f"To correct it, first run `subledger reverse` with --import {action}" if earlier else "Keep one"
-            problems.add(f"{said}. {cure}.", store.one("SELECT name FROM source WHERE id = ?", source), row, "amount")
+    store, told = run.store, False
+    for claim, day, new, other, other_action in rival_reserves(store, run.first_event):
+        said = f"the claim {claim} has another reserve on {day}, at {place_of(store, other.source_id, other.row)}"
+        if new.ref.startswith("row-") or other.ref.startswith("row-"):
+            cure = "Keep one"
+            if other_action <= store.last_action:
+                cure = f"If this file corrects that one, import it with --replace {other_action} and a --reason"
+            run.problems.add(f"{said}. {cure}.", source_name(store, new.source_id), new.row, "amount")
         elif not told:
             told = True
-            yield f"{place_of(store, source, row)}: {said}. The id that sorts last stands, here {max(ref, other)}."
+            stands = f"The id that sorts last stands, here {max(new.ref, other.ref)}."
+            run.notices.append(f"Warning: {place_of(store, new.source_id, new.row)}: {said}. {stands}")
 
 
-def _resent(store: Store, first_event: int) -> Iterator[str]:
+def _check_resent(run: ImportRun) -> None:
     """Rows without ids are known by their content, so a file sent again with another column looks new."""
-    if first_event == 1 or not store.one(f"SELECT 1 FROM event WHERE {UNNUMBERED} AND +id >= ?", first_event):
-        return
-    content = "e.group_name, e.date, e.type, e.amount, e.policy, e.claim"
-    new = f"FROM event e NOT INDEXED WHERE id >= ?1 AND {UNNUMBERED}"
-    alike = store.one(
-        f"""SELECT count(*) FROM (SELECT {content} FROM (SELECT DISTINCT group_name, date {new}) t
-        CROSS JOIN event e INDEXED BY event_by_group ON e.group_name = t.group_name AND e.date = t.date
-        WHERE e.id < ?1 AND {standing()} INTERSECT SELECT {content} {new})""",
-        first_event,
-    )
-    if alike:
-        yield (
+    if alike := count_lookalikes(run.store, run.first_event):
+        run.notices.append(
             f"Warning: {alike:,} of the rows without an id match earlier events in date, group, type, amount, policy"
             " and claim. They are taken as new. If the file was sent twice, reverse this import."
         )

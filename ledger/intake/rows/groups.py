@@ -1,88 +1,94 @@
-"""Checking and storing groups, and amending those that no close has measured."""
+"""Groups of contracts: new ones, and amendments to those that no close has measured."""
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from decimal import Decimal
 from typing import Any
 
-from ledger.errors import Problems
-from ledger.intake.rows.receipt import Receipt
-from ledger.store.queries import standing
+from ledger.intake.rows.receipt import ImportRun, Receipt
+from ledger.intake.schema import GROUPS
+from ledger.store.queries.imported_tables import first_derived_day, group_has_events, group_source, group_versions
 from ledger.store.store import Store
 from postings.money import currency_named
 
-GIVEN = (
-    "group",
-    "portfolio",
-    "coverage_start",
-    "coverage_end",
-    "currency",
-    "role",
-    "pattern",
-    "curve",
-    "underlying",
-    "recovery_share",
-)
-STORED = ("name", *GIVEN[1:])
-DEFAULT_PORTFOLIO = "main"
+DEFAULTS = {"portfolio": "main", "role": "issued"}  # any other blank is stored as empty text
+# What a group is compared on, under the ledger's names.
+CONTENT = ("extra", "name", *(column for column in GROUPS.columns if column != "group"))
+
+GroupRow = dict[str, Any]
+Fault = tuple[str, str]  # column and cause
 
 
-def take_groups(receipt: Receipt, amend: bool) -> list[str]:
-    """Store the new groups, and give the names of those amended."""
-    store, home = receipt.store, receipt.store.settings.currency
-    held = store.rows(f"SELECT source_id, extra, {', '.join(STORED)} FROM contract_group ORDER BY id")
-    known = {row[2]: row for row in held}
-    first_source = store.one("SELECT min(id) FROM source WHERE action_id = ?", receipt.writer.action_id)
-    records, amended = [], []
-    for row, extra, cells in receipt.records(*GIVEN):
-        group = {name: cell or "" for name, cell in zip(GIVEN, cells, strict=True)}
-        group["portfolio"], group["role"] = group["portfolio"] or DEFAULT_PORTFOLIO, group["role"] or "issued"
-        group["underlying"] = "|".join(sorted({part.strip() for part in group["underlying"].split("|")} - {""}))
-        faults = list(_faults(group))
-        currency = home
-        try:
-            currency = home if group["currency"].upper() in ("", home.code) else currency_named(group["currency"])
-        except ValueError as error:
-            faults.append(("currency", str(error)))
-        group["currency"] = currency.code
-        name, content = group["group"], (extra, *group.values())
-        if name in known and not faults:
-            source, *was = known[name]
-            if tuple(was) == content:
+def take(run: ImportRun, receipts: Sequence[Receipt]) -> None:
+    for receipt in receipts:
+        _take_table(run, receipt)
+    # A treaty may come before the groups that it covers, so this waits until they are all in.
+    _check_underlying(run)
+
+
+def _take_table(run: ImportRun, receipt: Receipt) -> None:
+    store = run.store
+    known: dict[str, GroupRow] = {}
+    for held in group_versions(store, CONTENT):
+        version = dict(zip(CONTENT, held.values, strict=True))
+        known[version["name"]] = version | {"source_id": held.source_id}
+    new = []
+    for group in _groups(receipt):
+        faults = [*_faults(group), *_settle_currency(store, group)]
+        earlier = known.get(group["name"])
+        if earlier and not faults:
+            if not _changes(earlier, group):
                 receipt.skipped += 1
                 continue
-            changes = {c: (old, new) for c, old, new in zip(("", *GIVEN), was, content, strict=True) if old != new}
-            earlier = source < (first_source or receipt.source_id)
-            faults += _amendment_faults(store, name, changes, amend, earlier)
-            amended.append(name)
+            faults += _amendment_faults(run, earlier, group)
+            run.amended_groups.append(group["name"])
         for column, cause in faults:
-            receipt.fault(row, column, cause)
+            receipt.fault(group["row"], column, cause)
         # A faulty group is stored too, so that its events are not all reported as well. The import will roll back.
-        known[name] = (receipt.source_id, *content)
-        records.append((row, *content, currency.digits))
-    receipt.store_records("contract_group", (*STORED, "digits"), records)
+        known[group["name"]] = group | {"source_id": run.first_source}
+        new.append(group)
+    if new:
+        columns = {name: [group[name] for group in new] for name in ("row", *CONTENT, "digits")}
+        receipt.store_columns("contract_group", columns)
     store.forget()
-    return amended
 
 
-def check_treaties(store: Store, problems: Problems) -> None:
-    """Run once every groups table is in, since a treaty may come before the groups that it covers."""
-    for treaty in store.groups.values():
+def _groups(receipt: Receipt) -> Iterator[GroupRow]:
+    for chunk in receipt.chunks():
+        for index, row in enumerate(chunk.rows):
+            given = {name: cells[index] for name, cells in chunk.columns.items()}
+            group: GroupRow = {name: given.get(name) or DEFAULTS.get(name, "") for name in GROUPS.columns}
+            group["name"] = group.pop("group")
+            group["underlying"] = "|".join(sorted({part.strip() for part in group["underlying"].split("|")} - {""}))
+            yield group | {"row": row, "extra": chunk.extra[index] if chunk.extra else None}
+
+
+def _settle_currency(store: Store, group: GroupRow) -> list[Fault]:
+    currency, faults = store.settings.currency, []
+    if group["currency"].upper() not in ("", currency.code):
+        try:
+            currency = currency_named(group["currency"])
+        except ValueError as error:
+            faults.append(("currency", str(error)))
+    group["currency"], group["digits"] = currency.code, currency.digits
+    return faults
+
+
+def _check_underlying(run: ImportRun) -> None:
+    groups = run.store.groups
+    for treaty in groups.values():
         for name in treaty.underlying:
-            if name not in store.groups or store.groups[name].held:
-                file, row = store.rows(
-                    "SELECT s.name, row FROM contract_group g JOIN source s ON s.id = source_id WHERE g.id = ?",
-                    treaty.id,
-                ).fetchone()
-                what = "is itself reinsurance held" if name in store.groups else "is an unknown group"
-                problems.add(f"{name!r}, which {treaty.name} covers, {what}", file, row, "underlying")
+            if name not in groups or groups[name].held:
+                file, row, _ = group_source(run.store, treaty.id)
+                what = "is itself reinsurance held" if name in groups else "is an unknown group"
+                run.problems.add(f"{name!r}, which {treaty.name} covers, {what}", file, row, "underlying")
 
 
-def _faults(group: dict[str, Any]) -> Iterator[tuple[str, str]]:
+def _faults(group: GroupRow) -> Iterator[Fault]:
     if group["coverage_end"] < group["coverage_start"]:
         yield "coverage_end", f"cover ends on {group['coverage_end']}, before it starts on {group['coverage_start']}"
-    if "|" in group["group"]:
+    if "|" in group["name"]:
         yield "group", "a group's name cannot hold |, which separates the groups under a treaty"
     for column in ("underlying", "recovery_share"):
         if group[column] and group["role"] != "held":
@@ -91,30 +97,32 @@ def _faults(group: dict[str, Any]) -> Iterator[tuple[str, str]]:
         yield "recovery_share", f"{group['recovery_share']} is not between 0% and 100%"
 
 
-def _amendment_faults(
-    store: Store, name: str, changes: dict[str, tuple[Any, Any]], amend: bool, earlier: bool
-) -> Iterator[tuple[str, str]]:
-    column, (old, new) = list(changes.items())[-1]
-    differs = f"{name} has {column or 'other columns'} {old or 'blank'}, and this row says {new or 'blank'}"
-    if not earlier:
+def _changes(earlier: GroupRow, group: GroupRow) -> list[str]:
+    # A column that the ledger gained after a group was stored holds NULL, which is as blank as empty text.
+    return [name for name in CONTENT if (earlier[name] or "") != (group[name] or "")]
+
+
+def _amendment_faults(run: ImportRun, earlier: GroupRow, group: GroupRow) -> Iterator[Fault]:
+    name, changes = group["name"], _changes(earlier, group)
+    was, now = earlier[changes[-1]], group[changes[-1]]
+    column = "" if changes[-1] == "extra" else changes[-1]
+    differs = f"{name} has {column or 'other columns'} {was or 'blank'}, and this row says {now or 'blank'}"
+    if earlier["source_id"] >= run.first_source:
         yield column, f"the group is given twice: {differs}"
-    elif measured := _measured_through(store, name):
+    elif measured := _measured_through(run.store, name):
         yield column, f"{differs}. It was measured in the close of {measured}, so it can no longer be amended."
-    elif not amend:
+    elif not run.amend:
         yield column, f"{differs}. To correct the group, import this file with --amend."
-    elif store.one(f"SELECT 1 FROM event e WHERE group_name = ? AND {standing()}", name):
-        for fixed in sorted({"currency", "role"} & set(changes)):
+    elif group_has_events(run.store, name):
+        for fixed in sorted({"currency", "role"}.intersection(changes)):
             yield fixed, f"{name} has events, whose meaning depends on its {fixed}. Reverse them first."
 
 
 def _measured_through(store: Store, name: str) -> str | None:
     """The first standing close that took the group in."""
-    action, start = store.rows(
-        "SELECT action_id, coverage_start FROM contract_group g JOIN source s ON s.id = source_id"
-        " WHERE g.name = ? ORDER BY g.id DESC",
-        name,
-    ).fetchone()
-    derived = f"SELECT min(date) FROM event e WHERE group_name = ? AND close_id IS NOT NULL AND {standing()}"
-    start = min(start, store.one(derived, name) or start)
+    group = store.groups[name]
+    _, _, action = group_source(store, group.id)
+    start = group.coverage_start.isoformat()
+    start = min(start, first_derived_day(store, name) or start)
     ends = (close.end.isoformat() for close in store.closes() if close.action_id > action)
     return next((end for end in ends if end >= start), None)

@@ -1,24 +1,71 @@
-"""The record of one table being taken into the ledger."""
+"""An import under way, and the record of each table that it takes into the ledger."""
 
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
-from typing import Any
+from dataclasses import dataclass, field
+from typing import Any, ClassVar, Protocol, Self, TypeVar
 
 from chart_of_accounts import suggest
 from ledger.errors import Problems
 from ledger.intake.tables import Chunk, InputTable
-from ledger.store.writing import Writer
+from ledger.store.writing import ActionWriter
 from postings.money import Currency
+
+CORRECT = "To correct it, import the file with --replace, or reverse that import first."
+
+
+class Record(Protocol):
+    """A NamedTuple for one row of a table: `row`, `extra`, and then the table's columns by name."""
+
+    _fields: ClassVar[Any]
+
+    @property
+    def row(self) -> int: ...
+
+    def __iter__(self) -> Iterator[Any]: ...
+
+    @classmethod
+    def _make(cls, iterable: Any) -> Self: ...
+
+
+AnyRecord = TypeVar("AnyRecord", bound=Record)
+
+
+@dataclass
+class ImportRun:
+    """What the tables of one import share."""
+
+    writer: ActionWriter
+    problems: Problems
+    notices: list[str]
+    amend: bool
+    amended_groups: list[str] = field(default_factory=list)
+    new_exchange_rates: list[tuple[str, str]] = field(default_factory=list)  # currency and date
+
+    def __post_init__(self) -> None:
+        self.store = self.writer.store
+        self.first_event = self.writer.next_id("event")
+        self.first_source = self.writer.next_id("source")
+
+
+def stored_name(column: str) -> str:
+    """The ledger's name for a column, as SQL keeps the word group for itself."""
+    return "group_name" if column == "group" else column
 
 
 class Receipt:
-    def __init__(self, writer: Writer, table: InputTable, problems: Problems) -> None:
-        self.writer, self.store, self.table, self.problems = writer, writer.store, table, problems
+    def __init__(self, run: ImportRun, table: InputTable) -> None:
+        self.writer, self.store, self.table, self.problems = run.writer, run.store, table, run.problems
         self.added = self.skipped = self.late = 0
-        self._warnings: dict[str, list[int]] = {}  # the first row, and how many
-        # The source is stored with its first new row, so a file that adds nothing leaves no trace.
-        self.source_id = writer.next_id("source")
+        self._warned_rows: dict[str, int] = {}  # by cause, the first
+        self._warned_counts: dict[str, int] = {}
+        self._source_id: int | None = None
+
+    @property
+    def source_id(self) -> int:
+        """The source is stored with its first new row, so a file that adds nothing leaves no trace."""
+        return self._source_id or self.writer.next_id("source")
 
     def chunks(self) -> Iterator[Chunk]:
         read = 0
@@ -28,13 +75,14 @@ class Receipt:
             if chunk.rows:
                 yield chunk
 
-    def records(self, *names: str) -> Iterator[tuple[int, str | None, list[Any]]]:
-        """Each row's number, other columns and cells."""
+    def records(self, shape: type[AnyRecord], **defaults: str) -> Iterator[AnyRecord]:
+        """The table row by row. A blank cell is None, unless its column has a default."""
         for chunk in self.chunks():
-            blank = [None] * len(chunk.rows)
-            columns = [chunk.columns.get(name, blank) for name in names]
-            for row, extra, *cells in zip(chunk.rows, chunk.extra or blank, *columns, strict=True):
-                yield row, extra, cells
+            blank: list[Any] = [None] * len(chunk.rows)
+            columns = chunk.columns | {"row": chunk.rows, "extra": chunk.extra or blank}
+            for name, default in defaults.items():
+                columns[name] = [cell or default for cell in columns.get(name, blank)]
+            yield from map(shape._make, zip(*(columns.get(name, blank) for name in shape._fields), strict=True))
 
     def currency_of(self, name: str | None) -> Currency:
         group = self.store.groups.get(name or "")
@@ -44,27 +92,30 @@ class Receipt:
         self.problems.add(cause, self.table.name, row, self.table.header(column) if column else "")
 
     def warn(self, row: int, cause: str) -> None:
-        """Accept a row, and say why it looks odd."""
-        self._warnings.setdefault(cause, [row, 0])[1] += 1
+        """Accept a row, and say why it looks odd. Rows with the same cause share one notice."""
+        self._warned_rows.setdefault(cause, row)
+        self._warned_counts[cause] = self._warned_counts.get(cause, 0) + 1
 
     def notices(self) -> Iterator[str]:
-        for cause, (row, count) in self._warnings.items():
-            yield f"{self.table.name}, row {row}{f' and {count - 1:,} more' * (count > 1)}: {cause}"
+        for cause, row in self._warned_rows.items():
+            others = self._warned_counts[cause] - 1
+            place = f"row {row} and {others:,} more" if others else f"row {row}"
+            yield f"Warning: {self.table.name}, {place}: {cause}"
 
     def unknown_group(self, name: str) -> str:
         if not self.store.groups:
             return f"unknown group {name!r}. Import a groups table with this file, or before it."
         return f"unknown group {name!r}. {suggest(name, list(self.store.groups)[:2000])}"
 
-    def store_rows(self, table: str, columns: Mapping[str, Sequence[Any]]) -> None:
+    def store_columns(self, table: str, columns: Mapping[str, Sequence[Any]]) -> None:
         count = len(columns["row"])
-        if not self.added:
+        if not self._source_id:
             source = {"name": self.table.name, "sha256": self.table.sha256, "kind": self.table.kind}
-            self.writer.add("source", action_id=self.writer.action_id, **source)
-        self.writer.add_columns(table, {"source_id": [self.source_id] * count, **columns})
+            self._source_id = self.writer.add("source", action_id=self.writer.action_id, **source)
+        self.writer.add_columns(table, {"source_id": [self._source_id] * count, **columns})
         self.added += count
 
-    def store_records(self, table: str, names: Sequence[str], records: Sequence[Sequence[Any]]) -> None:
-        """Store records that start with their row and other columns."""
+    def store_records(self, table: str, records: Sequence[Record]) -> None:
         if records:
-            self.store_rows(table, dict(zip(("row", "extra", *names), zip(*records, strict=True), strict=True)))
+            names = map(stored_name, records[0]._fields)
+            self.store_columns(table, dict(zip(names, zip(*records, strict=True), strict=True)))

@@ -9,10 +9,25 @@ from decimal import Decimal
 from functools import cache, partial
 from typing import Any
 
-from ledger.intake import limits, schema
+from ledger.intake import limits
+from ledger.intake.columns import (
+    AMOUNT,
+    CODE,
+    CURRENCY,
+    DATE,
+    GROUPED,
+    MONEY,
+    PORTION,
+    PRICE,
+    RATE,
+    SHARE,
+    SPAN,
+    TEXT,
+    Column,
+)
 from ledger.intake.files.grids import BadValue, Grid, NumberCell, quoted
 from ledger.intake.finding.plans import Source
-from ledger.intake.schema import Column, key
+from ledger.intake.schema import OTHER_WORDS
 from ledger.intake.values.conventions import DateOrder, DecimalMark
 from ledger.intake.values.numerals import (
     EXACT,
@@ -23,6 +38,7 @@ from ledger.intake.values.numerals import (
     read_numeral,
     refuse_shortened,
 )
+from ledger.intake.words import key, suggestion
 from postings.money import MAX_AMOUNT, Currency
 
 Fault = Callable[[int, str], None]  # a row's index, and the cause
@@ -106,7 +122,7 @@ def _not_plain(mark: str, digits: int) -> re.Pattern[str]:
 @cache
 def _choices(column: Column) -> dict[str, str]:
     words = {key(word): word for word in column.choices}
-    return words | {other: word for other, word in schema.OTHER_WORDS.items() if word in column.choices}
+    return words | {other: word for other, word in OTHER_WORDS.items() if word in column.choices}
 
 
 class CellReader:
@@ -118,7 +134,7 @@ class CellReader:
 
     def words(self, column: Column, source: Source, cells: Sequence[str], fault: Fault) -> list[Any]:
         """Text, choices and dates."""
-        if column.holds in (schema.TEXT, schema.CODE) and not source.codes:
+        if column.holds in (TEXT, CODE) and not source.codes:
             values = tidy_column(cells)
             if values is not None and not (column.required and None in values):
                 return values
@@ -129,11 +145,11 @@ class CellReader:
         self, column: Column, source: Source, cells: Sequence[str], currencies: list[Currency], fault: Fault
     ) -> list[Any]:
         """`currencies` has one for each row, or just one for them all."""
-        if column.holds == schema.MONEY and len(currencies) == 1:
+        if column.holds == MONEY and len(currencies) == 1:
             amounts = self._plain_amounts(column, source, cells, currencies[0])
             if amounts is not None:
                 return amounts
-        if column.holds == schema.AMOUNT and (figures := self._plain_figures(column, source, cells)) is not None:
+        if column.holds == AMOUNT and (figures := self._plain_figures(column, source, cells)) is not None:
             return figures
         each = currencies * len(cells) if len(currencies) == 1 else currencies
         # A NumberCell equals the same characters typed as text, but may not mean the same.
@@ -187,28 +203,28 @@ class CellReader:
                 return source.codes[text.casefold()]
             if key(text) not in _choices(column):
                 codes = [code.upper() for code in source.codes]
-                raise BadValue(f"{quoted(text)} is not among the mapping's codes. {schema.suggestion(text, codes)}")
+                raise BadValue(f"{quoted(text)} is not among the mapping's codes. {suggestion(text, codes)}")
         if not text and column.required:
             raise BadValue(f"the cell is blank, and every row needs its {column.name}")
-        if column.required or column.holds in (schema.TEXT, schema.CODE):
+        if column.required or column.holds in (TEXT, CODE):
             return text
-        return "" if text.lower() in _NOTHING or (text == "-" and column.holds != schema.MONEY) else text
+        return "" if text.lower() in _NOTHING or (text == "-" and column.holds != MONEY) else text
 
     def _word(self, column: Column, source: Source, cell: str) -> str | None:
         text = str(self._text(column, source, cell))
         if not text:
             return None
-        if column.holds == schema.DATE:
+        if column.holds == DATE:
             return self._order.value(text, source.month_day)
-        if column.holds == schema.CURRENCY:
+        if column.holds == CURRENCY:
             return _currency(text)
-        if column.holds == schema.CODE and _SCIENTIFIC.fullmatch(text):
+        if column.holds == CODE and _SCIENTIFIC.fullmatch(text):
             raise BadValue(
                 f"{quoted(text)} was turned into a number by a spreadsheet, and has lost digits. "
                 "Format the column as text, and enter it again"
             )
         if column.choices and key(text) not in _choices(column):
-            raise BadValue(f"{quoted(text)} is not a known {column.name}. {schema.suggestion(text, column.choices)}")
+            raise BadValue(f"{quoted(text)} is not a known {column.name}. {suggestion(text, column.choices)}")
         return _choices(column)[key(text)] if column.choices else text
 
     def _number(self, column: Column, source: Source, cell: str, currency: Currency) -> int | str | None:
@@ -216,26 +232,26 @@ class CellReader:
         if not text:
             return None
         holds = column.holds
-        numeral = read_numeral(text, holds in schema.GROUPED)
+        numeral = read_numeral(text, holds in GROUPED)
         # In a file separated by commas, 1.125 is the plain form of a number that can have three decimals.
-        fits = holds != schema.MONEY or currency.digits >= 3 or self._rounding
+        fits = holds != MONEY or currency.digits >= 3 or self._rounding
         value = self._mark.value(text, numeral, fits and self._grid.separator == ",")
-        if numeral.percent and holds not in (schema.RATE, schema.SHARE, schema.PORTION):
+        if numeral.percent and holds not in (RATE, SHARE, PORTION):
             raise BadValue(f"{quoted(text)} is a percentage, which {column.name} cannot be")
         percent = numeral.percent or source.percent
         if percent:
             value = EXACT.scaleb(value, -2)
         if source.scale:
             value = EXACT.multiply(value, source.scale)
-        if holds not in (schema.MONEY, schema.AMOUNT):
-            if (numeral.currency and holds != schema.PRICE) or numeral.sided or not any(map(str.isdigit, text)):
+        if holds not in (MONEY, AMOUNT):
+            if (numeral.currency and holds != PRICE) or numeral.sided or not any(map(str.isdigit, text)):
                 raise BadValue(f"{quoted(text)} is not a number that {column.name} can be")
             return _ratio(column, text, value, percent)
         refuse_shortened(text)
         for sign in (numeral.currency, source.currency):
             if sign and currency.code not in currencies_of(sign):
                 raise BadValue(f"{quoted(text)} is in {sign}, but this row's currency is {currency.code}")
-        if holds == schema.AMOUNT:
+        if holds == AMOUNT:
             check_size(text, value, currency)
             return plain(value)
         if numeral.sided and column.name == "credit":
@@ -254,18 +270,18 @@ def _currency(text: str) -> str:
 def _ratio(column: Column, text: str, value: Decimal, percent: bool) -> str:
     """Check a rate, share, term or exchange rate against what it can be."""
     holds, size = column.holds, value.copy_abs()
-    if not percent and ((holds == schema.RATE and size >= 1) or (holds in (schema.SHARE, schema.PORTION) and size > 1)):
+    if not percent and ((holds == RATE and size >= 1) or (holds in (SHARE, PORTION) and size > 1)):
         raise BadValue(
             f"{quoted(text)} would be {plain(EXACT.scaleb(value, 2))}%. If it is a percentage, write "
             f"{plain(value)}% or {plain(EXACT.scaleb(value, -2))}, or give a --mapping that says so"
         )
-    if holds == schema.RATE and value <= -1:
+    if holds == RATE and value <= -1:
         raise BadValue(f"{quoted(text)} is not above -100%")
-    if holds == schema.PORTION and not 0 <= value <= 1:
+    if holds == PORTION and not 0 <= value <= 1:
         raise BadValue(f"{quoted(text)} is not between 0% and 100%")
-    if holds == schema.SPAN and value < 0:
+    if holds == SPAN and value < 0:
         raise BadValue(f"{quoted(text)} is negative, which {column.name} cannot be")
-    if holds == schema.PRICE and value <= 0:
+    if holds == PRICE and value <= 0:
         raise BadValue(f"{quoted(text)} is not above zero, as an exchange rate must be")
     if size > MAX_AMOUNT:
         raise BadValue(f"{quoted(text)} is beyond the limit of {MAX_AMOUNT:,}")

@@ -1,0 +1,114 @@
+"""The checks that each row of an events table must pass by itself."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import Any
+
+from chart_of_accounts import suggest
+from ledger.intake.rows.receipt import Receipt
+from ledger.store.queries.sources import exchange_rates
+from postings.events import AS_ISSUED, FACTS, MEASUREMENTS, RESERVED_IDS
+from postings.exchange import MissingRate
+
+INCURRED = ("claim_incurred", "recovery_incurred", "opening_claims")
+
+Fault = tuple[str, str]  # column and cause
+Columns = dict[str, list[Any]]
+RowFaults = Iterator[tuple[int, Fault]]  # by the row's index in its chunk
+
+
+class EventFaults:
+    """Looks at a chunk of events a column at a time. A column that the file lacks is `blank`, and costs nothing."""
+
+    def __init__(self, receipt: Receipt) -> None:
+        self._receipt, self._store = receipt, receipt.store
+        self._rates = exchange_rates(receipt.store)
+        self._checked: dict[tuple[Any, ...], Fault | None] = {}
+
+    def of(self, columns: Columns, blank: list[Any]) -> RowFaults:
+        yield from self._posting_faults(columns, blank)
+        yield from _id_faults(columns)
+        yield from _date_faults(columns, blank)
+        yield from _discount_faults(columns, blank)
+        yield from self._missing_rates(columns)
+
+    def _posting_faults(self, columns: Columns, blank: list[Any]) -> RowFaults:
+        """These depend on a few columns, so each distinct combination is checked once."""
+        named = [columns[name] for name in ("group", "type", "component", "book")]
+        filled = [
+            blank if columns[name] is blank else list(map(bool, columns[name]))
+            for name in ("risk", "discount", "claim")
+        ]
+        keys = list(zip(*named, *filled, strict=True))
+        distinct = set(keys)
+        for key in distinct - self._checked.keys():
+            self._checked[key] = self._posting_fault(*key)
+        if any(self._checked[key] for key in distinct):
+            yield from ((index, fault) for index, key in enumerate(keys) if (fault := self._checked[key]))
+
+    def _posting_fault(
+        self, name: str, kind: str, component: str | None, book: str | None, risk: bool, discount: bool, claim: bool
+    ) -> Fault | None:
+        store = self._store
+        if name not in store.groups:
+            return "group", self._receipt.unknown_group(name)
+        group = store.groups[name]
+        books = [held for held in store.books.values() if book in (None, held.name)]
+        if not books:
+            return "book", f"there is no book {book!r}. {suggest(book, [held.name for held in store.books.values()])}"
+        if kind == "reserve_set" and not claim:
+            return "claim", "reserve_set gives the balance of one claim, so it must name the claim"
+        in_force = [held.policies_for(group.portfolio) for held in books]
+        rules = [store.rules.for_imported(kind, component, group.role, policies) for policies in in_force]
+        if kind in FACTS and not all(rules):
+            if component:
+                return "component", f"{kind} takes no component"
+            if group.held:
+                return "type", f"{name} is reinsurance held, which takes {', '.join(AS_ISSUED)} and reserve_set"
+            why = f"is for reinsurance held, and {name} is issued" if kind in AS_ISSUED else "has no posting rule"
+            return "type", f"{kind} {why}"
+        if not any(rules) and kind != "opening_acquisition_costs":
+            computed = kind in MEASUREMENTS and all(policies.measurement == "computed" for policies in in_force)
+            why = "the close derives it, as measurement is computed" if computed else "no rule fits its policies"
+            what = f"{kind} with component {component}" if component else kind
+            return "type", f"no book would post {what} for {name}: {why} in {', '.join(b.name for b in books)}"
+        for column, given in (("risk", risk), ("discount", discount)):
+            if given and not any(rule and rule.takes(column) for rule in rules):
+                return column, f"{kind} does not post a {column}, so it would be lost"
+        return None
+
+    def _missing_rates(self, columns: Columns) -> RowFaults:
+        groups, home = self._store.groups, self._store.settings.currency.code
+        foreign = {name for name in set(columns["group"]) if name in groups and groups[name].currency.code != home}
+        for index, name in enumerate(columns["group"] if foreign else ()):
+            try:
+                if name in foreign:
+                    self._rates.on(groups[name].currency.code, columns["date"][index])
+            except MissingRate as error:
+                yield index, ("date", str(error))
+
+
+def _id_faults(columns: Columns) -> RowFaults:
+    if ":" in "".join(columns["id"]):
+        for index, ref in enumerate(columns["id"]):
+            if ref.startswith(RESERVED_IDS):
+                yield index, ("id", f"{ref!r} starts as the ledger's own ids do: {' '.join(RESERVED_IDS)}")
+
+
+def _date_faults(columns: Columns, blank: list[Any]) -> RowFaults:
+    if columns["coverage_start"] is not blank or columns["coverage_end"] is not blank:
+        for index, (start, end) in enumerate(zip(columns["coverage_start"], columns["coverage_end"], strict=True)):
+            if (start is None) != (end is None):
+                yield index, ("coverage_end" if start else "coverage_start", "give both dates of cover, or neither")
+            elif start and end < start:
+                yield index, ("coverage_end", f"cover ends on {end}, before it starts on {start}")
+    for index, incurred in enumerate(columns["incurred"] if columns["incurred"] is not blank else ()):
+        if incurred and incurred > columns["date"][index]:
+            yield index, ("incurred", f"{incurred} is after the event's date")
+
+
+def _discount_faults(columns: Columns, blank: list[Any]) -> RowFaults:
+    for index, discount in enumerate(columns["discount"] if columns["discount"] is not blank else ()):
+        if discount and columns["type"][index] in INCURRED and abs(discount) > abs(columns["amount"][index]):
+            yield index, ("discount", "the discount is larger than the claim")

@@ -1,0 +1,106 @@
+"""What an import asks of the events that the ledger already holds, and of those that it has just stored."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from typing import Any, NamedTuple
+
+from ledger.store.queries.conditions import listed, standing
+from ledger.store.store import Store
+from ledger.store.writing import as_json
+from postings.events import FACTS
+
+# Reversing an import frees its ids, but for those that were reversed one by one.
+_FREED = """(SELECT action_id FROM withdrawal w WHERE w.source_id = event.source_id)
+    = (SELECT action_id FROM event r WHERE r.reverses = event.id)"""
+# The ids that the reader gives to rows without one.
+_UNNUMBERED = "ref >= 'row-' AND ref < 'row.'"
+_OPENING = "type BETWEEN 'opening_' AND 'opening_z'"
+
+
+class HeldEvent(NamedTuple):
+    """The latest event with some id."""
+
+    version: int
+    freed: bool  # the id may be used again
+    source_id: int | None
+    row: int | None
+    content: tuple[Any, ...]
+
+
+class EventPlace(NamedTuple):
+    ref: str
+    source_id: int
+    row: int
+
+
+class RivalReserves(NamedTuple):
+    claim: str
+    date: str
+    new: EventPlace
+    other: EventPlace
+    other_action: int
+
+
+def events_with_ids(store: Store, ids: Sequence[str], columns: Sequence[str]) -> dict[str, HeldEvent]:
+    rows = store.rows(
+        f"SELECT ref, version, {_FREED}, source_id, row, {', '.join(f'event.`{name}`' for name in columns)}"
+        " FROM (SELECT value FROM json_each(?)) CROSS JOIN event ON ref = value ORDER BY version",
+        as_json(ids),
+    )
+    return {
+        ref: HeldEvent(version, bool(freed), source_id, row, tuple(content))
+        for ref, version, freed, source_id, row, *content in rows
+    }
+
+
+def next_version(store: Store, ref: str) -> int:
+    return int(store.one("SELECT coalesce(max(version) + 1, 0) FROM event WHERE ref = ?", ref))
+
+
+def rival_reserves(store: Store, first_event: int) -> Iterator[RivalReserves]:
+    """Reserves, from an event's number on, for a claim and day that already have a different one."""
+    rows = store.rows(
+        f"""SELECT n.claim, n.date, n.ref, n.source_id, n.row, e.ref, e.source_id, e.row, e.action_id
+        FROM event n NOT INDEXED CROSS JOIN event e INDEXED BY event_reserves
+        ON e.type = 'reserve_set' AND e.group_name = n.group_name AND e.claim = n.claim AND e.date = n.date
+        WHERE n.id >= ? AND n.type = 'reserve_set' AND e.id < n.id AND e.amount != n.amount
+        AND coalesce(e.book, n.book) IS coalesce(n.book, e.book) AND {standing()}""",
+        first_event,
+    )
+    for claim, day, ref, source_id, row, other, other_source_id, other_row, action in rows:
+        new = EventPlace(ref, source_id, row)
+        yield RivalReserves(claim, day, new, EventPlace(other, other_source_id, other_row), action)
+
+
+def count_lookalikes(store: Store, first_event: int) -> int:
+    """How many events without ids of their own, from a number on, match an earlier one in all that matters most."""
+    if first_event == 1 or not store.one(f"SELECT 1 FROM event WHERE {_UNNUMBERED} AND +id >= ?", first_event):
+        return 0
+    content = "e.group_name, e.date, e.type, e.amount, e.policy, e.claim"
+    new = f"FROM event e NOT INDEXED WHERE id >= {first_event:d} AND {_UNNUMBERED}"
+    count = store.one(
+        f"""SELECT count(*) FROM (SELECT {content} FROM (SELECT DISTINCT group_name, date {new}) t
+        CROSS JOIN event e INDEXED BY event_by_group ON e.group_name = t.group_name AND e.date = t.date
+        WHERE e.id < {first_event:d} AND {standing()} INTERSECT SELECT {content} {new})"""
+    )
+    return int(count)
+
+
+def opening_days(store: Store) -> list[tuple[str, str, str]]:
+    """Each group that has opening balances, with the dates of the first and the last."""
+    return store.rows(
+        "SELECT group_name, min(date), max(date) FROM event e INDEXED BY event_openings"
+        f" WHERE {_OPENING} AND close_id IS NULL AND {standing()} GROUP BY 1"
+    ).fetchall()
+
+
+def fact_before(store: Store, group: str, day: str) -> EventPlace | None:
+    """One of a group's facts or opening balances that is dated before a day."""
+    found = store.rows(
+        f"SELECT ref, source_id, row FROM event e WHERE group_name = ? AND date < ? AND {standing()}"
+        f" AND close_id IS NULL AND (type IN {listed(FACTS)} OR {_OPENING})",
+        group,
+        day,
+    ).fetchone()
+    return EventPlace(*found) if found else None
