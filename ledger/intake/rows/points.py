@@ -20,10 +20,11 @@ def store_new_points(receipt: Receipt, table: str, records: Sequence[AnyRecord],
     known = {point.values[: len(key)]: point for point in held}
     new = []
     for record in records:
-        values = tuple(getattr(record, name) for name in names)
+        cells = record._asdict()
+        values = tuple(cells[name] for name in names)
         earlier = known.get(values[: len(key)])
         if not earlier:
-            known[values[: len(key)]] = HeldRow(_THIS_TABLE, record.row, values)
+            known[values[: len(key)]] = HeldRow(_THIS_TABLE, cells["row"], values)
             new.append(record)
         elif earlier.values == values:
             receipt.skipped += 1
@@ -31,7 +32,7 @@ def store_new_points(receipt: Receipt, table: str, records: Sequence[AnyRecord],
             compared = zip(names, earlier.values, values, strict=True)
             column, was, now = next((name, was, now) for name, was, now in compared if was != now)
             cause = f"this point is given twice: {now} here, and {was} at {_place(receipt, earlier, key)}"
-            receipt.fault(record.row, column, cause)
+            receipt.fault(cells["row"], column, cause)
     receipt.store_records(table, new)
     return new
 

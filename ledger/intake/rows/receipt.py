@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any, ClassVar, Protocol, Self, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 from chart_of_accounts import suggest
 from ledger.errors import Problems
@@ -15,21 +15,8 @@ from postings.money import Currency
 CORRECT = "To correct it, import the file with --replace, or reverse that import first."
 
 
-class Record(Protocol):
-    """A NamedTuple for one row of a table: `row`, `extra`, and then the table's columns by name."""
-
-    _fields: ClassVar[Any]
-
-    @property
-    def row(self) -> int: ...
-
-    def __iter__(self) -> Iterator[Any]: ...
-
-    @classmethod
-    def _make(cls, iterable: Any) -> Self: ...
-
-
-AnyRecord = TypeVar("AnyRecord", bound=Record)
+# One row of a table: `row`, `extra`, and then the table's columns by name.
+AnyRecord = TypeVar("AnyRecord", bound=NamedTuple)
 
 
 @dataclass
@@ -115,7 +102,7 @@ class Receipt:
         self.writer.add_columns(table, {"source_id": [self._source_id] * count, **columns})
         self.added += count
 
-    def store_records(self, table: str, records: Sequence[Record]) -> None:
+    def store_records(self, table: str, records: Sequence[NamedTuple]) -> None:
         if records:
             names = map(stored_name, records[0]._fields)
             self.store_columns(table, dict(zip(names, zip(*records, strict=True), strict=True)))
