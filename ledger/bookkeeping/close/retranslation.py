@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from datetime import date
 
-from ledger.store.queries import listed
+from ledger.store.queries.closes import balances_in_both_currencies
 from ledger.store.store import Store
 from postings.events import RETRANSLATED
 from postings.exchange import ExchangeRates
@@ -22,20 +22,14 @@ def foreign_balances(store: Store, book: int, end: date) -> dict[str, dict[str, 
     foreign = [number for number, group in store.versions.items() if group.currency.code != home]
     if not foreign:
         return {}
-    rows = store.rows(
-        "SELECT group_id, account, sum(debit) - sum(credit), sum(original) FROM group_total WHERE book_id = ?1"
-        " AND month IN (SELECT month FROM portfolio_total WHERE book_id = ?1 AND month <= ?2)"
-        f" AND group_id IN {listed(foreign)} GROUP BY 1, 2",
-        book,
-        f"{end:%Y-%m}",
-    )
     balances: dict[str, dict[str, tuple[int, int]]] = {}
-    for number, code, amount, original in rows:
+    for number, code, amount, original in balances_in_both_currencies(store, book, foreign, end):
         account = store.chart.by_code[code]
         if account.measured or account.line == "other_balances":
             held = balances.setdefault(store.versions[number].name, {})
-            was = held.get(key := OCI_ACCOUNT if account.in_oci else account.key, (0, 0))
-            held[key] = (was[0] + amount, was[1] + original)
+            key = OCI_ACCOUNT if account.in_oci else account.key
+            amount_so_far, original_so_far = held.get(key, (0, 0))
+            held[key] = (amount_so_far + amount, original_so_far + original)
     return dict(sorted(balances.items()))
 
 

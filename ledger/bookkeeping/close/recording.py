@@ -2,13 +2,16 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from functools import lru_cache
 from typing import Any
 
 import msgspec
 
 from ledger.bookkeeping.posting import Poster
-from ledger.store.queries import close_refs, curve_ref, standing
+from ledger.bookkeeping.posting.drafts import draft_entry
+from ledger.store.queries import close_refs, curve_ref
+from ledger.store.queries.closes import standing_event_id
 from ledger.store.store import Close
 from ledger.store.writing import ActionWriter
 from postings.events import FUTURE_PREMIUMS, MEMORANDA, RETRANSLATED
@@ -36,51 +39,51 @@ class Recorder:
         self.writer, self.store, self.poster = writer, writer.store, poster
         self.book_id, self.book, self.close, self.market = book, writer.store.books[book], close, market
         self.count, self._ref = 0, f"{close_refs(close.id)[0]}{self.book.name}:"
-        self._event, self._memorandum = writer.next_id("event"), writer.next_id("memorandum")
+        self._next_event, self._next_memorandum = writer.next_id("event"), writer.next_id("memorandum")
         self._events: list[tuple[Any, ...]] = []
         self._memoranda: list[tuple[Any, ...]] = []
         self._entries: list[tuple[Any, ...]] = []
         self._rules: dict[tuple[str, ...], Rule | None] = {}
         self._curves: dict[str, int | None] = {}
 
-    def record(self, measured: Group, derived: list[Derived]) -> None:
-        group, action, close = self.store.groups[measured.name], self.writer.action_id, self.close.id
-        for day, kind, component, amount, risk, discount, workings in derived:
-            if abs(amount) + abs(risk) + abs(discount) > 1000 * MAX_AMOUNT:
-                raise MissingInput(f"its {kind} is too large to post. Check its estimates and rates.")
-            date = _iso(day)
-            if kind in NOT_POSTED:
-                row = (
-                    action,
-                    close,
-                    self.book_id,
-                    measured.id,
-                    date,
-                    kind,
-                    self._translated(group, date, amount),
-                    amount,
-                )
-                self._memoranda.append((self._memorandum, *row))
-                self._memorandum += 1
-                continue
-            rule = self._rule(group, kind, component)
-            if kind == RETRANSLATED:
-                lines = rule.lines(amount, 0, 0)
-                draft: tuple[Any, ...] = (rule.id, lines, [0] * len(lines), workings["fx"])
+    def record(self, group: Group, derived: Iterable[Derived]) -> None:
+        for item in derived:
+            if abs(item.amount) + abs(item.risk) + abs(item.discount) > 1000 * MAX_AMOUNT:
+                raise MissingInput(f"its {item.type} is too large to post. Check its estimates and rates.")
+            if item.type in NOT_POSTED:
+                self._add_memorandum(group, item)
             else:
-                draft = self.poster.draft(rule, group, date, amount, risk, discount)
-            self.count += 1
-            ref = f"{self._ref}{self.count}"
-            cause = self._curve_event(group.curve) if kind == "rate_changed" else None
-            links = (self.book.name, close, cause, _encoder.encode(workings).decode())
-            figures = (component or "coverage", amount, risk, discount)
-            self._events.append((self._event, action, ref, 0, date, group.name, kind, *figures, *links))
-            self._entries.append((self._event, self.book_id, group.id, date, *draft))
-            self._event += 1
+                self._add_event(group, item)
         if len(self._events) + len(self._memoranda) >= FLUSH_AT:
-            self.flush()
+            self._flush()
 
-    def flush(self) -> None:
+    def finish(self) -> None:
+        """Write all that is held, so that balances can be read."""
+        self._flush()
+        self.poster.journal.finish()
+
+    def _add_memorandum(self, group: Group, item: Derived) -> None:
+        day = _iso(item.day)
+        place = (self._next_memorandum, self.writer.action_id, self.close.id, self.book_id, group.id)
+        self._memoranda.append((*place, day, item.type, self._translated(group, day, item.amount), item.amount))
+        self._next_memorandum += 1
+
+    def _add_event(self, group: Group, item: Derived) -> None:
+        day, figures = _iso(item.day), (item.amount, item.risk, item.discount)
+        rule = self._rule(group, item.type, item.component)
+        if item.type == RETRANSLATED:
+            draft = draft_entry(rule, figures, group, self.poster.currency, item.workings["fx"])
+        else:
+            draft = self.poster.draft(rule, group, day, figures)
+        self.count += 1
+        identity = (self._next_event, self.writer.action_id, f"{self._ref}{self.count}", 0)
+        cause = self._curve_event(group.curve) if item.type == "rate_changed" else None
+        links = (self.book.name, self.close.id, cause, _encoder.encode(item.workings).decode())
+        self._events.append((*identity, day, group.name, item.type, item.component or "coverage", *figures, *links))
+        self._entries.append((self._next_event, self.book_id, group.id, day, *draft))
+        self._next_event += 1
+
+    def _flush(self) -> None:
         self.writer.append("event", (*EVENT, *EVENT_LINKS), self._events)
         self.writer.append("memorandum", MEMORANDUM, self._memoranda)
         for entry in self._entries:
@@ -107,6 +110,6 @@ class Recorder:
         """The change of curve in force at the period's end."""
         if name not in self._curves:
             days = [day for day in self.market.curves.get(name, ([], []))[0] if day <= self.close.end.toordinal()]
-            wanted = f"SELECT max(id) FROM event e WHERE ref = ? AND {standing(self.close.action_id)}"
-            self._curves[name] = self.store.one(wanted, curve_ref(name, iso(days[-1]))) if days else None
+            ref = curve_ref(name, iso(days[-1])) if days else ""
+            self._curves[name] = standing_event_id(self.store, ref, self.close.action_id)
         return self._curves[name]

@@ -12,7 +12,7 @@ from importlib import import_module
 from importlib.metadata import version
 from typing import Any, cast
 
-from ledger.bookkeeping.executors import Executor, Pending, in_order
+from ledger.bookkeeping.executors.base import Executor, Pending, in_order
 from ledger.errors import LedgerError
 from postings.measurement.curves import Market
 from postings.measurement.units import Result, Unit, measure_units

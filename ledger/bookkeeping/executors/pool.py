@@ -17,7 +17,7 @@ from queue import SimpleQueue
 from threading import Thread
 from typing import IO, Any, cast
 
-from ledger.bookkeeping.executors import Executor, Pending, in_order
+from ledger.bookkeeping.executors.base import Executor, Pending, in_order
 from ledger.errors import LedgerError
 from postings.measurement.curves import Market
 from postings.measurement.units import Result, Unit, measure_units

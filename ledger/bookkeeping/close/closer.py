@@ -1,0 +1,96 @@
+"""Closing one period of one book, and gathering what the user must be told."""
+
+from __future__ import annotations
+
+from collections.abc import Collection
+from itertools import islice
+
+from ledger.bookkeeping.close.checkpoints import Checkpoints
+from ledger.bookkeeping.close.measuring import BookMeasurement
+from ledger.bookkeeping.close.recording import Recorder
+from ledger.bookkeeping.close.retranslation import foreign_balances, retranslations
+from ledger.bookkeeping.executors.base import Executor
+from ledger.bookkeeping.posting import Poster
+from ledger.errors import Problems
+from ledger.store.store import Close
+from ledger.store.writing import ActionWriter
+from postings.exchange import MissingRate
+from postings.measurement.curves import Market, MissingInput
+
+NAMED_IN_A_NOTICE = 5
+
+
+def some_of(names: Collection[str]) -> str:
+    """The first few names, and how many more there are."""
+    named = ", ".join(islice(names, NAMED_IN_A_NOTICE))
+    more = len(names) - NAMED_IN_A_NOTICE
+    return f"{named} and {more:,} more" if more > 0 else named
+
+
+class Closer:
+    """Closes books and periods within one action, and gathers all that is missing."""
+
+    def __init__(self, writer: ActionWriter, executor: Executor) -> None:
+        self.writer, self.store, self.executor = writer, writer.store, executor
+        self.poster = Poster(writer)
+        self.missing: dict[tuple[str, str], str] = {}  # the cause, by group and book
+        self.warnings: dict[tuple[str, str], dict[str, None]] = {}  # the groups in order, by warning and book
+        self.measured = False
+        self._checkpoints: dict[int, Checkpoints] = {}
+
+    def close(self, book: int, close: Close, earlier: list[Close], market: Market) -> None:
+        recorder = Recorder(self.writer, self.poster, book, close, market)
+        self._measure(recorder, earlier)
+        recorder.finish()
+        self._retranslate(recorder)
+        recorder.finish()
+
+    def finish(self, market: Market) -> list[str]:
+        """Refuse if any group lacked something, and otherwise give the warnings."""
+        books: dict[tuple[str, str], list[str]] = {}
+        for (group, book), cause in sorted(self.missing.items()):
+            books.setdefault((group, cause), []).append(book)
+        problems = Problems(shown=len(books))
+        for (group, cause), names in books.items():
+            problems.add(f"Group {group} (book {', '.join(names)}): {cause}")
+        problems.raise_any()
+        notices = []
+        if self.measured and not market.curves:
+            notices.append("The ledger has no rates, so nothing is discounted on a curve.")
+        for (warning, book), groups in sorted(self.warnings.items()):
+            notices.append(f"Warning, book {book}: {warning} ({some_of(groups)}).")
+        return notices
+
+    def _measure(self, recorder: Recorder, earlier: list[Close]) -> None:
+        book, name, close = recorder.book_id, recorder.book.name, recorder.close
+        if book not in self._checkpoints:
+            self._checkpoints[book] = Checkpoints(self.store, book)
+        measurement = BookMeasurement(self.store, book, close, earlier)
+        if self.missing:
+            # A group that failed in an earlier period would only fail again.
+            measurement.units = [
+                members
+                for members in measurement.units
+                if not any((group.name, name) in self.missing for group in members)
+            ]
+        for count, result in enumerate(measurement.results(self._checkpoints[book], recorder.market, self.executor)):
+            if not count % 500:
+                self.store.progress(f"Closing {close.end}, book {name}: {count:,} groups")
+            self.measured = True
+            for warning in result.warnings:
+                self.warnings.setdefault((warning, name), {})[result.group.name] = None
+            try:
+                if result.missing:
+                    raise MissingInput(result.missing)
+                recorder.record(result.group, result.derived)
+            except (MissingInput, MissingRate) as error:
+                self.missing.setdefault((result.group.name, name), str(error))
+
+    def _retranslate(self, recorder: Recorder) -> None:
+        end, rates = recorder.close.end, recorder.market.exchange
+        for name, balances in foreign_balances(self.store, recorder.book_id, end).items():
+            group = self.poster.groups[name]
+            try:
+                recorder.record(group, list(retranslations(self.store, group, balances, rates, end)))
+            except (MissingInput, MissingRate) as error:
+                self.missing.setdefault((name, recorder.book.name), str(error))

@@ -1,0 +1,80 @@
+"""The close: measure, post and lock each period in turn, all or nothing."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from datetime import date
+
+from ledger.bookkeeping.close.closer import Closer
+from ledger.bookkeeping.close.inputs import market_at
+from ledger.bookkeeping.executors.choosing import executor_for
+from ledger.outcomes import CloseResult, preview
+from ledger.store.queries.closes import first_entry_day, groups_moved_in, seal_after
+from ledger.store.queries.manual_journals import waiting_journals
+from ledger.store.store import Close, Store
+from ledger.store.writing import writing
+from postings.periods import DAY, Period
+
+
+def close_through(
+    store: Store, through: date, by: str | None, dry_run: bool, workers: int | None, cluster: str | None
+) -> CloseResult:
+    with writing(store, "close", by, dry_run, through=through.isoformat()) as writer:
+        earlier, periods = store.closes(), open_periods(store, through)
+        if not periods:
+            writer.keep = False
+            seal = seal_after(store, earlier[-1].action_id) if earlier else None
+            return CloseResult(None, [], 0, [_nothing_to_close(store, through)], seal)
+        with executor_for(workers, cluster) as executor:
+            closer = Closer(writer, executor)
+            market = market_at(store, writer.action_id)
+            for period in periods:
+                dates = {"period_start": period.start.isoformat(), "period_end": period.end.isoformat()}
+                number = writer.add("period_close", action_id=writer.action_id, **dates)
+                close = Close(number, writer.action_id, period.start, period.end)
+                for book in store.books:
+                    closer.close(book, close, earlier, market)
+                earlier = [*earlier, close]
+        notices = [*closer.finish(market), *_cautions(store, periods[-1].end)]
+        return CloseResult(
+            action=None if dry_run else writer.action_id,
+            periods=[period.name for period in periods],
+            entries=closer.poster.journal.count,
+            notices=notices,
+            seal=None if dry_run else writer.seal,
+            preview=preview(store, closer.poster.journal.first) if dry_run else None,
+        )
+
+
+def open_periods(store: Store, through: date) -> list[Period]:
+    """The periods that a close through a date would lock."""
+    start = _next_day_to_close(store)
+    periods = store.settings.calendar.between(start, through) if start else []
+    return [period for period in periods if period.end <= through]
+
+
+def _next_day_to_close(store: Store) -> date | None:
+    """At first, the first day with anything to measure or lock. A group that was moved in starts at its balances."""
+    if closes := store.closes():
+        return closes[-1].end + DAY
+    moved_in = groups_moved_in(store)
+    days = [moved_in.get(name, group.coverage_start) for name, group in store.groups.items()]
+    days += [day for book in store.books if (day := first_entry_day(store, book))]
+    return min(days, default=None)
+
+
+def _cautions(store: Store, end: date) -> Iterator[str]:
+    for journal in waiting_journals(store):
+        if journal.date <= end.isoformat():
+            yield f"Warning: manual journal {journal.number} still waits for approval, so it will post late."
+    if end > date.today():
+        yield f"Warning: {end} is in the future. Whatever is dated up to then will post late."
+
+
+def _nothing_to_close(store: Store, through: date) -> str:
+    closes = store.closes()
+    if closes and through <= closes[-1].end:
+        return f"The books are already closed through {closes[-1].end}."
+    if not (start := _next_day_to_close(store)):
+        return "The ledger has no groups or events yet, so there is nothing to close."
+    return f"No open period ends by {through}. The next ends on {store.settings.calendar.containing(start).end}."

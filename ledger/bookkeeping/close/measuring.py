@@ -1,0 +1,137 @@
+"""One book's measurement for one period: which groups need it, from where, and what it comes to."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Sequence
+from datetime import date
+
+from ledger.bookkeeping.close.catching_up import differences
+from ledger.bookkeeping.close.checkpoints import Checkpoints, StoredState
+from ledger.bookkeeping.close.inputs import MeasurementInputs
+from ledger.bookkeeping.executors.base import Executor
+from ledger.store.queries.close_inputs import EVER
+from ledger.store.queries.closes import derived_to_date
+from ledger.store.store import Close, Store
+from postings.groups import Group
+from postings.measurement.curves import Market
+from postings.measurement.units import Result, Unit, Work
+from postings.periods import DAY
+
+BATCH_GROUPS = 100
+BATCH_FACTS = 50_000
+
+
+def units_of(groups: Iterable[Group]) -> list[list[Group]]:
+    """Each treaty with the groups that it covers, and every other group alone."""
+    unit_of = {group.name: [group] for group in groups}
+    for treaty in [members[0] for members in unit_of.values() if members[0].underlying]:
+        for name in treaty.underlying:
+            ours, theirs = unit_of[treaty.name], unit_of.get(name)
+            if theirs is not None and theirs is not ours:
+                ours += theirs
+                unit_of |= {group.name: ours for group in theirs}
+    distinct = {id(members): members for members in unit_of.values()}
+    return [sorted(members, key=lambda group: group.name) for members in distinct.values()]
+
+
+class BookMeasurement:
+    def __init__(self, store: Store, book: int, close: Close, earlier: list[Close]) -> None:
+        self.store, self.book_id, self.close, self.earlier = store, book, close, earlier
+        self.inputs = MeasurementInputs(store, book, close.action_id, close.end)
+        self.book, self.closed_through = self.inputs.book, (close.start - DAY).isoformat()
+        self.units = units_of(
+            group
+            for group in self.inputs.groups.values()
+            if self.book.policies_for(group.portfolio).measurement == "computed"
+        )
+        self._resumed_from: dict[int, str] = {}
+
+    def results(self, checkpoints: Checkpoints, market: Market, executor: Executor) -> Iterator[Result]:
+        """Each group's events for the period, with any catching up first."""
+        for batch in executor.measure(_batches(self._units_to_measure(checkpoints)), market, len(self.units)):
+            for result in batch:
+                resumed_from = self._resumed_from.pop(result.group.id)
+                if not result.missing:
+                    checkpoints.keep(self.close.id, result.group, resumed_from, result.checkpoints)
+                    result = self._caught_up(result)
+                yield result
+
+    def from_inception(self, members: list[Group]) -> Unit | None:
+        """None if no member has begun by the period's end."""
+        first = min(self.inputs.first_day(group) for group in members)
+        if first > self.close.end:
+            return None
+        return self._unit(members, first, [None] * len(members))
+
+    def _caught_up(self, result: Result) -> Result:
+        if result.restated is None:
+            return result
+        posted = derived_to_date(self.store, self.book_id, result.group, self.earlier)
+        about = {"formula": "catch_up", "through": self.closed_through}
+        return result._replace(derived=[*differences(result.restated, posted, self.close.end, about), *result.derived])
+
+    def _units_to_measure(self, checkpoints: Checkpoints) -> Iterator[Unit]:
+        changed = self.inputs.changed_since(self.earlier[-1]) if self.earlier else {}
+        finished_on = self._finished(checkpoints)
+        for members in self.units:
+            changes = [changed[group.name] for group in members if group.name in changed]
+            ends = {finished_on.get(group.name) for group in members}
+            if not changes and len(ends) == 1 and None not in ends:
+                continue
+            if unit := self._resumed(members, min(changes, default=None), checkpoints) or self.from_inception(members):
+                yield unit
+
+    def _finished(self, checkpoints: Checkpoints) -> dict[str, str]:
+        """The groups that had nothing left to measure at a period end and have been told nothing since."""
+        finished_on = {}
+        for members in self.units:
+            for group in members:
+                if (row := checkpoints.latest(group, self.closed_through)) and row.finished:
+                    finished_on[group.name] = row.period_end
+        active = self.inputs.queries.active(finished_on)
+        return {name: end for name, end in finished_on.items() if name not in active}
+
+    def _resumed(self, members: list[Group], changed_from: str | None, checkpoints: Checkpoints) -> Unit | None:
+        """Start from the last period end that nothing new bears on, if every member has a checkpoint for it."""
+        through = self.closed_through
+        if changed_from == EVER:
+            return None
+        if changed_from:
+            through = (self.store.settings.calendar.containing(date.fromisoformat(changed_from)).start - DAY).isoformat()
+        rows = [checkpoints.latest(group, through) for group in members]
+        ends = {row.period_end for row in rows if row}
+        if len(ends) != 1:
+            return None
+        start = date.fromisoformat(ends.pop()) + DAY
+        states = [checkpoints.read(row) if row else None for row in rows]
+        for group, row, state in zip(members, rows, states, strict=True):
+            if not state and (row or self.inputs.first_day(group) < start):
+                return None
+        return self._unit(members, start, states)
+
+    def _unit(self, members: list[Group], start: date, states: Sequence[StoredState | None]) -> Unit:
+        inputs, works = self.inputs, []
+        for group, stored in zip(members, states, strict=True):
+            after = self._resumed_from[group.id] = (start - DAY).isoformat() if stored else EVER
+            policies, opened = self.book.policies_for(group.portfolio), inputs.opening_days.get(group.name, 0)
+            state, schedule = stored or (None, None)
+            facts, estimates = inputs.facts(group, after), inputs.estimates(group, after)
+            works.append(Work(group, policies, opened, state, schedule, facts, estimates))
+        if start >= self.close.start:
+            return Unit([(self.close.start.toordinal(), self.close.end.toordinal())], works)
+        periods = self.store.settings.calendar.between(start, self.close.end)
+        return Unit([(period.start.toordinal(), period.end.toordinal()) for period in periods], works)
+
+
+def _batches(units: Iterable[Unit]) -> Iterator[list[Unit]]:
+    batch: list[Unit] = []
+    groups = facts = 0
+    for unit in units:
+        batch.append(unit)
+        groups += len(unit.members)
+        facts += sum(len(work.facts) for work in unit.members)
+        if groups >= BATCH_GROUPS or facts >= BATCH_FACTS:
+            yield batch
+            batch, groups, facts = [], 0, 0
+    if batch:
+        yield batch

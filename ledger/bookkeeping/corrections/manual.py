@@ -1,0 +1,121 @@
+"""Manual journals: one person prepares, and another approves."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from datetime import date
+from typing import NamedTuple
+
+from ledger.bookkeeping.corrections.accountability import required, same_person
+from ledger.bookkeeping.posting.drafts import Draft
+from ledger.errors import LedgerError
+from ledger.outcomes import Correction
+from ledger.store.entries import EntryWriter
+from ledger.store.queries import exchange_rates
+from ledger.store.queries.manual_journals import PreparedJournal, PreparedLine, decision_on, prepared_journal
+from ledger.store.store import Store
+from ledger.store.writing import ActionWriter, as_json, writing
+from postings.events import MANUAL
+from postings.exchange import MissingRate
+from postings.groups import Group
+from postings.money import translate
+
+MANUAL_RULE = 1
+
+
+class JournalFault(NamedTuple):
+    row: int | None  # None if it is the whole journal's
+    cause: str
+
+
+def hold(
+    writer: ActionWriter, book: str, day: date, group: Group | None, reason: str, lines: Sequence[PreparedLine]
+) -> int:
+    """Keep a journal that has no `journal_faults` for approval, and give its number."""
+    about = {"date": day.isoformat(), "group_name": group and group.name, "book": book, "reason": reason}
+    return writer.add("manual_journal", action_id=writer.action_id, lines=as_json(lines), **about)
+
+
+def approve(store: Store, number: int, by: str) -> Correction:
+    by = required("the approver's name", by)
+    with writing(store, "approve", by, journal=number) as writer:
+        journal = waiting_journal(store, number)
+        if same_person(journal.preparer, writer.actor):
+            raise LedgerError(f"{journal.preparer} prepared journal {number}, so someone else must approve it.")
+        group = store.group(journal.group) if journal.group else None
+        if fault := next(journal_faults(store, journal.book, group, journal.lines), None):
+            raise LedgerError(f"Journal {number} can no longer post: {fault.cause}")
+        draft, posted = _draft(store, journal, group), max(journal.date, store.first_open_day())
+        late = posted != journal.date
+        event = writer.add(
+            "event",
+            action_id=writer.action_id,
+            ref=f"journal:{number}",
+            version=0,
+            date=journal.date,
+            posted=posted if late else None,
+            group_name=journal.group,
+            type=MANUAL,
+            amount=sum(line.amount for line in journal.lines if line.amount > 0),
+            book=journal.book,
+            memo=journal.reason,
+        )
+        entries = EntryWriter(writer)
+        entries.post(event, store.book_id(journal.book), group.id if group else 0, posted, *draft)
+        entries.finish()
+        notice = f"{journal.date} is in a closed period, so the journal is posted on {posted} and marked late."
+        return Correction(writer.action_id, 1, 1, [notice] if late else [])
+
+
+def reject(store: Store, number: int, reason: str, by: str | None) -> None:
+    with writing(store, "reject", by, journal=number, reason=required("a reason", reason)):
+        waiting_journal(store, number)
+
+
+def waiting_journal(store: Store, number: int) -> PreparedJournal:
+    if not (journal := prepared_journal(store, number)):
+        raise LedgerError(f"There is no manual journal {number}. `subledger status` lists those that wait.")
+    if decision := decision_on(store, number):
+        decided = "approved" if decision.kind == "approve" else "rejected"
+        raise LedgerError(f"Journal {number} was already {decided} by {decision.actor} at {decision.at}.")
+    return journal
+
+
+def journal_faults(
+    store: Store, book: str, group: Group | None, lines: Sequence[PreparedLine]
+) -> Iterator[JournalFault]:
+    policies = store.books[store.book_id(book)].policies_for(group.portfolio if group else "")
+    for line in lines:
+        account = store.chart.by_code[line.account]
+        what = f"{account.code} {account.name}"
+        if not account.measured:
+            continue
+        if policies.measurement == "computed":
+            cause = f"{what} is a measured balance in the computed book {book}. Correct its events or estimates."
+            yield JournalFault(line.row, cause)
+        elif not group:
+            yield JournalFault(line.row, f"{what} belongs to a group of contracts. Name one with --group.")
+        elif not account.in_oci and group.held != (account.line == "reinsurance_asset"):
+            yield JournalFault(line.row, f"{what} is not an account for a group whose role is {group.role}")
+    debits = sum(line.amount for line in lines if line.amount > 0)
+    credits = -sum(line.amount for line in lines if line.amount < 0)
+    if not lines:
+        yield JournalFault(None, "it has no lines")
+    elif debits != credits:
+        show = (group.currency if group else store.settings.currency).show
+        yield JournalFault(None, f"the journal does not balance: debits {show(debits)}, credits {show(credits)}")
+
+
+def _draft(store: Store, journal: PreparedJournal, group: Group | None) -> Draft:
+    home, accounts = store.settings.currency, [line.account for line in journal.lines]
+    originals = [line.amount for line in journal.lines]
+    if not group or group.currency == home:
+        return Draft(MANUAL_RULE, list(zip(accounts, originals, strict=True)))
+    try:
+        rate = exchange_rates(store).on(group.currency.code, journal.date)
+    except MissingRate as error:
+        raise LedgerError(f"Journal {journal.number} cannot post: {error}") from None
+    amounts = [translate(amount, rate, group.currency, home) for amount in originals]
+    # The largest line takes the rounding.
+    amounts[amounts.index(max(amounts, key=abs))] -= sum(amounts)
+    return Draft(MANUAL_RULE, list(zip(accounts, amounts, strict=True)), originals, rate)

@@ -1,0 +1,122 @@
+"""Undoing an event or an import, by adding to history."""
+
+from __future__ import annotations
+
+import sqlite3
+from collections.abc import Iterable
+from typing import Any, NamedTuple
+
+from ledger.bookkeeping.corrections.accountability import required, same_person
+from ledger.bookkeeping.posting import Poster
+from ledger.errors import LedgerError
+from ledger.outcomes import Correction
+from ledger.store.queries import event_named
+from ledger.store.queries import reversals as stored
+from ledger.store.queries.manual_journals import prepared_journal
+from ledger.store.store import Store
+from ledger.store.writing import ActionWriter, writing
+from postings.events import CURVE, MANUAL
+
+# A reversal has these columns of its event as they are, and these with the other sign.
+COPIED = ("version", "date", "group_name", "type", "claim", "component", "policy", "incurred", "book")
+NEGATED = ("amount", "risk", "discount")
+STORE_AT = 20_000
+
+
+class Reversals(NamedTuple):
+    """Reversing events that are stored, and wait to be posted."""
+
+    events: range
+    notices: list[str]
+
+
+def reverse_event(store: Store, ref: str, reason: str, by: str | None) -> Correction:
+    reason = required("a reason", reason)
+    with writing(store, "reverse", by, event=ref, reason=reason) as writer:
+        if not (event := event_named(store, ref)):
+            raise LedgerError(f"There is no event {ref!r}. `subledger journal --search` finds an event's id.")
+        _check_reversible(writer, event)
+        return post_reversals(writer, store_reversals(writer, [event], reason))
+
+
+def reverse_import(store: Store, action: int, reason: str, by: str | None) -> Correction:
+    reason = required("a reason", reason)
+    with writing(store, "reverse", by, reversed_import=action, reason=reason) as writer:
+        events, notices = withdraw_import(writer, action, reason)
+        if "groups" in stored.sources_of_import(store, action).values():
+            notices.append("The import's groups stay. Correct one by importing it with --amend.")
+        return post_reversals(writer, Reversals(events, notices))
+
+
+def withdraw_import(writer: ActionWriter, action: int, reason: str) -> Reversals:
+    """Reverse an import's events, and withdraw its estimates, curves, patterns and exchange rates. Its groups stay."""
+    store = writer.store
+    sources = list(stored.sources_of_import(store, action))
+    if not sources:
+        raise LedgerError(f"Action {action} is not an import. `subledger log` lists the imports by number.")
+    if first := stored.withdrawal_of_source(store, sources[0]):
+        raise LedgerError(f"Import {action} was already reversed by action {first.action}, {_who_and_why(first)}.")
+    writer.add_columns("withdrawal", {"action_id": [writer.action_id] * len(sources), "source_id": sources})
+    reversals = store_reversals(writer, stored.standing_events_of(store, action), reason)
+    if stored.has_later_import(store, action):
+        reversals.notices.append("A later file that also held these rows had them skipped. If one did, import it again.")
+    return reversals
+
+
+def store_reversals(writer: ActionWriter, events: Iterable[sqlite3.Row], reason: str) -> Reversals:
+    """Store the opposite of each event. It takes the event's date, and is posted late if that is closed."""
+    first, first_open_day = writer.next_id("event"), writer.store.first_open_day()
+    rows: list[dict[str, Any]] = []
+    any_late = False
+    for event in events:
+        late = event["date"] < first_open_day
+        any_late |= late
+        rows.append(
+            {
+                "action_id": writer.action_id,
+                "ref": f"reversal:{event['ref']}",
+                "posted": first_open_day if late else None,
+                "memo": f"Reverses {event['ref']}: {reason}",
+                "reverses": event["id"],
+                **{name: event[name] for name in COPIED},
+                **{name: event[name] and -event[name] for name in NEGATED},
+            }
+        )
+        if len(rows) >= STORE_AT:
+            _store(writer, rows)
+            rows = []
+    _store(writer, rows)
+    notice = f"What fell in a closed period is reversed on {first_open_day}. The next close corrects its measurement."
+    return Reversals(range(first, writer.next_id("event")), [notice] if any_late else [])
+
+
+def post_reversals(writer: ActionWriter, reversals: Reversals) -> Correction:
+    poster = Poster(writer)
+    for book in writer.store.books:
+        poster.post_events(book, reversals.events)
+    poster.repost_for(writer.action_id, writer.store.books)
+    return Correction(writer.action_id, len(reversals.events), poster.journal.count, reversals.notices)
+
+
+def _store(writer: ActionWriter, rows: list[dict[str, Any]]) -> None:
+    if rows:
+        writer.add_columns("event", {name: [row[name] for row in rows] for name in rows[0]})
+
+
+def _check_reversible(writer: ActionWriter, event: sqlite3.Row) -> None:
+    store, ref = writer.store, event["ref"]
+    if event["reverses"]:
+        raise LedgerError(f"{ref} is itself a reversal. To post the event again, import it under a new id.")
+    if first := stored.reversal_of_event(store, event["id"]):
+        raise LedgerError(f"{ref} was already reversed by reversal:{ref}, {_who_and_why(first)}.")
+    if event["close_id"]:
+        raise LedgerError(f"{ref} was derived by a close. Correct what it was measured from, or reopen the period.")
+    if event["type"] == CURVE:
+        raise LedgerError(f"{ref} is a curve. Reverse the import that brought it: --import {event['action_id']}.")
+    journal = prepared_journal(store, int(ref.removeprefix("journal:"))) if event["type"] == MANUAL else None
+    if journal and same_person(journal.preparer, writer.actor):
+        raise LedgerError(f"{journal.preparer} prepared {ref}, so someone else must reverse it.")
+
+
+def _who_and_why(reversal: stored.Reversal) -> str:
+    return f"recorded by {reversal.actor} at {reversal.at} ({reversal.reason})"

@@ -1,0 +1,135 @@
+"""Posting what an import or a reversal stored, and replacing the earlier entries that it makes wrong."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from typing import NamedTuple
+
+from ledger.bookkeeping.posting.drafts import Draft, draft_entry
+from ledger.bookkeeping.posting.reserves import reserve_differences
+from ledger.errors import LedgerError
+from ledger.store.entries import EntryWriter
+from ledger.store.queries import exchange_rates
+from ledger.store.queries import posting as stored
+from ledger.store.queries.close_inputs import groups_at
+from ledger.store.store import LATEST
+from ledger.store.writing import ActionWriter
+from postings.exchange import MissingRate
+from postings.groups import Group
+from postings.periods import DAY
+from postings.rules import Pair, Rule
+
+
+class Route(NamedTuple):
+    """How one book posts one kind of event for one group."""
+
+    group: Group
+    rule: Rule | None
+    posts_risk: bool
+    pair: Pair | None  # the two accounts, if a plain amount needs no more
+
+
+class Poster:
+    def __init__(self, writer: ActionWriter) -> None:
+        self.store = writer.store
+        self.journal = EntryWriter(writer)
+        self.currency = self.store.settings.currency
+        self.as_at = LATEST
+        self.rates = exchange_rates(self.store)
+        self.groups = self.store.groups
+        self.first_open_day = self.store.first_open_day()
+
+    def go_back_to(self, action: int) -> None:
+        """Post as an earlier action would have, for a book that is added later. Reopened closes count for nothing."""
+        changed = stored.kinds_changed(self.store, min(action, self.as_at), max(action, self.as_at))
+        self.as_at = action
+        if "fx" in changed:
+            self.rates = exchange_rates(self.store, action)
+        if "groups" in changed:
+            self.groups = groups_at(self.store, action)
+        closed = [close.end for close in self.store.closes() if close.action_id <= action]
+        self.first_open_day = (closed[-1] + DAY).isoformat() if closed else ""
+
+    def draft(self, rule: Rule, group: Group, day: str, figures: tuple[int, int, int]) -> Draft:
+        """An entry at the exchange rate of a day."""
+        foreign = group.currency.code != self.currency.code
+        fx_rate = self.rates.on(group.currency.code, day) if foreign else None
+        return draft_entry(rule, figures, group, self.currency, fx_rate)
+
+    def post_events(self, book: int, events: range) -> None:
+        """Post the events that one action stored, and true up the reserves that they come before."""
+        store = self.store
+        with stored.holding_differences(store, reserve_differences(store, book, events, self.as_at)):
+            self._post_new(book, events)
+            self.journal.finish()
+            for reversal, undone in stored.reversals_among(store, events):
+                for entry in stored.standing_entries(store, undone, book):
+                    self.journal.reverse(entry, reversal, self.first_open_day)
+            for event, difference in stored.differences_before(store, events.start):
+                self._true_up(book, event, difference)
+        self.journal.finish()
+
+    def repost_for(self, action: int, books: Iterable[int]) -> None:
+        """Post earlier events again, where an action's exchange rates or amended groups change their entries."""
+        since = dict.fromkeys(stored.groups_amended(self.store, action), "")
+        for currency, day in stored.exchange_rates_changed(self.store, action):
+            for group in self.groups.values():
+                if group.currency.code == currency:
+                    since[group.name] = min(day, since.get(group.name, day))
+        affected = (
+            event
+            for name, day in sorted(since.items())
+            for event in stored.events_imported_before(self.store, action, name, day)
+        )
+        for event, kind in affected:
+            for book in books:
+                difference = None
+                if kind == "reserve_set":
+                    differences = reserve_differences(self.store, book, range(event, event + 1), self.as_at)
+                    difference = dict(differences).get(event)
+                self._true_up(book, event, difference)
+        self.journal.finish()
+
+    def _route(self, book: int, name: str, kind: str, component: str | None) -> Route:
+        group = self.groups[name]
+        policies = self.store.books[book].policies_for(group.portfolio)
+        rule = self.store.rules.for_imported(kind, component, group.role, policies)
+        pair = rule.pair() if rule and group.currency == self.currency else None
+        return Route(group, rule, policies.risk_adjustment, pair)
+
+    def _post_new(self, book: int, events: range) -> None:
+        routes: dict[tuple[str, str, str | None], Route] = {}
+        post, post_pair = self.journal.post, self.journal.post_pair
+        rows = stored.events_to_post(self.store, book, events)
+        for event, day, posted, name, kind, component, amount, risk, discount in rows:
+            if not (route := routes.get(key := (name, kind, component))):
+                route = routes[key] = self._route(book, *key)
+            group, rule, posts_risk, pair = route
+            if not rule:
+                continue
+            if pair and amount > 0 and not risk and not discount:
+                post_pair(event, book, group.id, posted, rule.id, pair, amount)
+            else:
+                figures = (amount, risk if posts_risk else 0, discount)
+                post(event, book, group.id, posted, *self.draft(rule, group, day, figures))
+
+    def _true_up(self, book: int, number: int, difference: int | None) -> None:
+        """Replace an event's entry if it is no longer what its rule gives."""
+        store = self.store
+        if not (event := stored.event_to_post(store, book, number)):
+            return
+        group, rule, posts_risk, _ = self._route(book, event.group, event.type, event.component)
+        figures = (event.amount if difference is None else difference, event.risk if posts_risk else 0, event.discount)
+        try:
+            draft = self.draft(rule, group, event.date, figures) if rule else None
+        except MissingRate as error:
+            raise LedgerError(f"Group {group.name} has an event that needs a rate, and {error}") from None
+        entries = stored.standing_entries(store, number, book)
+        posted = [line for entry in entries for line in stored.lines_by_portfolio(store, entry)]
+        wanted = [(group.portfolio, account, amount) for account, amount in draft.lines] if draft else []
+        if sorted(posted) == sorted(wanted):
+            return
+        for entry in entries:
+            self.journal.reverse(entry, number, self.first_open_day)
+        if draft:
+            self.journal.post(number, book, group.id, max(event.posted, self.first_open_day), *draft)

@@ -1,0 +1,167 @@
+"""What measurement reads: the groups, facts, estimates and curves that the ledger held after some action."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from datetime import date
+from typing import Any
+
+from ledger.store.queries.conditions import IN_ORDER, in_force, listed
+from ledger.store.queries.event_timing import counts, in_book, posting_day
+from ledger.store.store import Store
+from ledger.store.writing import as_json
+from postings.events import CLAIM_ORDER, FACTS, OPENINGS
+from postings.groups import Group
+
+EVER = "0001-01-01"
+MEASURED = listed(kind for kind in (*FACTS, *OPENINGS) if kind not in ("overhead_paid", "expense_paid"))
+# The first condition is that of the index event_openings.
+IS_OPENING = f"type BETWEEN 'opening_' AND 'opening_z' AND type IN {listed(OPENINGS)}"
+
+
+def _ordinal(day: str) -> str:
+    """SQL for a date's ordinal, or 0."""
+    return f"coalesce(CAST(julianday({day}) - 1721424.5 AS INTEGER), 0)"
+
+
+def curve_points(store: Store, as_at: int) -> Iterable[tuple[str, int, float, float, str]]:
+    """Curve, day, term, rate and compounding."""
+    columns = f"curve, {_ordinal('date')}, CAST(term AS REAL), CAST(rate AS REAL), compounding"
+    return store.rows(f"SELECT {columns} FROM rate WHERE {in_force(as_at)}")
+
+
+def pattern_points(store: Store, as_at: int) -> list[tuple[str, float, float]]:
+    """Pattern, months and share, in order."""
+    columns = "pattern, CAST(months AS REAL), CAST(share AS REAL)"
+    return sorted(store.rows(f"SELECT {columns} FROM pattern_point WHERE {in_force(as_at)}"))
+
+
+def has_curves(store: Store, as_at: int) -> bool:
+    return bool(store.one(f"SELECT 1 FROM rate WHERE {in_force(as_at)}"))
+
+
+def groups_at(store: Store, as_at: int) -> dict[str, Group]:
+    """The version of each group that was in force, in order of name."""
+    rows = store.rows(
+        "SELECT g.name, max(g.id) FROM contract_group g JOIN source s ON s.id = source_id"
+        " WHERE s.action_id <= ? GROUP BY g.name ORDER BY g.name",
+        as_at,
+    )
+    return {name: store.versions[number] for name, number in rows}
+
+
+class GroupQueries:
+    """One book's questions about its groups, up to a date. The SQL is put together once and asked for each group."""
+
+    def __init__(self, store: Store, book: int, as_at: int, end: date) -> None:
+        self.store, self.book, self.as_at, self.end = store, book, as_at, end
+        self._facts, self._estimates = self._facts_sql(), self._estimates_sql()
+
+    def facts(self, group: str, after: str) -> Iterable[tuple[Any, ...]]:
+        """The fields of a `Fact`, in the order in which the events apply."""
+        return self.store.rows(self._facts, group, after)
+
+    def estimates(self, group: str, after: str) -> Iterable[tuple[Any, ...]]:
+        """The fields of an `Estimate`: one row for each as_of, kind and cause, with its cells joined by commas."""
+        return self.store.rows(self._estimates, group, after)
+
+    def opening_days(self) -> dict[str, int]:
+        """The day of each group's opening balances. Those dated after the end count too: the group waits for them."""
+
+        def known(alias: str) -> str:
+            day = posting_day(self.as_at, alias)
+            return f"{alias}.action_id <= {self.as_at:d} AND ({day} = {alias}.date OR {day} <= '{self.end}')"
+
+        rows = self.store.rows(
+            f"SELECT group_name, {_ordinal('min(date)')} FROM event e INDEXED BY event_openings"
+            f" WHERE {IS_OPENING} AND {in_book(self.store, self.book)} AND {known('e')} AND reverses IS NULL"
+            f" AND NOT EXISTS (SELECT 1 FROM event r WHERE r.reverses = e.id AND r.action_id <= {self.as_at:d}"
+            f" AND {posting_day(self.as_at, 'r')} <= '{self.end}') GROUP BY 1"
+        )
+        return dict(rows)
+
+    def earliest_event(self, group: str) -> date | None:
+        first = "SELECT date FROM event WHERE group_name = ? AND action_id <= ? ORDER BY date LIMIT 1"
+        day = self.store.one(first, group, self.as_at)
+        return date.fromisoformat(day) if day else None
+
+    def active(self, after: Mapping[str, str]) -> set[str]:
+        """Which of some groups have a fact or an estimate dated after the day given for each."""
+        rows = self.store.rows(
+            "SELECT j.key FROM json_each(?) j"
+            f" WHERE EXISTS (SELECT 1 FROM event e WHERE group_name = j.key AND date > j.value AND date <= '{self.end}'"
+            f" AND e.type IN {MEASURED} AND action_id <= {self.as_at:d})"
+            " OR EXISTS (SELECT 1 FROM estimate WHERE group_name = j.key AND as_of > j.value"
+            f" AND as_of <= '{self.end}' AND {in_force(self.as_at)})",
+            as_json(after),
+        )
+        return {name for (name,) in rows}
+
+    def late_events(self, closed: date) -> dict[str, str]:
+        """For each group, the earliest date of an event or reversal that is dated up to a day and posted after it."""
+        rows = self.store.rows(
+            f"SELECT group_name, min(date) FROM event e INDEXED BY event_late WHERE posted > '{closed}'"
+            f" AND date <= '{closed}' AND {posting_day(self.as_at)} > '{closed}'"
+            f" AND {posting_day(self.as_at)} <= '{self.end}' AND action_id <= {self.as_at:d}"
+            f" AND type IN {MEASURED} AND {in_book(self.store, self.book)} GROUP BY 1"
+        )
+        return dict(rows)
+
+    def _facts_sql(self) -> str:
+        store, book = self.store, self.book
+        claim_types = listed(CLAIM_ORDER)
+        date_of_loss = (
+            "SELECT min(coalesce(c.incurred, c.date)) FROM event c INDEXED BY event_by_claim"
+            f" WHERE c.group_name = e.group_name AND c.claim = e.claim AND c.type IN {claim_types}"
+            f" AND {in_book(store, book, 'c')} AND {counts(self.as_at, self.end, 'c')}"
+        )
+        revises = "e.claim IS NOT NULL AND e.type IN ('claim_revised', 'recovery_revised', 'reserve_set')"
+        # Like events of one day are added up, unless they name a claim or carry their own risk or discount.
+        alone = f"e.type IN {claim_types} AND coalesce(e.claim, e.risk, e.discount) IS NOT NULL"
+        day_and_rank = IN_ORDER.removesuffix(", e.ref")
+        return f"""
+            SELECT {_ordinal("e.date")}, e.type, sum(e.amount), coalesce(e.risk, 0), e.discount, {_ordinal("e.due")},
+                coalesce(e.claim, ''), {_ordinal("e.coverage_start")}, {_ordinal("e.coverage_end")},
+                {_ordinal(f"coalesce(e.incurred, iif({revises}, ({date_of_loss}), NULL))")}
+            FROM event e INDEXED BY event_by_group
+            WHERE e.group_name = ? AND e.date > ? AND e.date <= '{self.end}' AND e.type IN {MEASURED}
+                AND {in_book(store, book)} AND {counts(self.as_at, self.end)}
+            GROUP BY {day_and_rank}, iif({alone}, e.ref, ''), e.type, e.amount < 0, e.due, e.incurred,
+                e.coverage_start, e.coverage_end
+            ORDER BY {day_and_rank}, min(e.ref)
+        """
+
+    def _estimates_sql(self) -> str:
+        held = "SELECT source_id FROM (SELECT id AS source_id FROM source WHERE kind = 'estimates')"
+        sources = listed(number for (number,) in self.store.rows(f"{held} WHERE {in_force(self.as_at)}"))
+        optional = ", ".join(f"group_concat(coalesce({name}, ''))" for name in ("start", "due", "discount"))
+        return f"""
+            SELECT {_ordinal("as_of")}, kind, cause, group_concat(date), group_concat(amount), {optional} FROM estimate
+            WHERE group_name = ? AND as_of > ? AND as_of <= '{self.end}' AND source_id IN {sources}
+            GROUP BY as_of, kind, cause ORDER BY as_of, kind, cause
+        """
+
+
+# For each table of assumptions: what a row is about, and the day from which it applies.
+_SUBJECT_AND_DAY = {
+    "estimate": ("group_name", "t.as_of"),
+    "rate": ("curve", "t.date"),
+    "fx_rate": ("currency", "t.date"),
+    "pattern_point": ("pattern", f"'{EVER}'"),
+}
+
+
+def assumptions_changed(store: Store, table: str, after: int, through: int) -> dict[str, str]:
+    """The earliest day of the rows imported or withdrawn between two actions, by group, curve, currency or pattern."""
+    subject, day = _SUBJECT_AND_DAY[table]
+    between = f"action_id > {after:d} AND action_id <= {through:d}"
+    withdrawn = f"SELECT action_id FROM source WHERE id IN (SELECT source_id FROM withdrawal WHERE {between})"
+    # The chain's links say where the rows are without a scan.
+    links = (
+        f"SELECT first_id, last_id FROM link WHERE table_name = '{table}' AND ({between} OR action_id IN ({withdrawn}))"
+    )
+    rows = store.rows(
+        f"SELECT t.{subject}, min({day}) FROM ({links})"
+        f" CROSS JOIN {table} t ON t.id BETWEEN first_id AND last_id GROUP BY 1"
+    )
+    return dict(rows)

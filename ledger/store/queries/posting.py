@@ -1,0 +1,149 @@
+"""What posting reads: the events that wait for entries, and the entries that earlier events have."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from typing import Any, NamedTuple
+
+from ledger.store.queries.conditions import IN_ORDER, in_force, listed, standing
+from ledger.store.queries.event_timing import in_book, posting_day
+from ledger.store.store import Store
+from postings.events import CLAIM_ORDER, IMPORTED
+
+
+class EventToPost(NamedTuple):
+    id: int
+    date: str
+    posted: str
+    group: str
+    type: str
+    component: str | None
+    amount: int
+    risk: int
+    discount: int
+
+
+def _imported_events(store: Store, book: int, amount: str) -> str:
+    return (
+        f"SELECT e.id, e.date, {posting_day()}, e.group_name, e.type, e.component, {amount},"
+        " coalesce(e.risk, 0), coalesce(e.discount, 0) FROM event e NOT INDEXED"
+        f" WHERE e.source_id IS NOT NULL AND e.type IN {listed(IMPORTED)} AND {in_book(store, book)}"
+    )
+
+
+def event_to_post(store: Store, book: int, event: int) -> EventToPost | None:
+    """An imported event, if it is for the book."""
+    row = store.rows(f"{_imported_events(store, book, 'e.amount')} AND e.id = ?", event).fetchone()
+    return EventToPost._make(row) if row else None
+
+
+def events_to_post(store: Store, book: int, events: range) -> Iterable[tuple[Any, ...]]:
+    """The fields of `EventToPost`, as bare rows for speed. A reserve's amount is that of `holding_differences`."""
+    amount = "iif(e.type = 'reserve_set', (SELECT amount FROM difference WHERE event_id = e.id), e.amount)"
+    wanted = f"{_imported_events(store, book, amount)} AND e.id >= ? AND e.id < ? ORDER BY {IN_ORDER}"
+    return store.rows(wanted, events.start, events.stop)
+
+
+@contextmanager
+def holding_differences(store: Store, differences: Iterable[tuple[int, int]]) -> Iterator[None]:
+    """Keep what each reserve should post in a temporary table, as there may be too many for memory."""
+    store.db.execute("CREATE TEMP TABLE difference (event_id INTEGER PRIMARY KEY, amount INTEGER)")
+    store.db.executemany("INSERT INTO difference VALUES (?, ?)", differences)
+    yield
+    # After an error, the action's rollback drops it.
+    store.db.execute("DROP TABLE temp.difference")
+
+
+def differences_before(store: Store, event: int) -> Iterable[tuple[int, int]]:
+    return store.rows("SELECT event_id, amount FROM difference WHERE event_id < ?", event)
+
+
+def reserved_claims_events(
+    store: Store, book: int, events: range, as_at: int
+) -> Iterable[tuple[str, str, int, str, int]]:
+    """Group, claim, id, type and amount: the whole history of each claim that some events name, if it has a reserve."""
+    if not store.one("SELECT 1 FROM event INDEXED BY event_reserves WHERE type = 'reserve_set'"):
+        return []
+    return store.rows(
+        f"""
+        WITH touched AS (
+            SELECT DISTINCT group_name, claim FROM event t NOT INDEXED
+            WHERE id >= ? AND id < ? AND claim IS NOT NULL AND EXISTS (
+                SELECT 1 FROM event s INDEXED BY event_reserves
+                WHERE s.type = 'reserve_set' AND s.group_name = t.group_name AND s.claim = t.claim))
+        SELECT e.group_name, e.claim, e.id, e.type, e.amount
+        FROM touched t CROSS JOIN event e INDEXED BY event_by_claim ON e.group_name = t.group_name AND e.claim = t.claim
+        WHERE e.type IN {listed(CLAIM_ORDER)} AND {in_book(store, book)} AND {standing(as_at)}
+        ORDER BY e.group_name, e.claim, {IN_ORDER}
+        """,
+        events.start,
+        events.stop,
+    )
+
+
+def reversals_among(store: Store, events: range) -> Iterable[tuple[int, int]]:
+    """Each reversal, with the event that it undoes."""
+    return store.rows(
+        "SELECT id, reverses FROM event INDEXED BY event_reversed_once"
+        " WHERE reverses IS NOT NULL AND id >= ? AND id < ? ORDER BY id",
+        events.start,
+        events.stop,
+    )
+
+
+def standing_entries(store: Store, event: int, book: int) -> list[int]:
+    """An event's entries that neither undo another nor were undone."""
+    rows = store.rows(
+        "SELECT id FROM entry n INDEXED BY entry_by_event WHERE event_id = ? AND book_id = ? AND reverses IS NULL"
+        " AND NOT EXISTS (SELECT 1 FROM entry r WHERE r.reverses = n.id)",
+        event,
+        book,
+    )
+    return [entry for (entry,) in rows]
+
+
+def lines_by_portfolio(store: Store, entry: int) -> list[tuple[str, str, int]]:
+    """An entry's lines as portfolio, account and amount."""
+    rows = store.rows("SELECT group_id, account, amount FROM entry JOIN line ON entry_id = id WHERE id = ?", entry)
+    return [(store.versions[group].portfolio, account, amount) for group, account, amount in rows]
+
+
+def kinds_changed(store: Store, after: int, through: int) -> set[str]:
+    """The kinds of table that were imported or withdrawn after one action, up to another."""
+    between = f"action_id > {after:d} AND action_id <= {through:d}"
+    withdrawn = f"SELECT source_id FROM withdrawal WHERE {between}"
+    return {kind for (kind,) in store.rows(f"SELECT kind FROM source WHERE {between} OR id IN ({withdrawn})")}
+
+
+def groups_amended(store: Store, action: int) -> list[str]:
+    by_action = "FROM contract_group g JOIN source s ON s.id = source_id WHERE s.action_id"
+    both = f"SELECT g.name {by_action} = {action:d} INTERSECT SELECT g.name {by_action} < {action:d}"
+    return [name for (name,) in store.rows(both)] if "groups" in kinds_changed(store, action - 1, action) else []
+
+
+def exchange_rates_changed(store: Store, action: int) -> list[tuple[str, str]]:
+    """Each currency with a rate that an action imported or withdrew, and the earliest such date."""
+    if "fx" not in kinds_changed(store, action - 1, action):
+        return []
+    changed = f"({in_force(action - 1)}) != ({in_force(action)})"
+    return store.rows(f"SELECT currency, min(date) FROM fx_rate WHERE {changed} GROUP BY 1").fetchall()
+
+
+def events_imported_before(store: Store, action: int, group: str, since: str) -> Iterable[tuple[int, str]]:
+    """The id and type of a group's events from some date, which earlier actions imported and this one left standing."""
+    return store.rows(
+        "SELECT id, type FROM event e WHERE group_name = ? AND date >= ? AND action_id < ? AND source_id IS NOT NULL"
+        f" AND {standing(action)} ORDER BY date, ref",
+        group,
+        since,
+        action,
+    )
+
+
+def posting_actions(store: Store) -> dict[int, range]:
+    """Each action that imported or reversed something, in order, with the ids of its events."""
+    spans = "SELECT action_id, min(first_id), max(last_id) FROM link WHERE table_name = 'event' GROUP BY 1"
+    events = {action: range(first, last + 1) for action, first, last in store.rows(spans)}
+    actions = store.rows("SELECT id FROM action WHERE kind IN ('import', 'reverse') ORDER BY id")
+    return {action: events.get(action, range(0)) for (action,) in actions}
