@@ -13,7 +13,6 @@ from ledger.intake.rows.receipt import ImportRun, Receipt
 from ledger.intake.schema import LEDGER_TABLES, SCHEMAS
 from ledger.intake.tables import InputTable
 from ledger.outcomes import ImportResult, preview
-from ledger.store.queries.events import affected_events
 from ledger.store.store import Store
 from ledger.store.writing import writing
 
@@ -35,7 +34,7 @@ def import_tables(
         problems.raise_any()
 
         poster = Poster(writer)
-        poster.repost(affected_events(store, run.amended_groups, run.new_exchange_rates, run.first_event))
+        poster.repost_for(writer.action_id, store.books)
         if poster.journal.count:
             notices.append("Earlier events were posted again, for an amended group or a new exchange rate.")
         for book, held in store.books.items():

@@ -22,7 +22,7 @@ def close_through(
     cluster: str | None = None,
 ) -> CloseResult:
     """Measure, post and lock every period that ends by a date. `workers=None` uses all cores where that pays."""
-    from ledger.bookkeeping import closing
+    from ledger.bookkeeping.close import closing
 
     return closing.close_through(store, as_date(end), by, dry_run, workers, cluster)
 
@@ -31,6 +31,6 @@ def add_book(
     store: Store, /, name: str, *, like: str | None = None, by: str | None = None, **policies: Any
 ) -> CloseResult:
     """Add a book from a `preset`, or `like` another, with any policies changed. It is built from the facts."""
-    from ledger.bookkeeping import closing
+    from ledger.bookkeeping.close import adding_book
 
-    return closing.add_book(store, name, policies, like, by)
+    return adding_book.add_book(store, name, policies, like, by)

@@ -19,23 +19,23 @@ if TYPE_CHECKING:
 
 def reverse(store: Store, event: str, reason: str, *, by: str | None = None) -> Correction:
     """Undo one event with opposite entries."""
-    from ledger.bookkeeping import corrections
+    from ledger.bookkeeping.corrections import reversing
 
-    return corrections.reverse_event(store, event, reason, by)
+    return reversing.reverse_event(store, event, reason, by)
 
 
 def reverse_import(store: Store, action: int, reason: str, *, by: str | None = None) -> Correction:
     """Undo a whole import, by its number in the log. Its ids may then be imported again."""
-    from ledger.bookkeeping import corrections
+    from ledger.bookkeeping.corrections import reversing
 
-    return corrections.reverse_import(store, action, reason, by)
+    return reversing.reverse_import(store, action, reason, by)
 
 
 def reopen(store: Store, reason: str, *, by: str | None = None) -> Correction:
     """Reopen the last closed period."""
-    from ledger.bookkeeping import corrections
+    from ledger.bookkeeping.corrections import reopening
 
-    return corrections.reopen(store, reason, by)
+    return reopening.reopen(store, reason, by)
 
 
 def prepare_journal(
@@ -50,7 +50,7 @@ def prepare_journal(
     **options: Unpack[FileOptions],
 ) -> int:
     """Hold a table of account, debit and credit for approval, and give the journal's number."""
-    from ledger.bookkeeping.manual import prepare
+    from ledger.intake.manual_journals import prepare
 
     problems = Problems()
     table = one_table("journal", lines, problems, options)
@@ -59,20 +59,20 @@ def prepare_journal(
 
 def prepared_journal(store: Store, number: int) -> Table:
     """A manual journal that waits, for its approver to read."""
-    from ledger.bookkeeping.manual import as_prepared
+    from ledger.reports.manual_journal import as_prepared
 
     return as_prepared(store, number)
 
 
 def approve_journal(store: Store, number: int, *, by: str) -> Correction:
     """Post a manual journal. The approver cannot be its preparer."""
-    from ledger.bookkeeping.manual import approve
+    from ledger.bookkeeping.corrections.manual import approve
 
     return approve(store, number, by)
 
 
 def reject_journal(store: Store, number: int, reason: str, *, by: str | None = None) -> None:
     """Turn down a manual journal that waits. Nothing is posted."""
-    from ledger.bookkeeping.manual import reject
+    from ledger.bookkeeping.corrections.manual import reject
 
     reject(store, number, reason, by)

@@ -16,7 +16,7 @@ from importlib.metadata import version
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from ledger.bookkeeping.executors import cores
+from ledger.bookkeeping.executors.choosing import cores
 from scripts.benchmark import closes, peers, volume
 from scripts.benchmark.bench import Bench
 from scripts.benchmark.measuring import Failed, Row, run

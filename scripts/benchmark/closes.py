@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from ledger import Ledger
-from ledger.bookkeeping.executors import cores
+from ledger.bookkeeping.executors.choosing import cores
 from scripts.benchmark import books
 from scripts.benchmark.bench import Bench, trial_balance
 from scripts.benchmark.measuring import Failed, Row, copied, on_copies, seconds, subledger

@@ -9,7 +9,7 @@ from typing import Any
 import msgspec
 
 from ledger.bookkeeping.posting import Poster
-from ledger.bookkeeping.posting.drafts import draft_entry
+from postings.drafts import draft_entry
 from ledger.store.queries import close_refs, curve_ref
 from ledger.store.queries.closes import standing_event_id
 from ledger.store.store import Close

@@ -7,7 +7,7 @@ from datetime import date
 from typing import NamedTuple
 
 from ledger.bookkeeping.corrections.accountability import required, same_person
-from ledger.bookkeeping.posting.drafts import Draft
+from postings.drafts import Draft
 from ledger.errors import LedgerError
 from ledger.outcomes import Correction
 from ledger.store.entries import EntryWriter

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from ledger.bookkeeping.posting.drafts import Draft, draft_entry
+from postings.drafts import Draft, draft_entry, imported_figures
 from ledger.bookkeeping.posting.reserves import reserve_differences
 from ledger.errors import LedgerError
 from ledger.store.entries import EntryWriter
@@ -17,6 +17,7 @@ from ledger.store.writing import ActionWriter
 from postings.exchange import MissingRate
 from postings.groups import Group
 from postings.periods import DAY
+from postings.policies import Policies
 from postings.rules import Pair, Rule
 
 
@@ -25,7 +26,7 @@ class Route(NamedTuple):
 
     group: Group
     rule: Rule | None
-    posts_risk: bool
+    policies: Policies
     pair: Pair | None  # the two accounts, if a plain amount needs no more
 
 
@@ -95,7 +96,7 @@ class Poster:
         policies = self.store.books[book].policies_for(group.portfolio)
         rule = self.store.rules.for_imported(kind, component, group.role, policies)
         pair = rule.pair() if rule and group.currency == self.currency else None
-        return Route(group, rule, policies.risk_adjustment, pair)
+        return Route(group, rule, policies, pair)
 
     def _post_new(self, book: int, events: range) -> None:
         routes: dict[tuple[str, str, str | None], Route] = {}
@@ -104,13 +105,13 @@ class Poster:
         for event, day, posted, name, kind, component, amount, risk, discount in rows:
             if not (route := routes.get(key := (name, kind, component))):
                 route = routes[key] = self._route(book, *key)
-            group, rule, posts_risk, pair = route
+            group, rule, policies, pair = route
             if not rule:
                 continue
             if pair and amount > 0 and not risk and not discount:
                 post_pair(event, book, group.id, posted, rule.id, pair, amount)
             else:
-                figures = (amount, risk if posts_risk else 0, discount)
+                figures = imported_figures(amount, risk, discount, policies)
                 post(event, book, group.id, posted, *self.draft(rule, group, day, figures))
 
     def _true_up(self, book: int, number: int, difference: int | None) -> None:
@@ -118,8 +119,9 @@ class Poster:
         store = self.store
         if not (event := stored.event_to_post(store, book, number)):
             return
-        group, rule, posts_risk, _ = self._route(book, event.group, event.type, event.component)
-        figures = (event.amount if difference is None else difference, event.risk if posts_risk else 0, event.discount)
+        group, rule, policies, _ = self._route(book, event.group, event.type, event.component)
+        amount = event.amount if difference is None else difference
+        figures = imported_figures(amount, event.risk, event.discount, policies)
         try:
             draft = self.draft(rule, group, event.date, figures) if rule else None
         except MissingRate as error:

@@ -4,13 +4,12 @@ Import a query from its subject's module. Only the conditions and look-ups that 
 """
 
 from ledger.store.queries.conditions import IN_ORDER, in_force, listed, standing
-from ledger.store.queries.events import affected_events, event_named
+from ledger.store.queries.events import event_named
 from ledger.store.queries.names import close_refs, curve_ref, entry_id
 from ledger.store.queries.sources import exchange_rates, place_of
 
 __all__ = [
     "IN_ORDER",
-    "affected_events",
     "close_refs",
     "curve_ref",
     "entry_id",

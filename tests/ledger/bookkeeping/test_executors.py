@@ -8,7 +8,8 @@ from contextlib import contextmanager
 import pytest
 
 from ledger import Ledger, LedgerError
-from ledger.bookkeeping import cluster, deriving, executors, pool
+from ledger.bookkeeping.close import measuring
+from ledger.bookkeeping.executors import base, choosing, cluster, pool
 from scripts.benchmark.books import LifeBook, month_end, write_table
 from scripts.faults import contents
 
@@ -44,7 +45,7 @@ def closed(start):
 @pytest.fixture
 def close(start, closed, tmp_path, monkeypatch):
     """Closes a copy in many small batches. `fault` happens once, when the first results are in."""
-    monkeypatch.setattr(deriving, "BATCH_GROUPS", 2)
+    monkeypatch.setattr(measuring, "BATCH_GROUPS", 2)
     path = shutil.copy(start, tmp_path / "ledger.db")
 
     def run(fault=None, **where):
@@ -86,10 +87,10 @@ def test_processes_give_the_same_journal_and_end_with_the_close(close, closed, s
     assert len(started) == 3 and all(process.poll() is not None for process in started)
 
 
-@pytest.mark.parametrize(("threshold", "processes"), [(executors.POOL_FROM_UNITS, 0), (10, 2)])
+@pytest.mark.parametrize(("threshold", "processes"), [(choosing.POOL_FROM_UNITS, 0), (10, 2)])
 def test_all_cores_are_used_only_for_enough_units(close, closed, started, monkeypatch, threshold, processes):
-    monkeypatch.setattr(executors, "cores", lambda: 2)
-    monkeypatch.setattr(executors, "POOL_FROM_UNITS", threshold)
+    monkeypatch.setattr(choosing, "cores", lambda: 2)
+    monkeypatch.setattr(choosing, "POOL_FROM_UNITS", threshold)
     assert close(workers=None) == closed
     assert len(started) == processes
 
@@ -97,8 +98,8 @@ def test_all_cores_are_used_only_for_enough_units(close, closed, started, monkey
 def test_only_a_few_batches_are_in_flight():
     sent = []
     submitted = (sent.append(number) or (lambda number=number: number) for number in range(50))
-    for expected, number in enumerate(executors.in_order(submitted, workers=3)):
-        assert number == expected and len(sent) - number <= 3 * executors.BATCHES_A_WORKER
+    for expected, number in enumerate(base.in_order(submitted, workers=3)):
+        assert number == expected and len(sent) - number <= 3 * base.BATCHES_A_WORKER
     assert number == 49
 
 

@@ -8,6 +8,7 @@ from postings.events import RETRANSLATED
 from postings.exchange import foreign_lines
 from postings.groups import Group
 from postings.money import Currency
+from postings.policies import Policies
 from postings.rules import Line, Rule
 
 
@@ -30,3 +31,8 @@ def draft_entry(rule: Rule, figures: tuple[int, int, int], group: Group, home: C
         return Draft(rule.id, rule.lines(*figures))
     lines, originals = foreign_lines(rule, figures, fx_rate, group.currency, home)
     return Draft(rule.id, lines, originals, fx_rate)
+
+
+def imported_figures(amount: int, risk: int, discount: int, policies: Policies) -> tuple[int, int, int]:
+    """What a book posts of an imported event. One without a risk adjustment leaves the risk out."""
+    return amount, risk if policies.risk_adjustment else 0, discount

@@ -1,0 +1,68 @@
+"""Showing that each entry has the lines that its event and rule give."""
+
+from __future__ import annotations
+
+from itertools import groupby
+from operator import itemgetter
+from typing import NamedTuple
+
+from ledger.store.queries.manual_journals import prepared_journal
+from ledger.store.store import Store
+from postings.drafts import draft_entry, imported_figures
+from postings.events import MANUAL
+from postings.rules import Line
+
+LINES = "SELECT account, amount, original FROM line WHERE entry_id = ? ORDER BY number"
+
+
+class PostedEvent(NamedTuple):
+    """An entry, beside its event."""
+
+    entry: int
+    book: int
+    group: int
+    rule: int
+    fx_rate: str | None
+    reverses: int | None
+    type: str
+    amount: int
+    risk: int
+    discount: int
+    close: int | None
+    ref: str
+
+
+def first_misposted(store: Store) -> int | None:
+    """The first entry whose lines do not follow from its event."""
+    entries = store.rows(
+        "SELECT n.id, n.book_id, n.group_id, n.rule_id, n.fx_rate, n.reverses, e.type, e.amount, coalesce(e.risk, 0),"
+        " coalesce(e.discount, 0), e.close_id, e.ref FROM entry n LEFT JOIN event e ON e.id = n.event_id ORDER BY n.id"
+    )
+    lines = groupby(store.rows("SELECT entry_id, account, amount FROM line ORDER BY entry_id, number"), itemgetter(0))
+    for posted in map(PostedEvent._make, entries):
+        number, rows = next(lines, (None, ()))
+        try:
+            if number != posted.entry or not _follows(store, posted, [(code, amount) for _, code, amount in rows]):
+                return posted.entry
+        except (ArithmeticError, AttributeError, LookupError, TypeError, ValueError):
+            # It names a rule, group, event or rate that cannot be.
+            return posted.entry
+    stray, _ = next(lines, (None, ()))
+    return stray
+
+
+def _follows(store: Store, posted: PostedEvent, lines: list[Line]) -> bool:
+    if posted.reverses:
+        return sorted(lines) == sorted((code, -amount) for code, amount, _ in store.rows(LINES, posted.reverses))
+    if posted.type == MANUAL:
+        journal = prepared_journal(store, int(posted.ref.removeprefix("journal:")))
+        as_given = [(code, amount if own is None else own) for code, amount, own in store.rows(LINES, posted.entry)]
+        return journal is not None and as_given == [(line.account, line.amount) for line in journal.lines]
+    rule, group = store.rules.by_id[posted.rule], store.versions[posted.group]
+    if posted.type == "reserve_set":
+        # It posts the difference from the claim's balance, so only its accounts can be told from the event.
+        return {code for code, _ in lines} <= {code for code, *_ in rule.legs}
+    figures = (posted.amount, posted.risk, posted.discount)
+    if posted.risk and not posted.close:
+        figures = imported_figures(*figures, store.books[posted.book].policies_for(group.portfolio))
+    return lines == draft_entry(rule, figures, group, store.settings.currency, posted.fx_rate).lines
