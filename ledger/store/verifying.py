@@ -14,8 +14,8 @@ from ledger.errors import LedgerError, VerificationFailed
 from ledger.store import chain, database
 from ledger.store.guards import guards_of
 from ledger.store.layout import CACHES, FORMAT_1_TABLES, HISTORY, TABLES, columns_of
-from ledger.store.queries import entry_id
 from ledger.store.proving_entries import first_misposted
+from ledger.store.queries import entry_id
 from ledger.store.rollups import FROM_HISTORY
 from ledger.store.store import Store
 

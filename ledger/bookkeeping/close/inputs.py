@@ -71,3 +71,13 @@ class MeasurementInputs:
         for group in self.groups.values():
             found += [(group.name, day) for day in (curves.get(group.curve), patterns.get(group.pattern)) if day]
         return found
+
+    # Old names, until the reports use the new ones.
+    @property
+    def opened(self) -> dict[str, int]:
+        return self.opening_days
+
+    def counts(self, event: str) -> str:
+        from ledger.store.queries.event_timing import counts
+
+        return counts(self.as_at, self.end, event)

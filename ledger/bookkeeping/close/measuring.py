@@ -97,7 +97,9 @@ class BookMeasurement:
         if changed_from == EVER:
             return None
         if changed_from:
-            through = (self.store.settings.calendar.containing(date.fromisoformat(changed_from)).start - DAY).isoformat()
+            through = (
+                self.store.settings.calendar.containing(date.fromisoformat(changed_from)).start - DAY
+            ).isoformat()
         rows = [checkpoints.latest(group, through) for group in members]
         ends = {row.period_end for row in rows if row}
         if len(ends) != 1:

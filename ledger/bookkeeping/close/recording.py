@@ -9,11 +9,11 @@ from typing import Any
 import msgspec
 
 from ledger.bookkeeping.posting import Poster
-from postings.drafts import draft_entry
 from ledger.store.queries import close_refs, curve_ref
 from ledger.store.queries.closes import standing_event_id
 from ledger.store.store import Close
 from ledger.store.writing import ActionWriter
+from postings.drafts import draft_entry
 from postings.events import FUTURE_PREMIUMS, MEMORANDA, RETRANSLATED
 from postings.groups import Group
 from postings.measurement.curves import Market, MissingInput

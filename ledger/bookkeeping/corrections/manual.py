@@ -7,7 +7,6 @@ from datetime import date
 from typing import NamedTuple
 
 from ledger.bookkeeping.corrections.accountability import required, same_person
-from postings.drafts import Draft
 from ledger.errors import LedgerError
 from ledger.outcomes import Correction
 from ledger.store.entries import EntryWriter
@@ -15,6 +14,7 @@ from ledger.store.queries import exchange_rates
 from ledger.store.queries.manual_journals import PreparedJournal, PreparedLine, decision_on, prepared_journal
 from ledger.store.store import Store
 from ledger.store.writing import ActionWriter, as_json, writing
+from postings.drafts import Draft
 from postings.events import MANUAL
 from postings.exchange import MissingRate
 from postings.groups import Group

@@ -59,7 +59,9 @@ def withdraw_import(writer: ActionWriter, action: int, reason: str) -> Reversals
     writer.add_columns("withdrawal", {"action_id": [writer.action_id] * len(sources), "source_id": sources})
     reversals = store_reversals(writer, stored.standing_events_of(store, action), reason)
     if stored.has_later_import(store, action):
-        reversals.notices.append("A later file that also held these rows had them skipped. If one did, import it again.")
+        reversals.notices.append(
+            "A later file that also held these rows had them skipped. If one did, import it again."
+        )
     return reversals
 
 

@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from postings.drafts import Draft, draft_entry, imported_figures
 from ledger.bookkeeping.posting.reserves import reserve_differences
 from ledger.errors import LedgerError
 from ledger.store.entries import EntryWriter
@@ -14,6 +13,7 @@ from ledger.store.queries import posting as stored
 from ledger.store.queries.close_inputs import groups_at
 from ledger.store.store import LATEST
 from ledger.store.writing import ActionWriter
+from postings.drafts import Draft, draft_entry, imported_figures
 from postings.exchange import MissingRate
 from postings.groups import Group
 from postings.periods import DAY

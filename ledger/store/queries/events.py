@@ -3,9 +3,7 @@
 from __future__ import annotations
 
 import sqlite3
-from collections.abc import Iterator
 
-from ledger.store.queries.conditions import standing
 from ledger.store.store import Store
 
 
