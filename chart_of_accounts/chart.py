@@ -7,7 +7,7 @@ from types import SimpleNamespace
 from typing import Any, NamedTuple
 
 from chart_of_accounts import DataError, suggest
-from chart_of_accounts.standard import chart_text, lines_in
+from chart_of_accounts.standard import chart_text, later_accounts, lines_in
 
 # Going: use chart_text.
 STANDARD_CHART: Any = SimpleNamespace(read_text=lambda encoding: chart_text(), read_bytes=lambda: chart_text().encode())
@@ -25,6 +25,11 @@ LINES = {
     "expense": PROFIT,
     "oci": lines_in("oci"),
 }
+
+ALL_LINES = frozenset(line for lines in LINES.values() for line in lines)
+
+# Goes before the key of a standard account where the user has given that key to an account of their own.
+STANDARD_PREFIX = "standard:"
 
 # Reports pick these out of their lines by key, so a user's chart must keep them.
 REPORTED_KEYS = ("changes_in_estimates", "held_margin", "loss_recovery", "oci_exchange")
@@ -63,13 +68,24 @@ class Chart:
         named = (account for account in self if wanted in (account.key.casefold(), account.name.casefold()))
         return self.by_code.get(text.strip()) or next(named, None)
 
+    def standard(self, key: str) -> Account | None:
+        """The account that standard rules and layouts mean by a key, if the chart has it."""
+        if prefixed := self.by_key.get(STANDARD_PREFIX + key):
+            return prefixed
+        account, place = self.by_key.get(key), later_accounts().get(key)
+        if account and place and (account.type, account.line) != place:
+            return None
+        return account
+
     def codes(self, names: Iterable[str]) -> tuple[str, ...]:
         """The accounts that some statement lines or keys name. A leading `-` takes one away, and `=` means a key."""
         chosen: set[str] = set()
         for name in names:
             bare = name.lstrip("-=")
-            on_line = set() if "=" in name else {account.code for account in self if account.line == bare}
-            found = on_line or ({self.by_key[bare].code} if bare in self.by_key else set())
+            if bare in ALL_LINES and "=" not in name:
+                found = {account.code for account in self if account.line == bare}
+            else:
+                found = {account.code} if (account := self.standard(bare)) else set()
             chosen = chosen - found if name.startswith("-") else chosen | found
         return tuple(sorted(chosen))
 
@@ -94,7 +110,7 @@ def read_chart(text: str) -> Chart:
         cells = dict(zip(columns, row, strict=False))
         account = Account(*(cells.get(name, "").strip() for name in Account._fields))
         account = account._replace(type=account.type.lower(), normal_side=account.normal_side.lower())
-        faults += [(number, column, cause) for column, cause in _faults(account, accounts)]
+        faults += [(number, column, cause) for column, cause in account_faults(account, accounts)]
         accounts.append(account)
     keys = {account.key for account in accounts}
     faults += [(None, "key", f"the reports need an account with the key {k!r}") for k in REPORTED_KEYS if k not in keys]
@@ -103,7 +119,8 @@ def read_chart(text: str) -> Chart:
     return Chart(accounts)
 
 
-def _faults(account: Account, earlier: list[Account]) -> Iterator[tuple[str, str]]:
+def account_faults(account: Account, earlier: list[Account]) -> Iterator[tuple[str, str]]:
+    """Each column that is wrong, and why."""
     for column in ("code", "key", "name"):
         value = getattr(account, column)
         if not value:

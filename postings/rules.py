@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Container, Iterable, Mapping
 from types import SimpleNamespace
 from typing import Any
 
@@ -23,17 +23,22 @@ KEYS = ("event", "component", "held", "role", "when", "debit", "credit")
 
 
 class RuleBook:
-    def __init__(self, rules: Iterable[Rule]) -> None:
+    def __init__(self, rules: Iterable[Rule], retired: Container[int] = ()) -> None:
+        """A retired rule posts nothing more. Of two rules that both apply, the earlier posts."""
         self.by_id = {rule.id: rule for rule in rules}
+        self.in_force = [rule for rule in self.by_id.values() if rule.id not in retired]
         self._by_event: dict[tuple[str, str], list[Rule]] = {}
-        for rule in self.by_id.values():
+        for rule in self.in_force:
             self._by_event.setdefault((rule.event, rule.component), []).append(rule)
+
+    def for_event(self, event: str, component: str) -> list[Rule]:
+        return self._by_event.get((event, component), [])
 
     def find(self, event: str, component: str | None, role: str, policies: Policies) -> Rule | None:
         """A rule for the policies' own approach comes before one for its family."""
         for approach in approaches_of(policies):
             values = policies._asdict() | {"approach": approach}
-            for rule in self._by_event.get((event, component or "coverage"), ()):
+            for rule in self.for_event(event, component or "coverage"):
                 if rule.role in (role, "") and rule.when.items() <= values.items():
                     return rule
         return None

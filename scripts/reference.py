@@ -2,17 +2,17 @@
 
 from __future__ import annotations
 
-import tomllib
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 
 import click
 
-from chart_of_accounts.chart import STANDARD_CHART, read_chart
+from chart_of_accounts.additions import standard_chart
+from chart_of_accounts.standard import rules_document
 from ledger.cli import subledger
 from ledger.store.layout import SCHEMA_SQL
 from ledger.store.schema import schema_sql
-from postings.rules import STANDARD_RULES, read_rules
+from postings.rules import read_rules
 
 DOCS = Path(__file__).parent.parent / "docs"
 GENERATED = "<!-- Written by scripts/reference.py. Change its sources, and run it again. -->"
@@ -45,8 +45,8 @@ def table(headings: Iterable[str], rows: Iterable[Iterable[str]]) -> str:
 
 
 def chart_page() -> Iterator[str]:
-    chart = read_chart(STANDARD_CHART.read_text(encoding="utf-8"))
-    rules = read_rules(tomllib.loads(STANDARD_RULES.read_text(encoding="utf-8")), chart).by_id.values()
+    chart = standard_chart()
+    rules = read_rules(rules_document(), chart).by_id.values()
     yield from ("# Chart of accounts and posting rules", GENERATED, CHART, "## Accounts")
     rows = ((a.code, a.name, f"`{a.key}`", f"{a.type}, {a.normal_side}", f"`{a.line}`", a.description) for a in chart)
     yield table(("Code", "Name", "Key", "Type", "Line", "Holds"), rows)

@@ -7,7 +7,9 @@ from __future__ import annotations
 
 import tomllib
 from functools import cache
+from hashlib import sha256
 from pathlib import Path
+from typing import Any
 
 FOLDER = Path(__file__).parent
 
@@ -25,6 +27,34 @@ def rules_text() -> str:
     heading = (FOLDER / "heading.toml").read_text(encoding="utf-8")
     mirror = [line for text in _texts("mirror.toml") for line in text.splitlines() if not line.startswith("#")]
     return heading + "\n".join([*mirror, "", *_texts("rules.toml")])
+
+
+@cache
+def rules_document() -> dict[str, Any]:
+    return tomllib.loads(rules_text())
+
+
+@cache
+def superseded_document() -> dict[str, Any]:
+    """The standard rules that have been corrected, as they were."""
+    rules = [rule for text in _texts("superseded.toml") for rule in tomllib.loads(text).get("rule", ())]
+    return {"mirror": rules_document()["mirror"], "rule": rules}
+
+
+@cache
+def standard_digest() -> str:
+    """It changes whenever the standard accounts or rules do."""
+    return sha256("".join([chart_text(), rules_text(), *_texts("superseded.toml")]).encode()).hexdigest()
+
+
+@cache
+def later_accounts() -> dict[str, tuple[str, str]]:
+    """By key, the type and line of each standard account that the first release did not have."""
+    import csv
+
+    first_keys = (FOLDER / "first_keys.txt").read_text(encoding="utf-8").split()
+    rows = csv.DictReader(chart_text().splitlines())
+    return {row["key"]: (row["type"], row["line"]) for row in rows if row["key"] not in first_keys}
 
 
 def lines_in(section: str) -> tuple[str, ...]:

@@ -2,55 +2,28 @@
 
 from __future__ import annotations
 
-import tomllib
-from collections.abc import Iterator, Mapping
-from contextlib import closing, contextmanager
+from collections.abc import Mapping
+from contextlib import closing
 from pathlib import Path
 from typing import Any
 
 from chart_of_accounts import DataError
-from chart_of_accounts.chart import STANDARD_CHART, Account, read_chart
-from ledger.errors import InputError, Problem
+from chart_of_accounts.additions import missing_accounts, standard_chart
+from chart_of_accounts.chart import Chart, read_chart
+from chart_of_accounts.standard import later_accounts, rules_document
+from chart_of_accounts.wholeness import faults_in_statements
 from ledger.store import database
 from ledger.store.guards import GUARDS
 from ledger.store.layout import SCHEMA_SQL
+from ledger.store.own_chart import append_accounts, append_rules, append_what_is_missing
+from ledger.store.records import append_records
+from ledger.store.schema import configuration as tables
+from ledger.store.settings_files import faults_in, read_text, read_toml
 from ledger.store.store import Store
-from ledger.store.writing import ActionWriter, as_json, writing
+from ledger.store.writing import ActionWriter, Transaction, as_json
 from postings.configuration import Book, read_configuration
-from postings.rules import STANDARD_RULES, read_rules
-
-
-@contextmanager
-def faults_in(name: object) -> Iterator[None]:
-    """Name the file in whatever is wrong with it."""
-    try:
-        yield
-    except DataError as error:
-        raise InputError(Problem(cause, str(name), row, column) for row, column, cause in error.faults) from None
-    except tomllib.TOMLDecodeError as error:
-        raise InputError([Problem(f"this is not valid TOML: {error}", str(name))]) from None
-    except RecursionError:
-        raise InputError([Problem("this is nested too deeply to be read", str(name))]) from None
-    except OSError as error:
-        raise InputError([Problem(f"cannot be read: {error.strerror}", str(name))]) from None
-    except ValueError as error:
-        raise InputError([Problem(f"cannot be read: {error}", str(name))]) from None
-
-
-def read_text(path: Path) -> str:
-    """A small text file, as Notepad and Excel save them."""
-    data = path.read_bytes()
-    if data[:2] in (b"\xff\xfe", b"\xfe\xff"):
-        return data.decode("utf-16")
-    try:
-        return data.decode("utf-8-sig")
-    except UnicodeDecodeError:
-        raise ValueError("it is not UTF-8 text. Save it as UTF-8.") from None
-
-
-def read_toml(path: Path) -> dict[str, Any]:
-    with faults_in(path):
-        return tomllib.loads(read_text(path))
+from postings.posting_rule import Rule
+from postings.rules import read_rules
 
 
 def create(
@@ -61,12 +34,9 @@ def create(
     document, folder = (read_toml(config), config.parent) if isinstance(config, Path) else (config, Path())
     with faults_in(config if isinstance(config, Path) else "configuration"):
         settings, books = read_configuration(document, notices)
-    chart_file = chart_file or (folder / document["chart"] if "chart" in document else STANDARD_CHART)
-    rules_file = rules_file or (folder / document["rules"] if "rules" in document else STANDARD_RULES)
-    with faults_in(chart_file):
-        chart = read_chart(read_text(chart_file))
-    with faults_in(rules_file):
-        rules = read_rules(read_toml(rules_file), chart)
+    chart_file = chart_file or (folder / document["chart"] if "chart" in document else None)
+    rules_file = rules_file or (folder / document["rules"] if "rules" in document else None)
+    chart, rules = _own_chart_and_rules(chart_file, rules_file)
     held = {
         "name": settings.name,
         "currency": settings.currency.code,
@@ -79,31 +49,63 @@ def create(
         store = Store(partial)
         with closing(store.db):
             _lay_out(store)
-            with writing(store, "init", by) as writer:
-                writer.add_columns("setting", {"name": list(held), "value": list(held.values())})
-                writer.add_columns("account", dict(zip(Account._fields, zip(*chart, strict=True), strict=True)))
-                rows = [(*rule[:4], as_json(rule.when), as_json(rule.legs)) for rule in rules.by_id.values()]
-                writer.append("rule", ("id", "event", "component", "role", "conditions", "legs"), rows)
+            with Transaction(store, "init", by, dry_run=False).open() as transaction:
+                writer = transaction.start_action("init", {})
+                append_records(writer, [tables.Setting(name=name, value=value) for name, value in held.items()])
+                append_accounts(writer, chart)
+                append_rules(writer, rules)
+                added = append_what_is_missing(writer)
                 for book in books:
                     store_book(writer, book)
+                transaction.commit()
+    if added.accounts:
+        listed = "; ".join(f"{account.code} {account.name}" for account in added.accounts)
+        notices.append(f"Standard accounts that {chart_file} lacks were added: {listed}.")
+    if rules_file and added.rules:
+        events = ", ".join(sorted({rule.event for rule in added.rules}))
+        notices.append(f"Standard rules that {rules_file} lacks were added, for: {events}.")
+    if added.superseded:
+        names = "; ".join(rule.name for rule in added.superseded)
+        notices.append(f"{rules_file} holds standard rules that have since been corrected, and were replaced: {names}.")
     return notices
+
+
+def _own_chart_and_rules(chart_file: Path | None, rules_file: Path | None) -> tuple[Chart, list[Rule]]:
+    """What the ledger starts with, before it gains whatever it lacks of the standard chart and rules."""
+    chart = standard_chart()
+    if chart_file:
+        with faults_in(chart_file):
+            chart = read_chart(read_text(chart_file))
+            if faults := faults_in_statements(chart):
+                raise DataError([(None, "line", fault) for fault in faults])
+    # Rules may name an account that is newer than the chart. An older one that it lacks is more likely a slip.
+    newer = [account for account in missing_accounts(chart) if account.key in later_accounts()]
+    named = Chart([*chart, *newer])
+    if rules_file:
+        with faults_in(rules_file):
+            rules = list(read_rules(read_toml(rules_file), named).by_id.values())
+        return chart, rules
+    if chart_file:
+        with faults_in(chart_file):
+            read_rules(rules_document(), named)
+    return chart, []
 
 
 def store_book(writer: ActionWriter, book: Book) -> int:
     """Keep every policy's value, so that a later change to a preset cannot move a stored ledger."""
-    number = writer.add(
-        "book",
+    record = tables.Book(
         action_id=writer.action_id,
         name=book.name,
         preset=book.preset,
         policies=as_json(book.policies._asdict()),
         portfolios=as_json({name: policies._asdict() for name, policies in book.portfolios.items()}),
     )
+    append_records(writer, [record])
     writer.store.forget()
-    return number
+    return record.id
 
 
 def _lay_out(store: Store) -> None:
     marks = [f"PRAGMA application_id = {database.APPLICATION_ID}", f"PRAGMA user_version = {database.FORMAT_VERSION}"]
-    tables = SCHEMA_SQL.read_text(encoding="utf-8")
-    store.db.executescript(";\n".join(["BEGIN", *marks, tables, *GUARDS.values(), "COMMIT"]))
+    schema = SCHEMA_SQL.read_text(encoding="utf-8")
+    store.db.executescript(";\n".join(["BEGIN", *marks, schema, *GUARDS.values(), "COMMIT"]))

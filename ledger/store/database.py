@@ -6,7 +6,7 @@ import os
 import sqlite3
 import sys
 from collections.abc import Iterator
-from contextlib import closing, contextmanager, suppress
+from contextlib import contextmanager, suppress
 from hashlib import file_digest
 from pathlib import Path
 
@@ -61,13 +61,6 @@ def check_format(db: sqlite3.Connection, path: Path) -> int:
     if version < 1:
         raise LedgerError(f"{path} is damaged: it has no format version. Restore it from a backup.")
     return version
-
-
-def copy_to(db: sqlite3.Connection, empty_file: Path) -> None:
-    """Make a consistent copy. Opening the ledger's file in any other way would drop SQLite's locks on it."""
-    with closing(sqlite3.connect(empty_file)) as copy:
-        copy.execute("PRAGMA journal_mode = OFF")
-        db.backup(copy)
 
 
 def writer_note(path: Path) -> Path:

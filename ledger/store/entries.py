@@ -101,7 +101,10 @@ class EntryWriter:
         book, group, day, rule, fx_rate = store.rows(
             "SELECT book_id, group_id, date, rule_id, fx_rate FROM entry WHERE id = ?", entry
         ).fetchone()
-        rows = store.rows("SELECT account, -amount, -original FROM line WHERE entry_id = ? ORDER BY 2 < 0", entry)
+        # What was a credit is now a debit, and debits come first.
+        rows = store.rows(
+            "SELECT account, -amount, -original FROM line WHERE entry_id = ? ORDER BY line.amount > 0, number", entry
+        )
         accounts, amounts, originals = zip(*rows, strict=True)
         lines = list(zip(accounts, amounts, strict=True))
         foreign = None if originals[0] is None else originals

@@ -281,6 +281,16 @@ CREATE TABLE source (
 )
  STRICT;
 
+-- history standard_version
+CREATE TABLE standard_version (
+    id INTEGER NOT NULL,
+    action_id INTEGER NOT NULL,
+    digest TEXT NOT NULL,
+    PRIMARY KEY (id),
+    FOREIGN KEY(action_id) REFERENCES action (id)
+)
+ STRICT;
+
 -- history batch
 CREATE TABLE batch (
     id INTEGER NOT NULL,

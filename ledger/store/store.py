@@ -21,7 +21,7 @@ from postings.configuration import Book, Settings
 from postings.groups import Group
 from postings.money import Currency
 from postings.periods import DAY, Calendar
-from postings.policies import Policies
+from postings.policies import stored_policies
 from postings.rules import Rule, RuleBook
 
 LATEST = 2**62  # as an action: the ledger as it stands
@@ -140,12 +140,14 @@ class Store:
 
     @cached_property
     def rules(self) -> RuleBook:
-        rows = self.rows("SELECT id, event, component, role, conditions, legs FROM rule")
+        retired = {rule for (rule,) in self.rows("SELECT rule_id FROM rule_retirement")}
+        rows = self.rows("SELECT id, event, component, role, conditions, legs FROM rule ORDER BY id")
         with self._damage("rule"):
-            return RuleBook(
+            rules = [
                 Rule(number, event, component, role, json.loads(when), tuple(map(tuple, json.loads(legs))))
                 for number, event, component, role, when, legs in rows
-            )
+            ]
+            return RuleBook(rules, retired)
 
     @cached_property
     def books(self) -> dict[int, Book]:
@@ -155,8 +157,8 @@ class Store:
                 number: Book(
                     name,
                     preset,
-                    Policies(**json.loads(policies)),
-                    {portfolio: Policies(**own) for portfolio, own in json.loads(portfolios).items()},
+                    stored_policies(json.loads(policies), preset),
+                    {portfolio: stored_policies(own, preset) for portfolio, own in json.loads(portfolios).items()},
                 )
                 for number, name, preset, policies, portfolios in rows
             }

@@ -9,8 +9,10 @@ from itertools import count
 from pathlib import Path
 from typing import NamedTuple
 
+from chart_of_accounts.standard import standard_digest
 from ledger.errors import LedgerError
 from ledger.store import database
+from ledger.store.copying import copy_into
 from ledger.store.guards import GUARDS, guards_of
 from ledger.store.layout import CACHES, FORMAT_1_TABLES, TABLES, columns_of, find_gaps
 from ledger.store.rollups import FROM_HISTORY
@@ -38,7 +40,15 @@ class Upgrade(NamedTuple):
             )
         if self.accounts or self.rules:
             said.append(f"It gained {len(self.accounts)} account(s) and {len(self.rules)} posting rule(s).")
-        return " ".join(said)
+        if self.superseded:
+            said.append(f"Corrected rules took the place of {len(self.superseded)}, for entries from now on.")
+        return " ".join(said) or "It already had every standard account and rule."
+
+
+def is_up_to_date(store: Store) -> bool:
+    if store.format < database.FORMAT_VERSION:
+        return False
+    return bool(store.one("SELECT 1 FROM standard_version WHERE digest = ?", standard_digest()))
 
 
 def migrate(store: Store) -> list[str]:
@@ -86,13 +96,22 @@ def name_of_copy(store: Store) -> Path:
 
 
 class SavedCopy:
-    """The ledger as it was before its upgrade. The copy has no name of its own until `keep`."""
+    """The ledger as it was before its upgrade. The copy has no name of its own until it is `kept`."""
 
     def __init__(self, partial: Path, path: Path) -> None:
         self._partial, self.path = partial, path
 
-    def keep(self) -> None:
+    @contextmanager
+    def kept(self) -> Iterator[None]:
+        """Goes round the commit, so that an upgraded ledger always has its copy."""
         database.publish(self._partial, self.path, replace=False)
+        try:
+            yield
+        except sqlite3.OperationalError as error:
+            # Only these leave no doubt that the commit failed.
+            if database.is_busy(error) or getattr(error, "sqlite_errorname", "") == "SQLITE_FULL":
+                self.path.unlink()
+            raise
 
 
 @contextmanager
@@ -105,9 +124,10 @@ def saving_copy(store: Store, path: Path) -> Iterator[SavedCopy]:
         with suppress(OSError):  # some network drives have no modes
             shutil.copymode(store.path, partial)
         # SQLite will not copy through a connection that holds the write lock.
-        with closing(database.connect(store.path, read_only=True)) as original:
+        original = Store(store.path, read_only=True)
+        with closing(original.db):
             try:
-                database.copy_to(original, partial)
+                copy_into(original, partial)
             except sqlite3.OperationalError as error:
                 raise LedgerError(
                     f"{store.path} is upgraded only after a copy is saved beside it, and {path.name} could not be"

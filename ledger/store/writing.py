@@ -7,7 +7,7 @@ import getpass
 import os
 import sqlite3
 from collections.abc import Iterator, Mapping
-from contextlib import ExitStack, contextmanager, suppress
+from contextlib import ExitStack, contextmanager, nullcontext, suppress
 from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any
@@ -17,7 +17,7 @@ from ledger.store import database
 from ledger.store.appending import ActionWriter, as_json
 from ledger.store.guards import GUARDS, LIFTED
 from ledger.store.store import Store
-from ledger.store.upgrading import SavedCopy, Upgrade, migrate, name_of_copy, saving_copy
+from ledger.store.upgrading import SavedCopy, Upgrade, is_up_to_date, migrate, name_of_copy, saving_copy
 
 __all__ = ["ActionWriter", "Writer", "as_json", "login_name", "writing"]
 
@@ -83,18 +83,32 @@ class Transaction:
                 store.forget()
 
     def upgrade(self) -> Upgrade | None:
-        """Give the ledger whatever it lacks, in a chained action."""
-        store, earlier_format = self.store, self.store.format
-        if earlier_format == database.FORMAT_VERSION:
+        """Give the ledger whatever it lacks of today's format, chart and rules, in a chained action."""
+        store, from_format = self.store, self.store.format
+        if is_up_to_date(store):
             return None
-        copy = name_of_copy(store)
-        if not self.dry_run:
-            self._copy = self._cleanup.enter_context(saving_copy(store, copy))
-        layout = migrate(store)
-        detail = {"from_format": earlier_format, "to_format": database.FORMAT_VERSION, "copy": copy.name}
+        copy, layout, detail = None, [], {}
+        if from_format < database.FORMAT_VERSION:
+            copy = name_of_copy(store)
+            if not self.dry_run:
+                self._copy = self._cleanup.enter_context(saving_copy(store, copy))
+            layout = migrate(store)
+            detail = {"from_format": from_format, "to_format": database.FORMAT_VERSION, "copy": copy.name}
+        # Imported here because it brings SQLModel, which an ordinary write does without.
+        from ledger.store.own_chart import append_what_is_missing
+
         writer = self.start_action("upgrade", detail)
+        added = append_what_is_missing(writer)
         store.last_action = writer.action_id
-        self._upgraded = Upgrade(earlier_format, database.FORMAT_VERSION, copy, layout, [], [], [])
+        self._upgraded = Upgrade(
+            from_format,
+            database.FORMAT_VERSION,
+            copy,
+            layout,
+            accounts=[f"{account.code} {account.name}" for account in added.accounts],
+            rules=[rule.name for rule in added.rules],
+            superseded=[rule.name for rule in added.superseded],
+        )
         return self._upgraded
 
     def start_action(self, kind: str, detail: Mapping[str, Any]) -> ActionWriter:
@@ -110,10 +124,9 @@ class Transaction:
         store = self.store
         for guard in LIFTED:
             store.db.execute(GUARDS[guard])
-        if self._copy:
-            self._copy.keep()
         self._drop_note()
-        store.patiently(store.db.commit, "a reader")
+        with self._copy.kept() if self._copy else nullcontext():
+            store.patiently(store.db.commit, "a reader")
         if self._upgraded and self.kind != "upgrade":
             store.say(f"{store.path} was upgraded. {self._upgraded.summary}")
 

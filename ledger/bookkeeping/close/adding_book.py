@@ -10,9 +10,10 @@ from ledger.bookkeeping.close.inputs import market_at
 from ledger.bookkeeping.executors.base import Executor
 from ledger.errors import LedgerError
 from ledger.outcomes import CloseResult
-from ledger.store.creating import faults_in, store_book
+from ledger.store.creating import store_book
 from ledger.store.queries.closes import has_events_of_other_books
 from ledger.store.queries.posting import posting_actions
+from ledger.store.settings_files import faults_in
 from ledger.store.store import Store
 from ledger.store.writing import writing
 from postings.configuration import read_book

@@ -33,7 +33,7 @@ class Record(SQLModel):
 
 
 class Numbered(Record):
-    id: int = Field(primary_key=True)
+    id: int = Field(default=0, primary_key=True)  # 0 until the row is appended
 
 
 class Imported(Numbered):

@@ -46,3 +46,11 @@ class Book(Numbered, table=True):
     preset: str = words()
     policies: str = words()
     portfolios: str = words()
+
+
+class StandardVersion(Numbered, table=True):
+    """A state of the standard chart and rules, all of which the ledger has. It spares each write from comparing."""
+
+    __tablename__ = "standard_version"
+    action_id: int = refers("action")
+    digest: str = words()
