@@ -5,6 +5,7 @@ from __future__ import annotations
 import os
 import sqlite3
 import sys
+import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from hashlib import file_digest
@@ -28,6 +29,9 @@ def connect(path: Path, read_only: bool = False) -> Connection:
             f"This Python has SQLite {sqlite3.sqlite_version}, and the ledger needs 3.37 or later. Install subledger"
             " with a Python that brings its own SQLite, such as one from `uv python install` or from conda."
         )
+    if sys.version_info[:2] == (3, 12):
+        # Its early releases mistake ?1 for a named placeholder (CPython's gh-117995), and warn of every such query.
+        warnings.filterwarnings("ignore", r"binding \d+ \('\?\d+'\) is a named parameter", DeprecationWarning)
     # SQLite reads file://server as an authority, so a network path takes two more slashes.
     uri = path.resolve().as_uri()
     uri = uri if uri.startswith("file:///") else uri.replace("file://", "file:////", 1)

@@ -20,7 +20,7 @@ def test_accreted_premium_is_earned_and_its_workings_show_the_growth(book, expec
     (event,) = books.trace("interest", period="2021")["event"]
     workings = books.explain(event)
     assert "1,100.00" in "\n".join(workings.formula)
-    assert workings.tables
+    assert "Accreted to the period's end" in str(workings)
 
 
 def test_an_added_book_measures_closed_periods_by_its_own_preset(book, lines):
