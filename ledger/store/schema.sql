@@ -104,6 +104,16 @@ CREATE INDEX event_reserves ON event (group_name, claim) WHERE type = 'reserve_s
 -- index event_reversed_once
 CREATE UNIQUE INDEX event_reversed_once ON event (reverses) WHERE reverses IS NOT NULL;
 
+-- unchained file_content
+CREATE TABLE file_content (
+    id INTEGER NOT NULL,
+    sha256 TEXT NOT NULL,
+    content BLOB NOT NULL,
+    PRIMARY KEY (id),
+    UNIQUE (sha256)
+)
+ STRICT;
+
 -- rollup group_total
 CREATE TABLE group_total (
     book_id INTEGER NOT NULL,
@@ -207,6 +217,16 @@ CREATE TABLE book (
 )
  STRICT;
 
+-- history close_request
+CREATE TABLE close_request (
+    id INTEGER NOT NULL,
+    action_id INTEGER NOT NULL,
+    preview TEXT NOT NULL,
+    PRIMARY KEY (id),
+    FOREIGN KEY(action_id) REFERENCES action (id)
+)
+ STRICT;
+
 -- history entry
 CREATE TABLE entry (
     id INTEGER NOT NULL,
@@ -231,6 +251,18 @@ CREATE INDEX entry_by_event ON entry (event_id);
 
 -- index entry_reversed_once
 CREATE UNIQUE INDEX entry_reversed_once ON entry (reverses) WHERE reverses IS NOT NULL;
+
+-- history kept_file
+CREATE TABLE kept_file (
+    id INTEGER NOT NULL,
+    action_id INTEGER NOT NULL,
+    name TEXT NOT NULL,
+    sha256 TEXT NOT NULL,
+    size INTEGER NOT NULL,
+    PRIMARY KEY (id),
+    FOREIGN KEY(action_id) REFERENCES action (id)
+)
+ STRICT;
 
 -- history manual_journal
 CREATE TABLE manual_journal (
@@ -291,6 +323,18 @@ CREATE TABLE standard_version (
 )
  STRICT;
 
+-- history user_grant
+CREATE TABLE user_grant (
+    id INTEGER NOT NULL,
+    action_id INTEGER NOT NULL,
+    name TEXT NOT NULL,
+    role TEXT NOT NULL,
+    credential TEXT NOT NULL,
+    PRIMARY KEY (id),
+    FOREIGN KEY(action_id) REFERENCES action (id)
+)
+ STRICT;
+
 -- history batch
 CREATE TABLE batch (
     id INTEGER NOT NULL,
@@ -305,6 +349,18 @@ CREATE TABLE batch (
     PRIMARY KEY (id),
     FOREIGN KEY(action_id) REFERENCES action (id),
     FOREIGN KEY(book_id) REFERENCES book (id)
+)
+ STRICT;
+
+-- history close_decision
+CREATE TABLE close_decision (
+    id INTEGER NOT NULL,
+    action_id INTEGER NOT NULL,
+    request_id INTEGER NOT NULL,
+    PRIMARY KEY (id),
+    FOREIGN KEY(action_id) REFERENCES action (id),
+    UNIQUE (request_id),
+    FOREIGN KEY(request_id) REFERENCES close_request (id)
 )
  STRICT;
 

@@ -6,7 +6,7 @@ import json
 import sqlite3
 import time
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import AbstractContextManager, contextmanager, suppress
 from datetime import date
 from functools import cached_property
 from pathlib import Path
@@ -37,6 +37,13 @@ class Close(NamedTuple):
     end: date
 
 
+class ActionWrapper(NamedTuple):
+    """See `writing.around_actions`."""
+
+    around: Callable[[Any], AbstractContextManager[None]]
+    detail: dict[str, Any]  # for the log
+
+
 def _silent(_: str) -> None:
     """Where progress and waiting messages go when nobody asked for them."""
 
@@ -50,6 +57,7 @@ class Store:
         self.say: Callable[[str], None] = _silent
         self.progress: Callable[[str], None] = _silent
         self.signed_in: str | None = None  # an authenticated name, which is recorded in place of any that is typed
+        self.wrappers: list[ActionWrapper] = []
         self.format = database.FORMAT_VERSION
         self.last_action = 0
         self._configured = False

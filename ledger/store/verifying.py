@@ -16,6 +16,7 @@ from ledger.store.guards import guards_of
 from ledger.store.layout import CACHES, FORMAT_1_TABLES, HISTORY, TABLES, columns_of
 from ledger.store.proving_entries import first_misposted
 from ledger.store.queries import entry_id
+from ledger.store.queries.kept_files import altered_files
 from ledger.store.rollups import FROM_HISTORY
 from ledger.store.store import Store
 
@@ -212,6 +213,7 @@ def _other_faults(store: Store) -> Generator[str, None, None]:
         yield f"{_name(store, 'entry', entry)} does not have the lines that its event and rule give."
     store.progress("Checking the totals")
     yield from _wrong_totals(store)
+    yield from altered_files(store)
     triggers = dict(store.rows("SELECT name, sql FROM sqlite_master WHERE type = 'trigger'"))
     guards = guards_of(TABLES if store.format == database.FORMAT_VERSION else FORMAT_1_TABLES)
     for name in sorted(guards.keys() | triggers.keys(), key=str):

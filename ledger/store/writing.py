@@ -6,8 +6,8 @@ import gc
 import getpass
 import os
 import sqlite3
-from collections.abc import Iterator, Mapping
-from contextlib import ExitStack, contextmanager, nullcontext, suppress
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import AbstractContextManager, ExitStack, contextmanager, nullcontext, suppress
 from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any
@@ -16,16 +16,16 @@ from ledger.errors import LedgerError
 from ledger.store import database
 from ledger.store.appending import ActionWriter, as_json
 from ledger.store.guards import GUARDS, LIFTED
-from ledger.store.store import Store
+from ledger.store.store import ActionWrapper, Store
 from ledger.store.upgrading import SavedCopy, Upgrade, is_up_to_date, migrate, name_of_copy, saving_copy
 
-__all__ = ["ActionWriter", "Writer", "as_json", "login_name", "writing"]
+__all__ = ["ActionWriter", "Writer", "around_actions", "as_json", "login_name", "writing"]
 
 Writer = ActionWriter  # its former name, until intake has the new one
 
 
 def login_name() -> str:
-    """Who the ledger records when no name is given. Names are recorded, not authenticated."""
+    """Who the ledger records when nobody is signed in and no name is given."""
     with suppress(OSError, KeyError, ImportError):
         return os.environ.get("SUBLEDGER_USER", "").strip() or getpass.getuser()
     return "unknown"
@@ -41,10 +41,27 @@ def writing(
     """
     with Transaction(store, kind, by, dry_run).open() as transaction:
         transaction.upgrade()
+        for wrapper in store.wrappers:
+            detail.update(wrapper.detail)
         writer = transaction.start_action(kind, detail)
-        yield writer
+        with ExitStack() as wrapped:
+            for wrapper in store.wrappers:
+                wrapped.enter_context(wrapper.around(writer))
+            yield writer
         if writer.keep:
             transaction.commit()
+
+
+@contextmanager
+def around_actions(
+    store: Store, around: Callable[[ActionWriter], AbstractContextManager[None]], **detail: Any
+) -> Iterator[None]:
+    """Run `around` inside each action of this block, under its lock: to check it, or add rows that are kept with it."""
+    store.wrappers.append(ActionWrapper(around, detail))
+    try:
+        yield
+    finally:
+        store.wrappers.pop()
 
 
 class Transaction:

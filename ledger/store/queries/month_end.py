@@ -1,0 +1,98 @@
+"""What has been done toward a month end, and what one action posted."""
+
+from __future__ import annotations
+
+import json
+from datetime import date
+from typing import Any, NamedTuple
+
+from ledger.store.store import Store
+
+
+class Done(NamedTuple):
+    """An action."""
+
+    action: int
+    kind: str
+    by: str
+    at: str
+    authenticated: bool
+    detail: dict[str, Any]
+
+
+class Arrival(NamedTuple):
+    """One table of an imported file."""
+
+    action: int
+    name: str
+    sha256: str
+    kind: str
+    by: str
+    at: str
+    reversed_in: int | None
+
+
+class Posted(NamedTuple):
+    book: int
+    month: str
+    group: int
+    account: str
+    rule: int
+    debit: int
+    credit: int
+
+
+class HeldJournal(NamedTuple):
+    number: int
+    action: int
+    day: str
+    book: str
+    reason: str
+    by: str
+    decision: str | None  # approve or reject
+    decided_by: str | None
+
+
+def actions_after(store: Store, action: int) -> list[Done]:
+    rows = store.rows("SELECT id, kind, actor, at, authenticated, detail FROM action WHERE id > ? ORDER BY id", action)
+    return [
+        Done(number, kind, by, at, bool(signed), json.loads(detail)) for number, kind, by, at, signed, detail in rows
+    ]
+
+
+def arrivals(store: Store) -> list[Arrival]:
+    """Oldest first."""
+    rows = store.rows(
+        "SELECT a.id, name, sha256, s.kind, actor, at, (SELECT action_id FROM withdrawal WHERE source_id = s.id)"
+        " FROM source s JOIN action a ON a.id = s.action_id ORDER BY s.id"
+    )
+    return [Arrival(*row) for row in rows]
+
+
+def posted_by(store: Store, action: int) -> list[Posted]:
+    """In a fixed order. Only the months that it touched are read."""
+    months = store.rows("SELECT DISTINCT book_id, month FROM portfolio_total WHERE action_id = ? ORDER BY 1, 2", action)
+    wanted = (
+        "SELECT book_id, month, group_id, account, rule_id, debit, credit FROM group_total"
+        " WHERE book_id = ? AND month = ? AND action_id = ? ORDER BY group_id, account, rule_id"
+    )
+    return [Posted(*row) for book, month in months.fetchall() for row in store.rows(wanted, book, month, action)]
+
+
+def held_journals(store: Store) -> list[HeldJournal]:
+    """Every manual journal, oldest first, with what became of it."""
+    decisions = {
+        done.detail.get("journal"): done for done in actions_after(store, 0) if done.kind in ("approve", "reject")
+    }
+    journals = []
+    wanted = "SELECT m.id, a.id, date, book, reason, actor FROM manual_journal m JOIN action a ON a.id = m.action_id"
+    for number, action, day, book, reason, by in store.rows(f"{wanted} ORDER BY m.id"):
+        decided = decisions.get(number)
+        decision, decided_by = (decided.kind, decided.by) if decided else (None, None)
+        journals.append(HeldJournal(number, action, day, book, reason, by, decision, decided_by))
+    return journals
+
+
+def first_entry_day(store: Store) -> date | None:
+    days = [store.one("SELECT min(date) FROM entry WHERE book_id = ?", book) for book in store.books]
+    return min((date.fromisoformat(day) for day in days if day), default=None)
