@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass, field
 
 from ledger.output.table import Table
-from ledger.reports.journal import entry_lines
+from ledger.store.journal_table import entry_lines
 from ledger.store.store import Store
 
 PREVIEW_ENTRIES = 10_000

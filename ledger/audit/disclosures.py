@@ -14,17 +14,6 @@ from ledger.reports.scope import Filters, Scope, resolve
 from ledger.store.database import new_file
 from ledger.store.store import Store
 
-SHEETS = {
-    "balance-sheet": "78 Balance sheet",
-    "coverage-and-claims": "100 Coverage, claims",
-    "measurement-components": "101 Components",
-    "revenue": "106 Revenue",
-    "new-business": "107 New business",
-    "margin-release": "109 Margin release",
-    "claims-development": "130 Development",
-    "claims-paid": "130 Claims paid",
-}
-
 
 def write_disclosures(store: Store, path: Path, filters: Filters) -> None:
     """With no book named, a ledger's only IFRS 17 book is meant."""
@@ -39,7 +28,7 @@ def write_disclosures(store: Store, path: Path, filters: Filters) -> None:
 
 
 def sheet_name(report: str) -> str:
-    return SHEETS[report.removesuffix("-held")] + " held" * report.endswith("-held")
+    return catalogue.BY_NAME[report].sheet
 
 
 def disclosure_sheets(balances: Balances, scope: Scope) -> list[tuple[str, Table]]:

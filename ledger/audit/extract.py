@@ -11,6 +11,7 @@ from typing import Any
 from ledger.audit import check_pack
 from ledger.output.delimited import FORMULA_STARTS, inert
 from ledger.reports.formula_text import formula_text
+from ledger.store.queries.explanations import event_numbered
 from ledger.store.store import Store
 
 BATCH = 5_000
@@ -49,7 +50,7 @@ def write_tables(store: Store, folder: Path, scope: dict[str, Any]) -> None:
 
 
 def _formula(store: Store, event: int) -> str:
-    return "\n".join(formula_text(store, store.records("SELECT * FROM event WHERE id = ?", event).fetchone()))
+    return "\n".join(formula_text(store, event_numbered(store, event)))
 
 
 def _inert(rows: list[Any], words: Sequence[int]) -> Any:

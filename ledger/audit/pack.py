@@ -17,8 +17,9 @@ from ledger.output.workbook import write_workbook
 from ledger.reports import catalogue
 from ledger.reports.accounts import trial_balance_table
 from ledger.reports.balances import Balances
-from ledger.reports.scope import Filters, Scope, extent, resolve
+from ledger.reports.scope import Filters, Scope, full_extent, resolve
 from ledger.store import chain
+from ledger.store.queries.log import action_that_added
 from ledger.store.store import Store
 from ledger.store.verifying import Link, verify_file
 
@@ -30,7 +31,7 @@ MAX_CHECKED_LINES = 80_000
 def write_pack(store: Store, folder: Path, filters: Filters, check: bool) -> list[Path]:
     """Write the pack of one book or of all. `check` also proves the Beancount file and runs the pack's own script."""
     scopes = _scopes(store, filters)
-    ends = [dates[1] for scope in scopes if (dates := extent(store, scope.to_date()))]
+    ends = [dates[1] for scope in scopes if (dates := full_extent(store, scope.to_date()))]
     first = scopes[0]
     if not (end := first.end or max([*ends, *filter(None, [first.start])], default=None)):
         raise LedgerError("The ledger has no entries yet, so there is nothing to audit.")
@@ -63,7 +64,7 @@ def _scopes(store: Store, filters: Filters) -> list[Scope]:
         )
     names = [filters["book"]] if filters.get("book") else [book.name for book in store.books.values()]
     scopes = [resolve(store, filters | {"book": name}) for name in names]
-    known = [s for s in scopes if store.one("SELECT action_id FROM book WHERE id = ?", s.book) <= s.as_at]
+    known = [s for s in scopes if action_that_added(store, s.book) <= s.as_at]
     if not known:
         raise LedgerError(f"The book {names[0]} was added after action {scopes[0].as_at}.")
     return known

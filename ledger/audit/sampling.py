@@ -9,9 +9,9 @@ from hashlib import sha256
 from ledger.errors import LedgerError
 from ledger.output.table import Cell, Table
 from ledger.reports.accounts import accounts_named
-from ledger.reports.balances import Term, lines_of
-from ledger.reports.journal import source_sql
+from ledger.reports.balances import Term
 from ledger.reports.scope import Scope, describe
+from ledger.store.queries.sampling import evidence_for, members, population
 from ledger.store.store import Store
 
 COLUMNS = ("event", "date", "type", "amount", "hits", "source", "file", "row", "sha256", "group", "memo", "interval")
@@ -25,11 +25,8 @@ def sample(store: Store, scope: Scope, account: str, size: int, seed: int) -> Ta
     if type(seed) is not int or seed < 0:
         raise LedgerError(f"A seed is a whole number, 0 or more, not {seed!r}.")
     accounts, name = accounts_named(store, account, scope)
-    sql, values = Term(scope, accounts).on_lines(store)
-    population = f"""SELECT n.event_id, min(n.date) AS day, sum(l.amount) AS net, min(n.id) AS first
-        FROM {lines_of(scope)} WHERE {sql} GROUP BY n.event_id HAVING net"""
-    sums = f"SELECT count(*), sum(max(net, 0)), sum(max(-net, 0)) FROM ({population})"
-    count, debits, credits = store.rows(sums, *values).fetchone()
+    term = Term(scope, accounts)
+    count, debits, credits = population(store, term)
     rows: list[tuple[Cell, ...]] = []
     subtitle = f"{describe(store, scope)}; debits positive"
     table = Table(f"Sample of {name}", COLUMNS, rows, subtitle, hidden=("file", "row", "sha256", "interval"))
@@ -39,14 +36,12 @@ def sample(store: Store, scope: Scope, account: str, size: int, seed: int) -> Ta
     currency, units = store.settings.currency, debits + credits
     start = int.from_bytes(sha256(str(seed).encode()).digest(), "big") % units
     interval = (Decimal(units) / size).scaleb(-currency.digits).quantize(Decimal(1).scaleb(-currency.digits - 2))
-    about = f"""SELECT e.ref, e.type, {source_sql()}, s.name, e.row, s.sha256, e.group_name, e.memo
-        FROM event e LEFT JOIN source s ON s.id = e.source_id WHERE e.id = ?"""
     passed = taken = chosen = 0
-    for event, day, amount, _ in store.rows(f"{population} ORDER BY day, first", *values):
+    for event, day, amount in members(store, term):
         # Point k falls on the unit (start + k * units) // size. This counts the points up to the event's last unit.
         passed += abs(amount)
         if hits := -((start - passed * size) // units) - taken:
-            ref, kind, *rest = store.rows(about, event).fetchone()
+            ref, kind, *rest = evidence_for(store, event)
             rows.append((ref, date.fromisoformat(day), kind, currency.decimal(amount), hits, *rest, interval))
             taken, chosen = taken + hits, chosen + abs(amount)
     show, net = currency.show, "movement in the period" if scope.start else "balance"

@@ -78,7 +78,9 @@ narrowing = together(
     click.option("--portfolio", help="Only this portfolio."),
     dates,
     click.option(
-        "--as-at", metavar="ACTION", help="As the ledger stood after an action in the log, or a period's close."
+        "--as-at",
+        metavar="ACTION",
+        help="As a period's close left the ledger (2025, 2025-03), or an action in the log did (12, action:2025).",
     ),
     pairs_option(
         "--where",

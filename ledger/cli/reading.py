@@ -9,8 +9,9 @@ import click
 
 from ledger.cli import options
 from ledger.cli.opening import viewing
-from ledger.cli.printing import format_of, show, write_lines, write_text
+from ledger.cli.printing import format_of, on_screen, show, write_lines, write_text
 from ledger.reports.catalogue import REPORTS
+from ledger.reports.explanation import LISTED
 from ledger.reports.scope import Filters
 from ledger.service import reporting
 
@@ -92,7 +93,7 @@ def explain(db: Path, id: str, book: str | None, form: str | None, output: Path 
     """Show an event's or entry's source row or workings, its rule and its lines."""
     kind = format_of(form, output)
     with viewing(db, output) as store:
-        found = reporting.explain(store, id, book=book)
+        found = reporting.explain(store, id, book=book, most=LISTED if on_screen(form, output) else None)
         if kind == "table":
             write_lines(output, found.lines())
         elif kind == "json":
@@ -126,10 +127,10 @@ def compare(
 @options.output
 def accounts(db: Path | None, rules: bool, form: str | None, output: Path | None) -> None:
     """List a ledger's chart of accounts. With no ledger, the standard chart: save it as CSV to make your own."""
-    from postings.rules import STANDARD_RULES
+    from chart_of_accounts.standard import rules_text
 
     if rules:
-        write_text(output, lambda stream: stream.write(STANDARD_RULES.read_text(encoding="utf-8")))
+        write_text(output, lambda stream: stream.write(rules_text()))
     elif db:
         with viewing(db, output) as store:
             show(reporting.accounts(store), form, output)

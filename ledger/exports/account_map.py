@@ -11,7 +11,7 @@ from ledger.errors import InputError, Problem, Problems
 from ledger.store.store import Store
 
 if TYPE_CHECKING:
-    from ledger.intake.tables import Table
+    from ledger.intake.tables import InputTable
 
 
 class GLAccount(NamedTuple):
@@ -34,7 +34,7 @@ def own_accounts(chart: Chart) -> AccountMap:
     return AccountMap("", {a.code: GLAccount(a.code, a.name, a.name.replace(":", " -")) for a in chart})
 
 
-def read_map(store: Store, table: Table, problems: Problems) -> AccountMap:
+def read_map(store: Store, table: InputTable, problems: Problems) -> AccountMap:
     chart, codes, names = store.chart, dict[str, str](), dict[str, str]()
     for chunk in table.chunks(lambda _: store.settings.currency):
         columns = (chunk.columns.get(name, [None] * len(chunk.rows)) for name in ("account", "gl_code", "gl_name"))

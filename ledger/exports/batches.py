@@ -14,10 +14,10 @@ from ledger.exports.account_map import AccountMap, GLAccount
 from ledger.exports.journals import Plan, journals
 from ledger.exports.selection import Day, Selection
 from ledger.output.table import Cell, Table
-from ledger.reports.journal import source_sql
 from ledger.reports.scope import Scope
 from ledger.store.database import digest
 from ledger.store.queries import entry_id
+from ledger.store.queries.selecting import SOURCE
 from ledger.store.store import Store
 from ledger.store.writing import ActionWriter, as_json
 
@@ -127,7 +127,7 @@ def _behind(store: Store, plan: Plan, number: int) -> Table:
     if not journal or not line:
         raise LedgerError(f"Batch {plan.batch} has no line {number}. `subledger batches` lists a batch's lines.")
     money, currency = store.settings.currency.decimal, store.settings.currency.code
-    columns = f"n.id, e.ref, n.date, e.type, l.amount, {source_sql()}, e.group_name, e.memo"
+    columns = f"n.id, e.ref, n.date, e.type, l.amount, {SOURCE}, e.group_name, e.memo"
     if plan.summary:
         period = store.settings.calendar.containing(journal.date)
         selection, rest = plan.selection.between(period.start, period.end), "AND l.account = ? ORDER BY n.id"

@@ -15,11 +15,11 @@ from pathlib import Path
 from chart_of_accounts.chart import Chart
 from ledger.exports.account_names import kept_apart, root_of
 from ledger.exports.results import ExportResult
-from ledger.reports.balances import Balances, lines_of
-from ledger.reports.journal import source_sql
-from ledger.reports.scope import Scope, describe, extent
+from ledger.reports.balances import Balances
+from ledger.reports.scope import Scope, describe, full_extent
 from ledger.store.database import new_file
 from ledger.store.queries import entry_id
+from ledger.store.queries.selecting import SOURCE, entries_in, line_tables
 from ledger.store.store import Store
 from postings.events import FIRST_YEAR
 from postings.periods import DAY, Period
@@ -27,7 +27,7 @@ from postings.periods import DAY, Period
 ESCAPES = str.maketrans({"\\": "\\\\", '"': '\\"', "\n": "\\n", "\r": "\\r"})
 NOT_IN_LINKS = re.compile(r"[^A-Za-z0-9_/.-]+")
 LINES = f"""n.id, l.account, l.amount, l.original, n.date, n.group_id, n.fx_rate, n.reverses, e.ref, e.type, e.date,
-    e.policy, e.claim, e.memo, {source_sql()}, (SELECT ref FROM event WHERE id = e.reverses)"""
+    e.policy, e.claim, e.memo, {SOURCE}, (SELECT ref FROM event WHERE id = e.reverses)"""
 
 
 def export_beancount(store: Store, scope: Scope, path: Path, check: bool = True) -> ExportResult:
@@ -88,7 +88,7 @@ class _Journal:
 
     def text(self) -> Iterator[str]:
         store, scope = self.store, self.scope
-        dates = extent(store, scope)
+        dates = full_extent(store, scope)
         eve = (dates[0] if dates else scope.start or date(FIRST_YEAR, 1, 1)) - DAY
         used = sorted(self.net(scope.to_date()))
         yield from self._heading(eve, used)
@@ -130,8 +130,8 @@ class _Journal:
 
     def _transactions(self, scope: Scope) -> Iterator[str]:
         store = self.store
-        sql, values = scope.on_entries(store)
-        rows = store.rows(f"SELECT {LINES} FROM {lines_of(scope, True)} WHERE {sql} ORDER BY n.date, n.id", *values)
+        sql, values = entries_in(store, scope)
+        rows = store.rows(f"SELECT {LINES} FROM {line_tables(scope, True)} WHERE {sql} ORDER BY n.date, n.id", *values)
         for entry, found in groupby(rows, itemgetter(0)):
             lines = list(found)
             day, number, rate, reverses, ref, kind, own_day, policy, claim, memo, source, undone = lines[0][4:]

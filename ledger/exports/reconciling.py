@@ -11,7 +11,7 @@ from ledger.errors import Problems
 from ledger.exports import hledger
 from ledger.exports.account_map import AccountMap
 from ledger.exports.selection import select
-from ledger.intake import tables
+from ledger.intake.tables import InputTable
 from ledger.output.table import Cell, Table
 from ledger.reports.balances import Balances
 from ledger.reports.scope import Scope, describe
@@ -31,7 +31,7 @@ class Comparison(NamedTuple):
 
 
 def compare(
-    store: Store, scope: Scope, table: tables.Table, problems: Problems, mapping: AccountMap, profit_from: date | None
+    store: Store, scope: Scope, table: InputTable, problems: Problems, mapping: AccountMap, profit_from: date | None
 ) -> Comparison:
     """Balances at the end of the scope, debits positive, by the general ledger's accounts."""
     scope, money = scope.to_date(), store.settings.currency.decimal
@@ -88,7 +88,7 @@ def compare(
 
 
 def _read_balances(
-    store: Store, table: tables.Table, problems: Problems, mapping: AccountMap
+    store: Store, table: InputTable, problems: Problems, mapping: AccountMap
 ) -> tuple[Counter[str], list[str]]:
     """Their balances on the accounts that ours go to. An account on several rows is added up."""
     known = _spellings(store, mapping)

@@ -9,8 +9,8 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
-from ledger.reports.balances import lines_of
 from ledger.reports.scope import Scope
+from ledger.store.queries.selecting import entries_in, line_tables
 from ledger.store.store import Store
 
 UNEXPORTED = "n.id > coalesce((SELECT max(last_entry) FROM batch_range WHERE book_id = n.book_id AND date = n.date), 0)"
@@ -34,10 +34,10 @@ class Selection(NamedTuple):
 
         Each page is read whole, because a cursor left open by a refusal would keep the ledger locked.
         """
-        sql, values = self.scope.on_entries(store)
+        sql, values = entries_in(store, self.scope)
         # The plus keeps SQLite from searching the scope's whole range of dates for each page.
         sql = sql.replace("n.date", "+n.date")
-        wanted = f"SELECT {columns} FROM {lines_of(self.scope, events)} WHERE n.date = ? AND n.id BETWEEN ? AND ?"
+        wanted = f"SELECT {columns} FROM {line_tables(self.scope, events)} WHERE n.date = ? AND n.id BETWEEN ? AND ?"
         for day, first, last in self.days:
             while first <= last:
                 end = store.one(PAGE_END, self.scope.book, day, first, last, PAGE - 1) or last
@@ -59,7 +59,7 @@ class Selection(NamedTuple):
 
 def select(store: Store, scope: Scope, unexported: bool = True) -> tuple[Selection, int]:
     """The entries in a scope, and how many they are."""
-    sql, values = scope.on_entries(store)
+    sql, values = entries_in(store, scope)
     events = "CROSS JOIN event e ON e.id = n.event_id" if scope.where else ""
     rows = store.rows(
         f"SELECT n.date, min(n.id), max(n.id), count(*) FROM entry n INDEXED BY entry_by_date {events}"

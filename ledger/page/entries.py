@@ -11,8 +11,10 @@ from typing import Any
 from ledger.page.lines import Lines
 from ledger.page.page_request import PAGE_SIZE
 from ledger.reports.balances import Balances, Term
-from ledger.reports.journal import SEARCHED, read_search
+from ledger.reports.journal import read_search
 from ledger.reports.scope import Scope
+from ledger.store.queries.lines import SEARCHED
+from ledger.store.queries.selecting import entries_in
 from ledger.store.store import Store
 
 
@@ -36,7 +38,7 @@ def matching(store: Store, scope: Scope, text: str, most: int) -> list[int]:
 
     No index finds part of a memo, so events and lines are each read once, straight through, until there are enough.
     """
-    within, values = scope._replace(as_at=min(scope.as_at, store.last_action)).on_entries(store)
+    within, values = entries_in(store, scope._replace(as_at=min(scope.as_at, store.last_action)))
     pattern, numbered, amount = read_search(store, text)
     escape = " ESCAPE '\\'" * ("\\" in pattern)
     tests = " OR ".join(f"(e.{column} NOTNULL AND e.{column} LIKE ?{escape})" for column in SEARCHED)

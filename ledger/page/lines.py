@@ -9,10 +9,12 @@ from datetime import date
 from itertools import islice
 from typing import Any, NamedTuple
 
-from ledger.reports.balances import Balances, Term, lines_of
-from ledger.reports.journal import JOURNAL, LINE, journal_row, source_sql
+from ledger.reports.balances import Balances, Term
 from ledger.reports.scope import Scope
 from ledger.reports.table import Cell
+from ledger.store.journal_table import JOURNAL, journal_row
+from ledger.store.queries.lines import JOURNAL_LINE, WITH_EVENTS, JournalLine
+from ledger.store.queries.selecting import SOURCE, line_tables, lines_in
 from ledger.store.store import Store
 from postings.periods import month_end
 
@@ -83,7 +85,7 @@ class Lines:
 
     def _summary(self, term: Term) -> Iterator[tuple[str, str, int, int, int]]:
         """Month, account, rule, the number of lines, and their sum."""
-        if term.condition:
+        if term.needs_events:
             yield from self._counted(term)
             return
         for part, totals in self.balances.by_month(term.scope):
@@ -107,14 +109,14 @@ class Lines:
         return self.store.rows(f"SELECT {wanted} FROM {source} GROUP BY 1, 2, 3", *values)
 
     def _source(self, term: Term) -> tuple[str, list[Any]]:
-        sql, values = term.on_lines(self.store)
+        sql, values = lines_in(self.store, term)
         if group := term.scope.group:
             if group not in self._few:
                 beyond = f"SELECT 1 FROM event WHERE group_name = ? LIMIT 1 OFFSET {FEW_EVENTS}"
                 self._few[group] = not self.store.one(beyond, group)
             if self._few[group]:
                 return f"{BY_EVENT} WHERE e.group_name = ? AND {sql}", [group, *values]
-        return f"{lines_of(term.scope, bool(term.condition))} WHERE {sql}", values
+        return f"{line_tables(term.scope, term.needs_events)} WHERE {sql}", values
 
 
 def _within(scope: Scope, month: str) -> Scope:
@@ -126,10 +128,9 @@ def _within(scope: Scope, month: str) -> Scope:
 def particulars(store: Store, line: Line, columns: Sequence[str]) -> list[Cell]:
     """Some of the journal's columns for a line, or its `source`."""
     *found, source = store.rows(
-        f"SELECT {LINE}, {source_sql()} FROM entry n JOIN line l ON l.entry_id = n.id JOIN event e ON e.id = n.event_id"
-        " WHERE n.id = ? AND l.number = ?",
+        f"SELECT {JOURNAL_LINE}, {SOURCE} FROM {WITH_EVENTS} WHERE n.id = ? AND l.number = ?",
         line.entry,
         line.number,
     ).fetchone()
-    row = dict(zip(JOURNAL, journal_row(store, tuple(found)), strict=True), source=source)
+    row = dict(zip(JOURNAL, journal_row(store, JournalLine._make(found)), strict=True), source=source)
     return [row[column] for column in columns]

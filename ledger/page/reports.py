@@ -10,7 +10,7 @@ from ledger.page.charts import Point, Series
 from ledger.page.navigation import TRIAL_BALANCE
 from ledger.page.page_request import NotFound, PageRequest
 from ledger.page.run_off import RUN_OFF, run_off
-from ledger.reports import accounts, catalogue
+from ledger.reports import accounts, catalogue, comparing
 from ledger.reports.figures import AMOUNT, Row, Statement
 from ledger.reports.scope import periods_of
 from ledger.reports.table import Cell
@@ -32,9 +32,9 @@ class LinkedReport:
     def _build(self) -> Statement:
         balances, scope = self.request.balances, self.request.scope
         if self.name == BRIDGE:
-            return catalogue.bridge(balances, scope, balances.store.book_id(self.other or self.request.needed("other")))
+            return comparing.bridge(balances, scope, balances.store.book_id(self.other or self.request.needed("other")))
         if self.other:
-            return catalogue.compare(balances, self.name, scope, balances.store.book_id(self.other))
+            return comparing.compare(balances, self.name, scope, balances.store.book_id(self.other))
         if self.name == TRIAL_BALANCE:
             return accounts.trial_balance(balances, scope, self.by)
         if self.name == RUN_OFF:

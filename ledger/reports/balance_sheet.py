@@ -6,6 +6,7 @@ from chart_of_accounts.chart import CONTRACT_BALANCES
 from chart_of_accounts.layouts import layout
 from ledger.reports.balances import Balances, Term
 from ledger.reports.figures import AMOUNT, Figure, Row, Statement, total
+from ledger.reports.request import ReportRequest
 from ledger.reports.scope import Scope, describe, periods_of
 from ledger.reports.statements import statement
 
@@ -23,13 +24,14 @@ LINES = {
 TOTALS = ("assets", "liabilities_and_equity")
 
 
-def balance_sheet(balances: Balances, name: str, scope: Scope, by: str | None = None) -> Statement:
-    store = balances.store
+def build(balances: Balances, request: ReportRequest) -> Statement:
+    store, name, scope, by = balances.store, request.name, request.scope, request.by
     periods = periods_of(store, scope, by) if by else []
     found = [_column(balances, span.to_date()) for span in (*(scope.over(period) for period in periods), scope)]
     columns = {period.name: period.name for period in periods} | {AMOUNT: "" if periods else "Balance"}
     rows = [
-        Row(key, label, [column[key] for column in found], "total" * (key in TOTALS)) for key, label in LINES.items()
+        Row(key, label, [column[key] for column in found], "total" if key in TOTALS else "")
+        for key, label in LINES.items()
     ]
     notes = ["Each portfolio counts as an asset or a liability by its own net balance, with issued and held apart."]
     return Statement(

@@ -5,12 +5,11 @@ from __future__ import annotations
 from collections import Counter
 from datetime import date
 
-from ledger.reports.balances import Balances, Term, lines_of, rules_for
+from ledger.reports.balances import Balances, Term, rules_for
 from ledger.reports.figures import AMOUNT, Figure, Row, Statement, total
-from ledger.reports.scope import Scope, describe, extent
-from ledger.store.queries import listed
-from ledger.store.store import Store
-from postings.events import CLAIM_ORDER
+from ledger.reports.request import ReportRequest
+from ledger.reports.scope import describe, extent
+from ledger.store.queries.totals import claims_movements
 
 ACCOUNTS = {
     "issued": ("claims_cash_flows", "claims_discount", "claims_risk"),
@@ -22,29 +21,9 @@ NOTE = (
 )
 
 
-def _year(store: Store, day: str) -> str:
-    """SQL for a date's fiscal year."""
-    ahead = (13 - store.settings.calendar.first_month) % 12
-    return f"CAST(strftime('%Y', {day}, 'start of month', '+{ahead} months') AS INTEGER)"
-
-
-def accident_year(store: Store) -> str:
-    """SQL for the year of accident of the event `e` in the entry `n`, or 0 if it cannot be told."""
-    first = (
-        "SELECT min(coalesce(c.incurred, c.date)) FROM event c INDEXED BY event_by_claim"
-        f" WHERE c.group_name = e.group_name AND c.claim = e.claim AND c.type IN {listed(CLAIM_ORDER)}"
-        " AND c.action_id <= n.action_id AND c.reverses IS NULL"
-        " AND NOT EXISTS (SELECT 1 FROM event r WHERE r.reverses = c.id AND r.action_id < n.action_id AND c.id != e.id)"
-    )
-    start, end = _year(store, "coverage_start"), _year(store, "coverage_end")
-    own = "e.incurred IS NOT NULL OR e.type IN ('claim_incurred', 'recovery_incurred')"
-    return f"""coalesce(CASE WHEN e.claim IS NOT NULL THEN {_year(store, f"({first})")}
-        WHEN {own} THEN {_year(store, "coalesce(e.incurred, e.date)")}
-        ELSE (SELECT {start} FROM contract_group WHERE id = n.group_id AND {start} = {end}) END, 0)"""
-
-
-def development(balances: Balances, name: str, scope: Scope, role: str, paid: bool = False) -> Statement:
-    """The estimate of claims at the end of each year, or with `paid` the payments to date."""
+def build(balances: Balances, request: ReportRequest) -> Statement:
+    """The estimate of claims at the end of each year, or for `claims-paid` the payments to date."""
+    name, scope, role, paid = request.name, request.scope, request.role, request.name.startswith("claims-paid")
     store, calendar = balances.store, balances.store.settings.calendar
     dates = extent(store, scope.to_date())
     scope = scope._replace(start=None, end=scope.end or (dates and dates[1]), role=role)
@@ -52,12 +31,9 @@ def development(balances: Balances, name: str, scope: Scope, role: str, paid: bo
         Term(scope, store.chart.codes([key]), 1 if role == "held" else -1) for key in ACCOUNTS[role]
     )
     payments = rules_for(store, ["claim_paid", "recovery_received"])
-    sql, values = claims.on_lines(store)
-    year_of = accident_year(store)
     moved: Counter[tuple[int, int, bool]] = Counter()
-    wanted = f"SELECT {year_of}, {_year(store, 'n.date')}, n.rule_id, sum(l.amount) FROM {lines_of(scope, True)}"
-    for accident, year, rule, amount in store.rows(f"{wanted} WHERE {sql} GROUP BY 1, 2, 3", *values):
-        moved[accident, year, rule in payments] += claims.sign * amount
+    for found in claims_movements(store, claims):
+        moved[found.accident_year, found.year, found.rule in payments] += claims.sign * found.amount
     last = calendar.fiscal_year(scope.end) if scope.end else 0
     accidents = sorted({accident for accident, _, _ in moved}, key=lambda year: year or last + 1)
     ages = range(last - min((year for year in accidents if year), default=last) + 1)
@@ -66,9 +42,7 @@ def development(balances: Balances, name: str, scope: Scope, role: str, paid: bo
         amount = sum(value for (a, y, p), value in moved.items() if a == accident and y <= year and p == of_payments)
         end = min(calendar.named(str(year)).end, scope.end or date.max)
         rules = payments if of_payments else frozenset(store.rules.by_id) - payments
-        figure = Figure(
-            amount, (claims._replace(scope=scope._replace(end=end), rules=rules, condition=f"{year_of} = {accident}"),)
-        )
+        figure = Figure(amount, (claims._replace(scope=scope._replace(end=end), rules=rules, accident_year=accident),))
         return figure.negated() if of_payments else figure
 
     rows = []
@@ -89,8 +63,5 @@ def development(balances: Balances, name: str, scope: Scope, role: str, paid: bo
         rows += [Row("discount", "Discount", [*blank, less]), Row("risk", "Risk adjustment", [*blank, plus])]
         label = "Recoveries on incurred claims" if role == "held" else "Liability for incurred claims"
         rows.append(Row("incurred_claims", label, [*blank, total([sums[-1], less, plus])], "total"))
-    title = (
-        f"{'Claims paid' if paid else 'Claims development'},"
-        f" {'reinsurance held' if role == 'held' else 'contracts issued'} (IFRS 17 130)"
-    )
+    title = f"{'Claims paid' if paid else 'Claims development'}, {request.contracts} (IFRS 17 130)"
     return Statement(name, title, describe(store, scope, True), store.settings.currency, columns, rows, [NOTE])

@@ -4,10 +4,12 @@ from __future__ import annotations
 
 from datetime import date
 
-from ledger.bookkeeping.knowledge import Knowledge, market_at
+from ledger.bookkeeping.close.inputs import MeasurementInputs, market_at
+from ledger.errors import LedgerError
 from ledger.output.table import Cell, Table
-from ledger.reports.scope import Scope, describe
-from ledger.store.store import Store
+from ledger.reports.balances import Balances
+from ledger.reports.request import ReportRequest
+from ledger.reports.scope import describe
 from postings.events import LAST_YEAR
 from postings.groups import Group
 from postings.measurement.curves import Market, MissingInput
@@ -44,9 +46,12 @@ NOTES = (
 )
 
 
-def eligibility(store: Store, scope: Scope) -> Table:
+def build(balances: Balances, request: ReportRequest) -> Table:
+    store, scope = balances.store, request.scope
+    if scope.where:
+        raise LedgerError("Eligibility is judged group by group, so it does not take --where.")
     closes = store.closes(scope.as_at)
-    known = Knowledge(store, scope.book, scope.as_at, scope.end or date(LAST_YEAR, 12, 31))
+    known = MeasurementInputs(store, scope.book, scope.as_at, scope.end or date(LAST_YEAR, 12, 31))
     today = scope.end or (closes[-1].end if closes else None)
     market, names = market_at(store, scope.as_at), {group.name for group in scope.groups(store)}
     rows = [_row(known, group, market, today) for name, group in known.groups.items() if name in names]
@@ -58,10 +63,10 @@ def eligibility(store: Store, scope: Scope) -> Table:
     )
 
 
-def _row(known: Knowledge, group: Group, market: Market, today: date | None) -> tuple[Cell, ...]:
+def _row(known: MeasurementInputs, group: Group, market: Market, today: date | None) -> tuple[Cell, ...]:
     policies, money = known.book.policies_for(group.portfolio), group.currency.decimal
     work = Work(
-        group, policies, known.opened.get(group.name, 0), None, None, known.facts(group), known.estimates(group)
+        group, policies, known.opening_days.get(group.name, 0), None, None, known.facts(group), known.estimates(group)
     )
     whole_cover = (group.coverage_start.toordinal(), group.coverage_end.toordinal() + 1)
     premiums = [fact for fact in work.facts if cash_kind(fact) == "premium" and fact.amount > 0]
@@ -85,7 +90,9 @@ def _row(known: Knowledge, group: Group, market: Market, today: date | None) -> 
     return (*head, group.currency.code, *figures, ". ".join(warnings) or None)
 
 
-def _compared(known: Knowledge, work: Work, market: Market, today: date | None) -> tuple[bool | None, str, list[Cell]]:
+def _compared(
+    known: MeasurementInputs, work: Work, market: Market, today: date | None
+) -> tuple[bool | None, str, list[Cell]]:
     group, calendar, money = work.group, known.store.settings.calendar, work.group.currency.decimal
     unknown: list[Cell] = [None, None, None, None, None]
     if not any(estimate.kind == "claims" for estimate in work.estimates):

@@ -5,12 +5,15 @@ from __future__ import annotations
 import json
 import textwrap
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import TextIO
 
 from ledger.output.delimited import json_cell, json_record
 from ledger.output.table import Cell, Table
 from ledger.output.text import WIDTH, cell_text, printable, table_lines
+
+# A screen shows this many rows of a table. A file gets them all.
+LISTED = 1_000
 
 
 @dataclass
@@ -24,7 +27,10 @@ class Explanation:
     tables: list[Table] = field(default_factory=list)
 
     def __str__(self) -> str:
-        return "\n".join(self.lines())
+        return "\n".join(self.shortened(LISTED).lines())
+
+    def shortened(self, most: int | None) -> Explanation:
+        return replace(self, tables=[shortened(table, most) for table in self.tables])
 
     def lines(self) -> Iterator[str]:
         yield from (printable(self.title), "")
@@ -60,3 +66,12 @@ class Explanation:
             for number, row in enumerate(table.rows, 1):
                 for column, cell in zip(table.columns, row, strict=True):
                     yield f"{table.title} {number}: {column}", cell
+
+
+def shortened(table: Table, most: int | None) -> Table:
+    """The first rows of a table, with a note if it has more. Its total is still that of them all."""
+    rows = list(table.rows)
+    if most is None or len(rows) <= most:
+        return replace(table, rows=rows)
+    note = f"Only the first {most:,} rows are listed. A download, a CSV file or a workbook has them all."
+    return replace(table, rows=rows[:most], notes=[*table.notes, note])

@@ -6,6 +6,7 @@ from datetime import date
 
 from ledger.reports.balances import Balances, Term
 from ledger.reports.figures import AMOUNT, Figure, Part, Row, Statement, total
+from ledger.reports.request import ReportRequest
 from ledger.reports.scope import Scope, describe, extent
 from postings.money import whole
 from postings.periods import add_months
@@ -27,14 +28,14 @@ NOTE = (
 
 def expected_releases(balances: Balances, scope: Scope, days: list[date]) -> list[Figure]:
     """The margin at the scope's end, split by release up to each day, with what is left after the last."""
-    from ledger.bookkeeping.knowledge import Knowledge, market_at
+    from ledger.bookkeeping.close.inputs import MeasurementInputs, market_at
     from postings.measurement.projection import released_by
 
     store = balances.store
     assert scope.end
     held = scope.role == "held"
     term = Term(scope.to_date(), store.chart.codes(["held_margin" if held else "margin"]), 1 if held else -1)
-    known, market = Knowledge(store, scope.book, scope.as_at, scope.end), market_at(store, scope.as_at)
+    known, market = MeasurementInputs(store, scope.book, scope.as_at, scope.end), market_at(store, scope.as_at)
     bands: list[list[Part]] = [[] for _ in range(len(days) + 1)]
     for name, debit in balances.by_group(term.scope, term.accounts).items():
         if margin := term.sign * debit:
@@ -52,11 +53,11 @@ def expected_releases(balances: Balances, scope: Scope, days: list[date]) -> lis
     return [Figure(sum(part.amount for part in band), (), tuple(band)) for band in bands]
 
 
-def margin_release(balances: Balances, name: str, scope: Scope, role: str) -> Statement:
-    store = balances.store
+def build(balances: Balances, request: ReportRequest) -> Statement:
+    store, scope = balances.store, request.scope
     closes, dates = store.closes(scope.as_at), extent(store, scope.to_date())
     end = scope.end or (closes[-1].end if closes else dates and dates[1])
-    scope = scope._replace(start=None, end=end, role=role)
+    scope = scope._replace(start=None, end=end, role=request.role)
     figures = [Figure()] * len(BANDS)
     if end:
         figures = expected_releases(
@@ -65,9 +66,7 @@ def margin_release(balances: Balances, name: str, scope: Scope, role: str) -> St
     rows = [Row(key, label, [figure]) for (key, (label, _)), figure in zip(BANDS.items(), figures, strict=True)]
     margin = "Contractual service margin" if store.books[scope.book].ifrs17 else "Margin"
     rows.append(Row("margin", margin, [total(figures)], "total"))
-    title = (
-        f"Expected release of the margin, {'reinsurance held' if role == 'held' else 'contracts issued'} (IFRS 17 109)"
-    )
+    title = f"Expected release of the margin, {request.contracts} (IFRS 17 109)"
     return Statement(
-        name, title, describe(store, scope, True), store.settings.currency, {AMOUNT: "Amount"}, rows, [NOTE]
+        request.name, title, describe(store, scope, True), store.settings.currency, {AMOUNT: "Amount"}, rows, [NOTE]
     )

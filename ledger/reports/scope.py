@@ -1,21 +1,22 @@
-"""Which part of the journal a report reads."""
+"""From the filters that a user gives to the part of the journal that a report reads, and its dates in words."""
 
 from __future__ import annotations
 
 from collections.abc import Mapping
 from datetime import date, datetime
-from typing import Any, NamedTuple, TypedDict
+from typing import TypedDict
 
 from chart_of_accounts import suggest
 from ledger.errors import LedgerError
-from ledger.store.queries import listed
+from ledger.reports.as_at import action_meant
+from ledger.store.queries.filters import events_have_column, groups_have_column, month_stands, posted_months
+from ledger.store.selection import EVENT_COLUMNS
+from ledger.store.selection import Scope as Scope
 from ledger.store.store import LATEST, Store
 from postings.events import FIRST_YEAR, LAST_YEAR
-from postings.groups import Group
-from postings.periods import DAY, MONTHS_IN, Period, month_end
+from postings.periods import MONTHS_IN, Period, month_end
 
 MAX_COLUMNS = 1_200
-EVENT_COLUMNS = ("policy", "claim", "type", "memo")
 
 
 class Filters(TypedDict, total=False):
@@ -27,72 +28,8 @@ class Filters(TypedDict, total=False):
     start: date | str | None
     end: date | str | None
     period: str | None  # 2025, 2025-H1, 2025-Q1 or 2025-03
-    as_at: int | str | None  # an action's number in the log, or a period: as its close left the ledger
+    as_at: int | str | None  # a period, as its close left the ledger, or an action: 12 or action:12
     where: Mapping[str, str] | None  # policy, claim, type, or any other column of the events or groups
-
-
-class Scope(NamedTuple):
-    book: int
-    start: date | None = None
-    end: date | None = None
-    group: str | None = None
-    portfolio: str | None = None
-    role: str | None = None
-    approach: str | None = None
-    as_at: int = LATEST
-    where: tuple[tuple[str, str], ...] = ()
-
-    def to_date(self) -> Scope:
-        """Everything up to the end: the closing balance."""
-        return self._replace(start=None)
-
-    def before(self) -> Scope:
-        """Everything before the start: the opening balance."""
-        return self._replace(start=None, end=(self.start or date(FIRST_YEAR - 1, 1, 1)) - DAY)
-
-    def over(self, period: Period) -> Scope:
-        return self._replace(start=period.start, end=period.end)
-
-    def takes(self, store: Store, portfolio: str, role: str) -> bool:
-        approach = store.books[self.book].policies_for(portfolio).approach
-        return self.portfolio in (None, portfolio) and self.role in (None, role) and self.approach in (None, approach)
-
-    def groups(self, store: Store) -> list[Group]:
-        """Every version of each group in the scope."""
-        named = [group for group in store.versions.values() if self.group in (None, group.name)]
-        taken = {place for place in {(g.portfolio, g.role) for g in named} if self.takes(store, *place)}
-        return [group for group in named if (group.portfolio, group.role) in taken]
-
-    def on_groups(self, store: Store, column: str) -> str:
-        """SQL that limits a column of group numbers to the scope. A manual journal with no group has 0."""
-        if not (self.group or self.portfolio or self.role or self.approach):
-            return "1"
-        inside = {group.id for group in self.groups(store)}
-        inside |= {0} if not self.group and self.takes(store, "", "issued") else set()
-        outside = {0, *store.versions} - inside
-        if len(outside) < len(inside) and not self.group:
-            return f"{column} NOT IN {listed(sorted(outside))}"
-        return f"{column} IN {listed(sorted(inside))}"
-
-    def on_entries(self, store: Store) -> tuple[str, list[Any]]:
-        """SQL and its values for the entries `n`, and with `where` their events `e`."""
-        sql = (
-            "n.book_id = ? AND n.date >= ? AND n.date <= ? AND n.action_id <= ?"
-            f" AND {self.on_groups(store, 'n.group_id')}"
-        )
-        values: list[Any] = [self.book, str(self.start or "0"), str(self.end or "9"), self.as_at]
-        for name, value in self.where:
-            if name in EVENT_COLUMNS:
-                sql += f" AND e.{name} = ?"
-                values.append(value)
-            else:
-                held = "(SELECT value FROM json_each({}) WHERE key = ?)"
-                of_group = held.format("(SELECT extra FROM contract_group WHERE id = n.group_id)")
-                # A reversal has the columns of the event that it undoes.
-                of_event = held.format("coalesce(e.extra, (SELECT extra FROM event WHERE id = e.reverses))")
-                sql += f" AND coalesce({of_event}, {of_group}) = ?"
-                values += [name, name, value]
-        return sql, values
 
 
 def as_date(value: date | str, what: str = "date") -> date:
@@ -133,35 +70,35 @@ def resolve(store: Store, filters: Filters) -> Scope:
         raise LedgerError(f"There is no portfolio {portfolio!r}. {suggest(portfolio, portfolios)}")
     where = tuple(("_".join(key.lower().split()), str(value)) for key, value in (filters.get("where") or {}).items())
     for key, _ in where:
-        has = "SELECT 1 FROM {}, json_each(extra) WHERE extra IS NOT NULL AND key = ?1"
-        if key not in EVENT_COLUMNS and not any(store.one(has.format(t), key) for t in ("contract_group", "event")):
+        if not (key in EVENT_COLUMNS or groups_have_column(store, key) or events_have_column(store, key)):
             raise LedgerError(f"No event or group has a column {key!r} to filter on.")
     book = store.book_id(filters.get("book") or None)
-    return Scope(book, start, end, group, portfolio, as_at=_action(store, filters.get("as_at")), where=where)
-
-
-def _action(store: Store, as_at: int | str | None) -> int:
-    if as_at is None or as_at == "":
-        return LATEST
-    text = str(as_at).strip()
-    if text.isascii() and text.isdigit() and len(text) < 18 and 1 <= int(text) <= store.last_action:
-        return int(text)
-    try:
-        end = store.settings.calendar.named(text).end if len(text) < 10 else date.fromisoformat(text)
-    except ValueError:
-        end = None
-    action: int | None = store.one("SELECT max(action_id) FROM period_close WHERE period_end = ?", str(end))
-    if not action:
-        raise LedgerError(f"{text!r} is neither an action in `subledger log` nor a period that has been closed.")
-    return action
+    return Scope(book, start, end, group, portfolio, as_at=action_meant(store, filters.get("as_at")), where=where)
 
 
 def extent(store: Store, scope: Scope) -> tuple[date, date] | None:
-    """The scope's dates, with the first and last months that have entries in place of any not given."""
-    months = "SELECT min(month), max(month) FROM portfolio_total WHERE book_id = ? AND action_id <= ?"
-    first, last = store.rows(months, scope.book, scope.as_at).fetchone()
-    start = scope.start or (first and date.fromisoformat(f"{first}-01"))
-    end = scope.end or (last and month_end(date.fromisoformat(f"{last}-01")))
+    """The scope's dates, with the first and last months that have entries in place of any not given.
+
+    A month whose entries were all reversed does not count, so a date that was mistyped stretches no report.
+    """
+    months = posted_months(store, scope)
+    while months and not scope.end and not month_stands(store, scope, months[-1]):
+        months.pop()
+    while months and not scope.start and not month_stands(store, scope, months[0]):
+        months.pop(0)
+    return _spanning(scope, months)
+
+
+def full_extent(store: Store, scope: Scope) -> tuple[date, date] | None:
+    """The same with reversed entries too, for an export that must hold the whole journal."""
+    return _spanning(scope, posted_months(store, scope))
+
+
+def _spanning(scope: Scope, months: list[str]) -> tuple[date, date] | None:
+    start, end = scope.start, scope.end
+    if months:
+        start = start or date.fromisoformat(f"{months[0]}-01")
+        end = end or month_end(date.fromisoformat(f"{months[-1]}-01"))
     return (start, end) if start and end and start <= end else None
 
 
@@ -189,8 +126,8 @@ def describe(store: Store, scope: Scope, balance: bool = False) -> str:
         parts.append(f"{scope.start} to {scope.end}" if scope.end else f"from {scope.start}")
     else:
         parts.append(f"{'at' if balance else 'to'} {scope.end}" if scope.end else "all dates")
-    parts += [f"as the ledger stood after action {scope.as_at}"] * (scope.as_at != LATEST)
-    of_groups = "SELECT 1 FROM contract_group, json_each(extra) WHERE key = ?"
-    if any(name != "type" and not store.one(of_groups, name) for name, _ in scope.where):
+    if scope.as_at != LATEST:
+        parts.append(f"as the ledger stood after action {scope.as_at}")
+    if any(name != "type" and not groups_have_column(store, name) for name, _ in scope.where):
         parts.append("imported events only (a close measures whole groups)")
     return ", ".join([*parts, store.settings.currency.code])

@@ -2,12 +2,18 @@
 
 from __future__ import annotations
 
+from chart_of_accounts import layouts
 from chart_of_accounts.layouts import Column, Layout, LayoutLine, Pick
 from ledger.errors import LedgerError
 from ledger.reports.balances import Balances, Term, rules_for
 from ledger.reports.figures import AMOUNT, Figure, Row, Statement, total
+from ledger.reports.request import ReportRequest
 from ledger.reports.scope import Scope, describe, periods_of
 from postings.events import MANUAL
+
+
+def build(balances: Balances, request: ReportRequest) -> Statement:
+    return statement(balances, layouts.layout(request.name), request.scope, request.by)
 
 
 def statement(balances: Balances, layout: Layout, scope: Scope, by: str | None = None) -> Statement:

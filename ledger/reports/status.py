@@ -2,29 +2,22 @@
 
 from __future__ import annotations
 
-import json
+from collections import Counter
 from collections.abc import Iterator
 from datetime import date
 from typing import NamedTuple
 
 from chart_of_accounts.chart import COVERAGE
-from ledger.bookkeeping.manual import UNDECIDED
 from ledger.output.table import Table
 from ledger.reports.balances import Balances, rules_for
 from ledger.reports.scope import Scope
-from ledger.store import chain
-from ledger.store.queries import in_force, listed
+from ledger.store.queries import status as stored
+from ledger.store.queries.batches import count_exported
+from ledger.store.queries.manual_journals import waiting_journals
 from ledger.store.store import Close, Store
 from postings.periods import DAY
 
 NAMED = 5
-LOGGED = {
-    "event": "events",
-    "entry": "entries",
-    "estimate": "estimates",
-    "contract_group": "groups",
-    "period_close": "periods",
-}
 
 
 class Item(NamedTuple):
@@ -41,13 +34,11 @@ def status_items(store: Store) -> list[Item]:
     items += [*_late(store, last), *_pending(store)]
     balances = Balances(store)
     for number, book in store.books.items():
-        after = str(last.end) if last else "0"
-        if waiting := store.one("SELECT count(*) FROM entry WHERE book_id = ? AND date > ?", number, after):
+        if waiting := stored.count_entries(store, number, after=last.end if last else None):
             items.append(
                 Item("open", book.name, f"{_count(waiting, 'entry is', 'entries are')} in periods not yet closed.")
             )
-        entries = store.one("SELECT count(*) FROM entry WHERE book_id = ?", number)
-        if left := entries - store.one("SELECT coalesce(sum(entries), 0) FROM batch WHERE book_id = ?", number):
+        if left := stored.count_entries(store, number) - count_exported(store, number):
             items.append(
                 Item(
                     "not exported",
@@ -63,34 +54,6 @@ def status(store: Store) -> Table:
     return Table("Status", ("topic", "book", "detail"), [item[:3] for item in status_items(store)], store.settings.name)
 
 
-def log(store: Store) -> Table:
-    """Every action, with the seal of the ledger as it left it."""
-    added: dict[int, dict[str, int]] = {}
-    seals = {}
-    for action, table, first, last, link, hashed in store.rows(
-        "SELECT action_id, table_name, first_id, last_id, id, hash FROM link"
-    ):
-        seals[action] = chain.seal(link, hashed)
-        if table in LOGGED:
-            counts = added.setdefault(action, {})
-            counts[LOGGED[table]] = counts.get(LOGGED[table], 0) + last - first + 1
-    rows = []
-    for action, kind, actor, at, detail in store.rows("SELECT id, kind, actor, at, detail FROM action ORDER BY id"):
-        said = "; ".join(
-            f"{key}: {', '.join(v) if isinstance(v, list) else v}"
-            for key, v in json.loads(detail).items()
-            if key != "sha256"
-        )
-        counted = ", ".join(f"{name} {count:,}" for name, count in added.get(action, {}).items())
-        rows.append((action, kind, actor, at, said, counted, seals.get(action)))
-    return Table(
-        "Log",
-        ("action", "kind", "by", "at", "detail", "added", "seal"),
-        rows,
-        "Times are UTC. Names are recorded, not authenticated.",
-    )
-
-
 def _count(number: int, one: str, many: str) -> str:
     return f"{number:,} {one if number == 1 else many}"
 
@@ -98,20 +61,16 @@ def _count(number: int, one: str, many: str) -> str:
 def _late(store: Store, last: Close | None) -> Iterator[Item]:
     if not last:
         return
-    late = "SELECT ref FROM event INDEXED BY event_late WHERE posted > ? ORDER BY posted, id"
-    if refs := [ref for (ref,) in store.rows(f"{late} LIMIT {NAMED}", str(last.end))]:
-        count = store.one(f"SELECT count(*) FROM ({late})", str(last.end))
+    if refs := stored.first_late_events(store, last, NAMED):
+        count = stored.count_late_events(store, last)
         what = _count(count, "late event or reversal was", "late events or reversals were")
         yield Item(
             "late",
             None,
             f"{what} posted after the last close, and count in the period where they were posted:"
-            f" {', '.join(refs)}{', ...' * (count > NAMED)}",
+            f" {', '.join(refs)}{', ...' if count > NAMED else ''}",
         )
-    estimates = "SELECT count(*) FROM link CROSS JOIN estimate e ON e.id BETWEEN first_id AND last_id"
-    if count := store.one(
-        f"{estimates} WHERE table_name = 'estimate' AND action_id > ? AND as_of <= ?", last.action_id, str(last.end)
-    ):
+    if count := stored.count_late_estimates(store, last):
         yield Item(
             "late",
             None,
@@ -120,11 +79,9 @@ def _late(store: Store, last: Close | None) -> Iterator[Item]:
 
 
 def _pending(store: Store) -> Iterator[Item]:
-    wanted = "SELECT m.id, book, date, reason, actor FROM manual_journal m JOIN action a ON a.id = action_id"
-    for number, book, day, reason, preparer in store.rows(f"{wanted} WHERE {UNDECIDED} ORDER BY m.id"):
-        yield Item(
-            "pending", book, f"Manual journal {number} of {day}, prepared by {preparer}, waits for approval: {reason}"
-        )
+    for journal in waiting_journals(store):
+        about = f"Manual journal {journal.number} of {journal.date}, prepared by {journal.preparer}"
+        yield Item("pending", journal.book, f"{about}, waits for approval: {journal.reason}")
 
 
 def _checks(balances: Balances, scope: Scope, last: Close | None) -> Iterator[Item]:
@@ -144,7 +101,7 @@ def _checks(balances: Balances, scope: Scope, last: Close | None) -> Iterator[It
     for what, amounts in found.items():
         if amounts:
             worst = sorted(amounts, key=lambda group: -abs(amounts[group]))[:NAMED]
-            more = f" and {len(amounts) - NAMED:,} more" * (len(amounts) > NAMED)
+            more = f" and {len(amounts) - NAMED:,} more" if len(amounts) > NAMED else ""
             money = {g: (store.groups[g].currency.show if "overdue" in what else show)(amounts[g]) for g in worst}
             yield Item(
                 "check",
@@ -156,19 +113,16 @@ def _checks(balances: Balances, scope: Scope, last: Close | None) -> Iterator[It
 
 def _overdue(store: Store, book: int, last: Close) -> dict[str, int]:
     """Premiums due by the last close, less all that has been received, in each group's currency."""
-    closes, cash = listed(close.id for close in store.closes()), store.chart.codes(["cash"])
-    due = "SELECT group_id, 0, sum(original) FROM memorandum WHERE book_id = ? AND kind = 'premium_due'"
-    received = f"""SELECT group_id, month > ?, -iif(sum(abs(original)), sum(original), sum(debit) - sum(credit))
-        FROM group_total WHERE book_id = ? AND rule_id IN {listed(rules_for(store, ["premium_received"]))}
-        AND account IN ({", ".join("?" * len(cash))}) GROUP BY 1, 2"""
-    rows = store.rows(f"{due} AND close_id IN {closes} GROUP BY 1", book).fetchall()
-    owed: dict[str, int] = {}
-    for number, since_close, amount in rows + store.rows(received, f"{last.end:%Y-%m}", book, *cash).fetchall():
-        group = store.versions[number]
+    owed = Counter(stored.premiums_due(store, book))
+    for received in stored.premium_receipts(store, book, last, rules_for(store, ["premium_received"])):
+        # A refund since the close is not a debt: the next close takes it off what is due.
+        owed[received.group] -= max(received.amount, 0) if received.since_close else received.amount
+    by_name = Counter[str]()
+    for version, amount in owed.items():
+        group = store.versions[version]
         if not group.held and store.books[book].policies_for(group.portfolio).measurement == "computed":
-            # A refund since the close is not a debt: the next close takes it off what is due.
-            owed[group.name] = owed.get(group.name, 0) + (min(amount, 0) if since_close else amount)
-    return {name: amount for name, amount in owed.items() if amount > 0}
+            by_name[group.name] += amount
+    return {name: amount for name, amount in by_name.items() if amount > 0}
 
 
 def _stale_curves(store: Store, last: Close | None) -> Iterator[Item]:
@@ -176,12 +130,15 @@ def _stale_curves(store: Store, last: Close | None) -> Iterator[Item]:
     if not last:
         return
     groups = store.groups.values()
-    for table, column, used, what in (
-        ("rate", "curve", {group.curve for group in groups}, "curve"),
-        ("fx_rate", "currency", {group.currency.code for group in groups}, "exchange rate"),
+    for what, used, latest in (
+        ("curve", {group.curve for group in groups}, stored.latest_curve_dates(store, last.end)),
+        (
+            "exchange rate",
+            {group.currency.code for group in groups},
+            stored.latest_exchange_rate_dates(store, last.end),
+        ),
     ):
-        latest = f"SELECT {column}, max(date) FROM {table} WHERE date <= ? AND {in_force()} GROUP BY 1"
-        for name, day in store.rows(latest, str(last.end)):
+        for name, day in latest.items():
             if name in used and date.fromisoformat(day) <= last.start - DAY:
                 yield Item(
                     "check",

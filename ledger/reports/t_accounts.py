@@ -12,8 +12,9 @@ from chart_of_accounts.chart import Account
 from ledger.output.table import Table
 from ledger.output.text import printable, table_lines
 from ledger.reports.accounts import accounts_named
-from ledger.reports.balances import Balances, Term, lines_of
+from ledger.reports.balances import Balances, Term
 from ledger.reports.scope import Scope, describe
+from ledger.store.queries.lines import account_lines
 from ledger.store.store import Store
 from postings.money import Currency
 
@@ -64,12 +65,9 @@ def t_account_table(store: Store, scope: Scope, names: Sequence[str] = ()) -> Ta
 
 
 def _itemised(store: Store, term: Term) -> list[tuple[date, str, int]]:
-    sql, values = term.on_lines(store)
-    wanted = f"SELECT n.date, e.type, e.ref, e.close_id, l.amount FROM {lines_of(term.scope, True)} WHERE {sql}"
-    rows = store.rows(f"{wanted} ORDER BY n.date, n.id", *values)
     return [
-        (date.fromisoformat(day), kind if derived else f"{kind} {ref}", amount)
-        for day, kind, ref, derived, amount in rows
+        (date.fromisoformat(line.date), line.type if line.close else f"{line.type} {line.event}", line.amount)
+        for line in account_lines(store, term)
     ]
 
 

@@ -14,7 +14,7 @@ from ledger.store.store import Store
 if TYPE_CHECKING:
     import pandas as pd
 
-    from ledger.intake.tables import ReadOptions, Table
+    from ledger.intake.tables import InputTable, ReadOptions
 
 PathLike = str | os.PathLike[str]
 
@@ -36,7 +36,7 @@ def read_options(options: FileOptions) -> ReadOptions:
     return ReadOptions(**options)
 
 
-def one_table(kind: str, source: PathLike | pd.DataFrame, problems: Problems, options: FileOptions) -> Table:
+def one_table(kind: str, source: PathLike | pd.DataFrame, problems: Problems, options: FileOptions) -> InputTable:
     """The one table of a kind in a file or DataFrame."""
     from ledger.intake.reader import find_tables, frame_table
 

@@ -22,7 +22,7 @@ def verify(store: Store, *, seal: str | None = None, replay: bool = False) -> Ve
         records, latest = verify_file(store, seal)
         if not replay:
             return Verification(records, latest)
-        from ledger.bookkeeping import replaying
+        from ledger.bookkeeping.close import replaying
 
         return Verification(records, latest, replaying.replay(store))
 

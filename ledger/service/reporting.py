@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Unpack
 
 from ledger.output.table import Table
 from ledger.reports import accounts as account_reports
-from ledger.reports import catalogue
+from ledger.reports import catalogue, comparing
 from ledger.reports import journal as listings
 from ledger.reports.balances import Balances
 from ledger.reports.scope import Filters, resolve
@@ -53,19 +53,19 @@ def trace(store: Store, account: str, **filters: Unpack[Filters]) -> Table:
     return listings.trace(store, scope, *account_reports.accounts_named(store, account, scope))
 
 
-def explain(store: Store, event_or_entry: str, *, book: str | None = None) -> Explanation:
-    """An event's source row or workings, rule and lines. Print it to read it."""
+def explain(store: Store, event_or_entry: str, *, book: str | None = None, most: int | None = None) -> Explanation:
+    """An event's source row or workings, rule and lines. With `most`, each table stops after that many rows."""
     from ledger.reports.explain import explain
 
-    return explain(store, event_or_entry, book)
+    return explain(store, event_or_entry, book, most)
 
 
 def compare(store: Store, first: str, second: str, report: str = "earned-premium", **filters: Unpack[Filters]) -> Table:
     """A report in two books, with the second less the first. The report `bridge` leads between their profits."""
     scope, other = resolve(store, filters | {"book": first}), store.book_id(second)
     if report == "bridge":
-        return catalogue.bridge(Balances(store), scope, other).table()
-    return catalogue.compare(Balances(store), report, scope, other).table()
+        return comparing.bridge(Balances(store), scope, other).table()
+    return comparing.compare(Balances(store), report, scope, other).table()
 
 
 def accounts(store: Store) -> Table:
@@ -75,9 +75,10 @@ def accounts(store: Store) -> Table:
 
 def standard_accounts() -> Table:
     """The chart that a new ledger gets, unless it is given another."""
-    from chart_of_accounts.chart import STANDARD_CHART, read_chart
+    from chart_of_accounts.chart import read_chart
+    from chart_of_accounts.standard import chart_text
 
-    return account_reports.chart_table(read_chart(STANDARD_CHART.read_text(encoding="utf-8")))
+    return account_reports.chart_table(read_chart(chart_text()))
 
 
 def status(store: Store) -> Table:
@@ -89,6 +90,6 @@ def status(store: Store) -> Table:
 
 def log(store: Store) -> Table:
     """Every action that wrote to the ledger: who, when, why, and the seal after it."""
-    from ledger.reports.status import log
+    from ledger.reports.log import log
 
     return log(store)

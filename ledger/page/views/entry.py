@@ -9,8 +9,9 @@ from ledger.errors import LedgerError
 from ledger.page.blocks import Block, Detail, Details, Page, Steps, TableCard
 from ledger.page.page_request import NotFound, PageRequest
 from ledger.reports.explain import Explanation, explain, find_event
+from ledger.reports.explanation import LISTED, shortened
 from ledger.reports.table import Cell
-from ledger.store.queries import entry_id, listed, standing
+from ledger.store.queries import entry_id
 from ledger.store.store import Close
 from postings.events import FUTURE_PREMIUMS
 
@@ -44,7 +45,7 @@ def entry(request: PageRequest) -> Page:
     if not (book := store.one("SELECT book_id FROM entry WHERE id = ?", number)):
         raise NotFound(f"There is no entry {request.query['id']!r}. The journal's search finds an id.")
     # Written in full, so that an event whose own id looks like an entry's is not taken for it.
-    found = explain(store, f"entry:J{number:015}", store.books[book].name)
+    found = explain(store, f"entry:J{number:015}", store.books[book].name, _most_rows(request))
     return _explained(request, found, f"Entry {entry_id(number)}", f"Book {store.books[book].name}. {found.title}")
 
 
@@ -54,7 +55,7 @@ def event(request: PageRequest) -> Page:
         find_event(request.store, text)
     except LedgerError:
         raise NotFound(f"There is no event {text!r}. The journal's search finds an id.") from None
-    found = explain(request.store, text)
+    found = explain(request.store, text, most=_most_rows(request))
     return _explained(request, found, f"Event {found.event}", str(found.about["type"]))
 
 
@@ -84,8 +85,7 @@ def _explained(request: PageRequest, found: Explanation, title: str, subtitle: s
 
 
 def memorandum(request: PageRequest) -> Page:
-    from ledger.reports.workings import FEEDS, estimates_table, events_table
-    from postings.measurement.formulas import Formula
+    from ledger.reports.workings import estimates_table, facts_table
 
     store, number = request.store, _number(request, "M")
     row = store.records(
@@ -105,16 +105,20 @@ def memorandum(request: PageRequest) -> Page:
         Detail("Recorded", f"by {row['actor']} at {row['at']} (action {row['action_id']})"),
     ]
     words, kinds = NOTED[row["kind"]]
-    fed = f"e.type IN {listed(FEEDS.get(kinds, ()))} AND {standing(close.action_id)}"
-    fed += " AND coalesce(e.posted, e.date) BETWEEN ? AND ?"
+    most = _most_rows(request)
     tables = [
-        estimates_table(store, group, close, Formula("", estimates=kinds)),
-        events_table(store, "The period's events that fed it", group, fed, str(close.start), str(close.end)),
+        estimates_table(store, group, close, kinds, most),
+        facts_table(store, group, close, row["book_id"], kinds, most),
     ]
     blocks: list[Block] = [
         Details("Memorandum", [_detail(request, *pair) for pair in about.items()]),
         Details("Source", origin),
         Steps("Workings", [words, "It moves no account."]),
-        *(TableCard(table) for table in tables if table.rows),
+        *(TableCard(shortened(table, most)) for table in tables if table.rows),
     ]
     return Page(f"Memorandum M{number}", f"Book {store.books[row['book_id']].name}", blocks, filtered=False)
+
+
+def _most_rows(request: PageRequest) -> int | None:
+    """A download has every row of the workings, so that a total can be added up again."""
+    return None if request.downloading else LISTED

@@ -11,10 +11,11 @@ from ledger.page.lines import Lines, particulars
 from ledger.page.page_request import PAGE_SIZE, NotFound, PageRequest
 from ledger.page.reports import LinkedReport
 from ledger.page.run_off import RUN_OFF
-from ledger.reports.balances import Term, memoranda_of, rules_for
+from ledger.reports.balances import Term, rules_for
 from ledger.reports.figures import AMOUNT, Figure, Part
 from ledger.reports.scope import describe
 from ledger.reports.table import Cell, Table
+from ledger.store.queries.selecting import memoranda_in
 
 PARTICULARS = ("date", "entry", "book", "event", "type", "group", "account", "source")
 SIGNS = "Each amount has the sign with which it counts in the figure."
@@ -119,7 +120,7 @@ def _lines(request: PageRequest, lines: Lines, terms: Sequence[Term]) -> TableCa
 
 def _memoranda(request: PageRequest, terms: Sequence[Term]) -> list[TableCard]:
     store, money = request.store, request.store.settings.currency.decimal
-    sources = [(term.sign, *memoranda_of(store, term)) for term in terms]
+    sources = [(term.sign, *memoranda_in(store, term)) for term in terms]
     count = sum(store.one(f"SELECT count(*) FROM memorandum m WHERE {sql}", *values) for _, sql, values in sources)
 
     def rows() -> Iterator[tuple[Cell, ...]]:

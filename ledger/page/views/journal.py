@@ -10,6 +10,7 @@ from ledger.page.page_request import PAGE_SIZE, PageRequest
 from ledger.reports import journal as listings
 from ledger.reports.scope import describe
 from ledger.reports.table import Cell, Table
+from ledger.store.journal_table import JOURNAL, entry_lines
 
 # A search is paged this far. Its download has every match.
 MOST_MATCHES = 10_000
@@ -54,8 +55,8 @@ def _searched(request: PageRequest, search: str) -> tuple[list[int], Pager, list
 
 def _rows(request: PageRequest, entry: int) -> Iterator[tuple[Cell, ...]]:
     """Every entry has two lines or more, so what it says of its event is spread over the first two."""
-    for number, line in enumerate(listings.entry_lines(request.store, entry, entry, "").rows):
-        row = dict(zip(listings.JOURNAL, line, strict=True))
+    for number, line in enumerate(entry_lines(request.store, entry, entry, "").rows):
+        row = dict(zip(JOURNAL, line, strict=True))
         about = [
             (row["entry"], row["date"], row["event"], row["type"], row["group"], row["policy"]),
             (None, row["late"], None, row["memo"], None, row["claim"]),

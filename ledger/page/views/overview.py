@@ -7,8 +7,10 @@ from ledger.page.page_request import PAGE_SIZE, PageRequest
 from ledger.page.pictures import gallery, liability, result
 from ledger.page.reports import LinkedReport
 from ledger.page.views.statements import lengths
+from ledger.reports.as_at import naming_action
+from ledger.reports.log import log
 from ledger.reports.scope import describe, extent
-from ledger.reports.status import log, status_items
+from ledger.reports.status import status_items
 
 CHARTED = 24
 
@@ -44,7 +46,9 @@ def actions(request: PageRequest) -> Page:
     table.notes = ["An action's number opens the overview as the ledger stood after it."]
     sheet = TableCard(
         table,
-        lambda row, column: request.link("/", **{"as-at": row["action"]}) if column == "action" else None,
+        lambda row, column: (
+            request.link("/", **{"as-at": naming_action(int(str(row["action"])))}) if column == "action" else None
+        ),
         pager=pager(request, "action", len(rows)),
     )
     return Page("Log", table.subtitle, [sheet], filtered=False)

@@ -2,10 +2,50 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+from typing import NamedTuple
+
 from ledger.store.store import Store
+
+ACTION = "id, kind, actor, at, detail"
+
+
+class LoggedAction(NamedTuple):
+    number: int
+    kind: str
+    actor: str
+    at: str
+    detail: str  # as JSON
+
+
+class LinkedRun(NamedTuple):
+    """A link of the chain, and the run of rows that it covers."""
+
+    link: int
+    hash: str
+    action: int
+    table: str
+    rows: int
+
+
+def logged_actions(store: Store) -> Iterator[LoggedAction]:
+    return map(LoggedAction._make, store.rows(f"SELECT {ACTION} FROM action ORDER BY id"))
+
+
+def logged_action(store: Store, number: int) -> LoggedAction:
+    return LoggedAction._make(store.rows(f"SELECT {ACTION} FROM action WHERE id = ?", number).fetchone())
+
+
+def linked_runs(store: Store) -> Iterator[LinkedRun]:
+    wanted = "SELECT id, hash, action_id, table_name, last_id - first_id + 1 FROM link ORDER BY id"
+    return map(LinkedRun._make, store.rows(wanted))
 
 
 def import_of_file(store: Store, sha256: str) -> int | None:
     """The action that imported a file with these bytes."""
     action: int | None = store.one("SELECT action_id FROM source WHERE sha256 = ?", sha256)
     return action
+
+
+def action_that_added(store: Store, book: int) -> int:
+    return int(store.one("SELECT action_id FROM book WHERE id = ?", book))

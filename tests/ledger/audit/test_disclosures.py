@@ -58,7 +58,7 @@ def test_a_table_that_leaves_something_out_does_not_tie(demo, tmp_path, monkeypa
         lines = tuple(line._replace(picks=()) if line.line == "premiums_received" else line for line in found.lines)
         return found._replace(lines=lines) if name == "coverage-and-claims" else found
 
-    monkeypatch.setattr(catalogue, "layout", without_premiums)
+    monkeypatch.setattr("chart_of_accounts.layouts.layout", without_premiums)
     book = workbook(demo, tmp_path / "d.xlsx")
     assert [row[1] for row in ties(book) if row[7] == "DIFFERS"] == [
         "Cash flows",

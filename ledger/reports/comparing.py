@@ -1,0 +1,63 @@
+"""Two books side by side."""
+
+from __future__ import annotations
+
+from ledger.errors import LedgerError
+from ledger.reports.balances import Balances
+from ledger.reports.catalogue import build
+from ledger.reports.figures import AMOUNT, Figure, Row, Statement, total
+from ledger.reports.scope import Scope, describe
+from postings.policies import CHOICES, spelt
+
+NAMED = 5
+
+
+def compare(balances: Balances, name: str, scope: Scope, other: int) -> Statement:
+    """A report in two books, line by line. The amount is the second less the first."""
+    store = balances.store
+    if other == scope.book:
+        raise LedgerError("Name two different books to compare.")
+    first, second = (build(balances, name, scope._replace(book=book)) for book in (scope.book, other))
+    lines = {row.line: row for row in (*second.rows, *first.rows)}
+    rows = []
+    for line in dict.fromkeys(row.line for row in (*first.rows, *second.rows)):
+        one, two = (found.figure(line) or Figure() for found in (first, second))
+        rows.append(Row(line, lines[line].label, [one, two, total([two, one.negated()])], lines[line].style))
+    columns = {"first": store.books[scope.book].name, "second": store.books[other].name, AMOUNT: "Difference"}
+    subtitle = first.subtitle.replace(
+        f"Book {columns['first']}", f"Books {columns['first']} and {columns['second']}", 1
+    )
+    return Statement(name, first.title, subtitle, first.currency, columns, rows)
+
+
+def bridge(balances: Balances, scope: Scope, other: int) -> Statement:
+    """From one book's profit to the other's, by the lines that differ."""
+    store, both = balances.store, compare(balances, "earned-premium", scope, other)
+    keys = [row.line for row in both.rows]
+    steps = [Row(r.line, r.label, r.figures[2:]) for r in both.rows[: keys.index("profit")] if r.style != "total"]
+    ends = [
+        Row(f"profit_{key}", f"Profit in {both.columns[key]}", [both.figure("profit", key)], "total")
+        for key in ("first", "second")
+    ]
+    ours, theirs = store.books[scope.book], store.books[other]
+    differing: dict[str, list[str]] = {}
+    for portfolio in sorted({group.portfolio for group in scope.groups(store)}):
+        for policy, one, two in zip(CHOICES, ours.policies_for(portfolio), theirs.policies_for(portfolio), strict=True):
+            if one != two:
+                said = f"{policy} is {spelt(one)} in {ours.name} and {spelt(two)} in {theirs.name}"
+                differing.setdefault(said, []).append(portfolio)
+    notes = [f"The policy {said} ({_first_few(names)})." for said, names in differing.items()]
+    rows = [ends[0], *steps, ends[1]]
+    return Statement(
+        "bridge",
+        "Bridge between the two profits",
+        describe(store, scope).replace(f"Book {ours.name}", f"From {ours.name} to {theirs.name}", 1),
+        both.currency,
+        {AMOUNT: "Amount"},
+        rows,
+        notes,
+    )
+
+
+def _first_few(names: list[str]) -> str:
+    return ", ".join(names if len(names) <= NAMED else [*names[:NAMED], "..."])

@@ -1,0 +1,80 @@
+"""Sums of the journal: from the stored totals where they can answer, and otherwise from the lines."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from ledger.store.queries.accident_years import accident_year, fiscal_year
+from ledger.store.queries.selecting import SIDES, entries_in, groups_in, line_tables, lines_in, marks, memoranda_in
+from ledger.store.selection import Scope, Term
+from ledger.store.store import Store
+
+SUMS = "account, rule_id, sum(debit), sum(credit), sum(lines)"
+
+
+class MonthTotal(NamedTuple):
+    month: str  # as 2025-03
+    account: str
+    rule: int
+    debit: int
+    credit: int
+    lines: int
+
+
+class ClaimsMovement(NamedTuple):
+    accident_year: int
+    year: int
+    rule: int
+    amount: int
+
+
+def stored_totals(store: Store, scope: Scope) -> Iterator[MonthTotal]:
+    """Every month's totals, in order, whatever the scope's dates and `where`. One key may come several times."""
+    if scope.group:
+        wanted = f"""SELECT month, {SUMS} FROM group_total WHERE book_id = ? AND action_id <= ?
+            AND month IN (SELECT month FROM portfolio_total WHERE book_id = ?)
+            AND {groups_in(store, scope, "group_id")} GROUP BY 1, 2, 3 ORDER BY 1"""
+        yield from map(MonthTotal._make, store.rows(wanted, scope.book, scope.as_at, scope.book))
+        return
+    wanted = f"""SELECT portfolio, role, month, {SUMS} FROM portfolio_total WHERE book_id = ? AND action_id <= ?
+        AND portfolio = coalesce(?, portfolio) GROUP BY month, portfolio, role, account, rule_id ORDER BY month"""
+    narrowed = scope.role or scope.approach
+    for portfolio, role, *total in store.rows(wanted, scope.book, scope.as_at, scope.portfolio):
+        if not narrowed or scope.takes(store, portfolio, role):
+            yield MonthTotal._make(total)
+
+
+def counted_totals(store: Store, scope: Scope) -> Iterator[MonthTotal]:
+    """The same for any scope, added up from its lines."""
+    sql, values = entries_in(store, scope)
+    wanted = f"""SELECT substr(n.date, 1, 7), l.account, n.rule_id, {SIDES}, count(*)
+        FROM {line_tables(scope)} WHERE {sql} GROUP BY 1, 2, 3 ORDER BY 1"""
+    return map(MonthTotal._make, store.rows(wanted, *values))
+
+
+def stored_net_by_group(store: Store, scope: Scope, accounts: tuple[str, ...]) -> dict[int, int]:
+    """The net debit on some accounts over whole months, by the number of each group's version."""
+    wanted = f"""SELECT group_id, sum(debit) - sum(credit) FROM group_total WHERE book_id = ? AND month BETWEEN ? AND ?
+        AND action_id <= ? AND account IN {marks(accounts)} AND {groups_in(store, scope, "group_id")} GROUP BY 1"""
+    return dict(store.rows(wanted, scope.book, scope.first_day[:7], scope.last_day[:7], scope.as_at, *accounts))
+
+
+def counted_net_by_group(store: Store, scope: Scope, accounts: tuple[str, ...]) -> dict[int, int]:
+    """The same for any scope, added up from its lines."""
+    sql, values = lines_in(store, Term(scope, accounts))
+    wanted = f"SELECT n.group_id, sum(l.amount) FROM {line_tables(scope)} WHERE {sql} GROUP BY 1"
+    return dict(store.rows(wanted, *values))
+
+
+def memoranda_by_day(store: Store, term: Term) -> dict[str, int]:
+    sql, values = memoranda_in(store, term)
+    return dict(store.rows(f"SELECT date, sum(amount) FROM memorandum m WHERE {sql} GROUP BY 1", *values))
+
+
+def claims_movements(store: Store, term: Term) -> Iterator[ClaimsMovement]:
+    """The term's net debits, by the year of the accident and the year in which they were posted."""
+    sql, values = lines_in(store, term)
+    wanted = f"""SELECT {accident_year(store)}, {fiscal_year(store, "n.date")}, n.rule_id, sum(l.amount)
+        FROM {line_tables(term.scope, events=True)} WHERE {sql} GROUP BY 1, 2, 3"""
+    return map(ClaimsMovement._make, store.rows(wanted, *values))

@@ -1,0 +1,116 @@
+"""The events, estimates and rates that fed a close, each with its file and row."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from typing import NamedTuple
+
+from ledger.store.queries.conditions import in_force, listed
+from ledger.store.queries.event_timing import counts, in_book, posting_day
+from ledger.store.queries.explanations import limit
+from ledger.store.queries.selecting import SOURCE
+from ledger.store.store import Close, Store
+from postings.events import MEASURED_TYPES
+from postings.groups import Group
+
+PLACE = "(SELECT name FROM source WHERE id = source_id) || ', row ' || row"
+
+
+class FedEvent(NamedTuple):
+    event: str
+    date: str
+    type: str
+    claim: str | None
+    amount: int
+    source: str
+
+
+class FedEstimate(NamedTuple):
+    as_of: str
+    kind: str
+    cause: str
+    start: str | None
+    date: str
+    due: str | None
+    replaced_after: str | None
+    amount: str
+    discount: str | None
+    source: str
+
+
+class CurvePoint(NamedTuple):
+    date: str
+    term: str
+    rate: str
+    compounding: str
+    source: str
+
+
+def period_events(
+    store: Store, group: Group, close: Close, book: int, types: Iterable[str], most: int | None
+) -> list[FedEvent]:
+    """A book's events of some types that were posted in a close's period, and not reversed in it."""
+    condition = f"""e.type IN {listed(types)} AND {in_book(store, book)}
+        AND {posting_day(close.action_id)} >= ? AND {counts(close.action_id, close.end)}"""
+    return _events(store, group, most, condition, str(close.start))
+
+
+def late_events(store: Store, group: Group, close: Close, most: int | None) -> list[FedEvent]:
+    """The events and reversals that were posted in a close's period because their own was closed."""
+    condition = f"e.type IN {listed(MEASURED_TYPES)} AND e.posted BETWEEN ? AND ? AND e.action_id <= ?"
+    return _events(store, group, most, condition, str(close.start), str(close.end), close.action_id)
+
+
+def _events(store: Store, group: Group, most: int | None, condition: str, *values: object) -> list[FedEvent]:
+    wanted = f"""SELECT e.ref, e.date, e.type, e.claim, e.amount, {SOURCE} FROM event e
+        WHERE e.group_name = ? AND {condition} ORDER BY e.date, e.ref {limit(most)}"""
+    return list(map(FedEvent._make, store.rows(wanted, group.name, *values)))
+
+
+def tables_changed(store: Store, after_action: int, through_action: int) -> list[tuple[str, str, str]]:
+    """The file and kind of each table but events, and whether it was imported or withdrawn between two actions."""
+    since = f"BETWEEN {after_action + 1:d} AND {through_action:d}"
+    wanted = f"""SELECT name, kind, iif(action_id {since}, 'imported', 'withdrawn') FROM source WHERE kind != 'events'
+        AND (action_id {since} OR id IN (SELECT source_id FROM withdrawal WHERE action_id {since}))"""
+    return store.rows(wanted).fetchall()
+
+
+def period_estimates(
+    store: Store, group: Group, close: Close, kinds: Iterable[str], most: int | None
+) -> list[FedEstimate]:
+    """Each kind's rows that were in force at some time in the period, and when a later estimate replaced them."""
+    known = f"group_name = ? AND as_of <= '{close.end}' AND {in_force(close.action_id)}"
+    wanted = f"""WITH revision AS MATERIALIZED (
+            SELECT DISTINCT kind, as_of FROM estimate
+            WHERE {known} AND as_of > '{group.coverage_start}' AND cause != 'new_business')
+        SELECT as_of, kind, cause, start, date, due,
+            (SELECT min(as_of) FROM revision r WHERE kind = x.kind AND r.as_of > x.as_of AND r.as_of < x.date) AS ended,
+            amount, discount, {PLACE}
+        FROM estimate x WHERE {known} AND kind IN {listed(kinds)} AND (ended IS NULL OR ended >= '{close.start}')
+        ORDER BY as_of DESC, kind, date {limit(most)}"""
+    return list(map(FedEstimate._make, store.rows(wanted, group.name, group.name)))
+
+
+def curve_dates(store: Store, curve: str, close: Close) -> list[str]:
+    """Each day for which a close knew a curve, in order."""
+    wanted = f"SELECT DISTINCT date FROM rate WHERE curve = ? AND date <= ? AND {in_force(close.action_id)} ORDER BY 1"
+    return [day for (day,) in store.rows(wanted, curve, str(close.end))]
+
+
+def curve_points(store: Store, curve: str, close: Close, days: Iterable[str]) -> list[CurvePoint]:
+    wanted = f"""SELECT date, term, rate, compounding, {PLACE} FROM rate
+        WHERE curve = ? AND date IN {listed(days)} AND {in_force(close.action_id)} ORDER BY date, CAST(term AS REAL)"""
+    return list(map(CurvePoint._make, store.rows(wanted, curve)))
+
+
+def joining_dates(store: Store, group: Group, close: Close) -> list[str]:
+    """The days on which new business had joined a group by a close."""
+    wanted = "SELECT DISTINCT as_of FROM estimate WHERE group_name = ? AND cause = 'new_business' AND as_of <= ?"
+    return [day for (day,) in store.rows(wanted, group.name, str(close.end))]
+
+
+def closing_rate(store: Store, currency: str, close: Close) -> list[tuple[str, str, str, str]]:
+    """The currency, date, rate and source of the exchange rate that a close used."""
+    wanted = f"""SELECT currency, date, rate, {PLACE} FROM fx_rate
+        WHERE currency = ? AND date <= ? AND {in_force(close.action_id)} ORDER BY date DESC LIMIT 1"""
+    return store.rows(wanted, currency, str(close.end)).fetchall()
