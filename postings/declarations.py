@@ -35,7 +35,7 @@ class EventType(NamedTuple):
     order: int = 0  # one day's events apply from the lowest up
     cash_kind: str = ""  # the kind of estimate that it settles
     claim_effect: ClaimEffect = ""  # what it does to a claim's unpaid amount
-    measured: bool = True  # whether a fact bears on measurement at all
+    measured: bool = True  # if not, a close reads it only for a model that `also_measures` it
     acts_as: str = ""  # the type that measurement takes it for, if not its own
 
     def also_as(self, name: str, label: str, **differences: Any) -> EventType:
@@ -135,6 +135,7 @@ class Model(NamedTuple):
     estimate_kinds: tuple[str, ...]
     causes: tuple[str, ...]
     roles: tuple[str, ...] = ("issued", "held")
+    also_measures: tuple[str, ...] = ()  # facts that other models have no need of, such as expenses paid
     # What it cannot use of that which every model is given. The facts that other models declare need no listing.
     unused_events: tuple[str, ...] = ()
     unused_policies: tuple[str, ...] = ()

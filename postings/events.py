@@ -33,7 +33,8 @@ IMPORTED = FACTS + OPENINGS + MEASUREMENTS
 # A fact that a model declares is posted only by the books that use that model.
 POSTED_BY_EVERY_BOOK = tuple(name for name in FACTS if name in SHARED_TYPES)
 # What a close gives to measurement.
-MEASURED_TYPES = tuple(name for name in FACTS + OPENINGS if EVENT_TYPES[name].measured)
+_ALSO_MEASURED = {name for model in MODELS.values() for name in model.also_measures}
+MEASURED_TYPES = tuple(name for name in FACTS + OPENINGS if EVENT_TYPES[name].measured or name in _ALSO_MEASURED)
 
 # The order in which one day's events apply, for every type and for those of claims.
 DAY_ORDER = {kind.name: kind.order for kind in EVENT_TYPES.values()}

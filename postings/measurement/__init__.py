@@ -1,5 +1,5 @@
-"""How a close measures a group: its state, its new facts and the curves go in, measurement events come out.
+"""What the measurement models share. A group's state, new facts and curves go in, and measurement events come out.
 
+`seam` says what a model is given and gives back, and `running` runs one. The rest are parts that a model may use.
 Amounts are in minor units. They are floats while cash flows are valued, and whole numbers once posted.
-A *day* is a date's ordinal. An *instant* is a midnight: a day starts at its ordinal, and ends at the next.
 """

@@ -1,82 +1,141 @@
-"""What both approaches do in a period: start the group, then take its cash and estimates in order of date."""
+"""The course of a period under a model that starts from a first estimate, and then follows its changes.
+
+Such a model subclasses `Coverage`. It gains the estimates in force, incurred claims and a treaty's loss recovery.
+"""
 
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
 from itertools import groupby
+from operator import attrgetter
 
-from postings.measurement.flows import Estimate
-from postings.measurement.outlook import Change, Outlook, Schedule
-from postings.measurement.reinsurance import Recovery
-from postings.measurement.worksheet import Fact, Loss, Worksheet
+from msgspec import Struct, field
+
+from postings.measurement.claims.incurred import IncurredClaims
+from postings.measurement.claims.register import ClaimsState
+from postings.measurement.claims.unpaid import ClaimDiscounting
+from postings.measurement.estimates.estimate import Estimate
+from postings.measurement.estimates.in_force import EstimateChange, EstimatesInForce, EstimatesState
+from postings.measurement.estimates.premium_notes import PremiumNotes
+from postings.measurement.facts import DatedFact
+from postings.measurement.loss_recovery import LossRecovery, LossRecoveryState
+from postings.measurement.seam import LossMovement, Outcome, PeriodInputs
+from postings.measurement.valuation.flows import Schedule
+from postings.measurement.valuation.timeline import Day
+from postings.measurement.worksheet import Worksheet
+
+
+class CoverageState(Struct, array_like=True):
+    """A model's state adds its own balances to these."""
+
+    estimates: EstimatesState = field(default_factory=EstimatesState)
+    premium_notes: PremiumNotes = field(default_factory=PremiumNotes)
+    claims: ClaimsState = field(default_factory=ClaimsState)
+    loss_recovery: LossRecoveryState = field(default_factory=LossRecoveryState)
+    begun: bool = False
+    waiting: list[Estimate] = []  # estimates made before the group began
 
 
 class Coverage(ABC):
-    """The liability for remaining coverage, through one period."""
+    """One group's liability, through one period."""
 
-    def __init__(self, sheet: Worksheet, outlook: Outlook) -> None:
-        self.sheet, self.outlook, self.policies = sheet, outlook, sheet.policies
-        self.since = sheet.start  # the instant from which this period is measured
+    def __init__(self, sheet: Worksheet, state: CoverageState, schedule: Schedule) -> None:
+        self.sheet, self.state, self.policies = sheet, state, sheet.policies
+        self.estimates = EstimatesInForce(sheet, state.estimates, schedule)
+        self.locked = self.estimates.locked
+        self.since = sheet.opening  # the instant from which this period is measured
 
-    def run(self, facts: list[Fact], estimates: list[Estimate], begins: int, opened: int) -> None:
-        """`begins` is the instant at which the group starts, if that is in this period."""
-        if begins:
-            self.since = begins
-            last_day = next(f.day for f in facts if f.type.startswith("opening_")) if opened else begins
-            self.outlook.begin([e for e in estimates if e.as_of <= last_day], begins, bool(opened))
-            estimates = [estimate for estimate in estimates if estimate.as_of > last_day]
-            if opened:
-                self.move_in([fact for fact in facts if fact.type.startswith("opening_")], last_day)
-            else:
-                self.receive([fact for fact in facts if fact.day <= last_day])
-                facts = [fact for fact in facts if fact.day > last_day]
-                self.recognise()
-            self.outlook.note_premiums(last_day)
+    def measure(self, given: PeriodInputs) -> Outcome:
+        sheet, state = self.sheet, self.state
+        if (given.opening_day or sheet.inception_day) > sheet.last_day:
+            state.waiting += given.estimates
+            self.before_inception(given.facts)
+            self._close_claims(given)
+            return Outcome()
+        facts, estimates = (given.facts, given.estimates) if state.begun else self._begin(given)
         self.start()
-        for as_of, of_day in groupby(estimates, key=lambda estimate: estimate.as_of):
-            given = list(of_day)
+        self._follow(facts, estimates)
+        self._close_claims(given)
+        loss = self.finish(LossRecovery(sheet, state.loss_recovery, given) if sheet.group.held else None)
+        state.premium_notes.note(self.estimates, sheet.last_day)
+        self.locked.show()
+        settled = not (state.claims.claims or state.loss_recovery.balance.posted)
+        over = sheet.closing >= sheet.cover_ends and self.estimates.exhausted()
+        return Outcome(over and settled and self.run_off(), loss)
+
+    def _begin(self, given: PeriodInputs) -> tuple[list[DatedFact], list[Estimate]]:
+        """Start the group, at inception or from opening balances. Gives the facts and estimates that come after."""
+        state, facts, moved_in = self.state, given.facts, bool(given.opening_day)
+        estimates = [*state.waiting, *given.estimates]
+        state.begun, state.waiting = True, []
+        day = given.opening_day or self.sheet.inception_day
+        self.since = given.opening_instant or self.sheet.inception
+        self.estimates.begin([estimate for estimate in estimates if estimate.as_of <= day], self.since, moved_in)
+        if moved_in:
+            self.move_in([fact for fact in facts if fact.is_opening], day)
+        else:
+            self.receive([fact for fact in facts if fact.day <= day])
+            facts = [fact for fact in facts if fact.day > day]
+            self.recognise(day)
+        state.premium_notes.note(self.estimates, day)
+        return facts, [estimate for estimate in estimates if estimate.as_of > day]
+
+    def _follow(self, facts: list[DatedFact], estimates: list[Estimate]) -> None:
+        """Take the period's cash and estimates in order of date."""
+        for as_of, of_day in groupby(estimates, key=attrgetter("as_of")):
+            made = list(of_day)
+            revisions = [estimate for estimate in made if estimate.cause != "new_business"]
+            joining = [estimate for estimate in made if estimate.cause == "new_business"]
             self.receive([fact for fact in facts if fact.day <= as_of])
             facts = [fact for fact in facts if fact.day > as_of]
-            for change in self.outlook.revise(as_of, [e for e in given if e.cause != "new_business"]):
+            for change in self.estimates.revise(as_of, revisions):
                 self.change(change)
-            if joining := [estimate for estimate in given if estimate.cause == "new_business"]:
-                self.join(as_of, self.outlook.join(as_of, joining))
+            if joining:
+                self.join(as_of, self.estimates.join(as_of, joining))
         self.receive(facts)
-        if (surplus := self.outlook.take_surplus()).flows:
+        if (surplus := self.estimates.take_surplus()).flows:
             self.change(surplus)
 
-    def before_inception(self, facts: list[Fact]) -> None:
+    def _close_claims(self, given: PeriodInputs) -> None:
+        claims = IncurredClaims(self.sheet, self.state.claims, self.locked, self.claim_discounting())
+        claims.close(given.facts, given.opening_instant)
+
+    def claim_discounting(self) -> ClaimDiscounting:
+        """Every claim is discounted, unless the model has a short cut."""
+        return ClaimDiscounting()
+
+    def before_inception(self, facts: list[DatedFact]) -> None:
         """Cash waits for cover to begin."""
         self.receive(facts)
 
     @abstractmethod
-    def recognise(self) -> None:
-        """Measure the group at its inception."""
+    def recognise(self, day: Day) -> None:
+        """Measure the group for the first time, at the instant `since`."""
 
     @abstractmethod
-    def move_in(self, openings: list[Fact], day: int) -> None:
-        """Start from opening balances."""
+    def move_in(self, openings: list[DatedFact], day: Day) -> None:
+        """Start from opening balances, at the instant `since`."""
 
     @abstractmethod
     def start(self) -> None:
         """Note where the period starts, before any estimate changes."""
 
     @abstractmethod
-    def receive(self, facts: list[Fact]) -> None:
-        """Follow the cash that the facts have posted."""
+    def receive(self, facts: list[DatedFact]) -> None:
+        """Follow what the facts have posted. Each of the period's facts comes here once."""
 
     @abstractmethod
-    def change(self, change: Change) -> None:
+    def change(self, change: EstimateChange) -> None:
         """Value a change in estimate."""
 
     @abstractmethod
-    def join(self, as_of: int, added: Schedule) -> None:
+    def join(self, as_of: Day, added: Schedule) -> None:
         """Recognise new business, and weigh it into the locked curve."""
 
     @abstractmethod
-    def finish(self, recovery: Recovery | None, claims_paid: int, claims_unpaid: int) -> Loss:
+    def finish(self, recovery: LossRecovery | None) -> LossMovement:
         """Accrete, release and revalue at the period's end."""
 
     @abstractmethod
     def run_off(self) -> bool:
-        """Whether every balance is nil."""
+        """Whether every balance of remaining coverage is nil."""

@@ -1,4 +1,4 @@
-"""One group's close for one period: what it is given, and what it derives."""
+"""One group's close for one period: where a model finds its curves, and posts what it derives."""
 
 from __future__ import annotations
 
@@ -7,33 +7,29 @@ from typing import Any, NamedTuple
 
 from msgspec import Struct
 
+from postings.declarations import Policies
 from postings.groups import Group
-from postings.measurement.curves import Basis, Market
-from postings.measurement.flows import Flows, discounts
-from postings.measurement.timeline import Ints, iso
+from postings.measurement.valuation.curves import DiscountCurve, Market
+from postings.measurement.valuation.flows import NOT_DISCOUNTED, START_OF_DAY, Flows, discounts
+from postings.measurement.valuation.timeline import (
+    NO_DAY,
+    Day,
+    Instant,
+    Instants,
+    day_ending,
+    day_of,
+    day_starting,
+    end_of,
+    iso,
+    start_of,
+)
 from postings.money import whole
-from postings.policies import Policies
-
-
-class Fact(NamedTuple):
-    """An event as measurement sees it. Days are ordinals, and 0 where there is none."""
-
-    day: int
-    type: str
-    amount: int
-    risk: int = 0
-    discount: int | None = None
-    due: int = 0
-    claim: str = ""
-    start: int = 0
-    end: int = 0
-    incurred: int = 0
 
 
 class Derived(NamedTuple):
-    """A measurement event or a memorandum, with the formula and figures that gave it."""
+    """A measurement event with the formula and figures that gave it, or a memorandum, which has no workings."""
 
-    day: int
+    day: Day
     type: str
     component: str
     amount: int
@@ -48,15 +44,13 @@ class Detail(NamedTuple):
     title: str
     columns: tuple[str, ...]
     rows: list[tuple[Any, ...]]
+    curves: tuple[str, ...] = ()  # the labels of the curves behind it, besides any in a column named `curve`
 
 
-class Loss(NamedTuple):
-    """What a treaty sees of a group that it covers."""
-
-    opening: float = 0.0
-    recognised: tuple[tuple[int, int, float], ...] = ()  # day, instant, loss
-    changed: float = 0.0
-    closing: float = 0.0
+class Accreted(NamedTuple):
+    since: Instant
+    amount: float
+    growth: float  # to the period's end
 
 
 class Balance(Struct, array_like=True):
@@ -84,34 +78,34 @@ FLOW_COLUMNS = ("kind", "date", "due", "amount", "factor", "value")
 
 class Worksheet:
     def __init__(
-        self, group: Group, policies: Policies, market: Market, start: int, end: int, detailed: bool = False
+        self, group: Group, policies: Policies, market: Market, first_day: Day, last_day: Day, detailed: bool = False
     ) -> None:
         self.group, self.policies, self.market = group, policies, market
-        self.start, self.end = start, end  # the period's first and last days
-        self.closing = end + 1
-        self.inception = group.coverage_start.toordinal()
-        self.cover_ends = group.coverage_end.toordinal() + 1
+        self.first_day, self.last_day = first_day, last_day
+        self.opening, self.closing = start_of(first_day), end_of(last_day)
+        self.inception_day = day_of(group.coverage_start)
+        self.inception, self.cover_ends = start_of(self.inception_day), end_of(day_of(group.coverage_end))
         self.on_payment = policies.supplied_discount == "on_payment"
         self.derived: list[Derived] = []
         self.warnings: set[str] = set()
         self.details: dict[str, list[Detail]] | None = {} if detailed else None
-        self._bases: dict[tuple[int, int], Basis] = {}
+        self._curves: dict[tuple[Day, Instant], DiscountCurve] = {}
 
-    def basis(self, day: int, origin: int) -> Basis:
-        """The curve on a day, locked at an instant."""
-        if (day, origin) not in self._bases:
-            self._bases[day, origin] = Basis(self.market, self.group.curve, day, origin)
-        return self._bases[day, origin]
+    def curve(self, day: Day, origin: Instant) -> DiscountCurve:
+        """The group's curve as it was on a day, with its terms counted from an instant."""
+        if (day, origin) not in self._curves:
+            self._curves[day, origin] = DiscountCurve(self.market, self.group.curve, day, origin)
+        return self._curves[day, origin]
 
-    def current(self, instant: int) -> Basis:
+    def current_curve(self, instant: Instant) -> DiscountCurve:
         """The balance sheet's curve: at inception that day's, and otherwise that of the day just ended."""
-        return self.basis(instant if instant == self.inception else instant - 1, instant)
+        return self.curve(self.inception_day if instant == self.inception else day_ending(instant), instant)
 
-    def discount(self, flows: Flows, basis: Basis, at: int | Ints, only: Any = None) -> float:
-        return float(discounts(flows, basis, at, self.on_payment, only).sum()) if len(flows) else 0.0
+    def discount(self, flows: Flows, curve: DiscountCurve, at: Instant | Instants, only: Any = None) -> float:
+        return float(discounts(flows, curve, at, self.on_payment, only).sum()) if len(flows) else 0.0
 
-    def value(self, flows: Flows, basis: Basis, at: int | Ints, only: Any = None) -> float:
-        return flows.total() - self.discount(flows, basis, at, only)
+    def value(self, flows: Flows, curve: DiscountCurve, at: Instant | Instants, only: Any = None) -> float:
+        return flows.total() - self.discount(flows, curve, at, only)
 
     def post(
         self,
@@ -122,25 +116,33 @@ class Worksheet:
         *,
         risk: int = 0,
         discount: int = 0,
-        day: int = 0,
+        day: Day = NO_DAY,
         **figures: Any,
     ) -> None:
         """Derive an event, at the period's end unless it has a day. Nothing is derived for a nil amount."""
         if amount or risk or discount:
             workings = {"formula": formula, **figures}
-            self.derived.append(Derived(day or self.end, event, component, amount, risk, discount, workings))
+            self.derived.append(Derived(day or self.last_day, event, component, amount, risk, discount, workings))
 
-    def note(self, kind: str, amount: int, day: int = 0) -> None:
-        self.derived.append(Derived(day or self.end, kind, "", amount, 0, 0, {}))
+    def note(self, memorandum: str, amount: int, day: Day = NO_DAY) -> None:
+        self.derived.append(Derived(day or self.last_day, memorandum, "", amount, 0, 0, {}))
 
-    def show(self, key: str, title: str, columns: tuple[str, ...], rows: Callable[[], Iterable[Any]]) -> None:
+    def show(
+        self,
+        key: str,
+        title: str,
+        columns: tuple[str, ...],
+        rows: Callable[[], Iterable[Any]],
+        curves: Iterable[str] = (),
+    ) -> None:
         """Keep a table for `explain`. An ordinary close skips the work."""
         if self.details is not None and (found := list(rows())):
-            self.details.setdefault(key, []).append(Detail(title, columns, found))
+            self.details.setdefault(key, []).append(Detail(title, columns, found, tuple(curves)))
 
-    def show_accretion(self, key: str, grown: list[tuple[int, float, float]]) -> None:
-        """List amounts, each with the instant from which it accretes and its growth to the period's end."""
-        rows = ((iso(at), amount, growth, amount * growth) for at, amount, growth in grown if amount)
+    def show_accretion(self, key: str, parts: list[Accreted]) -> None:
+        rows = (
+            (iso(day_starting(since)), amount, growth, amount * growth) for since, amount, growth in parts if amount
+        )
         self.show(key, "Accreted to the period's end", ("from the start of", "amount", "factor", "value"), lambda: rows)
 
     def show_flows(
@@ -148,8 +150,8 @@ class Worksheet:
         key: str,
         title: str,
         flows: Mapping[str, Flows],
-        basis: Basis,
-        at: int | None,
+        curve: DiscountCurve,
+        at: Instant | None,
         only: Callable[[Flows], Any] | None = None,
     ) -> None:
         """List cash flows with their values at an instant, or else at the end of their own days."""
@@ -157,13 +159,13 @@ class Worksheet:
             return
         found = []
         for kind, rows in flows.items():
-            when = rows.day + 1 if at is None else at
-            less = discounts(rows, basis, when, self.on_payment, only and only(rows))
-            values = rows.amount - less * (kind not in ("risk", "units"))
-            for day, due, amount, value in zip(
-                *(c.tolist() for c in (rows.day, rows.due, rows.amount, values)), strict=True
-            ):
+            values = rows.amount
+            if kind not in NOT_DISCOUNTED:
+                when = rows.day_ends if at is None else at
+                values = values - discounts(rows, curve, when, self.on_payment, only and only(rows))
+            day_paid = day_starting if kind in START_OF_DAY else day_ending
+            columns = (column.tolist() for column in (rows.day, rows.due, rows.amount, values))
+            for day, due, amount, value in zip(*columns, strict=True):
                 if amount:
-                    paid = iso(due - (kind not in ("premium", "acquisition")))
-                    found.append((kind, iso(day), paid, amount, value / amount, value))
-        self.show(key, f"{title}, on {basis.label}", FLOW_COLUMNS, lambda: found)
+                    found.append((kind, iso(day), iso(day_paid(due)), amount, value / amount, value))
+        self.show(key, f"{title}, on {curve.label}", FLOW_COLUMNS, lambda: found, [curve.label])

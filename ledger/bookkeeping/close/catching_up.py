@@ -5,7 +5,8 @@ from __future__ import annotations
 from collections.abc import Iterator, Mapping
 from datetime import date
 
-from postings.measurement.state import Totals
+from postings.measurement.running.work import Totals
+from postings.measurement.valuation.timeline import day_of
 from postings.measurement.worksheet import Derived
 
 NIL = (0, 0, 0)
@@ -21,4 +22,4 @@ def differences(restated: Totals, posted: Totals, day: date, about: Mapping[str,
             workings = dict(about)
             for name, figures in (("restated", now), ("posted", was)):
                 workings |= zip((name, f"{name}_risk", f"{name}_discount"), figures, strict=True)
-            yield Derived(day.toordinal(), kind, component, amount, risk, discount, workings)
+            yield Derived(day_of(day), kind, component, amount, risk, discount, workings)

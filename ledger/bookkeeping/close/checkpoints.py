@@ -8,9 +8,9 @@ from typing import NamedTuple
 from ledger.store.queries.checkpoints import CheckpointRow, CheckpointTables
 from ledger.store.store import Store
 from postings.groups import Group
-from postings.measurement.state import intact
-from postings.measurement.timeline import iso
-from postings.measurement.units import CHECKPOINTS_KEPT, Checkpoint
+from postings.measurement.running.stored_state import intact
+from postings.measurement.running.work import CHECKPOINTS_KEPT, Checkpoint
+from postings.measurement.valuation.timeline import iso
 
 
 class StoredState(NamedTuple):

@@ -15,7 +15,7 @@ from ledger.errors import Problems
 from ledger.store.store import Close
 from ledger.store.writing import ActionWriter
 from postings.exchange import MissingRate
-from postings.measurement.curves import Market, MissingInput
+from postings.measurement.valuation.curves import Market, MissingInput
 
 NAMED_IN_A_NOTICE = 5
 

@@ -10,9 +10,10 @@ from ledger.store.queries import exchange_rates
 from ledger.store.queries.close_inputs import EVER
 from ledger.store.store import Close, Store
 from postings.groups import Group
-from postings.measurement.curves import Market, gather_curves
-from postings.measurement.flows import Estimate
-from postings.measurement.worksheet import Fact
+from postings.measurement.estimates.estimate import Estimate
+from postings.measurement.facts import DatedFact
+from postings.measurement.valuation.curves import Market, gather_curves
+from postings.measurement.valuation.timeline import Day
 
 
 def market_at(store: Store, as_at: int) -> Market:
@@ -36,9 +37,9 @@ class MeasurementInputs:
         return stored.groups_at(self.store, self.as_at)
 
     @cached_property
-    def opening_days(self) -> dict[str, int]:
+    def opening_days(self) -> dict[str, Day]:
         """The day of the opening balances of each group that was moved in."""
-        return self.queries.opening_days()
+        return {name: Day(day) for name, day in self.queries.opening_days().items()}
 
     def first_day(self, group: Group) -> date:
         """The day from which a group is measured."""
@@ -46,8 +47,8 @@ class MeasurementInputs:
         begins = date.fromordinal(opened) if opened else group.coverage_start
         return min(begins, self.queries.earliest_event(group.name) or begins)
 
-    def facts(self, group: Group, after: str = EVER) -> list[Fact]:
-        return list(map(Fact._make, self.queries.facts(group.name, after)))
+    def facts(self, group: Group, after: str = EVER) -> list[DatedFact]:
+        return list(map(DatedFact._make, self.queries.facts(group.name, after)))
 
     def estimates(self, group: Group, after: str = EVER) -> list[Estimate]:
         return list(map(Estimate._make, self.queries.estimates(group.name, after)))
@@ -74,7 +75,7 @@ class MeasurementInputs:
 
     # Old names, until the reports use the new ones.
     @property
-    def opened(self) -> dict[str, int]:
+    def opened(self) -> dict[str, Day]:
         return self.opening_days
 
     def counts(self, event: str) -> str:

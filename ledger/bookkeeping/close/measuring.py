@@ -13,8 +13,9 @@ from ledger.store.queries.close_inputs import EVER
 from ledger.store.queries.closes import derived_to_date
 from ledger.store.store import Close, Store
 from postings.groups import Group
-from postings.measurement.curves import Market
-from postings.measurement.units import Result, Unit, Work
+from postings.measurement.running.work import GroupResult, GroupWork, WorkUnit
+from postings.measurement.valuation.curves import Market
+from postings.measurement.valuation.timeline import NO_DAY, day_of
 from postings.periods import DAY
 
 BATCH_GROUPS = 100
@@ -46,7 +47,7 @@ class BookMeasurement:
         )
         self._resumed_from: dict[int, str] = {}
 
-    def results(self, checkpoints: Checkpoints, market: Market, executor: Executor) -> Iterator[Result]:
+    def results(self, checkpoints: Checkpoints, market: Market, executor: Executor) -> Iterator[GroupResult]:
         """Each group's events for the period, with any catching up first."""
         for batch in executor.measure(_batches(self._units_to_measure(checkpoints)), market, len(self.units)):
             for result in batch:
@@ -56,21 +57,21 @@ class BookMeasurement:
                     result = self._caught_up(result)
                 yield result
 
-    def from_inception(self, members: list[Group]) -> Unit | None:
+    def from_inception(self, members: list[Group]) -> WorkUnit | None:
         """None if no member has begun by the period's end."""
         first = min(self.inputs.first_day(group) for group in members)
         if first > self.close.end:
             return None
         return self._unit(members, first, [None] * len(members))
 
-    def _caught_up(self, result: Result) -> Result:
+    def _caught_up(self, result: GroupResult) -> GroupResult:
         if result.restated is None:
             return result
         posted = derived_to_date(self.store, self.book_id, result.group, self.earlier)
         about = {"formula": "catch_up", "through": self.closed_through}
         return result._replace(derived=[*differences(result.restated, posted, self.close.end, about), *result.derived])
 
-    def _units_to_measure(self, checkpoints: Checkpoints) -> Iterator[Unit]:
+    def _units_to_measure(self, checkpoints: Checkpoints) -> Iterator[WorkUnit]:
         changed = self.inputs.changed_since(self.earlier[-1]) if self.earlier else {}
         finished_on = self._finished(checkpoints)
         for members in self.units:
@@ -91,7 +92,7 @@ class BookMeasurement:
         active = self.inputs.queries.active(finished_on)
         return {name: end for name, end in finished_on.items() if name not in active}
 
-    def _resumed(self, members: list[Group], changed_from: str | None, checkpoints: Checkpoints) -> Unit | None:
+    def _resumed(self, members: list[Group], changed_from: str | None, checkpoints: Checkpoints) -> WorkUnit | None:
         """Start from the last period end that nothing new bears on, if every member has a checkpoint for it."""
         through = self.closed_through
         if changed_from == EVER:
@@ -111,22 +112,22 @@ class BookMeasurement:
                 return None
         return self._unit(members, start, states)
 
-    def _unit(self, members: list[Group], start: date, states: Sequence[StoredState | None]) -> Unit:
+    def _unit(self, members: list[Group], start: date, states: Sequence[StoredState | None]) -> WorkUnit:
         inputs, works = self.inputs, []
         for group, stored in zip(members, states, strict=True):
             after = self._resumed_from[group.id] = (start - DAY).isoformat() if stored else EVER
-            policies, opened = self.book.policies_for(group.portfolio), inputs.opening_days.get(group.name, 0)
+            policies, opened = self.book.policies_for(group.portfolio), inputs.opening_days.get(group.name, NO_DAY)
             state, schedule = stored or (None, None)
             facts, estimates = inputs.facts(group, after), inputs.estimates(group, after)
-            works.append(Work(group, policies, opened, state, schedule, facts, estimates))
+            works.append(GroupWork(group, policies, opened, state, schedule, facts, estimates))
         if start >= self.close.start:
-            return Unit([(self.close.start.toordinal(), self.close.end.toordinal())], works)
+            return WorkUnit([(day_of(self.close.start), day_of(self.close.end))], works)
         periods = self.store.settings.calendar.between(start, self.close.end)
-        return Unit([(period.start.toordinal(), period.end.toordinal()) for period in periods], works)
+        return WorkUnit([(day_of(period.start), day_of(period.end)) for period in periods], works)
 
 
-def _batches(units: Iterable[Unit]) -> Iterator[list[Unit]]:
-    batch: list[Unit] = []
+def _batches(units: Iterable[WorkUnit]) -> Iterator[list[WorkUnit]]:
+    batch: list[WorkUnit] = []
     groups = facts = 0
     for unit in units:
         batch.append(unit)

@@ -14,10 +14,10 @@ from ledger.store.queries.closes import standing_event_id
 from ledger.store.store import Close
 from ledger.store.writing import ActionWriter
 from postings.drafts import draft_entry
-from postings.events import FUTURE_PREMIUMS, MEMORANDA, RETRANSLATED
+from postings.events import MEMORANDA, RETRANSLATED
 from postings.groups import Group
-from postings.measurement.curves import Market, MissingInput
-from postings.measurement.timeline import iso
+from postings.measurement.valuation.curves import Market, MissingInput
+from postings.measurement.valuation.timeline import iso
 from postings.measurement.worksheet import Derived
 from postings.money import MAX_AMOUNT, translate
 from postings.rules import Rule
@@ -25,7 +25,6 @@ from postings.rules import Rule
 EVENT = ("id", "action_id", "ref", "version", "date", "group_name", "type", "component", "amount", "risk", "discount")
 EVENT_LINKS = ("book", "close_id", "cause", "workings")
 MEMORANDUM = ("id", "action_id", "close_id", "book_id", "group_id", "date", "kind", "amount", "original")
-NOT_POSTED = frozenset((*MEMORANDA, FUTURE_PREMIUMS))
 FLUSH_AT = 5_000
 
 _iso = lru_cache(maxsize=4096)(iso)
@@ -50,7 +49,7 @@ class Recorder:
         for item in derived:
             if abs(item.amount) + abs(item.risk) + abs(item.discount) > 1000 * MAX_AMOUNT:
                 raise MissingInput(f"its {item.type} is too large to post. Check its estimates and rates.")
-            if item.type in NOT_POSTED:
+            if item.type in MEMORANDA:
                 self._add_memorandum(group, item)
             else:
                 self._add_event(group, item)

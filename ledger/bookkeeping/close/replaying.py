@@ -7,15 +7,15 @@ from itertools import zip_longest
 from ledger.bookkeeping.close.checkpoints import Checkpoints
 from ledger.bookkeeping.close.inputs import market_at
 from ledger.bookkeeping.close.measuring import BookMeasurement
-from ledger.bookkeeping.close.recording import NOT_POSTED
 from ledger.bookkeeping.close.retranslation import foreign_balances, retranslations
 from ledger.bookkeeping.executors.base import Executor
 from ledger.errors import VerificationFailed
 from ledger.store.queries.closes import Recorded, measured_event_counts, recorded_by
 from ledger.store.store import Store
+from postings.events import MEMORANDA
 from postings.groups import Group
-from postings.measurement.timeline import iso
-from postings.measurement.units import Result
+from postings.measurement.running.work import GroupResult
+from postings.measurement.valuation.timeline import iso
 
 
 def replay(store: Store) -> int:
@@ -39,13 +39,13 @@ def replay(store: Store) -> int:
     return count
 
 
-def _first_difference(result: Result, recorded: list[Recorded]) -> str | None:
+def _first_difference(result: GroupResult, recorded: list[Recorded]) -> str | None:
     group = result.group
     if result.missing:
         return f"cannot be derived again for {group.name}: {result.missing}"
     again = [
         Recorded(iso(item.day), item.type, item.component or "coverage", item.amount, item.risk, item.discount, "")
-        for item in sorted(result.derived, key=lambda item: item.type in NOT_POSTED)
+        for item in sorted(result.derived, key=lambda item: item.type in MEMORANDA)
     ]
     for now, was in zip_longest(again, recorded):
         if not was or now != was._replace(ref=""):

@@ -10,6 +10,7 @@ from ledger.store.store import Store
 from postings.events import RETRANSLATED
 from postings.exchange import ExchangeRates
 from postings.groups import Group
+from postings.measurement.valuation.timeline import day_of
 from postings.measurement.worksheet import Derived
 from postings.money import translate
 
@@ -43,4 +44,4 @@ def retranslations(
         if closing != carried:
             formula = "retranslated" if rate else "retranslated_nil"
             workings = {"formula": formula, "original": -original, "fx": rate, "closing": -closing, "carried": -carried}
-            yield Derived(end.toordinal(), RETRANSLATED, key, carried - closing, 0, 0, workings)
+            yield Derived(day_of(end), RETRANSLATED, key, carried - closing, 0, 0, workings)

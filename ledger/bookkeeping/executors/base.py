@@ -5,19 +5,20 @@ from __future__ import annotations
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 
-from postings.measurement.curves import Market
-from postings.measurement.units import Result, Unit, measure_units
+from postings.measurement.running.runner import measure_units
+from postings.measurement.running.work import GroupResult, WorkUnit
+from postings.measurement.valuation.curves import Market
 
 # One to work on and one waiting, so that a worker is never idle and memory stays level.
 BATCHES_A_WORKER = 2
 
-Pending = Callable[[], list[Result]]
+Pending = Callable[[], list[GroupResult]]
 
 
 class Executor:
     """Measures in this process."""
 
-    def measure(self, batches: Iterable[list[Unit]], market: Market, units: int) -> Iterator[list[Result]]:
+    def measure(self, batches: Iterable[list[WorkUnit]], market: Market, units: int) -> Iterator[list[GroupResult]]:
         """The results of each batch, in the batches' order."""
         return (measure_units(batch, market) for batch in batches)
 
@@ -25,7 +26,7 @@ class Executor:
         """Let go of any workers."""
 
 
-def in_order(submitted: Iterable[Pending], workers: int) -> Iterator[list[Result]]:
+def in_order(submitted: Iterable[Pending], workers: int) -> Iterator[list[GroupResult]]:
     """Keep a few batches ahead of the writer, and give their results in the order in which they were sent."""
     in_flight: deque[Pending] = deque()
     for pending in submitted:

@@ -14,8 +14,9 @@ from typing import Any, cast
 
 from ledger.bookkeeping.executors.base import Executor, Pending, in_order
 from ledger.errors import LedgerError
-from postings.measurement.curves import Market
-from postings.measurement.units import Result, Unit, measure_units
+from postings.measurement.running.runner import measure_units
+from postings.measurement.running.work import GroupResult, WorkUnit
+from postings.measurement.valuation.curves import Market
 
 CONNECT_SECONDS = 10.0
 # Dask would wait for a worker for ever, while we hold the ledger's lock.
@@ -41,7 +42,7 @@ class Cluster(Executor):
         self._market: Market | None = None
         self._shared: Any = None
 
-    def measure(self, batches: Iterable[list[Unit]], market: Market, units: int) -> Iterator[list[Result]]:
+    def measure(self, batches: Iterable[list[WorkUnit]], market: Market, units: int) -> Iterator[list[GroupResult]]:
         with self._failures():
             if market is not self._market:
                 # As a task's result and not scattered, so that Dask can make it again if its worker is lost.
@@ -54,17 +55,17 @@ class Cluster(Executor):
         with suppress(Exception, CancelledError):
             self.client.close()
 
-    def _submit(self, batch: list[Unit]) -> Pending:
+    def _submit(self, batch: list[WorkUnit]) -> Pending:
         # As bytes, because Dask would walk through every fact in search of other tasks.
         with self._failures():
             return partial(self._result, self.client.submit(_measure, pickle.dumps(batch), self._shared, pure=False))
 
-    def _result(self, future: Any) -> list[Result]:
+    def _result(self, future: Any) -> list[GroupResult]:
         last_seen = time.monotonic()
         with self._failures():
             while True:
                 with suppress(TimeoutError):
-                    results: list[Result] = pickle.loads(future.result(timeout=POLL_SECONDS))
+                    results: list[GroupResult] = pickle.loads(future.result(timeout=POLL_SECONDS))
                     return results
                 if self.client.nthreads():
                     last_seen = time.monotonic()

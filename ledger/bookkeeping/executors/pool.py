@@ -19,8 +19,9 @@ from typing import IO, Any, cast
 
 from ledger.bookkeeping.executors.base import Executor, Pending, in_order
 from ledger.errors import LedgerError
-from postings.measurement.curves import Market
-from postings.measurement.units import Result, Unit, measure_units
+from postings.measurement.running.runner import measure_units
+from postings.measurement.running.work import GroupResult, WorkUnit
+from postings.measurement.valuation.curves import Market
 
 START = f"import sys; sys.path[:] = sys.argv[1:]; from {__name__} import serve; serve()"
 LOST = (
@@ -42,7 +43,7 @@ class Worker:
         self.requests, self.replies = cast(IO[bytes], self.process.stdin), cast(IO[bytes], self.process.stdout)
         self.market: Market | None = None
 
-    def submit(self, batch: list[Unit], market: Market) -> Pending:
+    def submit(self, batch: list[WorkUnit], market: Market) -> Pending:
         try:
             self.requests.write(pickle.dumps((batch, None if market is self.market else market)))
             self.requests.flush()
@@ -51,9 +52,9 @@ class Worker:
         self.market = market
         return self._reply
 
-    def _reply(self) -> list[Result]:
+    def _reply(self) -> list[GroupResult]:
         try:
-            reply: list[Result] | Exception = pickle.load(self.replies)
+            reply: list[GroupResult] | Exception = pickle.load(self.replies)
         except (EOFError, OSError, pickle.UnpicklingError) as error:
             raise LedgerError(LOST) from error
         if isinstance(reply, Exception):
@@ -75,7 +76,7 @@ class Pool(Executor):
         self.size, self.from_units = size, from_units
         self.workers: list[Worker] = []
 
-    def measure(self, batches: Iterable[list[Unit]], market: Market, units: int) -> Iterator[list[Result]]:
+    def measure(self, batches: Iterable[list[WorkUnit]], market: Market, units: int) -> Iterator[list[GroupResult]]:
         if units < self.from_units:
             return super().measure(batches, market, units)
         return in_order((self._worker(turn).submit(batch, market) for turn, batch in enumerate(batches)), self.size)

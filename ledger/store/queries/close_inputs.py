@@ -10,11 +10,11 @@ from ledger.store.queries.conditions import IN_ORDER, in_force, listed
 from ledger.store.queries.event_timing import counts, in_book, posting_day
 from ledger.store.store import Store
 from ledger.store.writing import as_json
-from postings.events import CLAIM_ORDER, FACTS, OPENINGS
+from postings.events import CLAIM_ORDER, MEASURED_TYPES, OPENINGS, with_claim_effect
 from postings.groups import Group
 
 EVER = "0001-01-01"
-MEASURED = listed(kind for kind in (*FACTS, *OPENINGS) if kind not in ("overhead_paid", "expense_paid"))
+MEASURED = listed(MEASURED_TYPES)
 # The first condition is that of the index event_openings.
 IS_OPENING = f"type BETWEEN 'opening_' AND 'opening_z' AND type IN {listed(OPENINGS)}"
 
@@ -24,7 +24,7 @@ def _ordinal(day: str) -> str:
     return f"coalesce(CAST(julianday({day}) - 1721424.5 AS INTEGER), 0)"
 
 
-def curve_points(store: Store, as_at: int) -> Iterable[tuple[str, int, float, float, str]]:
+def curve_points(store: Store, as_at: int) -> Iterable[Any]:
     """Curve, day, term, rate and compounding."""
     columns = f"curve, {_ordinal('date')}, CAST(term AS REAL), CAST(rate AS REAL), compounding"
     return store.rows(f"SELECT {columns} FROM rate WHERE {in_force(as_at)}")
@@ -58,7 +58,7 @@ class GroupQueries:
         self._facts, self._estimates = self._facts_sql(), self._estimates_sql()
 
     def facts(self, group: str, after: str) -> Iterable[tuple[Any, ...]]:
-        """The fields of a `Fact`, in the order in which the events apply."""
+        """The fields of a `DatedFact`, in the order in which the events apply."""
         return self.store.rows(self._facts, group, after)
 
     def estimates(self, group: str, after: str) -> Iterable[tuple[Any, ...]]:
@@ -115,7 +115,7 @@ class GroupQueries:
             f" WHERE c.group_name = e.group_name AND c.claim = e.claim AND c.type IN {claim_types}"
             f" AND {in_book(store, book, 'c')} AND {counts(self.as_at, self.end, 'c')}"
         )
-        revises = "e.claim IS NOT NULL AND e.type IN ('claim_revised', 'recovery_revised', 'reserve_set')"
+        revises = f"e.claim IS NOT NULL AND e.type IN {listed(with_claim_effect('revises', 'sets'))}"
         # Like events of one day are added up, unless they name a claim or carry their own risk or discount.
         alone = f"e.type IN {claim_types} AND coalesce(e.claim, e.risk, e.discount) IS NOT NULL"
         day_and_rank = IN_ORDER.removesuffix(", e.ref")

@@ -65,7 +65,7 @@ PRESETS = (
 
 
 def _measurement() -> type:
-    from postings.measurement.building_block import BuildingBlock
+    from postings.models.building_block.measuring import BuildingBlock
 
     return BuildingBlock
 

@@ -35,7 +35,7 @@ PRESETS = (
 
 
 def _measurement() -> type:
-    from postings.measurement.premium_allocation import PremiumAllocation
+    from postings.models.premium_allocation.measuring import PremiumAllocation
 
     return PremiumAllocation
 

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from typing import Any
+from functools import cache
+from typing import Any, Generic, TypeVar
 from zlib import crc32
 
 import msgspec
@@ -10,29 +11,19 @@ import numpy as np
 from msgspec import Struct
 from msgspec.msgpack import Ext
 
-from postings.measurement.building_block import BlockState
-from postings.measurement.claims_register import ClaimsState
-from postings.measurement.flows import Estimate
-from postings.measurement.outlook import OutlookState, Schedule
-from postings.measurement.premium_allocation import AllocationState
-from postings.measurement.reinsurance import RecoveryState
+from postings.measurement.running.work import Totals
+from postings.measurement.valuation.flows import Schedule
 
-# Raise this when the state's form or meaning changes. Older checkpoints are then rebuilt from the facts.
+# Raise this when any model's state changes its form or meaning. Older checkpoints are then rebuilt from the facts.
 # Never go back to 1: under numpy 2.5 that version read floats as integers, and saved what followed from them.
-STATE_VERSION = 2
+STATE_VERSION = 3
 
-Totals = dict[str, tuple[int, int, int]]
+Own = TypeVar("Own")
 
 
-class GroupState(Struct, array_like=True):
-    outlook: OutlookState
-    claims: ClaimsState
-    recovery: RecoveryState
-    allocation: AllocationState | None
-    block: BlockState | None
-    begun: bool = False
-    waiting: list[Estimate] = []  # estimates made before cover began
-    derived: Totals = {}  # all that has been derived to date: amount, risk and discount by "type.component"
+class GroupState(Struct, Generic[Own], array_like=True):
+    own: Own  # the model's
+    derived: Totals = {}  # all that has been derived to date
 
 
 # An array is stored with its own kind. Its field's annotation cannot tell, as numpy spells that differently by version.
@@ -50,11 +41,10 @@ def _from_bytes(annotation: Any, stored: Ext) -> Any:
 
 
 _encoder = msgspec.msgpack.Encoder(enc_hook=_to_bytes)
-_states = msgspec.msgpack.Decoder(GroupState, dec_hook=_from_bytes)
 _schedules = msgspec.msgpack.Decoder(Schedule, dec_hook=_from_bytes)
 
 
-def packed(value: GroupState | Schedule) -> bytes:
+def packed(value: GroupState[Any] | Schedule) -> bytes:
     data = _encoder.encode(value)
     return _mark(data) + data
 
@@ -64,12 +54,17 @@ def intact(data: bytes) -> bool:
     return data[:4] == _mark(memoryview(data)[4:])
 
 
-def read_state(data: bytes) -> GroupState:
-    return _states.decode(memoryview(data)[4:])
+def read_state(data: bytes, state_type: Any) -> GroupState[Any]:
+    return _decoder_for(state_type).decode(memoryview(data)[4:])
 
 
 def read_schedule(data: bytes) -> Schedule:
     return _schedules.decode(memoryview(data)[4:])
+
+
+@cache
+def _decoder_for(state_type: Any) -> msgspec.msgpack.Decoder[GroupState[Any]]:
+    return msgspec.msgpack.Decoder(GroupState[state_type], dec_hook=_from_bytes)
 
 
 def _mark(data: bytes | memoryview) -> bytes:

@@ -2,34 +2,36 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
 from typing import Any
 
 from msgspec import Struct, field
 
 from postings.exchange import MissingRate
 from postings.groups import Group
-from postings.measurement.curves import MissingInput
-from postings.measurement.timeline import iso
-from postings.measurement.worksheet import Balance, Loss, Worksheet
+from postings.measurement.seam import PeriodInputs
+from postings.measurement.valuation.curves import MissingInput
+from postings.measurement.valuation.timeline import Day, Instant, iso
+from postings.measurement.worksheet import Balance, Worksheet
 from postings.money import whole
 
 NOT_REVISED = "An underlying change went to profit, but the treaty's expected recoveries were not revised with it"
 
 
-class RecoveryState(Struct, array_like=True):
+class LossRecoveryState(Struct, array_like=True):
     covered: dict[str, float] = {}  # the loss still held by each underlying group that the treaty answers for
     balance: Balance = field(default_factory=Balance)
 
 
-class Recovery:
-    def __init__(self, sheet: Worksheet, state: RecoveryState, losses: Mapping[Group, Loss], opened: int) -> None:
-        self.sheet, self.state, self.losses = sheet, state, losses
+class LossRecovery:
+    def __init__(self, sheet: Worksheet, state: LossRecoveryState, given: PeriodInputs) -> None:
+        self.sheet, self.state = sheet, state
+        self.losses = {group: outcome.loss for group, outcome in given.underlying.items()}
         self.share = float(sheet.group.recovery_share or 0)
-        self.start = max(sheet.inception, opened)
-        self.moved_in = sheet.start <= opened <= sheet.closing
+        self.start = max(sheet.inception, given.opening_instant)
+        self.moved_in = sheet.opening <= given.opening_instant <= sheet.closing
+        state.balance.add(sum(fact.amount for fact in given.facts if fact.type == "opening_loss_component"))
 
-    def recognise(self) -> list[tuple[int, int]]:
+    def recognise(self) -> list[tuple[Instant, int]]:
         """Post the income on losses at recognition, and give each amount with its instant."""
         found = []
         for group, loss in self.losses.items():
@@ -49,19 +51,23 @@ class Recovery:
         sheet, state = self.sheet, self.state
         rows: list[tuple[str, float, float]] = []
         for group, loss in self.losses.items():
-            held = loss.opening + sum(amount for *_, amount in loss.recognised)
+            held = loss.opening + sum(new.amount for new in loss.recognised)
             covered = loss.opening if self.moved_in else state.covered.get(group.name, 0.0)
-            covered += sum(amount for _, instant, amount in loss.recognised if self._covers(instant))
+            covered += sum(new.amount for new in loss.recognised if self._covers(new.instant))
             part = covered / held if abs(held) > 1e-6 else 1.0
-            change = (loss.changed if loss.changed > 0 else loss.changed * part) * (sheet.start < sheet.cover_ends)
+            change = loss.changed if loss.changed > 0 else loss.changed * part
+            if sheet.opening >= sheet.cover_ends:
+                change = 0.0
             if whole(change * self.share) and not recoveries_changed:
                 sheet.warnings.add(NOT_REVISED)
                 change = 0.0
             left = min((loss.closing - loss.changed) * part + change, max(loss.closing, 0.0))
-            left *= sheet.closing < sheet.cover_ends
-            rows.append((group.name, self._own(group, change, sheet.end), self._own(group, left, sheet.end)))
+            if sheet.closing >= sheet.cover_ends:
+                left = 0.0
+            rows.append((group.name, self._own(group, change, sheet.last_day), self._own(group, left, sheet.last_day)))
             state.covered[group.name] = left
-        changed, closing = sum(row[1] for row in rows), sum(row[2] for row in rows)
+        changed = sum(change for _, change, _ in rows)
+        closing = sum(left for _, _, left in rows)
         sheet.show(
             "underlying", "Underlying losses that the treaty covers", ("group", "change", "remaining"), lambda: rows
         )
@@ -71,14 +77,14 @@ class Recovery:
         self._post("loss_recovery_released", -state.balance.move_to(closing * self.share), closing, before=before)
         return income
 
-    def _covers(self, instant: int) -> bool:
+    def _covers(self, instant: Instant) -> bool:
         """A treaty answers only for losses recognised while it is in force (B119C)."""
         return self.start <= instant < self.sheet.cover_ends
 
     def _post(self, event: str, amount: int, loss: float, **figures: Any) -> None:
         self.sheet.post(event, amount, event, loss=whole(loss), share=self.share, **figures)
 
-    def _own(self, group: Group, amount: float, day: int) -> float:
+    def _own(self, group: Group, amount: float, day: Day) -> float:
         """An underlying amount in the treaty's currency."""
         theirs, ours = group.currency, self.sheet.group.currency
         if theirs == ours or not amount:

@@ -7,10 +7,15 @@ from itertools import count
 
 from msgspec import Struct, field
 
-from postings.measurement.flows import DUST
-from postings.measurement.timeline import iso
-from postings.measurement.unpaid_claims import Claim, Part, Valuer
-from postings.measurement.worksheet import Balance, Fact
+from postings.measurement.claims.unpaid import Claim, ClaimValuer, Part
+from postings.measurement.facts import DatedFact
+from postings.measurement.valuation.flows import DUST
+from postings.measurement.valuation.locked_curve import Lock
+from postings.measurement.valuation.timeline import Day, Instant, day_ending, end_of, iso, start_of
+from postings.measurement.worksheet import Balance
+
+# A part in the queue for payment: its due instant, its date of loss, a number that breaks ties, its claim, and itself.
+Waiting = tuple[Instant, Day, int, Claim, Part]
 
 
 class ClaimsState(Struct, array_like=True):
@@ -25,17 +30,17 @@ class ClaimsState(Struct, array_like=True):
     rate_effect: Balance = field(default_factory=Balance)
 
 
-class Register:
+class ClaimsRegister:
     """Keeps the claims, and adds up what revisions and payments do to their discount and risk."""
 
-    def __init__(self, state: ClaimsState, valuer: Valuer) -> None:
+    def __init__(self, state: ClaimsState, valuer: ClaimValuer) -> None:
         self.state, self.valuer = state, valuer
         self.revised_discount = self.lost_discount = self.released_risk = 0.0
         self.paid_early: list[tuple[object, ...]] | None = None if valuer.sheet.details is None else []
         self._named: dict[str, list[Claim]] = {}
         for claim in state.claims:
             self._named.setdefault(claim.name, []).append(claim)
-        self._queue: list[tuple[int, int, int, Claim, Part]] | None = None
+        self._queue: list[Waiting] | None = None
         self._tie = count()
 
     def open(self, name: str) -> list[Claim]:
@@ -46,10 +51,10 @@ class Register:
     def unpaid(self, name: str) -> float:
         return sum(claim.unpaid() for claim in self.open(name)) - self.state.overpaid.get(name, 0.0)
 
-    def add(self, fact: Fact, amount: float, incurred: int, lock: tuple[int, int] | None, at: int) -> Claim:
+    def add(self, fact: DatedFact, amount: float, incurred: Day, lock: Lock | None, at: Instant) -> Claim:
         """Open a claim. A point of its pattern that falls on the claim's own day is still ahead."""
-        since = at - (fact.day == incurred and fact.type != "opening_claims")
-        part = Part(fact.due + 1, amount) if fact.due else self.valuer.undated(amount, incurred, since)
+        since = start_of(fact.day) if fact.day == incurred and not fact.is_opening else at
+        part = Part(end_of(fact.due), amount) if fact.due else self.valuer.undated(amount, incurred, since)
         claim = Claim(fact.claim, incurred, lock, float(fact.risk), [part])
         if fact.discount is not None:
             claim.parts = [
@@ -63,11 +68,11 @@ class Register:
                 heappush(self._queue, waiting)
         return claim
 
-    def revise(self, fact: Fact, amount: float, lock: tuple[int, int] | None, at: int) -> None:
+    def revise(self, fact: DatedFact, amount: float, lock: Lock | None, at: Instant) -> None:
         """Change a claim, or with no name all the group's claims, in proportion to what is unpaid."""
         claims = self.open(fact.claim)
         if amount < 0 and fact.due:
-            claims = [claim for claim in claims if any(part.due == fact.due + 1 for part in claim.parts)] or claims
+            claims = [claim for claim in claims if any(part.due == end_of(fact.due) for part in claim.parts)] or claims
         unpaid = sum(claim.unpaid() for claim in claims)
         if abs(unpaid) <= DUST or (amount > 0 and (fact.due or unpaid < 0)):
             self._reopen(fact, amount, claims, lock, at)
@@ -82,7 +87,7 @@ class Register:
                 self._lowered(claim.name, -within * share)
         self._overpay(fact.claim, within - amount)
 
-    def pay(self, name: str, amount: float, at: int) -> None:
+    def pay(self, name: str, amount: float, at: Instant) -> None:
         """Settle the earliest amounts due, and release risk in proportion."""
         sign = 1 if amount > 0 else -1
         if sign > 0 and not name:
@@ -103,21 +108,21 @@ class Register:
                 heappop(queue)
         self._overpay(name, amount)
 
-    def set_off(self, name: str, at: int) -> None:
+    def set_off(self, name: str, at: Instant) -> None:
         """What was paid ahead of a reserve settles it once it comes."""
         for key in {name: None, "": None} if self.state.overpaid else ():
             if key in self.state.overpaid:
                 self.pay(key, self.state.overpaid.pop(key), at)
 
-    def _reopen(self, fact: Fact, amount: float, claims: list[Claim], lock: tuple[int, int] | None, at: int) -> None:
+    def _reopen(self, fact: DatedFact, amount: float, claims: list[Claim], lock: Lock | None, at: Instant) -> None:
         """A revision with its own due date, or of a claim with nothing unpaid, keeps the claim's date and curve."""
         if amount < 0 and not fact.due:
             self._overpay(fact.claim, -amount)
         elif amount:
-            incurred, lock = (claims[-1].incurred, claims[-1].lock) if claims else (fact.incurred or fact.day, lock)
+            incurred, lock = (claims[-1].incurred, claims[-1].lock) if claims else (fact.date_of_loss, lock)
             self.revised_discount += self.valuer.discount(self.add(fact, amount, incurred, lock, at), at)
 
-    def _scale(self, claim: Claim, scale: float, fact: Fact, share: float, at: int) -> None:
+    def _scale(self, claim: Claim, scale: float, fact: DatedFact, share: float, at: Instant) -> None:
         """A discount given on a row belongs to that row, so a revision that differs in this has parts of its own."""
         given = any(part.given is not None for part in claim.parts)
         if (moved := bool(fact.due and not fact.amount)) or given or fact.discount is not None:
@@ -127,7 +132,7 @@ class Register:
             own = None if fact.discount is None else fact.discount * share * part.amount / unpaid
             if moved:
                 part.given, part.since = part.given and self.valuer.of_part(claim, part, at), at
-                part.due, part.patterned = fact.due + 1, False
+                part.due, part.patterned = end_of(fact.due), False
             if (own is not None and part.given is None) or (own is None and part.given is not None and scale > 1):
                 added.append(Part(part.due, part.amount * (scale - 1), at, own))
                 continue
@@ -137,7 +142,7 @@ class Register:
             part.amount *= scale
         claim.parts += added
 
-    def _waiting(self, claims: list[Claim], sign: int) -> list[tuple[int, int, int, Claim, Part]]:
+    def _waiting(self, claims: list[Claim], sign: int) -> list[Waiting]:
         queue = []
         for claim in claims:
             claim.parts = list(self.valuer.dated(claim))
@@ -145,11 +150,13 @@ class Register:
         heapify(queue)
         return queue
 
-    def _settle(self, claim: Claim, part: Part, paid: float, at: int) -> None:
+    def _settle(self, claim: Claim, part: Part, paid: float, at: Instant) -> None:
         share = paid / part.amount
         self.lost_discount += (lost := self.valuer.of_part(claim, part, at) * share)
         if lost and self.paid_early is not None:
-            self.paid_early.append((claim.name, iso(at - 1), iso(part.due - 1), paid, 1 - lost / paid, lost))
+            self.paid_early.append(
+                (claim.name, iso(day_ending(at)), iso(day_ending(part.due)), paid, 1 - lost / paid, lost)
+            )
         if claim.risk:
             released = claim.risk * (paid / unpaid if abs(unpaid := claim.unpaid()) > abs(paid) else 1.0)
             claim.risk -= released

@@ -1,0 +1,106 @@
+"""Claims that are incurred and unpaid: when each part is due, and its discount."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from msgspec import Struct
+
+from postings.measurement.valuation.curves import DiscountCurve, MissingInput
+from postings.measurement.valuation.locked_curve import Lock
+from postings.measurement.valuation.timeline import NO_INSTANT, Day, Instant, end_of, months_after, years_between
+from postings.measurement.worksheet import Worksheet
+
+
+class ClaimDiscounting(NamedTuple):
+    """What a model decides about the discount on its claims."""
+
+    which: str = "always"  # or beyond_one_year, or never
+    kept_lock: Lock | None = None  # the curve that claims incurred after it keep, in place of their own days'
+
+
+class Part(Struct, array_like=True, gc=False):
+    """An amount due at an instant. With no due instant, it follows the points of the pattern after `since`."""
+
+    due: Instant
+    amount: float
+    since: Instant = NO_INSTANT
+    given: float | None = None  # its own discount, as at `since`
+    patterned: bool = False
+
+
+class Claim(Struct, array_like=True, gc=False):
+    name: str
+    incurred: Day
+    lock: Lock | None  # None for the group's locked curve
+    risk: float
+    parts: list[Part]
+
+    def unpaid(self) -> float:
+        return self.parts[0].amount if len(self.parts) == 1 else sum(part.amount for part in self.parts)
+
+
+class ClaimValuer:
+    """Discounts claims under a book's policies. Claims share few dates, so it remembers each answer."""
+
+    def __init__(self, sheet: Worksheet, group_curve: DiscountCurve, discounting: ClaimDiscounting) -> None:
+        self.sheet, self.group_curve = sheet, group_curve
+        self.on_curve = bool(sheet.market.curves) and discounting.which != "never"
+        self.expedient = discounting.which == "beyond_one_year"
+        self._points: dict[tuple[Day, Instant], list[tuple[Instant, float]]] = {}
+        self._shares: dict[tuple[object, ...], float] = {}
+
+    def locked(self, claim: Claim) -> DiscountCurve:
+        return self.sheet.curve(*claim.lock) if claim.lock else self.group_curve
+
+    def undated(self, amount: float, incurred: Day, since: Instant) -> Part:
+        """An amount with no due date follows the group's pattern, or else is due now."""
+        if self.sheet.group.pattern:
+            return Part(NO_INSTANT, amount, since, patterned=True)
+        return Part(end_of(incurred), amount)
+
+    def points(self, incurred: Day, since: Instant) -> list[tuple[Instant, float]]:
+        """The pattern's points after an instant, with shares that add up to one."""
+        if (incurred, since) not in self._points:
+            name = self.sheet.group.pattern
+            if name not in self.sheet.market.patterns:
+                raise MissingInput(f"it names the payment pattern {name!r}, which no patterns table has given")
+            dated = [
+                (end_of(months_after(incurred, months)), share) for months, share in self.sheet.market.patterns[name]
+            ]
+            ahead = [(due, share) for due, share in dated if due > since and share]
+            total = sum(share for _, share in ahead)
+            self._points[incurred, since] = [(due, share / total) for due, share in ahead] or [(since, 1.0)]
+        return self._points[incurred, since]
+
+    def dated(self, claim: Claim) -> Iterator[Part]:
+        """The claim's parts, with each point of a pattern as a part of its own."""
+        for part in claim.parts:
+            if part.due:
+                yield part
+            else:
+                points = self.points(claim.incurred, part.since)
+                yield from (Part(due, part.amount * share, patterned=True) for due, share in points)
+
+    def discount(self, claim: Claim, at: Instant, curve: DiscountCurve | None = None) -> float:
+        return sum([self.of_part(claim, part, at, curve) for part in claim.parts])
+
+    def of_part(self, claim: Claim, part: Part, at: Instant, curve: DiscountCurve | None = None) -> float:
+        """On the claim's locked curve, unless another is given."""
+        if part.given is not None:
+            if self.sheet.on_payment or at <= part.since:
+                return part.given
+            if part.due <= at:
+                return 0.0
+            count = self.sheet.market.day_count
+            return part.given * years_between(count, at, part.due) / years_between(count, part.since, part.due)
+        if not self.on_curve or 0 < part.due <= at:
+            return 0.0
+        curve = curve or self.locked(claim)
+        key = curve, claim.incurred, part.due, part.since, at
+        if key not in self._shares:
+            points = [(part.due, 1.0)] if part.due else self.points(claim.incurred, part.since)
+            exempt = end_of(months_after(claim.incurred, 12)) if self.expedient else NO_INSTANT
+            self._shares[key] = sum(share * (1 - curve.factor(due, at)) for due, share in points if due > exempt)
+        return part.amount * self._shares[key]

@@ -1,0 +1,48 @@
+"""A period's share of the cover that remained at its start."""
+
+from __future__ import annotations
+
+from typing import Any, NamedTuple
+
+from postings.measurement.estimates.in_force import EstimatesInForce
+from postings.measurement.valuation.timeline import Instant, years_between
+from postings.measurement.worksheet import Worksheet
+
+
+class Share(NamedTuple):
+    """The share, and how the workings show it: `given` of `remaining`, counted in `unit`."""
+
+    share: float
+    given: float
+    remaining: float
+    unit: str
+
+    @property
+    def figures(self) -> dict[str, Any]:
+        return {
+            "share": self.share,
+            "given": round(self.given, 6),
+            "remaining": round(self.remaining, 6),
+            "unit": self.unit,
+        }
+
+
+def share_by_time(sheet: Worksheet, since: Instant) -> Share:
+    day_count = sheet.market.day_count
+    start = min(max(since, sheet.inception), sheet.cover_ends)
+    given = years_between(day_count, start, max(min(sheet.closing, sheet.cover_ends), start))
+    remaining = years_between(day_count, start, sheet.cover_ends)
+    unit, a_year = ("months", 12) if day_count == "months" else ("days", 365)
+    return Share(_ratio(given, remaining), given * a_year, remaining * a_year, unit)
+
+
+def share_by_estimate(estimates: EstimatesInForce, kind: str) -> Share:
+    """By coverage units, or by expected claims."""
+    sheet, rows = estimates.sheet, estimates.ahead(kind)
+    given, remaining = rows.through(sheet.last_day).total(), rows.total()
+    unit, scale = ("coverage units", 1) if kind == "units" else ("of expected claims", 10**sheet.group.currency.digits)
+    return Share(_ratio(given, remaining), given / scale, remaining / scale, unit)
+
+
+def _ratio(given: float, remaining: float) -> float:
+    return given / remaining if remaining > 1e-12 else 1.0

@@ -1,0 +1,58 @@
+"""An imported event, as measurement sees it."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+from postings.declarations import OPENING_PREFIX, ClaimEffect
+from postings.measurement.valuation.timeline import NO_DAY, Day
+from postings.subjects import SHARED_TYPES
+
+_ACTS_AS = {name: kind.acts_as for name, kind in SHARED_TYPES.items() if kind.acts_as}
+_CASH_KINDS = {name: kind.cash_kind for name, kind in SHARED_TYPES.items()}
+_CLAIM_EFFECTS = {name: kind.claim_effect for name, kind in SHARED_TYPES.items()}
+
+
+class DatedFact(NamedTuple):
+    """Like events of one day come as one fact, unless they name a claim or carry their own risk or discount."""
+
+    day: Day
+    type: str
+    amount: int
+    risk: int = 0
+    discount: int | None = None
+    due: Day = NO_DAY
+    claim: str = ""
+    cover_start: Day = NO_DAY
+    cover_end: Day = NO_DAY
+    incurred: Day = NO_DAY
+
+    @property
+    def acts_as(self) -> str:
+        """The type that a model should take it for."""
+        return _ACTS_AS.get(self.type, self.type)
+
+    @property
+    def cash_kind(self) -> str:
+        """The kind of estimate that it settles, if any."""
+        return _CASH_KINDS.get(self.type, "")
+
+    @property
+    def claim_effect(self) -> ClaimEffect:
+        return _CLAIM_EFFECTS.get(self.type, "")
+
+    @property
+    def is_opening(self) -> bool:
+        return self.type.startswith(OPENING_PREFIX)
+
+    @property
+    def start(self) -> int:  # going
+        return self.cover_start
+
+    @property
+    def end(self) -> int:  # going
+        return self.cover_end
+
+    @property
+    def date_of_loss(self) -> Day:
+        return self.incurred or self.day

@@ -1,0 +1,1 @@
+"""Taking groups through their periods, each under its own model, and keeping where they stand."""

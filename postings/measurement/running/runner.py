@@ -1,0 +1,122 @@
+"""Measuring a unit of work: each of its groups, under its own model, through each period."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+
+from postings.events import MEMORANDA
+from postings.groups import Group
+from postings.measurement.running.stored_state import GroupState, packed, read_schedule, read_state
+from postings.measurement.running.usable import usable
+from postings.measurement.running.work import CHECKPOINTS_KEPT, Checkpoint, GroupResult, GroupWork, Totals, WorkUnit
+from postings.measurement.seam import Measurement, Outcome, PeriodInputs
+from postings.measurement.valuation.curves import Market, MissingInput
+from postings.measurement.valuation.flows import Schedule
+from postings.measurement.valuation.timeline import Day
+from postings.measurement.worksheet import Derived, Detail, Worksheet
+from postings.policies import model_of
+
+
+def measure_units(units: Sequence[WorkUnit], market: Market, detailed: bool = False) -> list[GroupResult]:
+    return [result for unit in units for result in measure_unit(unit, market, detailed)]
+
+
+def measure_unit(unit: WorkUnit, market: Market, detailed: bool = False) -> list[GroupResult]:
+    """With `detailed`, the results hold the tables behind the last period's formulas."""
+    treaties_last = sorted(unit.members, key=lambda work: work.group.held)
+    runs = [_GroupRun(work, market, len(unit.periods), detailed) for work in treaties_last]
+    for first_day, last_day in unit.periods:
+        outcomes: dict[Group, Outcome] = {}
+        for run in runs:
+            if not run.missing:
+                try:
+                    outcomes[run.group] = run.next_period(first_day, last_day, outcomes)
+                except MissingInput as error:
+                    run.missing = str(error)
+    return [run.result() for run in runs]
+
+
+class _GroupRun:
+    """One group, taken through the periods."""
+
+    def __init__(self, work: GroupWork, market: Market, periods: int, detailed: bool) -> None:
+        self.work, self.warnings = usable(work)
+        self.group, self.market, self.detailed = work.group, market, detailed
+        self.periods = self.periods_left = periods
+        self.facts, self.estimates = self.work.facts, self.work.estimates  # those not yet given to the model
+
+        model = model_of(work.policies)
+        self.missing = ""
+        if work.group.role not in model.roles:
+            self.missing = f"its role is {work.group.role}, which {model.label} cannot measure"
+        self.measurement: type[Measurement] = model.measurement()
+        state_type = self.measurement.State
+        self.state = read_state(work.state, state_type) if work.state else GroupState(state_type())
+        self.schedule: Schedule = read_schedule(work.schedule) if work.schedule else {}
+        self.schedule_as_stored = dict(self.schedule)
+
+        self.derived: list[Derived] = []
+        self.restatement: list[Derived] = []
+        self.restated: Totals | None = None
+        self.checkpoints: list[Checkpoint] = []
+        self.details: dict[str, list[Detail]] = {}
+
+    def next_period(self, first_day: Day, last_day: Day, outcomes: Mapping[Group, Outcome]) -> Outcome:
+        self.periods_left -= 1
+        being_closed = not self.periods_left
+        if being_closed and self.periods > 1:
+            self.restated = dict(self.state.derived)
+        detailed = self.detailed and being_closed
+        sheet = Worksheet(self.group, self.work.policies, self.market, first_day, last_day, detailed)
+        outcome = self.measurement(sheet, self.state.own, self.schedule).measure(self._inputs(last_day, outcomes))
+        self._add_to_totals(sheet.derived)
+        if being_closed:
+            self.derived, self.details = sheet.derived, sheet.details or {}
+            self.warnings |= sheet.warnings
+        else:
+            self.restatement += sheet.derived
+        if self.periods_left < CHECKPOINTS_KEPT:
+            self.checkpoints.append(Checkpoint(last_day, outcome.finished, packed(self.state), self._new_schedule()))
+        return outcome
+
+    def result(self) -> GroupResult:
+        return GroupResult(
+            group=self.group,
+            derived=self.derived,
+            restated=self.restated,
+            restatement=self.restatement,
+            checkpoints=self.checkpoints,
+            details=self.details,
+            warnings=self.warnings,
+            missing=self.missing,
+        )
+
+    def _inputs(self, last_day: Day, outcomes: Mapping[Group, Outcome]) -> PeriodInputs:
+        facts, estimates = self.facts, self.estimates
+        if self.periods_left:
+            self.facts = [fact for fact in facts if fact.day > last_day]
+            self.estimates = [estimate for estimate in estimates if estimate.as_of > last_day]
+            facts = [fact for fact in facts if fact.day <= last_day]
+            estimates = [estimate for estimate in estimates if estimate.as_of <= last_day]
+        covered = self.group.underlying
+        underlying = {group: outcome for group, outcome in outcomes.items() if group.name in covered} if covered else {}
+        return PeriodInputs(facts, estimates, self.work.opening_day, underlying)
+
+    def _add_to_totals(self, derived: list[Derived]) -> None:
+        totals = self.state.derived
+        for event in derived:
+            memorandum = MEMORANDA.get(event.type)
+            if bool(memorandum) == bool(event.workings):
+                raise ValueError(f"{event.type}: a model notes a declared memorandum, and posts anything else")
+            if not (memorandum and memorandum.balance):
+                key = f"{event.type}.{event.component}"
+                amount, risk, discount = totals.get(key, (0, 0, 0))
+                totals[key] = (amount + event.amount, risk + event.risk, discount + event.discount)
+
+    def _new_schedule(self) -> bytes | None:
+        """The schedule, if it has changed since it was last stored. Flows never change, so identity tells."""
+        stored = self.schedule_as_stored
+        if self.schedule.keys() == stored.keys() and all(rows is stored[kind] for kind, rows in self.schedule.items()):
+            return None
+        self.schedule_as_stored = dict(self.schedule)
+        return packed(self.schedule)

@@ -1,0 +1,41 @@
+"""Keeping from a model the inputs that it cannot use, and naming them."""
+
+from __future__ import annotations
+
+from functools import cache
+
+from postings.events import EVENT_TYPES, FACTS, POSTED_BY_EVERY_BOOK, acting_as
+from postings.measurement.running.work import GroupWork
+from postings.models import MODELS
+
+
+def usable(work: GroupWork) -> tuple[GroupWork, set[str]]:
+    """The work as the group's model can take it, and a warning for each thing that was left out."""
+    model, facts, estimates = MODELS[work.policies.approach], work.facts, work.estimates
+    if not work.policies.risk_adjustment:
+        facts = [fact._replace(risk=0) if fact.risk else fact for fact in facts]
+        estimates = [estimate for estimate in estimates if estimate.kind != "risk"]
+    given_types = {fact.type for fact in facts}
+    types = given_types & _unused_types(model.name)
+    # These are posted in full and need no measuring, so there is nothing to say of them.
+    unneeded = {name for name in given_types if not (EVENT_TYPES[name].measured or name in model.also_measures)}
+    kinds = {estimate.kind for estimate in estimates} - set(model.estimate_kinds)
+    causes = {estimate.cause for estimate in estimates} - set(model.causes)
+    if types or unneeded:
+        facts = [fact for fact in facts if fact.type not in types and fact.type not in unneeded]
+    estimates = [estimate for estimate in estimates if estimate.kind not in kinds and estimate.cause not in causes]
+    left_out = [
+        *(f"Events of the type {name}" for name in types),
+        *(f"Estimates of the kind {name}" for name in kinds),
+        *(f"Estimates with the cause {name}" for name in causes),
+    ]
+    warnings = {f"{what} were not measured, because {model.label} has no use for them" for what in left_out}
+    return work._replace(facts=facts, estimates=estimates), warnings
+
+
+@cache
+def _unused_types(approach: str) -> frozenset[str]:
+    """The facts that only other models declare, and those that this one says it cannot use."""
+    model = MODELS[approach]
+    own = {kind.name for kind in model.declares.event_types}
+    return frozenset(set(FACTS) - set(POSTED_BY_EVERY_BOOK) - own | set(acting_as(*model.unused_events)))

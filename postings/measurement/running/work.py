@@ -1,0 +1,56 @@
+"""What a close hands to measurement, and what comes back. All of it can be sent to another process."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+from postings.declarations import Policies
+from postings.groups import Group
+from postings.measurement.estimates.estimate import Estimate
+from postings.measurement.facts import DatedFact
+from postings.measurement.valuation.timeline import Day
+from postings.measurement.worksheet import Derived, Detail
+
+# A late fact is measured again from the checkpoint before it. One older than these starts from inception.
+CHECKPOINTS_KEPT = 3
+
+# Amount, risk and discount, by "type.component".
+Totals = dict[str, tuple[int, int, int]]
+
+
+class GroupWork(NamedTuple):
+    """A group, where it stood before the first period, and what it has been told since."""
+
+    group: Group
+    policies: Policies
+    opening_day: Day  # of its opening balances, or NO_DAY
+    state: bytes | None
+    schedule: bytes | None
+    facts: list[DatedFact]
+    estimates: list[Estimate]
+
+
+class WorkUnit(NamedTuple):
+    """One group, or treaties with the groups that they cover."""
+
+    # The first and last day of each. The last period is being closed, and any before it are being measured again.
+    periods: list[tuple[Day, Day]]
+    members: list[GroupWork]
+
+
+class Checkpoint(NamedTuple):
+    day: Day
+    finished: bool
+    state: bytes
+    schedule: bytes | None  # None if it is the one before
+
+
+class GroupResult(NamedTuple):
+    group: Group
+    derived: list[Derived]
+    restated: Totals | None  # all that the earlier periods should have derived, if they were measured again
+    restatement: list[Derived]
+    checkpoints: list[Checkpoint]
+    details: dict[str, list[Detail]]
+    warnings: set[str]
+    missing: str

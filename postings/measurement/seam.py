@@ -1,0 +1,67 @@
+"""What a measurement model is given for one group and period, and what it gives back."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import Any, ClassVar, NamedTuple, Protocol
+
+from postings.groups import Group
+from postings.measurement.estimates.estimate import Estimate
+from postings.measurement.facts import DatedFact
+from postings.measurement.valuation.flows import Schedule
+from postings.measurement.valuation.timeline import NO_INSTANT, Day, Instant, end_of, start_of, starts_a_month
+from postings.measurement.worksheet import Worksheet
+
+
+class LossRecognised(NamedTuple):
+    day: Day
+    instant: Instant
+    amount: float
+
+
+class LossMovement(NamedTuple):
+    """How a group's onerous loss moved in a period."""
+
+    opening: float = 0.0
+    recognised: tuple[LossRecognised, ...] = ()
+    changed: float = 0.0  # by changes in estimates, and not by cover running off
+    closing: float = 0.0
+
+
+class Outcome(NamedTuple):
+    """What the close, and any treaty that covers the group, learn of a period besides its events."""
+
+    finished: bool = False  # if so, closes pass over the group until it has a new fact or estimate
+    loss: LossMovement = LossMovement()
+
+
+class PeriodInputs(NamedTuple):
+    """What is new in the period, in the order in which it applies, less anything that the model cannot use."""
+
+    facts: list[DatedFact]
+    estimates: list[Estimate]
+    opening_day: Day  # the day of the group's opening balances, in whatever period; NO_DAY if it has none
+    underlying: Mapping[Group, Outcome]  # for a treaty, this period's outcome for each group that it covers
+
+    @property
+    def opening_instant(self) -> Instant:
+        """Opening balances dated on a month's first day stand at its start, and any others at their day's end."""
+        if not self.opening_day:
+            return NO_INSTANT
+        start = start_of(self.opening_day)
+        return start if starts_a_month(start) else end_of(self.opening_day)
+
+
+class Measurement(Protocol):
+    """One group under one model, for one period.
+
+    It reads the group, policies and curves from the worksheet, and posts there what it derives. What it must remember
+    it leaves in `state`, and dated cash flows in `schedule`, which is stored again only when an entry is replaced.
+    """
+
+    # A msgspec Struct in which every field has a default. A group starts from `State()`.
+    State: ClassVar[type[Any]]
+
+    def __init__(self, sheet: Worksheet, state: Any, schedule: Schedule) -> None: ...
+
+    def measure(self, given: PeriodInputs) -> Outcome: ...

@@ -1,0 +1,1 @@
+"""Time, curves and dated cash flows: what an amount is worth at an instant."""

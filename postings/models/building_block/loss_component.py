@@ -1,0 +1,109 @@
+"""Keeping out of earned premium what has already gone through profit.
+
+That is the loss component, which runs off in a ratio to claims, expenses and risk, and the changes remembered, which
+run off by their own dates. One account holds both.
+"""
+
+from __future__ import annotations
+
+from typing import Any
+
+from postings.measurement.estimates.in_force import SERVICE_KINDS, EstimatesInForce
+from postings.measurement.valuation.curves import DiscountCurve
+from postings.measurement.valuation.flows import Schedule
+from postings.measurement.valuation.timeline import Instant
+from postings.models.building_block.margin import MarginState
+from postings.models.building_block.remembered import RememberedChanges
+from postings.money import whole
+
+# Up to this many minor units can be left over by rounding alone.
+ROUNDING = 2
+
+
+class LossComponent:
+    """Call `start`, then `take_in` for each change, then `run_off`, and last `post_reversal`."""
+
+    def __init__(self, estimates: EstimatesInForce, remembered: RememberedChanges, state: MarginState) -> None:
+        self.sheet, self.estimates, self.remembered, self.state = estimates.sheet, estimates, remembered, state
+        # "Service" is the value of the claims, expenses and risk ahead, apart from the changes remembered.
+        self.opening_loss = self.opening_service = self.ratio = 0.0
+        self.service_added = self.service_released = self.service_interest = 0.0
+        self.remembered_reversed = self.cash_reversed = self.risk_reversed = 0.0
+
+    def start(self, at: Instant) -> float:
+        """Fix the ratio for the period. Gives the opening loss, with the changes remembered."""
+        self.opening_loss = self.state.loss
+        if self.opening_loss:
+            self.opening_service = self._service_ahead(at)
+            self.ratio = self.opening_loss / self.opening_service if self.opening_service > 0.5 else 0.0
+        self.remembered.show("Changes remembered at the start", at)
+        return self.opening_loss + self.remembered.value(at)
+
+    def take_in(self, flows: Schedule, curve: DiscountCurve, at: Instant) -> None:
+        """Follow new business, or a change that the margin absorbs, so that it is not mistaken for interest."""
+        if self.ratio:
+            value = self.estimates.locked.value
+            self.service_added += sum(value(kind, flows[kind], at, curve) for kind in SERVICE_KINDS if kind in flows)
+
+    def run_off(self, released: dict[str, float], remembered: dict[str, float]) -> None:
+        """Work out how much of the period's release is a reversal. Both arguments are values by kind."""
+        self.remembered_reversed = sum(remembered.values())
+        self.risk_reversed = remembered.get("risk", 0.0)
+        self.cash_reversed = self.remembered_reversed - self.risk_reversed
+        if not self.ratio:
+            return
+        claims, expenses, risk = (released[kind] - remembered.get(kind, 0.0) for kind in ("claims", "expenses", "risk"))
+        cash = claims + expenses
+        self.service_released = cash + risk
+        closing_service = self._service_ahead(self.sheet.closing)
+        self.service_interest = closing_service + cash + risk - self.opening_service - self.service_added
+
+        loss_with_interest = self.state.loss + self.ratio * self.service_interest
+        allocated = self.ratio * self.service_released
+        # No more can be reversed than the loss that is left.
+        covered = min(loss_with_interest / allocated, 1.0) if allocated > 0 else 1.0
+        self.state.loss = max(loss_with_interest - allocated * covered, 0.0)
+        self.cash_reversed += self.ratio * cash * covered
+        self.risk_reversed += self.ratio * risk * covered
+
+    def post_reversal(self, remaining: Schedule) -> float:
+        """Post the reversal, and the interest that brings the account to its closing balance. Gives that balance."""
+        sheet, state = self.sheet, self.state
+        swept = 0.0
+        if state.loss and not any(remaining[kind].amount.any() for kind in SERVICE_KINDS):
+            # The loss component must be nil once no claims, expenses or risk remain (IFRS 17 52).
+            swept, state.loss = state.loss, 0.0
+        closing = state.loss + self.remembered.value(sheet.closing)
+        if not (closing or state.changes_in_estimates or self.cash_reversed or self.risk_reversed):
+            return 0.0
+        self.remembered.show("Changes remembered at the end", sheet.closing)
+
+        before = state.changes_in_estimates
+        cash, risk = whole(self.cash_reversed + swept), whole(self.risk_reversed)
+        interest = whole(closing) - before + cash + risk
+        if abs(interest) <= ROUNDING and not (whole(self.service_interest) or self.remembered.can_earn_interest()):
+            # It is only rounding, which goes with a reversal or else waits for one.
+            if cash or risk or not closing:
+                cash -= interest
+            interest = 0
+        state.changes_in_estimates += interest - cash - risk
+
+        figures: dict[str, Any] = {
+            "remembered": whole(self.remembered_reversed),
+            "released": whole(self.service_released),
+            "interest": whole(self.service_interest),
+            "ratio": self.ratio,
+            "loss": whole(self.opening_loss),
+            "service": whole(self.opening_service),
+        }
+        formula = "estimate_reversed" if self.ratio or swept else "remembered_reversed"
+        sheet.post("estimate_reversed", cash, formula, risk=risk, swept=whole(swept), **figures)
+        figures |= {"before": before, "reversed": cash + risk, "closing": state.changes_in_estimates}
+        formula = "loss_interest" if self.ratio else "remembered_interest"
+        sheet.post("interest_accreted", interest, formula, "loss", **figures)
+        return closing
+
+    def _service_ahead(self, at: Instant) -> float:
+        estimates = self.estimates
+        value = sum(estimates.locked.value(kind, estimates.ahead(kind), at) for kind in SERVICE_KINDS)
+        return value - self.remembered.value(at, SERVICE_KINDS)

@@ -1,0 +1,221 @@
+"""A period under the building block approach: recognition, changes in estimates, and then the steps of the close."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from msgspec import field
+
+from postings.measurement.coverage import Coverage, CoverageState
+from postings.measurement.estimates.in_force import CASH_KINDS, SERVICE_KINDS, EstimateChange
+from postings.measurement.facts import DatedFact
+from postings.measurement.loss_recovery import LossRecovery
+from postings.measurement.seam import LossMovement, LossRecognised
+from postings.measurement.valuation.curves import DiscountCurve, MissingInput
+from postings.measurement.valuation.flows import NONE, Schedule, netted
+from postings.measurement.valuation.locked_curve import joining_instant
+from postings.measurement.valuation.timeline import Day, Instant, end_of, iso
+from postings.measurement.worksheet import Balance, Worksheet
+from postings.models.building_block.acquisition import AcquisitionCosts, AcquisitionState
+from postings.models.building_block.fulfilment import (
+    FulfilmentCashFlows,
+    FulfilmentChange,
+    FulfilmentState,
+    outflows,
+    outflows_and_risk,
+)
+from postings.models.building_block.loss_component import LossComponent
+from postings.models.building_block.margin import Margin, MarginState
+from postings.models.building_block.remembered import RememberedChanges
+from postings.models.building_block.repatterning import Repatterning
+from postings.money import whole
+
+
+class BuildingBlockState(CoverageState):
+    fulfilment: FulfilmentState = field(default_factory=FulfilmentState)
+    margin: MarginState = field(default_factory=MarginState)
+    acquisition: AcquisitionState = field(default_factory=AcquisitionState)
+    repatterned: Balance = field(default_factory=Balance)
+
+    def remaining_coverage(self) -> int:
+        return self.fulfilment.carried + self.margin.margin.posted
+
+
+class BuildingBlock(Coverage):
+    State = BuildingBlockState
+    state: BuildingBlockState
+
+    def __init__(self, sheet: Worksheet, state: BuildingBlockState, schedule: Schedule) -> None:
+        super().__init__(sheet, state, schedule)
+        self.fulfilment = FulfilmentCashFlows(sheet, state.fulfilment)
+        self.margin = Margin(self.estimates, state.margin)
+        self.remembered = RememberedChanges(self.estimates)
+        self.loss_component = LossComponent(self.estimates, self.remembered, state.margin)
+        self.repatterning = Repatterning(self.estimates, self.remembered, state.repatterned)
+        self.acquisition = AcquisitionCosts(self.estimates, state.acquisition)
+        self.opening_loss = 0.0
+        self.losses_recognised: list[LossRecognised] = []
+        self.claims_revised = False
+        self.to_absorb: list[tuple[FulfilmentChange, EstimateChange]] = []
+
+    def recognise(self, day: Day) -> None:
+        self._require_estimate(day)
+        # The first estimate includes any cash that has come already.
+        flows = {kind: self.estimates.rows(kind) for kind in (*CASH_KINDS, *SERVICE_KINDS)}
+        self._recognise(flows, self.locked.latest, self.since, day)
+
+    def move_in(self, openings: list[DatedFact], day: Day) -> None:
+        sheet, margin, locked, at = self.sheet, self.state.margin, self.locked.latest, self.since
+        if at < sheet.cover_ends:
+            self._require_estimate(day)
+
+        def brought_in(kind: str) -> int:
+            return sum(fact.amount for fact in openings if fact.type == kind)
+
+        flows = self.estimates.remaining()
+        added = self.fulfilment.add(flows, locked, at)
+        sheet.show_flows("recognition", "Cash flows brought in", outflows(flows), locked, at)
+        figures: dict[str, Any] = {"risk": added.risk, "discount": added.discount, "curve": locked.label}
+        sheet.post("opening_cash_flows", added.amount, "opening_cash_flows", day=day, **figures)
+        self.fulfilment.post_rate_effect("opening_rate_effect", "opening_gap", flows, at, day)
+        margin.margin.add(brought_in("opening_margin"))
+        if not sheet.group.held:
+            margin.loss = margin.changes_in_estimates = brought_in("opening_loss_component")
+        self.acquisition.defer(flows, at, brought_in("opening_acquisition_costs"))
+
+    def start(self) -> None:
+        self.fulfilment.start()
+        self.margin.start(self.since)
+        just_recognised = sum(loss.amount for loss in self.losses_recognised)
+        self.opening_loss = self.loss_component.start(self.since) - just_recognised
+        if self.sheet.details is not None:
+            flows = outflows(self.estimates.remaining())
+            self.sheet.show_flows("opening", "Cash flows at the start", flows, self.locked.latest, self.since)
+
+    def receive(self, facts: list[DatedFact]) -> None:
+        self.estimates.pay(facts)
+        for fact in facts:
+            if fact.cash_kind:
+                self.state.fulfilment.cash_flows.add(fact.amount if fact.cash_kind == "premium" else -fact.amount)
+
+    def change(self, change: EstimateChange) -> None:
+        """Split a change into what the margin absorbs and what goes to profit."""
+        at, locked = end_of(change.as_of), self.locked.latest
+        self.claims_revised |= "claims" in change.flows
+        flows = {kind: rows for kind, rows in change.flows.items() if kind != "units"}
+        absorbed = {kind: rows for kind, rows in flows.items() if self.absorbs(kind, change)}
+        to_profit = {kind: rows for kind, rows in flows.items() if kind not in absorbed}
+        if absorbed:
+            self.to_absorb.append((self.fulfilment.add(absorbed, locked, at), change))
+            self._take_in(absorbed, locked, at)
+        if to_profit:
+            figures = {"as_of": iso(change.as_of), "curve": locked.label}
+            self.margin.to_profit(self.fulfilment.add(to_profit, locked, at), "estimate_changed", figures)
+            self.remembered.add(outflows_and_risk(to_profit))
+            self.repatterning.note_to_profit(to_profit, at)
+        self.acquisition.defer(flows, at)
+        if self.sheet.details is not None:
+            title = f"Change in estimate as of {iso(change.as_of)} ({change.cause})"
+            changed = {kind: netted(rows) for kind, rows in outflows_and_risk(flows).items()}
+            self.sheet.show_flows("changes", title, changed, locked, at)
+
+    def absorbs(self, kind: str, change: EstimateChange) -> bool:
+        """Whether the margin takes a change in one kind of estimate."""
+        if change.cause == "volume" or self.sheet.group.held:
+            return True
+        return bool(self.policies.margin == "unlocked" and (kind != "risk" or self.policies.margin_absorbs_risk))
+
+    def join(self, as_of: Day, added: Schedule) -> None:
+        at, margin = joining_instant(as_of), self.state.margin.margin
+        curve, before = self.sheet.curve(as_of, at), margin.exact
+        self._recognise(added, curve, at, as_of)
+        self._take_in(added, curve, at)
+        self.margin.accruing.append((at, margin.exact - before))
+        self.estimates.reweigh(as_of, added)
+
+    def finish(self, recovery: LossRecovery | None) -> LossMovement:
+        sheet, margin = self.sheet, self.state.margin.margin
+        for instant, income in recovery.recognise() if recovery else ():
+            margin.add(income)
+            self.margin.accruing.append((max(instant, self.since), income))
+        self.margin.accrete()
+        release = self.margin.due_for_release(self.since, self.state.claims)
+        remaining = self._release_service()
+
+        release_first = self.policies.margin_adjusted == "after_release" and release.share < 1
+        if release_first:
+            self.margin.release(release)
+        for increase, change in self.to_absorb:
+            self.margin.absorb(increase, change)
+        if recovery:
+            margin.add(recovery.follow(self.claims_revised))
+        if not release_first:
+            self.margin.release(release)
+
+        closing_loss = self.loss_component.post_reversal(remaining)
+        self.acquisition.recover(self.since, release)
+        self.fulfilment.accrete(remaining, self.locked.latest)
+        self.fulfilment.post_rate_effect("rate_changed", "coverage_gap", remaining, sheet.closing, sheet.last_day)
+        return LossMovement(self.opening_loss, tuple(self.losses_recognised), self.margin.changed, closing_loss)
+
+    def run_off(self) -> bool:
+        state = self.state
+        held = state.margin.margin.posted or state.margin.changes_in_estimates
+        to_earn = state.acquisition.unrecovered or state.repatterned.posted or self.remembered.any_ahead()
+        return state.fulfilment.run_off and not (held or to_earn)
+
+    def _release_service(self) -> Schedule:
+        """Earn the claims, expenses and risk expected in the period. Gives the rows that remain."""
+        last_day = self.sheet.last_day
+        served = {kind: self.estimates.ahead(kind).through(last_day) for kind in SERVICE_KINDS}
+        values = {kind: self.locked.value_when_incurred(kind, rows) for kind, rows in served.items()}
+        self.locked.show_when_incurred("released", "Expected in the period, valued when incurred", served)
+        remembered = self.remembered.falling_in_period()
+        self.repatterning.adjust(values["claims"], remembered.get("claims", 0.0))
+
+        self.state.estimates.served = last_day
+        remaining = self.estimates.remaining()
+        self.fulfilment.release(served, values, remaining)
+        self.loss_component.run_off(values, remembered)
+        return remaining
+
+    def _take_in(self, flows: Schedule, curve: DiscountCurve, at: Instant) -> None:
+        """Follow cash flows that came in without going through profit."""
+        self.loss_component.take_in(flows, curve, at)
+        self.repatterning.note_absorbed(flows, at)
+
+    def _require_estimate(self, day: Day) -> None:
+        if not set(self.estimates.schedule) - {"units"}:
+            raise MissingInput(
+                f"the building block approach needs a first estimate, with as_of on or before {iso(day)}"
+            )
+
+    def _recognise(self, flows: Schedule, curve: DiscountCurve, at: Instant, day: Day) -> None:
+        """Take in new contracts: a net inflow is margin, and a net outflow a loss."""
+        sheet, margin = self.sheet, self.state.margin
+        added = self.fulfilment.add(flows, curve, at)
+        sheet.show_flows("recognition", f"Cash flows recognised on {iso(day)}", outflows(flows), curve, at)
+        inflows = whole(sheet.value(flows.get("premium", NONE), curve, at))
+        acquisition = whole(sheet.value(flows.get("acquisition", NONE), curve, at))
+        paid_out = added.amount - added.discount + inflows
+        figures: dict[str, Any] = {"inflows": inflows, "outflows": paid_out, "risk_ahead": added.risk}
+        figures |= {"curve": curve.label, "day": day}
+        side = "held_" if sheet.group.held else ""
+        sheet.post(
+            "discount_recognised", added.discount, f"{side}discount_recognised", undiscounted=added.amount, **figures
+        )
+        sheet.post("risk_recognised", added.risk, "risk_recognised", day=day)
+        if added.value > 0 and not sheet.group.held:
+            margin.loss += added.exact
+            margin.changes_in_estimates += added.value
+            self.losses_recognised.append(LossRecognised(day, at, added.exact))
+            sheet.post("loss_recognised", added.value, "loss_recognised", **figures)
+        else:
+            margin.margin.exact -= added.exact
+            margin.margin.posted -= added.value
+            sheet.post("margin_recognised", -added.value, f"{side}margin_recognised", **figures)
+        new = {"new_premiums": inflows, "new_claims": paid_out - acquisition, "new_acquisition_costs": acquisition}
+        for memorandum, amount in new.items():
+            if amount:
+                sheet.note(memorandum, amount, day)
+        self.acquisition.defer(flows, at)

@@ -1,0 +1,169 @@
+"""A period under the premium allocation approach: accrete unearned premium, earn it, and test for an onerous group."""
+
+from __future__ import annotations
+
+from msgspec import field
+
+from postings.measurement.claims.unpaid import ClaimDiscounting
+from postings.measurement.coverage import Coverage, CoverageState
+from postings.measurement.estimates.in_force import EstimateChange
+from postings.measurement.estimates.shares import Share, share_by_estimate, share_by_time
+from postings.measurement.facts import DatedFact
+from postings.measurement.loss_recovery import LossRecovery
+from postings.measurement.seam import LossMovement
+from postings.measurement.valuation.curves import DiscountCurve, MissingInput
+from postings.measurement.valuation.flows import Schedule
+from postings.measurement.valuation.timeline import Day, Instant, day_starting, end_of, start_of
+from postings.measurement.worksheet import Worksheet
+from postings.models.premium_allocation.deferral import Accretion, Deferral, DeferralState
+from postings.models.premium_allocation.expedients import EXPENSED, UNACCRETED, financed, over_a_year
+from postings.models.premium_allocation.onerous import OnerousState, OnerousTest
+from postings.money import whole
+
+NOT_BEGUN = Share(share=0.0, given=0, remaining=1, unit="(cover has not begun)")
+
+
+class AllocationState(CoverageState):
+    premium: DeferralState = field(default_factory=DeferralState)
+    acquisition: DeferralState = field(default_factory=DeferralState)
+    onerous: OnerousState = field(default_factory=OnerousState)
+
+    def remaining_coverage(self) -> int:
+        onerous = self.onerous.locked.posted + self.onerous.rate_effect.posted
+        return self.premium.balance.posted - self.acquisition.balance.posted + onerous
+
+
+class PremiumAllocation(Coverage):
+    State = AllocationState
+    state: AllocationState
+
+    def __init__(self, sheet: Worksheet, state: AllocationState, schedule: Schedule) -> None:
+        super().__init__(sheet, state, schedule)
+        self.premium, self.acquisition = Deferral(sheet, state.premium), Deferral(sheet, state.acquisition)
+        self.test = OnerousTest(sheet, self.estimates, state.onerous)
+
+    def claim_discounting(self) -> ClaimDiscounting:
+        kept_lock = self.state.onerous.lock if self.policies.onerous_rate == "keep" else None
+        return ClaimDiscounting(self.policies.discount_claims, kept_lock)
+
+    def before_inception(self, facts: list[DatedFact]) -> None:
+        """Cash waits for cover to start, but a policy with its own dates is earned over them."""
+        self.receive(facts)
+        for deferral, event in ((self.premium, "premium_earned"), (self.acquisition, "acquisition_amortised")):
+            deferral.take_in()
+            deferral.release(event, NOT_BEGUN)
+
+    def recognise(self, day: Day) -> None:
+        sheet, premiums = self.sheet, self.estimates.rows("premium")
+        if self.policies.accretion == "none" and financed(sheet.inception, sheet.cover_ends, premiums):
+            sheet.warnings.add(UNACCRETED)
+        expected = self._expected("premium", self.since)
+        self.test.at_recognition(day, self.since, self._carried(), expected)
+        self.state.premium_notes.note_future(sheet, expected, day)
+
+    def move_in(self, openings: list[DatedFact], day: Day) -> None:
+        for fact in openings:
+            if fact.type == "opening_unearned_premium":
+                self.premium.defer(fact, self.since)
+            elif fact.type == "opening_acquisition_costs" and self.policies.acquisition_costs == "defer":
+                self.acquisition.defer(fact, self.since)
+        losses = [fact for fact in openings if fact.type == "opening_loss_component"]
+        self.test.move_in(losses, self.since, day, self._carried(), self._expected("premium", self.since))
+
+    def start(self) -> None:
+        """The opening balances are all that a period needs."""
+
+    def receive(self, facts: list[DatedFact]) -> None:
+        self.estimates.pay(facts)
+        for fact in facts:
+            kind = fact.cash_kind
+            if kind and fact.amount > 0:
+                self._check_expedients(fact)
+            if kind == "premium":
+                self.premium.defer(fact, start_of(fact.day))
+            elif kind == "investment":
+                self.premium.pool(-fact.amount, end_of(fact.day))
+            elif kind == "acquisition" and self.policies.acquisition_costs == "defer":
+                self.acquisition.defer(fact, start_of(fact.day))
+
+    def change(self, change: EstimateChange) -> None:
+        """A new estimate changes only what is earned from now on, and the onerous test."""
+        self.test.note_change(change)
+
+    def join(self, as_of: Day, added: Schedule) -> None:
+        if self.policies.accretion == "inception" or self.policies.claims_rate == "inception":
+            earlier = self.locked.latest
+            self.estimates.reweigh(as_of, added)
+            self.test.revalue(as_of, added, earlier)
+
+    def finish(self, recovery: LossRecovery | None) -> LossMovement:
+        sheet, state = self.sheet, self.state
+        self._accrete(self.premium, "premium_accreted", component="", sign=1)
+        self._accrete(self.acquisition, "acquisition_accreted", component="acquisition", sign=-1)
+        expected = self._expected("premium", sheet.closing)
+        to_come = expected - self._expected("investment", sheet.closing)
+        share = self._share(needed=bool(whole(state.premium.pool + to_come) or whole(state.acquisition.pool)))
+        self.premium.release("premium_earned", share, to_come)
+        self.acquisition.release("acquisition_amortised", share)
+        state.estimates.served = sheet.last_day
+        state.premium_notes.note_future(sheet, expected, sheet.last_day)
+        if recovery:
+            recovery.recognise()
+            recovery.follow(recoveries_changed=True)
+        return self.test.at_close(self.since, self._carried(), expected)
+
+    def run_off(self) -> bool:
+        state = self.state
+        onerous = state.onerous.locked.posted or state.onerous.rate_effect.posted
+        return state.premium.run_off and state.acquisition.run_off and not onerous
+
+    def _check_expedients(self, fact: DatedFact) -> None:
+        sheet, kind = self.sheet, fact.cash_kind
+        start, end = sheet.inception, sheet.cover_ends
+        if fact.cover_start:
+            start, end = start_of(fact.cover_start), end_of(fact.cover_end)
+        if kind == "acquisition" and self.policies.acquisition_costs == "expense" and over_a_year(start, end):
+            sheet.warnings.add(EXPENSED)
+        # Where premiums are estimated, the check is made on the estimate.
+        unchecked = kind == "premium" and "premium" not in self.estimates.schedule
+        if unchecked and self.policies.accretion == "none" and over_a_year(start_of(fact.day), end):
+            sheet.warnings.add(UNACCRETED)
+
+    def _carried(self) -> float:
+        return self.state.premium.balance.exact - self.state.acquisition.balance.exact
+
+    def _accretion_curve(self) -> DiscountCurve | None:
+        """The curve that the policy accretes on in this period."""
+        if self.policies.accretion == "none":
+            return None
+        if self.policies.accretion == "inception":
+            return self.locked.latest
+        return self.sheet.curve(min(day_starting(self.since), self.sheet.last_day), self.since)
+
+    def _expected(self, kind: str, at: Instant) -> float:
+        """Cash still expected: its present value when accreting."""
+        rows, curve = self.estimates.outstanding(kind), self._accretion_curve()
+        if curve and at == self.sheet.closing:
+            self.sheet.show_flows("expected", "Cash still expected", {kind: rows}, curve, at)
+        return self.sheet.value(rows, curve, at) if curve else rows.total()
+
+    def _accrete(self, deferral: Deferral, formula: str, component: str, sign: int) -> None:
+        """`sign` is 1 for a liability, whose interest is an expense, and -1 for an asset."""
+        if not (curve := self._accretion_curve()):
+            deferral.take_in()
+            return
+        growth = self.locked.growth if self.policies.accretion == "inception" else curve.growth
+        before = deferral.state.balance.posted
+        interest = deferral.accrete(Accretion(self.since, lambda at: growth(at, self.sheet.closing)), formula)
+        after = before + interest
+        self.sheet.post(
+            "interest_accreted", sign * interest, formula, component, before=before, after=after, curve=curve.label
+        )
+
+    def _share(self, needed: bool) -> Share:
+        earning = self.policies.earning
+        if earning == "time":
+            return share_by_time(self.sheet, self.since)
+        if needed and earning not in self.estimates.schedule:
+            raise MissingInput(f"its policy earns premium by `{earning}`, and it has no estimate of that kind")
+        return share_by_estimate(self.estimates, earning)
