@@ -1,11 +1,15 @@
-"""The standard accounts that a ledger's own chart lacks."""
+"""Accounts that join a ledger's chart: the standard ones that it lacks, and a user's own."""
 
 from __future__ import annotations
 
+import re
 from functools import cache
 
-from chart_of_accounts.chart import STANDARD_PREFIX, Account, Chart, read_chart
+from chart_of_accounts.chart import STANDARD_PREFIX, Account, Chart, account_faults, read_chart
 from chart_of_accounts.standard import chart_text
+from chart_of_accounts.wholeness import faults_in_statements
+
+CREDIT_TYPES = ("liability", "equity", "income")
 
 
 @cache
@@ -32,3 +36,27 @@ def missing_accounts(chart: Chart) -> list[Account]:
             name += " (standard)"
         missing.append(account._replace(code=code, key=key, name=name))
     return missing
+
+
+def new_account(
+    code: str, name: str, kind: str, line: str, key: str | None, normal_side: str | None, description: str
+) -> Account:
+    """A user's account as they typed it, with a key and a normal side if they gave none."""
+    kind = kind.strip().lower()
+    key = key or "_".join(re.findall(r"\w+", name.casefold()))
+    normal_side = normal_side or ("credit" if kind in CREDIT_TYPES else "debit")
+    fields = (str(code), key, name, kind, normal_side.lower(), line, description)
+    return Account(*(field.strip() for field in fields))
+
+
+def faults_in_adding(account: Account, chart: Chart) -> list[str]:
+    faults = dict(account_faults(account, list(chart)))
+    # A journal names an account by its code, key or name, so none of them may mean two.
+    for column, text in (("code", account.code), ("key", account.key), ("name", account.name)):
+        if other := chart.find(text):
+            faults.setdefault(column, f"{text!r} already means the account {other.code} ({other.name})")
+    if account.key.startswith(STANDARD_PREFIX):
+        faults["key"] = f"only a standard account's key starts with {STANDARD_PREFIX!r}"
+    if faults:
+        return [f"{column}: {cause}" for column, cause in faults.items()]
+    return faults_in_statements(Chart([*chart, account]))

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Iterator
 
 from chart_of_accounts.chart import Account, Chart
 from chart_of_accounts.layouts import Layout, layout
@@ -15,26 +14,29 @@ INCOME_TOTALS = {"profit": ("income", "expense"), "comprehensive_income": ("inco
 
 
 def faults_in_statements(chart: Chart) -> list[str]:
-    return [fault for name in MAIN_STATEMENTS for fault in faults_in_totals(layout(name), chart)]
+    return [fault for name in MAIN_STATEMENTS for fault in faults_in_totals(layout(name), chart).values()]
 
 
-def faults_in_totals(statement: Layout, chart: Chart) -> Iterator[str]:
-    """One sentence for each account that would make a total wrong."""
+def faults_in_totals(statement: Layout, chart: Chart) -> dict[str, str]:
+    """By code, a sentence for each account that would make a total wrong."""
+    faults: dict[str, str] = {}
+    if statement.role or statement.approach:
+        return faults  # it shows only some of the groups, and so only their accounts
     totals = {line.line for line in statement.lines}
     if {"assets", "liabilities_and_equity"} <= totals:
         counted = _times_counted(statement, "assets", chart)
         counted.subtract(_times_counted(statement, "liabilities_and_equity", chart))
         for account in chart:
             if counted[account.code] != 1:
-                yield _fault(account, counted[account.code], f"the report {statement.name}")
-    if statement.role or statement.approach:
-        return
+                faults[account.code] = _fault(account, counted[account.code], f"the report {statement.name}")
     for total, types in INCOME_TOTALS.items():
         if total in totals and (counted := _times_counted(statement, total, chart)):
             for account in chart:
                 # Income is positive, so these totals count a debit as -1.
                 if counted[account.code] != (-1 if account.type in types else 0):
-                    yield _fault(account, -counted[account.code], f"{total} in the report {statement.name}")
+                    where = f"{total} in the report {statement.name}"
+                    faults.setdefault(account.code, _fault(account, counted[account.code], where))
+    return faults
 
 
 def _times_counted(statement: Layout, name: str, chart: Chart) -> Counter[str]:

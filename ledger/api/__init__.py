@@ -8,7 +8,18 @@ from types import TracebackType
 from typing import TYPE_CHECKING, Any, Self
 
 from ledger.api.methods import action, as_frame, as_frame_with_notes, as_reconciliation, view
-from ledger.service import auditing, closing, correcting, exporting, feed, importing, maintaining, opening, reporting
+from ledger.service import (
+    auditing,
+    closing,
+    correcting,
+    exporting,
+    feed,
+    importing,
+    maintaining,
+    opening,
+    reporting,
+    upgrading,
+)
 from ledger.service.files import PathLike
 from ledger.store.store import WAIT_SECONDS, Store
 
@@ -21,7 +32,7 @@ class Ledger:
 
     def __init__(self, store: Store) -> None:
         self._store = store
-        self.notices: list[str] = []  # from `create`
+        self.notices = store.notices  # from `create`, and from an upgrade that a write brought about
 
     @classmethod
     def create(
@@ -36,7 +47,7 @@ class Ledger:
         """Make a new ledger from a configuration file, or a mapping of the same shape. It never replaces a file."""
         notices = opening.create_ledger(path, config, chart=chart, rules=rules, by=by)
         books = cls.open(path)
-        books.notices = notices
+        books.notices += notices
         return books
 
     @classmethod
@@ -105,6 +116,8 @@ class Ledger:
 
     verify = action(maintaining.verify)
     backup = action(maintaining.backup)
+    upgrade = action(upgrading.upgrade)
+    add_account = action(upgrading.add_account)
 
     def explain(self, event_or_entry: str, *, book: str | None = None) -> Explanation:
         """An event's source row or workings, rule and lines. Print it to read it."""

@@ -41,9 +41,11 @@ COMMANDS = {
     "journal-tests": "auditing",
     "sample": "auditing",
     "accounts": "reading",
+    "add-account": "upgrading",
     "log": "reading",
     "verify": "maintaining",
     "backup": "maintaining",
+    "upgrade": "upgrading",
 }
 
 

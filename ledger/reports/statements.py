@@ -4,11 +4,13 @@ from __future__ import annotations
 
 from chart_of_accounts import layouts
 from chart_of_accounts.layouts import Column, Layout, LayoutLine, Pick
+from chart_of_accounts.wholeness import faults_in_totals
 from ledger.errors import LedgerError
 from ledger.reports.balances import Balances, Term, rules_for
 from ledger.reports.figures import AMOUNT, Figure, Row, Statement, total
 from ledger.reports.request import ReportRequest
 from ledger.reports.scope import Scope, describe, periods_of
+from ledger.store.queries.chart import has_postings
 from postings.events import MANUAL
 
 
@@ -21,6 +23,9 @@ def statement(balances: Balances, layout: Layout, scope: Scope, by: str | None =
     ifrs17 = store.books[scope.book].ifrs17
     if scope.where and any(pick.memoranda for line in layout.lines for pick in line.picks):
         raise LedgerError(f"The report {layout.name} is measured by group, so it cannot be filtered by other columns.")
+    for code, fault in faults_in_totals(layout, store.chart).items():
+        if has_postings(store, scope.book, code):
+            raise LedgerError(f"This report is not shown, because {fault}. The trial balance shows every account.")
     within = scope._replace(role=layout.role, approach=layout.approach)
     heading = "Balance" if layout.balance else "Total" if by or layout.columns else "Amount"
     builder = _Builder(balances, layout)

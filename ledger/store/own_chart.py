@@ -5,9 +5,10 @@ from __future__ import annotations
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from chart_of_accounts.additions import missing_accounts
+from chart_of_accounts.additions import faults_in_adding, missing_accounts
 from chart_of_accounts.chart import Account, Chart
 from chart_of_accounts.standard import standard_digest
+from ledger.errors import InputError, Problem
 from ledger.store.appending import ActionWriter, as_json
 from ledger.store.records import append_records, read_records
 from ledger.store.schema import configuration as tables
@@ -57,3 +58,11 @@ def append_what_is_missing(writer: ActionWriter) -> Additions:
     if not read_records(store, tables.StandardVersion, tables.StandardVersion.digest == standard_digest()):
         append_records(writer, [tables.StandardVersion(action_id=action, digest=standard_digest())])
     return Additions(accounts, rules, superseded)
+
+
+def add_own_account(writer: ActionWriter, account: Account) -> None:
+    if faults := faults_in_adding(account, stored_chart(writer.store)):
+        raise InputError(Problem(fault) for fault in faults)
+    append_accounts(writer, [account])
+    # A balance in a foreign currency needs a rule to retranslate it.
+    append_what_is_missing(writer)

@@ -58,6 +58,7 @@ class Store:
         self.progress: Callable[[str], None] = _silent
         self.signed_in: str | None = None  # an authenticated name, which is recorded in place of any that is typed
         self.wrappers: list[ActionWrapper] = []
+        self.notices: list[str] = []  # what befell the ledger as a whole, for a program that does not listen to `say`
         self.format = database.FORMAT_VERSION
         self.last_action = 0
         self._configured = False

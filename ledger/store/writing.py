@@ -145,7 +145,9 @@ class Transaction:
         with self._copy.kept() if self._copy else nullcontext():
             store.patiently(store.db.commit, "a reader")
         if self._upgraded and self.kind != "upgrade":
-            store.say(f"{store.path} was upgraded. {self._upgraded.summary}")
+            notice = f"{store.path} was upgraded. {self._upgraded.summary}"
+            store.notices.append(notice)
+            store.say(notice)
 
     def _drop_note(self) -> None:
         """Only once, and while the lock is still ours, so that the next writer's note is safe."""

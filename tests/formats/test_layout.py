@@ -63,4 +63,4 @@ def test_an_upgraded_ledger_posts_as_a_new_one(make, stored):
 
 @pytest.mark.parametrize("name", layout_names())
 def test_every_standard_account_reaches_the_totals_of_each_statement(name):
-    assert list(faults_in_totals(layout(name), standard_chart())) == []
+    assert faults_in_totals(layout(name), standard_chart()) == {}

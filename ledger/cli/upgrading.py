@@ -1,0 +1,60 @@
+"""Commands that let a ledger grow."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import Any
+
+import click
+
+from ledger.cli import options
+from ledger.cli.opening import opened
+from ledger.cli.terminal import tell
+from ledger.service import upgrading
+
+
+@click.command()
+@options.database
+@click.option("--dry-run", is_flag=True, help="Say what would change, and change nothing.")
+@options.by
+def upgrade(db: Path, dry_run: bool, by: str | None) -> None:
+    """Give a ledger from an earlier release today's format, accounts and rules."""
+    with opened(db) as store:
+        changes = upgrading.upgrade(store, dry_run=dry_run, by=by)
+    if not changes:
+        tell(f"{db} is up to date.")
+        return
+    for heading, items in (
+        ("New in the file", changes.layout),
+        ("New accounts", changes.accounts),
+        ("New posting rules", changes.rules),
+        ("Posting rules that corrected ones replace", changes.superseded),
+    ):
+        if items:
+            tell("\n  ".join([f"{heading}:", *items]))
+    if not dry_run:
+        tell(f"{db} was upgraded. {changes.summary}")
+        return
+    if changes.copy:
+        tell(
+            f"The format would go from {changes.from_format} to {changes.to_format},"
+            f" after a copy is saved as {changes.copy}."
+        )
+    tell("No entry or balance would change. This was a dry run, so nothing was written.")
+
+
+@click.command("add-account")
+@options.database
+@click.argument("code")
+@click.argument("name")
+@click.option("--type", required=True, help="One of asset, liability, equity, income, expense and oci.")
+@click.option("--line", required=True, help="The statement line that shows it, as `subledger accounts` lists them.")
+@click.option("--key", help="A short name that a journal can use for it. The default is made from its name.")
+@click.option("--normal-side", help="debit or credit. The default follows from its type.")
+@click.option("--description", default="", help="What it holds.")
+@options.by
+def add_account(db: Path, code: str, name: str, **given: Any) -> None:
+    """Add an account of your own to the chart, for manual journals to post to."""
+    with opened(db) as store:
+        account = upgrading.add_account(store, code, name, **given)
+    tell(f"Added the account {account.code} {account.name}, with the key {account.key}, on the line {account.line}.")

@@ -1,0 +1,45 @@
+"""Letting a ledger grow: by what a later release adds, and by accounts of the user's own."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from ledger.store.store import Store
+
+if TYPE_CHECKING:
+    from chart_of_accounts.chart import Account
+    from ledger.store.upgrading import Upgrade
+
+
+def upgrade(store: Store, *, dry_run: bool = False, by: str | None = None) -> Upgrade | None:
+    """Give the ledger today's format, accounts and rules, as its next write would. None if it has them already."""
+    from ledger.store.writing import Transaction
+
+    with Transaction(store, "upgrade", by, dry_run).open() as transaction:
+        changes = transaction.upgrade()
+        if changes and not dry_run:
+            transaction.commit()
+        return changes
+
+
+def add_account(
+    store: Store,
+    code: str,
+    name: str,
+    *,
+    type: str,
+    line: str,
+    key: str | None = None,
+    normal_side: str | None = None,
+    description: str = "",
+    by: str | None = None,
+) -> Account:
+    """Add an account on a statement line, for manual journals to post to. Its key is made from its name by default."""
+    from chart_of_accounts.additions import new_account
+    from ledger.store.own_chart import add_own_account
+    from ledger.store.writing import writing
+
+    account = new_account(code, name, type, line, key, normal_side, description)
+    with writing(store, "add-account", by, code=account.code, name=account.name) as writer:
+        add_own_account(writer, account)
+    return account

@@ -1,0 +1,3 @@
+from tests.formats.conftest import stored
+
+__all__ = ["stored"]
