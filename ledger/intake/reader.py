@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Collection, Iterable, Iterator
-from dataclasses import replace
+from collections.abc import Collection, Iterable
+from dataclasses import dataclass, field
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -12,24 +12,26 @@ from typing import TYPE_CHECKING
 from ledger.errors import Problems
 from ledger.intake import limits
 from ledger.intake.files.encodings import WESTERN
-from ledger.intake.files.grids import Grid, NotATable, Unreadable, quoted
-from ledger.intake.files.text_files import open_text
+from ledger.intake.files.grids import Grid, NotATable, Unreadable
+from ledger.intake.files.text_files import TextGrid, open_text
 from ledger.intake.finding.found_table import FoundTable
-from ledger.intake.finding.headers import count_known, known_headings, recognise
+from ledger.intake.finding.headers import count_known, known_headings
 from ledger.intake.finding.layouts import plain_layout
-from ledger.intake.finding.plans import Plan
 from ledger.intake.finding.stable_ids import StableIds
-from ledger.intake.mappings.loading import load_mapping
+from ledger.intake.flags import check_flags, with_defaults
+from ledger.intake.folders import files_in, printable
+from ledger.intake.mappings.choosing import Choice, Chooser, NeedsMapping, headings_known
+from ledger.intake.mappings.library import MappingLibrary
+from ledger.intake.mappings.mapped_table import MappedTable
 from ledger.intake.schema import LEDGER_TABLES, SCHEMAS
-from ledger.intake.tables import InputTable, ReadOptions
-from ledger.intake.values.dates import ORDERS
-from ledger.intake.words import snake_case, suggestion
+from ledger.intake.tables import InputTable, MappingText, ReadOptions
+from ledger.intake.words import snake_case
 from ledger.store.database import digest
 
 if TYPE_CHECKING:
     import pandas
 
-__all__ = ["LEDGER_TABLES", "find_tables", "frame_table"]
+__all__ = ["LEDGER_TABLES", "Inputs", "find_inputs", "find_tables", "frame_table"]
 
 HELP_SHEET = "How to fill this in"
 
@@ -38,25 +40,47 @@ _NOT_TABLES = (".db", ".db-journal", ".sqlite", ".sqlite3", ".toml", ".md", ".pd
 _OTHER_WORKBOOKS = (".xls", ".xlsb", ".ods", ".numbers")
 
 
+@dataclass
+class Inputs:
+    """What became of the files that an import was given, before any row is read."""
+
+    tables: list[InputTable] = field(default_factory=list)
+    mappings: list[MappingText] = field(default_factory=list)  # among the files, to be saved in the ledger
+    passed_over: list[tuple[str, str]] = field(default_factory=list)  # a file or sheet, and why
+
+
+def find_inputs(
+    paths: Iterable[str | Path],
+    options: ReadOptions,
+    problems: Problems,
+    notices: list[str],
+    kinds: Collection[str] = LEDGER_TABLES,
+    saved: Iterable[MappingText] = (),
+) -> Inputs:
+    """Recognise every table. Faults go to `problems`; more of them, and more notices, come as the tables are read."""
+    finder = _Finder(options, problems, notices, kinds, saved)
+    before = problems.count
+    listed = [(path, finder.listing(path)) for path in map(Path, paths)]
+    # A mapping serves every file of the import, wherever it stands among them.
+    mapping_files = {file for _, files in listed for file in files if finder.add_mapping(file)}
+    if problems.count == before and finder.settle_options():
+        for path, files in listed:
+            finder.add(path, files, mapping_files)
+    if problems.count == before:
+        finder.note_unused_options()
+    mappings = [mapping.as_kept() for mapping in finder.library.given.values()]
+    return Inputs(list(finder.tables), mappings, finder.passed_over)
+
+
 def find_tables(
     paths: Iterable[str | Path],
     options: ReadOptions,
     problems: Problems,
     notices: list[str],
     kinds: Collection[str] = LEDGER_TABLES,
+    saved: Iterable[MappingText] = (),
 ) -> list[InputTable]:
-    """Recognise every table. Faults go to `problems`; more of them, and more notices, come as the tables are read."""
-    try:
-        finder = _Finder(options, problems, notices, kinds)
-    except Unreadable as error:
-        _refuse_options(error, options, problems)
-        return []
-    before = problems.count
-    for path in map(Path, paths):
-        finder.add(path)
-    if problems.count == before:
-        finder.note_unused_options()
-    return list(finder.tables)
+    return find_inputs(paths, options, problems, notices, kinds, saved).tables
 
 
 def frame_table(
@@ -65,13 +89,12 @@ def frame_table(
     options: ReadOptions,
     problems: Problems,
     kinds: Collection[str] = LEDGER_TABLES,
+    saved: Iterable[MappingText] = (),
 ) -> InputTable | None:
     from ledger.intake.files.dataframes import DataFrameGrid
 
-    try:
-        finder = _Finder(options, problems, [], kinds)
-    except Unreadable as error:
-        _refuse_options(error, options, problems)
+    finder = _Finder(options, problems, [], kinds, saved)
+    if not finder.settle_options():
         return None
     grid = DataFrameGrid(frame, name)
     try:
@@ -81,107 +104,87 @@ def frame_table(
         return None
 
 
-class _BadFlag(Unreadable):
-    """The fault is in a flag, not in the mapping."""
-
-
-def _refuse_options(error: Unreadable, options: ReadOptions, problems: Problems) -> None:
-    problems.add(str(error), "" if isinstance(error, _BadFlag) else Path(options.mapping or "").name)
-
-
-def _check_flags(options: ReadOptions) -> None:
-    if options.date_order not in (None, *ORDERS):
-        raise _BadFlag(f"--date-order must be dmy, mdy or ymd, not {options.date_order!r}")
-    if options.decimal_mark not in (None, ".", ","):
-        raise _BadFlag(f"--decimal-mark must be . or , not {options.decimal_mark!r}")
-    try:
-        b"text".decode(options.encoding or "utf-8", "replace")
-    except (LookupError, ValueError):
-        raise _BadFlag(f"--encoding {options.encoding} is not a known encoding, such as utf-8 or cp1252") from None
-
-
-def _printable(name: str) -> str:
-    """A file's name may hold bytes that are no text, and it has to be stored."""
-    return name.encode("utf-8", "surrogateescape" if os.name == "posix" else "replace").decode("utf-8", "replace")
-
-
 class _Finder:
-    def __init__(self, options: ReadOptions, problems: Problems, notices: list[str], kinds: Collection[str]) -> None:
-        self.problems, self.notices = problems, notices
+    def __init__(
+        self,
+        options: ReadOptions,
+        problems: Problems,
+        notices: list[str],
+        kinds: Collection[str],
+        saved: Iterable[MappingText],
+    ) -> None:
+        self.options, self.problems, self.notices = options, problems, notices
         self.tables: list[FoundTable] = []
-        self.options = self.mapped_options = options
+        self.passed_over: list[tuple[str, str]] = []
         self.layouts = [plain_layout(kind) for kind in SCHEMAS if kind in kinds]
-        if options.mapping:
-            layout = load_mapping(options.mapping)
-            if layout.schema.kind not in kinds:
-                raise Unreadable(f"the mapping is for {layout.schema.kind}, but this command reads {', '.join(kinds)}")
-            self.layouts.insert(0, layout)
-            self.mapped_options = replace(
-                options,
-                date_order=options.date_order or layout.options.get("date_order"),
-                decimal_mark=options.decimal_mark or layout.options.get("decimal_mark"),
-                encoding=options.encoding or layout.options.get("encoding"),
-            )
-        _check_flags(self.mapped_options)
+        self.library = MappingLibrary(kinds, saved)
         self.constants = {snake_case(name): str(value) for name, value in options.constants.items()}
-        columns = dict.fromkeys(name for layout in self.layouts for name in layout.schema.columns)
-        for name in self.constants:
-            if name not in columns:
-                raise _BadFlag(f"--set names {quoted(name)}, which is no column. {suggestion(name, columns)}")
+        self._chooser = Chooser(self.layouts, self.library, self.constants)
         self._seen: dict[str, str] = {}
 
-    def plan(self, grid: Grid, notices: list[str] | None = None) -> Plan:
-        return recognise(grid, self.layouts, self.constants, self.notices if notices is None else notices)
-
-    def table(self, grid: Grid, plan: Plan, sha256: str, ids: StableIds) -> FoundTable:
-        options = self.mapped_options if plan.mapped else self.options
-        return FoundTable(grid, plan, sha256, options, self.problems, self.notices, ids)
-
-    def add(self, path: Path) -> None:
-        if not os.path.isdir(path):
-            self._add_file(path, named=True)
-            return
-        before = self.problems.count
-        found = [self._add_file(file, named=False) for file in self._files(path, set())]
-        if not any(found) and self.problems.count == before:
-            self.problems.add("the folder holds no table to read", _printable(str(path)))
-
-    def _files(self, folder: Path, visited: set[Path]) -> Iterator[Path]:
-        if folder.resolve() in visited:
-            return
-        visited.add(folder.resolve())
-        if (folder / "manifest.sha256").exists() and (folder / "history.jsonl").exists():
-            self.notices.append(f"{_printable(folder.name)}: skipped, as it is an audit pack.")
-            return
+    def settle_options(self) -> bool:
+        """Whether the flags, and the mapping that they name, can be used."""
+        place = ""
         try:
-            entries = sorted(folder.iterdir(), key=lambda entry: entry.name)
-        except OSError as error:
-            self.problems.add(f"the folder cannot be read: {error.strerror}", _printable(str(folder)))
-            return
-        for entry in entries:
-            if not entry.name.startswith((".", "~$", "__MACOSX")):
-                yield from self._files(entry, visited) if os.path.isdir(entry) else [entry]
+            check_flags(self.options, self.layouts)
+            if self.options.mapping:
+                place = Path(self.options.mapping).name
+                self.library.choose(self.options.mapping)
+        except Unreadable as error:
+            self.problems.add(str(error), place)
+            return False
+        return True
+
+    def plan(self, grid: Grid, notices: list[str] | None = None) -> Choice:
+        return self._chooser.choose(grid, self.notices if notices is None else notices)
+
+    def table(self, grid: Grid, choice: Choice, sha256: str, ids: StableIds) -> FoundTable:
+        options = with_defaults(self.options, choice.fit.mapping if choice.fit else None)
+        if choice.fit:
+            return MappedTable(grid, choice.plan, sha256, options, self.problems, self.notices, ids, fit=choice.fit)
+        return FoundTable(grid, choice.plan, sha256, options, self.problems, self.notices, ids)
+
+    def listing(self, path: Path) -> list[Path]:
+        return files_in(path, self.problems, self._skip) if os.path.isdir(path) else [path]
+
+    def add_mapping(self, path: Path) -> bool:
+        if path.suffix.lower() != ".toml" or not os.path.isfile(path):
+            return False
+        try:
+            return self.library.add_file(path, printable(path.stem))
+        except Unreadable as error:
+            self.problems.add(str(error), printable(path.name))
+            return True
+
+    def add(self, path: Path, files: list[Path], mapping_files: set[Path]) -> None:
+        before, named = self.problems.count, files == [path]
+        found = [file in mapping_files or self._add_file(file, named) for file in files]
+        if not any(found) and self.problems.count == before:
+            self.problems.add("the folder holds no table to read", printable(str(path)))
 
     def _add_file(self, path: Path, named: bool) -> bool:
-        name = _printable(path.name)
+        name = printable(path.name)
         try:
             if not named and name.lower().endswith(_NOT_TABLES):
                 raise NotATable("")
             self._read(path, name)
             return True
         except FileNotFoundError:
-            self.problems.add("there is no such file or folder", _printable(str(path)))
+            self.problems.add("there is no such file or folder", printable(str(path)))
         except (OSError, ValueError) as error:
             self.problems.add(f"the file cannot be read: {getattr(error, 'strerror', error)}", name)
         except Unreadable as error:
             if named or not isinstance(error, NotATable):
                 self.problems.add(str(error), name, error.row, error.column)
             else:
-                self._skip(name)
+                self._skip(name, error=error)
         return False
 
-    def _skip(self, name: str) -> None:
-        self.notices.append(f"{name}: skipped, as it is not one of the input tables.")
+    def _skip(self, name: str, why: str = "it is not one of the input tables", error: Exception | None = None) -> None:
+        if isinstance(error, NeedsMapping):
+            why = str(error)
+        self.passed_over.append((name, why))
+        self.notices.append(f"{'Warning: ' if isinstance(error, NeedsMapping) else ''}{name}: skipped, as {why}.")
 
     def _read(self, path: Path, name: str) -> None:
         size = path.stat().st_size
@@ -198,11 +201,8 @@ class _Finder:
         if packed:
             self._read_workbook(path, name)
             return
-        encoding = self.mapped_options.encoding
-        grid = open_text(path, encoding, partial(count_known, known_headings(self.layouts)))
-        grid.name = name
         try:
-            self.plan(grid, [])
+            grid, encoding = self._open_text(path, name)
         except NotATable:
             if suffix in (".xlsx", ".xlsm", *_OTHER_WORKBOOKS):
                 raise Unreadable("the file is damaged, or is not really a workbook. Save it again as .xlsx") from None
@@ -213,11 +213,29 @@ class _Finder:
                 self.notices.append(f"{name}: read as Western European text. If letters look wrong, give --encoding.")
             self.tables.append(self.table(grid, self.plan(grid), sha256, StableIds()))
 
+    def _open_text(self, path: Path, name: str) -> tuple[TextGrid, str | None]:
+        """A text file and the encoding to read it in, which a mapping may give."""
+        mappings = [each for each in (self.library.named, *self.library.own()) if each]
+        known = partial(count_known, known_headings(self.layouts) | headings_known(mappings))
+        first = with_defaults(self.options, self.library.named).encoding
+        refusals = []
+        for encoding in dict.fromkeys([first, *(with_defaults(self.options, each).encoding for each in mappings)]):
+            grid = open_text(path, encoding, known)
+            grid.name = name
+            try:
+                fit = self.plan(grid, []).fit
+            except NotATable as refusal:
+                refusals.append(refusal)
+            else:
+                return grid, (fit and with_defaults(self.options, fit.mapping).encoding) or first
+        raise refusals[0]
+
     def _first_sight(self, path: Path, name: str) -> str | None:
         """The file's digest, unless the same bytes have been read already."""
         sha256 = digest(path)
         if sha256 in self._seen:
             self.notices.append(f"{name}: the same as {self._seen[sha256]}, so read only once.")
+            self.passed_over.append((name, f"it is the same as {self._seen[sha256]}"))
             return None
         self._seen[sha256] = name
         return sha256
@@ -225,11 +243,11 @@ class _Finder:
     def _read_workbook(self, path: Path, name: str) -> None:
         from ledger.intake.files.workbooks import open_sheets
 
-        plans: list[tuple[Grid, Plan]] = []
+        plans: list[tuple[Grid, Choice]] = []
         others: list[tuple[Grid, NotATable]] = []
         before = self.problems.count
         for sheet in open_sheets(path):
-            sheet.name = _printable(sheet.name)
+            sheet.name = printable(sheet.name)
             try:
                 if not sheet.name.endswith(f"[{HELP_SHEET}]"):
                     plans.append((sheet, self.plan(sheet)))
@@ -240,15 +258,16 @@ class _Finder:
         if not plans and self.problems.count == before:
             causes = [f"in the sheet {sheet.name[len(name) + 1 :]}, {error}" for sheet, error in others]
             raise NotATable("; ".join(causes[:3]) or "the workbook has no sheets")
-        for sheet, _ in others:
-            self._skip(sheet.name)
+        for sheet, reason in others:
+            self._skip(sheet.name, error=reason)
         if sha256 := self._first_sight(path, name):
             ids = StableIds()
             self.tables += [self.table(sheet, plan, sha256, ids) for sheet, plan in plans]
 
     def note_unused_options(self) -> None:
-        if self.options.mapping and not any(table.plan.mapped for table in self.tables):
-            self.notices.append(f"No file has the layout of the mapping {self.layouts[0].name}, so it was not used.")
+        named = self.library.named
+        if named and not any(table.mapping == named.as_kept() for table in self.tables):
+            self.notices.append(f"No file has the layout of the mapping {named.name}, so it was not used.")
         used = {source.heading for table in self.tables for _, source in table.plan.sources()}
         for name in self.constants:
             if f"{name} (from --set)" not in used:

@@ -5,12 +5,24 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any, Protocol
+from typing import Any, NamedTuple, Protocol
 
 from postings.money import Currency
 
 # Gives the currency of a row's group. It is called with None for a table that has no group.
 CurrencyOf = Callable[[str | None], Currency]
+
+# Two columns that a mapping adds to a chunk.
+CELL = "cell"  # the address of the row's figure in the user's file, or the formula of addresses that gave it
+SERIES = "series"  # where a row's amount is a total to date, what it is the total of
+
+
+class MappingText(NamedTuple):
+    """A mapping file, as a ledger keeps it."""
+
+    name: str
+    sha256: str
+    text: str
 
 
 @dataclass(frozen=True)
@@ -45,6 +57,7 @@ class InputTable(Protocol):
     kind: str  # as `schema` declares it
     name: str  # the file's name without its folder, and " [sheet]" for a sheet
     sha256: str  # of the file's bytes
+    mapping: MappingText | None  # that reads it
 
     def header(self, column: str) -> str:
         """The file's own heading for one of our columns, for messages."""

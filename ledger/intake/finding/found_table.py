@@ -17,7 +17,7 @@ from ledger.intake.finding.plans import Plan, Source
 from ledger.intake.finding.stable_ids import StableIds
 from ledger.intake.finding.totals import Totals
 from ledger.intake.schema import CURRENCY_CHECKED
-from ledger.intake.tables import Chunk, CurrencyOf, ReadOptions
+from ledger.intake.tables import CELL, SERIES, Chunk, CurrencyOf, MappingText, ReadOptions
 from ledger.intake.values.cells import CellReader, read_each, tidy, tidy_column
 from ledger.intake.values.conventions import DateOrder, DecimalMark
 from ledger.intake.words import key
@@ -30,17 +30,17 @@ Columns = dict[str, list[Any]]
 Faults = dict[tuple[int, str, str], None]  # a row's index in its block, column and cause; in order, once each
 
 
-class _OutputRows(NamedTuple):
-    """The rows that one output of the plan made from a block."""
+class RowsMade(NamedTuple):
+    """Rows of ours that were made from a block, with the index in the block of the row behind each."""
 
     indexes: Sequence[int]
     columns: Columns
 
-    def only(self, keep: Sequence[object]) -> _OutputRows:
+    def only(self, keep: Sequence[object]) -> RowsMade:
         if all(keep):
             return self
         columns = {name: list(compress(values, keep)) for name, values in self.columns.items()}
-        return _OutputRows(list(compress(self.indexes, keep)), columns)
+        return RowsMade(list(compress(self.indexes, keep)), columns)
 
 
 @dataclass
@@ -59,14 +59,16 @@ class FoundTable:
         self._notes: set[str] = set()
         self._faults = 0
         self._digits = 0
+        self.mapping: MappingText | None = None
 
     def header(self, column: str) -> str:
         headings = dict.fromkeys(output[column].heading for output in self.plan.outputs if column in output)
         return " or ".join(headings) or column
 
     def chunks(self, currency_of: CurrencyOf) -> Iterator[Chunk]:
-        mark = DecimalMark(self.options.decimal_mark, self._number_cells)
-        cells = CellReader(self.grid, mark, DateOrder(self.options.date_order, self._date_cells), self.options.round)
+        mark = self._mark = DecimalMark(self.options.decimal_mark, self._number_cells)
+        self._order = DateOrder(self.options.date_order, self._date_cells)
+        cells = CellReader(self.grid, mark, self._order, self.options.round)
         self.ids.start(self.name)
         self._faults = 0
         has_totals = False
@@ -108,12 +110,11 @@ class FoundTable:
 
     def _chunk(self, block: Block, cells: CellReader, currency_of: CurrencyOf) -> Chunk:
         faults: Faults = {}
-        made = [self._make(output, block, cells, currency_of, faults) for output in self.plan.outputs]
+        whole = self._make(block, cells, currency_of, faults)
         extras = {}
         for name, place in self.plan.extras.items():
-            fault = partial(_record, faults, range(len(block.rows)), self.plan.headings[place])
+            fault = partial(record_fault, faults, range(len(block.rows)), self.plan.headings[place])
             extras[name] = tidy_column(block.columns[place]) or read_each(block.columns[place], tidy, fault, {})
-        whole = made[0] if len(made) == 1 else self._interleave(made)
         if faults:
             for index, column, cause in sorted(faults, key=lambda fault: fault[0]):
                 self._report(cause, block.rows[index], column)
@@ -123,25 +124,28 @@ class FoundTable:
         if not isinstance(whole.indexes, range):
             rows = [rows[index] for index in whole.indexes]
             extras = {name: [values[index] for index in whole.indexes] for name, values in extras.items()}
-        not_identifying = self.plan.kept_as_extra()
+        not_identifying = self.plan.kept_as_extra() | {CELL, SERIES}
         if self.kind == "events":
             self.ids.fill(whole.columns, extras, not_identifying)
         return Chunk(rows, whole.columns, _as_json(extras) if extras else None, not_identifying)
 
-    def _make(
-        self, output: dict[str, Source], block: Block, cells: CellReader, currency_of: CurrencyOf, faults: Faults
-    ) -> _OutputRows:
-        schema = self.plan.schema
-        indexes: Sequence[int] = range(len(block.rows))
+    def _make(self, block: Block, cells: CellReader, currency_of: CurrencyOf, faults: Faults) -> RowsMade:
+        (output,) = self.plan.outputs
         raw = {name: source.cells(block.columns) for name, source in output.items()}
-        if self.plan.sparse and schema.figure:
-            figures = [raw[name] for name in raw if name == schema.figure or schema.columns[name].holds == MONEY]
-            filled = ["".join(row).strip() for row in zip(*figures, strict=True)]
-            indexes, kept = _OutputRows(indexes, {name: list(texts) for name, texts in raw.items()}).only(filled)
-            raw = dict(kept)
-        if not indexes:
-            return _OutputRows([], {name: [] for name in output if not self._only_checked(name)})
-        fault = {name: partial(_record, faults, indexes, source.heading) for name, source in output.items()}
+        return self._read(output, raw, range(len(block.rows)), cells, currency_of, faults)
+
+    def _read(
+        self,
+        output: dict[str, Source],
+        raw: dict[str, Sequence[str]],
+        indexes: Sequence[int],
+        cells: CellReader,
+        currency_of: CurrencyOf,
+        faults: Faults,
+    ) -> RowsMade:
+        """The values of some rows of a block, from their cells under each of our columns."""
+        schema = self.plan.schema
+        fault = {name: partial(record_fault, faults, indexes, source.heading) for name, source in output.items()}
         for name in self.plan.kept_as_extra():
             if types := {key(kind) for kind in schema.columns[name].for_types}:
                 wanted = {text for text in set(raw["type"]) if key(text) in types}
@@ -157,40 +161,20 @@ class FoundTable:
             currencies = _currencies(values.get("group", [None]), currency_of)
             self._digits = max(self._digits, *(currency.digits for currency in set(currencies)))
         for name in numbers:
-            values[name] = cells.numbers(schema.columns[name], output[name], raw[name], currencies, fault[name])
+            reader = CellReader(self.grid, self._mark, self._order, True) if output[name].rounds else cells
+            values[name] = reader.numbers(schema.columns[name], output[name], raw[name], currencies, fault[name])
         if "currency" in values and self._only_checked("currency"):
             for index, code in enumerate(values.pop("currency")):
                 own = currencies[index % len(currencies)].code
                 if code and code != own:
                     fault["currency"](index, f"the row is in {quoted(code)}, but its group's currency is {own}")
-        made = _OutputRows(indexes, values)
-        if self.plan.sparse and self.kind == "events":
-            sizes = zip(*(values[name] for name in numbers), strict=True)
-            # A reserve is a balance, so a zero says something: that the claim is settled.
-            return made.only(
-                [any(row) or kind == "reserve_set" for row, kind in zip(sizes, values["type"], strict=True)]
-            )
-        return made
+        return RowsMade(indexes, values)
 
     def _only_checked(self, column: str) -> bool:
         return column == "currency" and self.kind in CURRENCY_CHECKED
 
-    def _interleave(self, made: list[_OutputRows]) -> _OutputRows:
-        """Put what several outputs made back in the file's order."""
-        ids = [output.get("id") for output in self.plan.outputs]
-        for number, part in enumerate(made):
-            if ids[number] and ids.count(ids[number]) > 1:
-                part.columns["id"] = [given and f"{given}/{number + 1}" for given in part.columns["id"]]
-        indexes = [index for part in made for index in part.indexes]
-        order = sorted(range(len(indexes)), key=indexes.__getitem__)
-        columns = {}
-        for name in dict.fromkeys(name for part in made for name in part.columns):
-            values = [value for part in made for value in part.columns.get(name) or [None] * len(part.indexes)]
-            columns[name] = [values[position] for position in order]
-        return _OutputRows(sorted(indexes), columns)
 
-
-def _record(faults: Faults, indexes: Sequence[int], column: str, index: int, cause: str) -> None:
+def record_fault(faults: Faults, indexes: Sequence[int], column: str, index: int, cause: str) -> None:
     faults[indexes[index], column, cause] = None
 
 

@@ -1,4 +1,4 @@
-"""Recognising a table by its header."""
+"""Recognising a plain table by its header."""
 
 from __future__ import annotations
 
@@ -8,9 +8,9 @@ from dataclasses import dataclass, replace
 from functools import lru_cache
 
 from ledger.intake import limits
-from ledger.intake.columns import NUMBERS
+from ledger.intake.columns import NUMBERS, Column
 from ledger.intake.files.grids import Grid, NotATable, NumberCell, Row, Unreadable, quoted
-from ledger.intake.finding.layouts import ColumnRule, Layout, plain_layout
+from ledger.intake.finding.layouts import Layout, plain_layout
 from ledger.intake.finding.plans import Plan, Source
 from ledger.intake.schema import SCHEMAS
 from ledger.intake.values.numerals import currencies_of
@@ -22,7 +22,7 @@ _SCALED = re.compile(r"\bin (?:\w+ )?(?:thousands|millions)\b|(?<![0-9])['’]00
 
 
 @lru_cache(4096)
-def _split(heading: str) -> tuple[str, str]:
+def split_heading(heading: str) -> tuple[str, str]:
     """A heading's key and its unit, as in Amount (EUR) or Rate %."""
     found = _UNIT.fullmatch(heading.strip()) if len(heading) < 100 else None
     unit = found and (found[2] or found[3] or found[4])
@@ -36,7 +36,23 @@ def known_headings(layouts: Sequence[Layout]) -> frozenset[str]:
 
 
 def count_known(known: frozenset[str], row: Row) -> int:
-    return len(known.intersection(_split(text)[0] for text in row[: limits.COLUMNS]))
+    return len(known.intersection(split_heading(text)[0] for text in row[: limits.COLUMNS]))
+
+
+def source_at(row: Row, place: int, reading: Source) -> Source:
+    """A column of the file, read as `reading` says and in the unit that its heading names."""
+    text = row[place].strip("\ufeff \t")
+    unit = split_heading(text)[1]
+    currency = unit if currencies_of(unit) else ""
+    return replace(reading, heading=text, place=place, percent=reading.percent or unit == "%", currency=currency)
+
+
+def source_from_flag(column: Column, value: str, month_day: str = "") -> Source:
+    """The value that --set gives every row."""
+    is_number = column.holds in NUMBERS and re.fullmatch(r"-?[0-9]+\.[0-9]+", value)
+    return Source(
+        f"{column.name} (from --set)", parts=(NumberCell(value) if is_number else value,), month_day=month_day
+    )
 
 
 @dataclass
@@ -51,49 +67,28 @@ class _HeaderFit:
     def __post_init__(self) -> None:
         self.places: dict[str, list[int]] = {}
         for place, text in enumerate(self.row):
-            self.places.setdefault(_split(text)[0], []).append(place)
-        self.lacking: dict[str, str] = {}  # heading, and our column
-        self.outputs = [self._output(rules) for rules in self.layout.outputs]
-        self.used = {place for output in self.outputs for source in output.values() for place in source.places()}
+            self.places.setdefault(split_heading(text)[0], []).append(place)
+        self.output = {name: source for name in self.layout.spellings if (source := self._source(name))}
+        self.lacking = self.layout.schema.lacking(self.output)
+        self.used = {place for source in self.output.values() for place in source.places()}
         spare = [text for place, text in enumerate(self.row) if place not in self.used and text.strip()]
         self.misspelt = {name: close for name in self.lacking if self.used and (close := nearest(name, spare, 0.75))}
         schema = self.layout.schema
-        given = sum(schema.columns[name].required for name in self.constants if name in self.outputs[0])
+        given = sum(schema.columns[name].required for name in self.constants if name in self.output)
         self.evidence = len(self.used) + len(self.misspelt)
         self.score = self.evidence + given
 
     def _find(self, heading: str) -> list[int]:
-        whole = [place for place, text in enumerate(self.row) if _split(text)[1] and key(text) == key(heading)]
+        whole = [place for place, text in enumerate(self.row) if split_heading(text)[1] and key(text) == key(heading)]
         return whole or self.places.get(key(heading), [])
 
-    def _source(self, name: str, rule: ColumnRule) -> Source | None:
-        source = rule.source
-        for heading in rule.headings:
+    def _source(self, name: str) -> Source | None:
+        for heading in self.layout.spellings[name]:
             if places := self._find(heading):
-                text = self.row[places[0]].strip("\ufeff \t")
-                unit = _split(text)[1]
-                currency = unit if currencies_of(unit) else ""
-                return replace(
-                    source, heading=text, place=places[0], percent=source.percent or unit == "%", currency=currency
-                )
-        # A template alternates fixed text and headings.
-        if rule.template and all(self._find(heading) for heading in rule.template[1::2]):
-            parts = [self._find(part)[0] if n % 2 else part for n, part in enumerate(rule.template)]
-            return replace(source, parts=tuple(part for part in parts if part != ""))
-        if name in self.constants and not source.parts:
-            value = self.constants[name]
-            number = self.layout.schema.columns[name].holds in NUMBERS
-            value = NumberCell(value) if number and re.fullmatch(r"-?[0-9]+\.[0-9]+", value) else value
-            return Source(f"{name} (from --set)", parts=(value,), month_day=source.month_day)
-        return source if source.parts else None
-
-    def _output(self, rules: Mapping[str, ColumnRule]) -> dict[str, Source]:
-        output = {name: source for name, rule in rules.items() if (source := self._source(name, rule))}
-        needed = [name for name, rule in rules.items() if not rule.optional and name not in output]
-        for name in needed + self.layout.schema.lacking(output):
-            absent = [heading for heading in rules[name].template[1::2] if not self._find(heading)]
-            self.lacking |= dict.fromkeys(absent or rules[name].headings[:1] or [name], name)
-        return output
+                return source_at(self.row, places[0], Source(name))
+        if name in self.constants:
+            return source_from_flag(self.layout.schema.columns[name], self.constants[name])
+        return None
 
     @property
     def is_near(self) -> bool:
@@ -105,21 +100,19 @@ class _HeaderFit:
 
         Events that lack a column can still hold every column of groups, and fx every column of rates.
         """
-        if other.layout.name:
-            return False
         if len(self.lacking) <= 1 + len(self.misspelt):
-            return self.evidence > other.evidence or bool(self.layout.name and self.used - other.used)
-        return self.evidence > other.evidence + 1 and any("amount" in output for output in self.outputs)
+            return self.evidence > other.evidence
+        return self.evidence > other.evidence + 1 and "amount" in self.output
 
     def complaint(self) -> str:
         names = [
             f"{name} (is {quoted(self.misspelt[name])} meant?)" if name in self.misspelt else name
             for name in self.lacking
         ]
-        what = f"the mapping {self.layout.name}" if self.layout.name else f"the {self.layout.schema.kind} table"
+        what = f"the {self.layout.schema.kind} table"
         return (
             f"the header is nearest to {what}, but lacks the column{'s' if len(names) > 1 else ''} {', '.join(names)}. "
-            f"Mend the header, give every row one value with --set {next(iter(self.lacking.values()))}=VALUE, "
+            f"Mend the header, give every row one value with --set {self.lacking[0]}=VALUE, "
             "or describe the layout with --mapping"
         )
 
@@ -134,13 +127,11 @@ def recognise(grid: Grid, layouts: Sequence[Layout], constants: Mapping[str, str
             continue
         if len(row) > limits.COLUMNS and any(row[limits.COLUMNS :]):
             raise Unreadable(f"the table has more than the limit of {limits.COLUMNS:,} columns", at + grid.first_row)
-        if _is_our_listing(row):
+        if is_our_listing(row):
             raise NotATable("it is a listing that subledger wrote, whose events the ledger already holds")
         fits = [fit for layout in layouts if (fit := _HeaderFit(layout, at, row, constants)).used]
         if whole := [fit for fit in fits if not fit.lacking]:
             best = max(whole, key=lambda fit: fit.score)
-            if whole[0].layout.name and whole[0].used - best.used:
-                best = whole[0]
             rivals = [fit for fit in fits if fit.lacking and fit.outweighs(best)]
             if not rivals:
                 return _plan(grid, head, best, notices)
@@ -149,7 +140,7 @@ def recognise(grid: Grid, layouts: Sequence[Layout], constants: Mapping[str, str
     raise _refusal(grid, head, layouts, near)
 
 
-def _is_our_listing(row: Row) -> bool:
+def is_our_listing(row: Row) -> bool:
     """A journal, trace or sample saved among the inputs would otherwise be imported as new events."""
     names = [cell.lower() for cell in row]
     journal = {"entry", "event", "date", "type"} <= set(names) and "id" not in names
@@ -187,34 +178,28 @@ def _plan(grid: Grid, head: list[Row], fit: _HeaderFit, notices: list[str]) -> P
     while not headings[-1]:
         headings.pop()
     for place in sorted(fit.used):
-        twins = fit.places[_split(fit.row[place])[0]]
+        twins = fit.places[split_heading(fit.row[place])[0]]
         if any(twin not in fit.used for twin in twins):
             names = " and ".join(quoted(headings[twin]) for twin in twins)
             raise Unreadable(f"the header has this column twice, as {names}", number, headings[place])
     extras: dict[str, int] = {}
-    absent = [name for name in layout.schema.columns if name not in fit.outputs[0]]
-    once_extra = {
-        source.place
-        for name, source in fit.outputs[0].items()
-        if layout.schema.columns[name].once_extra and not layout.name
-    }
+    absent = [name for name in layout.schema.columns if name not in fit.output]
+    once_extra = {source.place for name, source in fit.output.items() if layout.schema.columns[name].once_extra}
     for place, heading in enumerate(headings):
         name = snake_case(heading[:200]) or (f"column_{place + 1}" if heading else "")
-        if (place in fit.used and place not in once_extra) or not name or not layout.keep_other_columns:
+        if (place in fit.used and place not in once_extra) or not name:
             continue
         extras[f"{name}_{place + 1}" if name in extras else name] = place
-        if not layout.name and place not in fit.used and (close := nearest(name, absent, 0.8)):
+        if place not in fit.used and (close := nearest(name, absent, 0.8)):
             notices.append(
                 f"{grid.name}: {quoted(heading)} is kept as an extra column. If it means {close}, rename it."
             )
-    plan = Plan(
-        layout.schema, fit.at, headings, fit.outputs, dict(sorted(extras.items())), layout.sparse, bool(layout.name)
-    )
-    _check_titles(grid, head[: fit.at], plan)
+    plan = Plan(layout.schema, fit.at, headings, [fit.output], dict(sorted(extras.items())))
+    check_titles(grid, head[: fit.at], plan)
     return plan
 
 
-def _check_titles(grid: Grid, titles: list[Row], plan: Plan) -> None:
+def check_titles(grid: Grid, titles: list[Row], plan: Plan) -> None:
     """What stands above the header is passed over, so it must hold no data and change no meaning."""
     needed = [(column, source.place) for column, source in plan.sources() if column.required]
     figures = plan.holding(NUMBERS | {"date"})

@@ -21,6 +21,7 @@ class Source:
     percent: bool = False
     month_day: str = ""
     currency: str = ""  # named in the heading
+    rounds: bool = False  # a product or quotient is rounded to the currency's decimals
 
     def places(self) -> list[int]:
         return [part for part in (self.place, *self.parts) if isinstance(part, int)]
@@ -44,8 +45,8 @@ class Plan:
     headings: Sequence[str]
     outputs: list[dict[str, Source]]  # one for each of our rows that a row of the file makes
     extras: dict[str, int]  # the other columns that are kept
-    sparse: bool = False  # a blank figure makes no row
     mapped: bool = False
+    also_read: frozenset[int] = frozenset()  # the places of columns that a mapping knowingly leaves out
 
     def sources(self) -> Iterator[tuple[Column, Source]]:
         for output in self.outputs:
@@ -54,7 +55,7 @@ class Plan:
 
     def kept_as_extra(self) -> frozenset[str]:
         """Our columns whose cells are also kept among the file's own. See `Column.once_extra`."""
-        kept = set(self.extras.values())
+        kept = set() if self.mapped else set(self.extras.values())
         return frozenset(column.name for column, source in self.sources() if source.place in kept)
 
     def holding(self, kinds: frozenset[str] | set[str]) -> dict[int, Column]:

@@ -1,145 +1,207 @@
-"""Mapping files, which describe a source system's own layout."""
+"""Reading a mapping file, which describes a source system's own layout. Any fault raises Unreadable."""
 
 from __future__ import annotations
 
 import re
 import tomllib
-from collections.abc import Collection
-from datetime import date
+from dataclasses import replace
 from decimal import Decimal
 from pathlib import Path
 from typing import Any
 
-from ledger.intake.columns import DATE, NUMBERS, Column, Schema
-from ledger.intake.files.grids import Unreadable, cell, quoted
-from ledger.intake.finding.layouts import ColumnRule, Layout
+from ledger.intake.columns import Schema
+from ledger.intake.files.grids import Unreadable
 from ledger.intake.finding.plans import Source
+from ledger.intake.flags import is_encoding
+from ledger.intake.mappings.column_settings import constant_column, mapped_column, named_heading
+from ledger.intake.mappings.file_mapping import (
+    COLUMN_VALUE,
+    Check,
+    FileMapping,
+    MappedColumn,
+    MappedRow,
+    Recognition,
+    heading_key,
+)
+from ledger.intake.mappings.formulas import Formula
+from ledger.intake.mappings.functions import TRUTH
+from ledger.intake.mappings.settings import check_choice, check_settings, checked_formula, heading_list
+from ledger.intake.mappings.wide import WIDE_KINDS
 from ledger.intake.schema import SCHEMAS
 from ledger.intake.values.dates import ORDERS
-from ledger.intake.words import key, suggestion
+from ledger.intake.words import key, snake_case
 
-SHIPPED = Path(__file__).with_name("shipped")
+LONGEST_BYTES = 2**20
 
-_SETTINGS = {"table": str, "date_order": str, "decimal_mark": str, "encoding": str, "keep_other_columns": bool}
-_PARTS = {"columns": dict, "constants": dict}
-_RULE: dict[str, Any] = {"from": str | list, "template": str, "codes": dict, "optional": bool}
-_RULE |= {"scale": int | Decimal, "percent": bool, "month": str}
+_FLAGS = ("date_order", "decimal_mark", "encoding")
+_CHOICES = {
+    "table": ("a table", SCHEMAS),
+    "date_order": ("a date order", ORDERS),
+    "decimal_mark": ("a decimal mark", (".", ",")),
+    "wide": ("a kind of heading", WIDE_KINDS),
+    "rates": ("a kind of rate", ("spot", "par", "forward")),
+    "outflows": ("a sign", ("positive", "negative", "either")),
+}
+_ONLY_FOR = {"rates": "rates", "base_currency": "fx", "inverse": "fx", "outflows": "estimates"}
+_ROW: dict[str, Any] = {"columns": dict, "constants": dict, "where": str, "running_total_of": list, "once_per": list}
+_WHOLE = _ROW | dict.fromkeys((*_CHOICES, "encoding", "sheet", "base_currency"), str)
+_WHOLE |= dict.fromkeys(("rows", "checks", "blanks", "ignore"), list) | {"keep_other_columns": bool, "inverse": bool}
+_WHOLE |= dict.fromkeys(("headings", "keep", "recognise"), dict)
+_CHECK: dict[str, Any] = {"that": str, "where": str, "within": int | Decimal, "warning": str}
+_RECOGNISE: dict[str, Any] = {"automatic": bool, "headings": list, "file": str, "trailing_comma": bool}
 
 
-def load_mapping(mapping: str | Path) -> Layout:
-    """Read a mapping file, or one that ships. Raises Unreadable for any fault in it."""
-    shipped = {path.stem: path for path in sorted(SHIPPED.glob("*.toml"))}
-    path = Path(mapping)
+def mapping_text(path: Path) -> str:
     try:
-        path = path if path.is_file() else shipped.get(str(mapping), path)
+        if path.stat().st_size > LONGEST_BYTES:
+            raise Unreadable(f"the mapping is larger than the limit of {LONGEST_BYTES // 2**20} MB")
         raw = path.read_bytes()
         text = raw.decode("utf-16" if raw[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig")
-        document = tomllib.loads(text, parse_float=Decimal)
-    except FileNotFoundError:
-        raise Unreadable(
-            f"--mapping names no file, nor a mapping that ships. {suggestion(path.name, shipped)}"
-        ) from None
     except OSError as error:
         raise Unreadable(f"the mapping cannot be read: {error.strerror}") from None
     except UnicodeError:
         raise Unreadable("the mapping is not UTF-8 text. Save it as UTF-8") from None
+    # One mapping has one hash, on whichever system it was saved.
+    return text.replace("\r\n", "\n")
+
+
+def parse_mapping(name: str, text: str) -> FileMapping:
+    try:
+        document = tomllib.loads(text, parse_float=Decimal)
     except (ValueError, RecursionError) as error:
         raise Unreadable(f"the mapping is not valid TOML: {error}") from None
-    return _layout(document, path.stem)
+    _check_whole(document)
+    schema = SCHEMAS[document["table"]]
+    headings = {
+        heading_key(each): named_heading(value, f"headings.{each}") for each, value in _part(document, "headings")
+    }
+    mapping = FileMapping(
+        name,
+        text,
+        schema,
+        _rows(schema, document, headings),
+        sparse="rows" in document or "wide" in document,
+        headings=headings,
+        where=_condition(document, "where", schema, "where"),
+        checks=tuple(_check(schema, check, number) for number, check in enumerate(document.get("checks", []), 1)),
+        blanks=frozenset(str(word).strip().casefold() for word in document.get("blanks", [])),
+        ignore=heading_list(document["ignore"], "ignore") if document.get("ignore") else (),
+        keep={snake_case(each): named_heading(value, f"keep.{each}") for each, value in _part(document, "keep")},
+        recognition=_recognition(document.get("recognise", {})),
+        options={flag: document[flag] for flag in _FLAGS if flag in document},
+        **{each: document[each] for each in (*_ONLY_FOR, "wide", "sheet", "keep_other_columns") if each in document},
+    )
+    _check_names(mapping)
+    return mapping
 
 
-def _check(where: str, table: object, types: dict[str, Any]) -> None:
-    if not isinstance(table, dict):
-        raise Unreadable(f"{where} must be a table of settings")
-    for name, value in table.items():
-        _choose(f"a setting in {where}", name, types)
-        if not isinstance(value, types[name]) or (isinstance(value, bool) and types[name] is not bool):
-            raise Unreadable(f"{name} in {where} cannot be {quoted(str(value))}")
+def _part(document: dict[str, Any], name: str) -> list[tuple[str, Any]]:
+    return list(document.get(name, {}).items())
 
 
-def _choose(what: str, word: str, words: Collection[str]) -> None:
-    if word not in words:
-        raise Unreadable(f"{quoted(word)} is not {what}. {suggestion(word, words)}")
-
-
-def _layout(document: dict[str, Any], name: str) -> Layout:
-    _check("the mapping", document, _SETTINGS | _PARTS | {"rows": list})
+def _check_whole(document: dict[str, Any]) -> None:
+    check_settings("the mapping", document, _WHOLE)
     if "table" not in document:
         raise Unreadable('the mapping must name its table, as in table = "events"')
-    _choose("a table", document["table"], SCHEMAS)
-    _choose("a date order", document.get("date_order", "dmy"), ORDERS)
-    _choose("a decimal mark", document.get("decimal_mark", "."), (".", ","))
-    schema = SCHEMAS[document["table"]]
-    shared = _rules(schema, document, "")
-    outputs = []
+    for setting, (what, words) in _CHOICES.items():
+        if setting in document:
+            check_choice(what, document[setting], words)
+    for setting, table in _ONLY_FOR.items():
+        if setting in document and document["table"] != table:
+            raise Unreadable(f"{setting} is only for a mapping of the {table} table")
+    if not is_encoding(document.get("encoding", "utf-8")):
+        raise Unreadable(f"{document['encoding']!r} is not a known encoding, such as utf-8 or cp1252")
+    if not re.fullmatch("[A-Z]{3}", document.get("base_currency", "EUR")):
+        raise Unreadable("base_currency must be a currency's code, such as EUR")
+
+
+def _check_names(mapping: FileMapping) -> None:
+    named = set(map(key, mapping.named_headings()))
+    if mapping.wide and key(COLUMN_VALUE) not in named:
+        raise Unreadable(f'a wide mapping must read each column\'s figure, as in amount = "{COLUMN_VALUE}"')
+
+
+def _condition(settings: dict[str, Any], name: str, schema: Schema, where: str) -> Formula | None:
+    return checked_formula(settings[name], TRUTH, schema, where) if name in settings else None
+
+
+def _rows(schema: Schema, document: dict[str, Any], headings: dict[str, MappedColumn]) -> list[MappedRow]:
+    shared = _columns(schema, document, "")
+    rows = []
     for number, part in enumerate(document.get("rows") or [{}], 1):
-        _check(f"[[rows]] number {number}", part, _PARTS)
-        outputs.append(shared | _rules(schema, part, f" of [[rows]] number {number}"))
-    if not any(Layout(schema, outputs).headings()):
+        where = f"[[rows]] number {number}"
+        check_settings(where, part, _ROW)
+        columns = shared | _columns(schema, part, f" of {where}")
+        rows.append(
+            MappedRow(
+                {name: _with_named_headings(column, headings) for name, column in columns.items()},
+                _condition(part, "where", schema, f"where of {where}"),
+                _our_columns(schema, "running_total_of", document | part),
+                _our_columns(schema, "once_per", document | part),
+            )
+        )
+    if not any(column.headings or column.template or column.formula for row in rows for column in row.columns.values()):
         raise Unreadable("the mapping names none of the file's columns. List them under [columns]")
     # An optional column is read only if listed: a source system's Risk or Incurred seldom means what ours does.
-    for rules in outputs:
+    for row in rows:
         for column in schema.columns.values():
-            headings = (column.name,) if column.required else ()
-            rules.setdefault(column.name, ColumnRule(Source(column.name), headings, optional=True))
-    options = {each: value for each, value in document.items() if each in ("date_order", "decimal_mark", "encoding")}
-    return Layout(schema, outputs, name, "rows" in document, document.get("keep_other_columns", True), options)
+            places_event = (schema.kind, column.name) == ("events", "group") and "portfolio" not in row.columns
+            own_name = (column.name,) if column.required or places_event else ()
+            row.columns.setdefault(column.name, MappedColumn(Source(column.name), own_name, optional=True))
+    return rows
 
 
-def _rules(schema: Schema, part: dict[str, Any], where: str) -> dict[str, ColumnRule]:
-    rules = {}
-    for section in _PARTS:
-        for name, value in part.get(section, {}).items():
-            _choose(f"a column of {schema.kind}, in [{section}]{where}", name, schema.columns)
-            if name in rules:
+def _columns(schema: Schema, part: dict[str, Any], where: str) -> dict[str, MappedColumn]:
+    columns = {}
+    for section in ("columns", "constants"):
+        for name, value in _part(part, section):
+            check_choice(f"a column of {schema.kind}, in [{section}]{where}", name, schema.columns)
+            if name in columns:
                 raise Unreadable(f"{name} is in both [columns] and [constants]{where}")
-            read = _rule if section == "columns" else _constant
-            rules[name] = read(schema.columns[name], value, f"{section}.{name}{where}")
-    return rules
+            column, place = schema.columns[name], f"{section}.{name}{where}"
+            if section == "columns":
+                columns[name] = mapped_column(schema, column, value, place)
+            else:
+                columns[name] = constant_column(column, value, place)
+    return columns
 
 
-def _value(column: Column, value: object, where: str) -> str:
-    if isinstance(value, bool) or not isinstance(value, str | int | Decimal | date) or value == "":
-        raise Unreadable(f"{where} must be some text, a number or a date")
-    if column.choices and key(str(value)) not in map(key, column.choices):
-        _choose(f"a known {column.name}, in {where}", str(value), column.choices)
-    return cell(value)
-
-
-def _constant(column: Column, value: object, where: str) -> ColumnRule:
-    return ColumnRule(Source(f"{column.name} (from the mapping)", parts=(_value(column, value, where),)))
-
-
-def _rule(column: Column, value: Any, where: str) -> ColumnRule:
-    settings: dict[str, Any] = {"from": value} if isinstance(value, str | list) else value
-    _check(where, settings, _RULE)
-    if ("from" in settings) == ("template" in settings):
-        raise Unreadable(f"{where} needs either from or template")
-    named = settings.get("from", [])
-    headings = [named] if isinstance(named, str) else named
-    template = re.split(r"\{([^{}]*)\}", settings["template"]) if "template" in settings else []
-    names = headings + template[1::2]
-    if not names or not all(isinstance(name, str) and key(name) for name in names):
-        raise Unreadable(f'{where} must name a column of the file, as in from = "Paid" or template = "{{Class}}-25"')
-    if any(brace in text for text in template[::2] for brace in "{}"):
-        raise Unreadable(f"the template in {where} has a brace with no partner")
-    for setting, holds in (("scale", NUMBERS), ("percent", NUMBERS), ("month", {DATE})):
-        if setting in settings and column.holds not in holds:
-            raise Unreadable(f"{setting} in {where} is only for {'dates' if setting == 'month' else 'numbers'}")
-    _choose(f"a day of the month, in {where}", settings.get("month", "last"), ("first", "last"))
-    scale = Decimal(settings["scale"]) if "scale" in settings else None
-    if scale is not None and not (scale.is_finite() and scale and abs(scale.adjusted()) <= 12):
-        raise Unreadable(f"scale in {where} must be a number such as 1000, 0.01 or -1")
-    codes: dict[str, str] = {}
-    for code, word in settings.get("codes", {}).items():
-        if code.strip().casefold() in codes:
-            raise Unreadable(f"the code {quoted(code)} is in {where} twice; letter case does not count")
-        codes[code.strip().casefold()] = _value(column, word, where)
-    source = Source(
-        settings.get("template", ""),
-        codes=codes,
-        scale=scale,
-        percent=settings.get("percent", False),
-        month_day=settings.get("month", ""),
+def _with_named_headings(column: MappedColumn, headings: dict[str, MappedColumn]) -> MappedColumn:
+    """`from` may give a name from [headings], which brings its spellings and its way of being read."""
+    named = headings.get(heading_key(column.headings[0])) if len(column.headings) == 1 else None
+    if not named:
+        return column
+    source = replace(
+        column.source,
+        scale=column.source.scale or named.source.scale,
+        percent=column.source.percent or named.source.percent,
+        month_day=column.source.month_day or named.source.month_day,
     )
-    return ColumnRule(source, tuple(headings), tuple(template), settings.get("optional", False))
+    return replace(column, source=source, headings=named.headings, optional=column.optional or named.optional)
+
+
+def _our_columns(schema: Schema, setting: str, settings: dict[str, Any]) -> tuple[str, ...]:
+    names = tuple(map(str, settings.get(setting, [])))
+    if setting in settings and (schema.kind != "events" or not names):
+        raise Unreadable(f'{setting} is only for events, and lists some of our columns, as in {setting} = ["claim"]')
+    for name in names:
+        check_choice(f"a column of events, in {setting}", name, schema.columns.keys() - {"amount", "date", "id"})
+    return names
+
+
+def _check(schema: Schema, check: Any, number: int) -> Check:
+    where = f"check number {number}"
+    settings: dict[str, Any] = {"that": check} if isinstance(check, str) else check
+    check_settings(where, settings, _CHECK)
+    that, within = _condition(settings, "that", schema, where), Decimal(settings.get("within", 0))
+    if not that or not within.is_finite() or within < 0:
+        raise Unreadable(f'{where} needs a condition, as in that = "[Paid] + [Reserve] = [Incurred]", within = 0.01')
+    return Check(that, _condition(settings, "where", schema, where), within, settings.get("warning", ""))
+
+
+def _recognition(settings: dict[str, Any]) -> Recognition:
+    check_settings("[recognise]", settings, _RECOGNISE)
+    headings = tuple(heading_list(each, "recognise.headings") for each in settings.get("headings", []))
+    return Recognition(
+        settings.get("automatic", True), headings, settings.get("file", ""), settings.get("trailing_comma", False)
+    )

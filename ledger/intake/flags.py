@@ -1,0 +1,45 @@
+"""The flags that say how to read files."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from ledger.intake.files.grids import Unreadable, quoted
+from ledger.intake.finding.layouts import Layout
+from ledger.intake.mappings.file_mapping import FileMapping
+from ledger.intake.tables import ReadOptions
+from ledger.intake.values.dates import ORDERS
+from ledger.intake.words import snake_case, suggestion
+
+
+def is_encoding(name: str) -> bool:
+    try:
+        b"text".decode(name, "replace")
+    except (LookupError, ValueError):
+        return False
+    return True
+
+
+def check_flags(options: ReadOptions, layouts: Sequence[Layout]) -> None:
+    if options.date_order not in (None, *ORDERS):
+        raise Unreadable(f"--date-order must be dmy, mdy or ymd, not {options.date_order!r}")
+    if options.decimal_mark not in (None, ".", ","):
+        raise Unreadable(f"--decimal-mark must be . or , not {options.decimal_mark!r}")
+    if not is_encoding(options.encoding or "utf-8"):
+        raise Unreadable(f"--encoding {options.encoding} is not a known encoding, such as utf-8 or cp1252")
+    columns = dict.fromkeys(name for layout in layouts for name in layout.schema.columns)
+    for name in map(snake_case, options.constants):
+        if name not in columns:
+            raise Unreadable(f"--set names {quoted(name)}, which is no column. {suggestion(name, columns)}")
+
+
+def with_defaults(options: ReadOptions, mapping: FileMapping | None) -> ReadOptions:
+    """A mapping's own settings serve where no flag is given."""
+    defaults = mapping.options if mapping else {}
+    return replace(
+        options,
+        date_order=options.date_order or defaults.get("date_order"),
+        decimal_mark=options.decimal_mark or defaults.get("decimal_mark"),
+        encoding=options.encoding or defaults.get("encoding"),
+    )

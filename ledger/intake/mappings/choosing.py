@@ -1,0 +1,167 @@
+"""Choosing how to read a table: as a plain one, or through the mapping that its headings fit best."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable, Mapping, Sequence
+from typing import NamedTuple
+
+from ledger.intake import limits
+from ledger.intake.files.grids import Grid, NotATable, Row, Unreadable, quoted
+from ledger.intake.finding.headers import count_known, is_our_listing, recognise
+from ledger.intake.finding.layouts import Layout
+from ledger.intake.finding.plans import Plan
+from ledger.intake.mappings.file_header import FileHeader, file_and_sheet
+from ledger.intake.mappings.file_mapping import FileMapping
+from ledger.intake.mappings.fitting import MappingFit
+from ledger.intake.mappings.library import MappingLibrary
+from ledger.intake.mappings.planning import plan_of
+from ledger.intake.words import key
+
+# So many of a shipped mapping's headings are no coincidence, so that a file which lacks others is not passed over.
+_SURELY_MEANT = 4
+_A_BALANCE = re.compile(r"closing|ending|opening|beginning|ytd|year.to.date|\b[bc]/?f(?:wd)?\b|forward", re.I)
+
+
+class NeedsMapping(NotATable):
+    """A table that a shipped mapping could read, if the user said more."""
+
+
+class Choice(NamedTuple):
+    plan: Plan
+    fit: MappingFit | None = None  # None for a plain table
+
+
+def headings_known(mappings: Iterable[FileMapping]) -> frozenset[str]:
+    known: set[str] = set()
+    for mapping in mappings:
+        known.update(map(key, mapping.named_headings()))
+        known.update(key(heading) for options in mapping.recognition.headings for heading in options)
+    return frozenset(known)
+
+
+class Chooser:
+    def __init__(self, layouts: Sequence[Layout], library: MappingLibrary, flags: Mapping[str, str]) -> None:
+        self._layouts, self._library, self._flags = layouts, library, flags
+
+    def choose(self, grid: Grid, notices: list[str]) -> Choice:
+        """Raises NotATable, or Unreadable for what is nearly a table or could be read in two ways."""
+        head, library = grid.head(), self._library
+        plain_notices: list[str] = []
+        plain: Plan | Unreadable
+        try:
+            plain = recognise(grid, self._layouts, self._flags, plain_notices)
+        except Unreadable as refusal:
+            plain = refusal
+        read_plainly = _places(plain) if isinstance(plain, Plan) else set()
+        named = self._fits(grid, head, [library.named] if library.named else [])
+        if named and not named[0].lacking and _says_more(named[0], plain):
+            return Choice(plan_of(named[0], grid, notices), named[0])
+        own = [fit for fit in self._fits(grid, head, library.own()) if _unasked(fit)]
+        # A plain trial balance can hold movements under the very headings that another holds balances under.
+        tries_shipped = not isinstance(plain, Plan) or plain.schema.kind == "balances"
+        shipped = self._fits(grid, head, library.shipped() if tries_shipped else [])
+        whole = [
+            [fit for fit in fits if not fit.lacking and _unasked(fit) and _says_more(fit, plain)]
+            for fits in (own, shipped)
+        ]
+        best = self._best(whole[0] or whole[1], grid)
+        if best and best.evidence < len(read_plainly):
+            best = None
+        for near in sorted(named + own, key=lambda fit: -fit.evidence):
+            if near.lacking and near.is_near and _outweighs(near, best, plain, is_named=near in named):
+                raise Unreadable(near.complaint(), near.header.at + grid.first_row)
+        if best:
+            return Choice(plan_of(best, grid, notices), best)
+        if isinstance(plain, Plan):
+            _refuse_movements(plain, grid)
+            notices += plain_notices
+            return Choice(plain)
+        raise _refusal(grid, plain, named, shipped)
+
+    def _fits(self, grid: Grid, head: list[Row], mappings: Iterable[FileMapping]) -> list[MappingFit]:
+        """For each mapping, the first row that is its header, or else the nearest."""
+        fits = []
+        sheet = file_and_sheet(grid)[1]
+        for mapping in mappings:
+            if sheet and mapping.sheet and key(sheet) != key(mapping.sheet):
+                continue
+            known, tried = headings_known([mapping]), []
+            for at, row in enumerate(head):
+                if count_known(known, row) and not is_our_listing(row):
+                    if any(row[limits.COLUMNS :]):
+                        cause = f"the table has more than the limit of {limits.COLUMNS:,} columns"
+                        raise Unreadable(cause, at + grid.first_row)
+                    tried.append(MappingFit(mapping, FileHeader(grid, head, at, known), self._flags))
+                    if not tried[-1].lacking:
+                        break
+            if tried:
+                fits.append(max(tried, key=lambda fit: (not fit.lacking, fit.evidence)))
+        return fits
+
+    def _best(self, whole: list[MappingFit], grid: Grid) -> MappingFit | None:
+        def rank(fit: MappingFit) -> tuple[int, bool]:
+            return fit.evidence, fit.mapping.name in self._library.given
+
+        best = max(whole, key=rank, default=None)
+        equals = sorted(fit.mapping.name for fit in whole if best and rank(fit) == rank(best))
+        if best and len(equals) > 1:
+            raise Unreadable(
+                f"the mappings {' and '.join(equals)} fit it equally well. Name one with --mapping",
+                best.header.at + grid.first_row,
+            )
+        return best
+
+
+def _places(plan: Plan) -> set[int]:
+    return {place for _, source in plan.sources() for place in source.places()}
+
+
+def _unasked(fit: MappingFit) -> bool:
+    return fit.mapping.recognition.automatic and fit.shows_its_marks()
+
+
+def _says_more(fit: MappingFit, plain: Plan | Unreadable) -> bool:
+    """A plain table beside a mapping is still read as itself, unless the mapping reads all of it or something else."""
+    if not isinstance(plain, Plan):
+        return True
+    return bool(fit.used - _places(plain)) or fit.evidence >= len(_places(plain))
+
+
+def _outweighs(near: MappingFit, best: MappingFit | None, plain: Plan | Unreadable, is_named: bool) -> bool:
+    """Whether a file is more likely meant for one of the user's mappings, which it does not quite fit."""
+    if best:
+        return near.evidence > best.evidence
+    if not isinstance(plain, Plan):
+        return is_named or near.evidence > len(near.lacking) + 1
+    nearly_whole = len(near.lacking) <= 1 + len(near.misspelt)
+    return nearly_whole and (near.evidence > len(_places(plain)) or (is_named and bool(near.used - _places(plain))))
+
+
+def _refuse_movements(plan: Plan, grid: Grid) -> None:
+    """Beside an opening or closing balance, a trial balance's plain Debit and Credit are the period's movements."""
+    if plan.schema.kind == "balances" and "balance" not in plan.outputs[0]:
+        for heading in plan.headings:
+            if _A_BALANCE.search(heading):
+                raise Unreadable(
+                    f"beside {quoted(heading)}, Debit and Credit may be movements. Head the closing balances "
+                    "Closing balance, or Closing debit and Closing credit, or give a --mapping",
+                    plan.header_at + grid.first_row,
+                )
+
+
+def _refusal(grid: Grid, plain: Unreadable, named: list[MappingFit], shipped: list[MappingFit]) -> Unreadable:
+    """Why a table fits nothing, in the words of whatever it comes nearest to."""
+    settable = [fit for fit in shipped if fit.has_its_headings and all(fit.lacking.values())]
+    near = [fit for fit in settable if _unasked(fit) and fit.evidence >= _SURELY_MEANT]
+    by_name_only = [fit for fit in settable if not _unasked(fit) and len(fit.lacking) < min(3, fit.evidence - 1)]
+    if near and all(fit.evidence <= max(each.evidence for each in near) for fit in by_name_only):
+        nearest = max(near, key=lambda fit: (fit.evidence, -len(fit.lacking)))
+        return NeedsMapping(nearest.complaint(), nearest.header.at + grid.first_row)
+    if by_name_only and isinstance(plain, NotATable):
+        most = max(fit.evidence for fit in by_name_only)
+        names = " or ".join(f"--mapping {fit.mapping.name}" for fit in by_name_only if fit.evidence == most)
+        return NeedsMapping(f"its headings do not say what its figures are. If one describes it, give {names}")
+    if named and named[0].used and isinstance(plain, NotATable) and not is_our_listing(grid.head()[0]):
+        return NotATable(named[0].complaint(), named[0].header.at + grid.first_row)
+    return plain

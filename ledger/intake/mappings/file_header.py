@@ -1,0 +1,77 @@
+"""A row of a file, tried as the header that a mapping describes."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Collection, Sequence
+
+from ledger.intake import limits
+from ledger.intake.files.grids import Grid, Row
+from ledger.intake.finding.headers import split_heading
+from ledger.intake.mappings.file_mapping import BLANK_HEADING, FILE_NAME, FIRST_COLUMN, SHEET_NAME, TITLE
+from ledger.intake.words import key
+
+_SHEET = re.compile(r"(.*?) \[([^\[\]]*)\]", re.DOTALL)
+
+
+def file_and_sheet(grid: Grid) -> tuple[str, str]:
+    found = _SHEET.fullmatch(grid.name) if grid.typed else None
+    return (found[1], found[2]) if found else (grid.name, "")
+
+
+def is_percent_heading(heading: str) -> bool:
+    return split_heading(heading)[1] == "%"
+
+
+class FileHeader:
+    """A header may take two rows, as where a row of codes stands above the headings. Either then names a column."""
+
+    def __init__(self, grid: Grid, head: Sequence[Row], at: int, known: Collection[str]) -> None:
+        self._head, self.first_at = head, at
+        self.at = at + 1 if _continues(head[at], head[at + 1 : at + 2], known) else at
+        rows = [[text.strip("\ufeff").strip() for text in row[: limits.COLUMNS]] for row in head[at : self.at + 1]]
+        width = max(place + 1 for row in rows for place, text in enumerate(row) if text)
+        upper, lower = ([*row, *[""] * width][:width] for row in (rows[0], rows[-1]))
+        self.headings = [below or above for above, below in zip(upper, lower, strict=True)]
+        self.ends_with_separator = bool(grid.separator) and len(head[self.at]) > width
+        self._spellings: dict[str, dict[int, None]] = {}
+        for row in (upper, lower):
+            for place, text in enumerate(row):
+                for spelling in {key(text[:200]), split_heading(text)[0]} - {""}:
+                    self._spellings.setdefault(spelling, {})[place] = None
+        self._filled = sorted({place for row in head[at:] for place, text in enumerate(row[:width]) if text.strip()})
+        file, sheet = file_and_sheet(grid)
+        title = " ".join(text.strip() for row in head[:at] for text in row if text.strip())
+        self.constants = {key(FILE_NAME): file, key(SHEET_NAME): sheet, key(TITLE): title}
+
+    def find(self, heading: str) -> list[int]:
+        """The places of the columns with a heading. One that names the same unit comes before one that names none."""
+        places = list(self._spellings.get(key(heading), ()))
+        if not places and key(heading) == key(FIRST_COLUMN):
+            return self._filled[:1]
+        if not places and key(heading) == key(BLANK_HEADING):
+            return [place for place in self._filled if not self.headings[place]][:1]
+        is_percent = is_percent_heading(heading)
+        places = [place for place in places if is_percent_heading(self.headings[place]) == is_percent] or places
+        return [place for place in places if self.headings[place].casefold() == heading.casefold()] or places
+
+    def twins(self, place: int) -> list[int]:
+        """The columns that only a currency, or nothing, tells apart from this one."""
+        heading = self.headings[place]
+        alike = self._spellings.get(split_heading(heading)[0], ())
+        return [other for other in alike if is_percent_heading(self.headings[other]) == is_percent_heading(heading)]
+
+    def under(self, place: int) -> str:
+        """The cell beneath a heading."""
+        below = self._head[self.at + 1 : self.at + 2]
+        return below[0][place] if below and place < len(below[0]) else ""
+
+
+def _continues(row: Row, below: Sequence[Row], known: Collection[str]) -> bool:
+    """Whether the row below is more of the header: it has headings that the mapping knows, and no figure or date."""
+    if not below or list(below[0]) == list(row):
+        return False
+    cells = [text.strip() for text in below[0][: limits.COLUMNS] if text.strip()]
+    if any(not re.search(r"[^\W\d]", text) for text in cells):
+        return False
+    return sum(split_heading(text)[0] in known for text in cells) >= max(3, len(cells) // 10)

@@ -1,0 +1,140 @@
+"""A table that is read through a mapping, where each row of the file may make several of ours, or none."""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from itertools import compress
+
+from ledger.intake.columns import MONEY
+from ledger.intake.finding.body import Block
+from ledger.intake.finding.found_table import Faults, FoundTable, RowsMade
+from ledger.intake.finding.plans import Source
+from ledger.intake.mappings.conversions import Conversion
+from ledger.intake.mappings.fitting import MappingFit, Output
+from ledger.intake.mappings.output_rows import Batch, OutputRows
+from ledger.intake.mappings.row_formulas import InputReader
+from ledger.intake.tables import CELL, SERIES, Chunk, CurrencyOf
+from ledger.intake.values.cells import CellReader
+
+# A balance of nil says something: that nothing is left.
+_BALANCES = ("reserve_set", "ibnr_set")
+_MAKES_NOTHING = "the row meets the condition of none of the mapping's [[rows]], so it was not read"
+
+
+@dataclass
+class MappedTable(FoundTable):
+    fit: MappingFit = field(kw_only=True)
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        self.mapping = self.fit.mapping.as_kept()
+        self._warned: dict[str, dict[int, None]] = {}
+        self._left_out = 0
+        self._told: set[str] = set()
+
+    def once_per(self) -> dict[str, tuple[str, ...]]:
+        """By type of event, or under "" for any, the columns for which a second file can only be a correction."""
+        types = ((output, output.sources.get("type")) for output in self.fit.outputs if output.row.once_per)
+        return {
+            str(source.parts[0]) if source and source.parts and not source.places() else "": output.row.once_per
+            for output, source in types
+        }
+
+    def chunks(self, currency_of: CurrencyOf) -> Iterator[Chunk]:
+        self._warned, self._left_out = {}, 0
+        conversion = Conversion(self.fit.mapping, currency_of(None).code, self._report, self._note)
+        yield from conversion.apply(super().chunks(currency_of))
+        if self._left_out and (where := self.fit.mapping.where):
+            self._note(
+                f"the mapping leaves out {self._left_out:,} of its rows, as it reads only those where {where.text}"
+            )
+        for cause in self._warned.keys() - self._told:
+            rows = list(self._warned[cause])
+            place = f", row {rows[0]}" if rows else ""
+            place += f" and {len(rows) - 1:,} more" if len(rows) > 1 else ""
+            self.notices.append(f"Warning: {self.name}{place}: {cause.rstrip('.')}.")
+        self._told.update(self._warned)
+
+    def _warn(self, cause: str, row: int | None = None) -> None:
+        self._warned.setdefault(cause, {}).update({row: None} if row else {})
+
+    def _make(self, block: Block, cells: CellReader, currency_of: CurrencyOf, faults: Faults) -> RowsMade:
+        mapping, columns = self.fit.mapping, self._without_blank_words(block.columns)
+        reader = InputReader(self._mark, self._order, self.grid.separator, self._warn)
+        everything = range(len(block.rows))
+        wanted: set[int] = set()
+        met: set[int] = set()
+        parts = []
+        for number, (output, sources) in enumerate(zip(self.fit.outputs, self.plan.outputs, strict=True), 1):
+            rows = OutputRows(self.plan.schema, output, sources, block.rows, columns, reader, faults)
+            indexes = rows.meeting(mapping.where, everything)
+            wanted.update(indexes)
+            rows.check(indexes, self._warn)
+            indexes = rows.meeting(output.row.where, indexes)
+            met.update(indexes)
+            for batch in rows.batches(indexes, [name for name in sources if name in mapping.schema.columns]):
+                if (batch := self._with_figures(batch)).indexes:
+                    made = self._read(batch.sources, batch.cells, batch.indexes, cells, currency_of, faults)
+                    made.columns[CELL] = batch.addresses
+                    parts.append(self._finished(made, output, number, sources))
+        self._left_out += len(everything) - len(wanted)
+        for index in sorted(wanted - met):
+            self._warn(_MAKES_NOTHING, block.rows[index])
+        return _interleaved(parts) if parts else RowsMade([], {name: [] for name in ("date", "type")})
+
+    def _without_blank_words(self, columns: list[Sequence[str]]) -> list[Sequence[str]]:
+        blanks = self.fit.mapping.blanks
+        if not blanks:
+            return columns
+        return [["" if text.strip().casefold() in blanks else text for text in column] for column in columns]
+
+    def _with_figures(self, batch: Batch) -> Batch:
+        """Where a row of the file makes several of ours, a blank figure makes none."""
+        schema = self.plan.schema
+        figures = [
+            cells for name, cells in batch.cells.items() if name == schema.figure or schema.columns[name].holds == MONEY
+        ]
+        if not (self.fit.mapping.sparse and schema.figure):
+            return batch
+        filled = ["".join(row).strip() for row in zip(*figures, strict=True)]
+        if all(filled):
+            return batch
+        cells: dict[str, Sequence[str]] = {name: list(compress(column, filled)) for name, column in batch.cells.items()}
+        return Batch(
+            batch.sources, cells, list(compress(batch.indexes, filled)), list(compress(batch.addresses, filled))
+        )
+
+    def _finished(self, made: RowsMade, output: Output, number: int, sources: dict[str, Source]) -> RowsMade:
+        columns = made.columns
+        if "id" in sources and sum(other.get("id") == sources["id"] for other in self.plan.outputs) > 1:
+            columns["id"] = [given and f"{given}/{number}" for given in columns["id"]]
+        if output.row.running_total_of:
+            names = [name for name in sorted({"group", "book", *output.row.running_total_of}) if name in columns]
+            columns[SERIES] = [
+                json.dumps({name: str(value).casefold() for name, value in zip(names, row, strict=True) if value})
+                for row in zip(*(columns[name] for name in names), strict=True)
+            ] or [None] * len(made.indexes)
+        elif self.fit.mapping.sparse and self.kind == "events":
+            money = [
+                values
+                for name, values in columns.items()
+                if name != CELL and self.plan.schema.columns[name].holds == MONEY
+            ]
+            sizes = zip(*money, strict=True)
+            return made.only([any(row) or kind in _BALANCES for row, kind in zip(sizes, columns["type"], strict=True)])
+        return made
+
+
+def _interleaved(parts: list[RowsMade]) -> RowsMade:
+    """Put what several outputs made back in the file's order."""
+    if len(parts) == 1:
+        return parts[0]
+    indexes = [index for part in parts for index in part.indexes]
+    order = sorted(range(len(indexes)), key=indexes.__getitem__)
+    columns = {}
+    for name in dict.fromkeys(name for part in parts for name in part.columns):
+        values = [value for part in parts for value in part.columns.get(name) or [None] * len(part.indexes)]
+        columns[name] = [values[position] for position in order]
+    return RowsMade(sorted(indexes), columns)

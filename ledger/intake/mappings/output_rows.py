@@ -1,0 +1,145 @@
+"""The cells of the rows that one output makes from a block: filtered, checked, and with its formulas worked out."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, field
+from decimal import ROUND_HALF_UP, Decimal
+from typing import NamedTuple
+
+from xlsxwriter.utility import xl_col_to_name
+
+from ledger.intake.columns import AMOUNT, MONEY, PRICE, Schema
+from ledger.intake.files.grids import BadValue, NumberCell
+from ledger.intake.finding.found_table import Faults
+from ledger.intake.finding.plans import Source
+from ledger.intake.mappings.conversions import EXCHANGE_RATE
+from ledger.intake.mappings.fitting import Output
+from ledger.intake.mappings.formulas import Formula
+from ledger.intake.mappings.functions import TRUTH, Value, as_text
+from ledger.intake.mappings.row_formulas import BadInput, InputReader, RowFormulas
+from ledger.intake.values.numerals import EXACT, plain
+
+# Money is rounded to its currency later, from so many decimals that nothing is rounded twice.
+_FINEST_MONEY, _FINEST = Decimal("1E-30"), Decimal("1E-12")
+_ROW = "\0"  # stands for the row's number in an address
+
+
+class Batch(NamedTuple):
+    """Rows that are read alike, as the same formulas filled the same columns."""
+
+    sources: dict[str, Source]
+    cells: dict[str, Sequence[str]]
+    indexes: list[int]
+    addresses: list[str | None]
+
+
+@dataclass
+class OutputRows:
+    schema: Schema  # with the inputs of formulas
+    output: Output
+    sources: dict[str, Source]
+    rows: list[int]
+    columns: Sequence[Sequence[str]]
+    reader: InputReader
+    faults: Faults
+    formulas: RowFormulas = field(init=False)
+
+    def __post_init__(self) -> None:
+        self.formulas = RowFormulas(self.schema, self.sources, self.output.worked, self.columns, self.reader)
+
+    def meeting(self, condition: Formula | None, indexes: Sequence[int]) -> Sequence[int]:
+        if not condition:
+            return indexes
+        holds = self.formulas.compiled(condition, TRUTH)
+        return [index for index in indexes if self._tried(holds, index, condition.text)]
+
+    def check(self, indexes: Sequence[int], warn: Callable[[str, int], None]) -> None:
+        for check in self.output.checks:
+            holds = self.formulas.compiled(check.that, TRUTH, check.within)
+            for index in self.meeting(check.where, indexes):
+                if self._tried(lambda row: not holds(row), index, check.that.text):  # noqa: B023
+                    if check.warning:
+                        warn(check.warning, self.rows[index])
+                    else:
+                        values = self.formulas.shown_with_values(check.that, index)
+                        self.faults[index, "", f"the check {check.that.text} fails, as it is not so that {values}"] = (
+                            None
+                        )
+
+    def batches(self, indexes: Sequence[int], names: Sequence[str]) -> Iterator[Batch]:
+        """`names` are our columns that the output has."""
+        cells = {name: self.sources[name].cells(self.columns) for name in names}
+        fills = {name: self.formulas.column(name) for name in self.output.worked}
+        if not fills:
+            yield self._batch({}, "", cells, list(indexes))
+            return
+        worked = {name: list(cells[name]) for name in fills}
+        alike: dict[tuple[str, tuple[tuple[str, str], ...]], tuple[dict[str, Formula], list[int]]] = {}
+        for index in indexes:
+            self.reader.currency = ""
+            used: dict[str, Formula] = {}
+            for name, fill in fills.items():
+                try:
+                    filled = fill(index)
+                except BadValue as error:
+                    self._fault(error, index, self.sources[name].heading)
+                    break
+                if filled:
+                    used[name], value = filled
+                    worked[name][index] = self._as_cell(name, used[name], value)
+            else:
+                manner = self.reader.currency, tuple((name, formula.text) for name, formula in used.items())
+                alike.setdefault(manner, (used, []))[1].append(index)
+        for (currency, _), (used, some) in alike.items():
+            yield self._batch(used, currency, cells | worked, some)
+
+    def _batch(
+        self, used: dict[str, Formula], currency: str, cells: dict[str, Sequence[str]], indexes: list[int]
+    ) -> Batch:
+        sources = {name: self.sources[name] for name in cells}
+        for name, formula in used.items():
+            # A product may be a conversion from the currency that its amount was in.
+            multiplies, codes = formula.multiplies(), {} if self.output.worked[name].headings else sources[name].codes
+            sources[name] = Source(
+                formula.text, codes=codes, currency="" if multiplies else currency, rounds=multiplies
+            )
+        if len(indexes) < len(self.rows):
+            cells = {name: [column[index] for index in indexes] for name, column in cells.items()}
+        pattern = self._address(used.get(self.schema.figure))
+        addresses = [pattern.replace(_ROW, str(self.rows[index])) or None for index in indexes]
+        return Batch(sources, cells, indexes, addresses)
+
+    def _address(self, formula: Formula | None) -> str:
+        """Where a row's figure is: one cell, or the formula with the addresses of the cells that it read."""
+
+        def of(source: Source) -> str:
+            return xl_col_to_name(source.place) + _ROW if source.place is not None else ""
+
+        figure = self.sources.get(self.schema.figure)
+        own_cell = of(figure) if figure else ""
+        if not formula:
+            return own_cell
+        shown = formula.shown(lambda heading: of(self.formulas.input(heading)) or f"[{heading}]")
+        return f"{own_cell}, which gives way to {shown}" if own_cell else shown
+
+    def _as_cell(self, name: str, formula: Formula, value: Value) -> str:
+        if not isinstance(value, Decimal):
+            return as_text(value)
+        holds = self.schema.columns[name].holds
+        finest = _FINEST_MONEY if holds == MONEY else _FINEST
+        if holds == PRICE and formula.multiplies():
+            value = EXCHANGE_RATE.plus(value)
+        elif value.adjusted() < 100 and (holds in (MONEY, AMOUNT) or formula.multiplies()):
+            value = value.quantize(finest, ROUND_HALF_UP, EXACT)
+        return NumberCell(plain(value))
+
+    def _tried(self, condition: Callable[[int], Value], index: int, column: str) -> bool:
+        try:
+            return bool(condition(index))
+        except BadValue as error:
+            self._fault(error, index, column)
+            return False
+
+    def _fault(self, error: BadValue, index: int, column: str) -> None:
+        self.faults[index, error.heading if isinstance(error, BadInput) else column, str(error)] = None

@@ -1,0 +1,55 @@
+"""The plan for reading a table, once a mapping has been chosen for it."""
+
+from __future__ import annotations
+
+from ledger.intake.files.grids import Grid, Unreadable, quoted
+from ledger.intake.finding.headers import check_titles
+from ledger.intake.finding.plans import Plan
+from ledger.intake.mappings.file_mapping import FIRST_COLUMN
+from ledger.intake.mappings.fitting import MappingFit
+from ledger.intake.words import snake_case
+
+
+def plan_of(fit: MappingFit, grid: Grid, notices: list[str]) -> Plan:
+    header, schema = fit.header, fit.mapping.schema
+    if fit.mapping.wide == "ages":
+        notices.append(f"{grid.name}: its ages are taken as {fit.settle_ages()}.")
+    headings = list(header.headings)
+    for place in sorted(fit.used):
+        twins = header.twins(place)
+        is_told_apart = header.at != header.first_at
+        if any(twin not in fit.used | fit.ignored for twin in twins) and not is_told_apart:
+            names = " and ".join(quoted(headings[twin]) for twin in twins)
+            raise Unreadable(
+                f"the header has this column twice, as {names}", header.at + grid.first_row, headings[place]
+            )
+        headings[place] = headings[place] or FIRST_COLUMN
+    plan = Plan(
+        schema._replace(columns=schema.columns | fit.input_columns),
+        header.at,
+        headings,
+        [output.sources for output in fit.outputs],
+        _extras(fit),
+        mapped=True,
+        also_read=frozenset(fit.ignored | set(fit.kept.values())),
+    )
+    check_titles(grid, grid.head()[: header.first_at], plan)
+    return plan
+
+
+def _extras(fit: MappingFit) -> dict[str, int]:
+    """A column that only a formula reads is kept too. It shows in `explain`, and it has always counted in an id."""
+    taken = {
+        place
+        for output in fit.outputs
+        for name, source in output.sources.items()
+        if name not in fit.input_columns
+        for place in source.places()
+    }
+    taken.update(fit.wide, fit.kept.values())
+    extras = dict(fit.kept)
+    for place, heading in enumerate(fit.header.headings if fit.mapping.keep_other_columns else ()):
+        name = snake_case(heading[:200]) or (f"column_{place + 1}" if heading else "")
+        if name and place not in taken:
+            extras[f"{name}_{place + 1}" if name in extras else name] = place
+    return dict(sorted(extras.items()))
