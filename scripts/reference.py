@@ -21,7 +21,8 @@ CHART = """\
 The chart and the posting rules are data. A ledger keeps its own copy of both.
 
 To use your own codes and names, save the chart with `subledger accounts -o chart.csv`, change it, and give it to
-`init --chart`. Keep each `key`, which is how rules and reports know an account. You may add accounts on any line.
+`init --chart`. Keep each `key`, which is how rules and reports know an account. You may add accounts on any line,
+then or [later](upgrading.md#add-an-account).
 `subledger accounts --rules` prints the rules for `init --rules`. Both are checked before the ledger is made.
 To change only what the general ledger sees, [map the accounts](exports.md) instead."""
 

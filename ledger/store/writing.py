@@ -19,9 +19,7 @@ from ledger.store.guards import GUARDS, LIFTED
 from ledger.store.store import ActionWrapper, Store
 from ledger.store.upgrading import SavedCopy, Upgrade, is_up_to_date, migrate, name_of_copy, saving_copy
 
-__all__ = ["ActionWriter", "Writer", "around_actions", "as_json", "login_name", "writing"]
-
-Writer = ActionWriter  # its former name, until intake has the new one
+__all__ = ["ActionWriter", "Transaction", "around_actions", "as_json", "login_name", "writing"]
 
 
 def login_name() -> str:
