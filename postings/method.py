@@ -1,0 +1,46 @@
+"""The version of the measurement method, and what each version corrected.
+
+Every close records the version that measured it. A release that changes any derived figure raises the version once,
+and lists each correction here. A replay accepts a difference in an older close only where a correction explains it.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from typing import NamedTuple
+
+FIRST_METHOD = 1
+METHOD = 2
+
+
+class MethodCorrection(NamedTuple):
+    version: int
+    subject: str
+    # It bears only on a group that has one of these, or shares a treaty with one that has: "estimates" of any kind,
+    # "curves" in the ledger, or a type of event.
+    needs: tuple[str, ...]
+
+
+OPENING_BALANCES = (
+    "opening_unearned_premium",
+    "opening_acquisition_costs",
+    "opening_margin",
+    "opening_loss_component",
+    "opening_claims",
+)
+
+CORRECTIONS = (
+    MethodCorrection(2, "cash above the estimate", ("estimates",)),
+    MethodCorrection(2, "onerous groups before their cover starts", ("estimates",)),
+    MethodCorrection(2, "groups with no coverage units left", ("estimates",)),
+    MethodCorrection(2, "late exchange rates under a treaty", ("estimates",)),
+    MethodCorrection(2, "opening balances that came late", OPENING_BALANCES),
+    MethodCorrection(2, "the date of loss of a discounted claim", ("curves",)),
+    MethodCorrection(2, "the one-year exemptions", ("curves",)),
+)
+
+
+def corrections_since(version: int, has: Iterable[str]) -> list[MethodCorrection]:
+    """The corrections after a version that may change the figures of a group that has some things."""
+    held = set(has)
+    return [found for found in CORRECTIONS if found.version > version and held.intersection(found.needs)]
