@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from datetime import datetime
+import sys
+from datetime import datetime, timedelta
 from pathlib import Path
 
 import click
@@ -11,8 +12,12 @@ from ledger.cli import options
 from ledger.cli.opening import opened
 from ledger.cli.printing import format_of, show_preview
 from ledger.cli.terminal import count, say, tell
+from ledger.errors import LedgerError
 from ledger.service import closing
 from ledger.service.opening import book_names
+
+# A close up to a quarter ahead may be meant. One beyond that is more likely a slip in the year.
+FAR_AHEAD = timedelta(days=92)
 
 
 @click.command()
@@ -25,6 +30,7 @@ from ledger.service.opening import book_names
     help="Processes to measure with. The default is every core, where that pays.",
 )
 @click.option("--cluster", metavar="ADDRESS", help="Measure on the Dask cluster at this address.")
+@click.option("--yes", is_flag=True, help="Do not ask before closing to a date more than three months ahead.")
 @options.by
 @options.output
 def close(
@@ -33,11 +39,14 @@ def close(
     dry_run: bool,
     workers: int | None,
     cluster: str | None,
+    yes: bool,
     by: str | None,
     form: str | None,
     output: Path | None,
 ) -> None:
     """Measure, post and lock every period that ends by DATE."""
+    if not (dry_run or yes):
+        _confirm_if_far_ahead(date)
     with opened(db, output) as store:
         done = closing.close_through(store, date, dry_run=dry_run, by=by, workers=workers, cluster=cluster)
     show_preview(done.preview, done.entries, form, output)
@@ -54,6 +63,14 @@ def close(
     if done.seal:
         said.append(f"Seal: {done.seal}")
     tell("\n".join(said), aside=format_of(form, None) != "table")
+
+
+def _confirm_if_far_ahead(end: datetime) -> None:
+    """Ask before the ledger is opened, so that nobody waits on the answer. A script is never asked."""
+    if end > datetime.now() + FAR_AHEAD and sys.stdin is not None and sys.stdin.isatty():
+        question = f"{end:%Y-%m-%d} is far in the future. Close and lock every period up to then?"
+        if not click.confirm(question, err=True):
+            raise LedgerError("Nothing was closed.")
 
 
 @click.command("add-book")

@@ -105,10 +105,13 @@ def reject(db: Path, number: int, reason: str, by: str | None) -> None:
 
 @click.command()
 @options.database
+@click.option(
+    "--to", type=options.DATE, metavar="DATE", help="The last day to stay closed. Every period that ends later reopens."
+)
 @options.reason
 @options.by
-def reopen(db: Path, reason: str, by: str | None) -> None:
-    """Reopen the last closed period, and reverse its measurement."""
+def reopen(db: Path, to: datetime | None, reason: str, by: str | None) -> None:
+    """Reopen the last closed period: reverse its measurement, and bring home what was posted late."""
     with opened(db) as store:
-        done = correcting.reopen(store, reason, by=by)
+        done = correcting.reopen(store, reason, to=to, by=by)
     _report(f"Reversed {count(done.events, 'derived event')}", done)

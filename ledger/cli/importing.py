@@ -32,6 +32,13 @@ ROWS = {
 @click.option("--mapping", help="A mapping file for a source system's layout, or the name of one that ships.")
 @options.pairs_option("--set", "constants", "A value for a column that the file lacks.")
 @click.option("--amend", is_flag=True, help="Let a groups table correct groups that no close has measured.")
+@click.option(
+    "--replace",
+    type=options.NUMBER,
+    metavar="ACTION",
+    help="Reverse this import, by its number in the log, and take these files in its place.",
+)
+@click.option("--reason", help="Why the import is replaced. It is kept for the auditors.")
 @options.by
 @options.output
 def import_(
@@ -39,6 +46,8 @@ def import_(
     paths: tuple[Path, ...],
     dry_run: bool,
     amend: bool,
+    replace: int | None,
+    reason: str | None,
     by: str | None,
     form: str | None,
     output: Path | None,
@@ -46,12 +55,16 @@ def import_(
 ) -> None:
     """Import files, folders or workbooks: all of it, or nothing."""
     with opened(db, output) as store:
-        done = importing.import_files(store, paths, dry_run=dry_run, amend=amend, by=by, **reading)
+        done = importing.import_files(
+            store, paths, dry_run=dry_run, amend=amend, replace=replace, reason=reason, by=by, **reading
+        )
     show_preview(done.preview, done.entries, form, output)
     say(done.notices)
     added = ", ".join(count(number, ROWS[kind]) for kind, number in done.added.items()) or "0 new rows"
     entries = count(done.entries, "entry", "entries")
     said = [f"Would import {added} and post {entries}." if dry_run else f"Imported {added} and posted {entries}."]
+    if replace:
+        said.append(f"Import {replace} {'would be' if dry_run else 'is'} reversed.")
     if done.skipped:
         said.append(f"Skipped {count(done.skipped, 'row')} that came before, with the same content.")
     if done.late:

@@ -8,6 +8,7 @@ from importlib import import_module
 
 from ledger.bookkeeping.posting import Poster
 from ledger.errors import Problems
+from ledger.intake.replacing import check_replacement, replacement_detail, withdraw_replaced
 from ledger.intake.rows.event_clashes import check_clashes
 from ledger.intake.rows.receipt import ImportRun, Receipt
 from ledger.intake.schema import LEDGER_TABLES, SCHEMAS
@@ -26,12 +27,19 @@ def import_tables(
     by: str | None,
     dry_run: bool,
     amend: bool,
+    replace: int | None = None,
+    reason: str | None = None,
 ) -> ImportResult:
     tables = sorted(tables, key=lambda table: (table.name, table.sha256))
-    with writing(store, "import", by, dry_run, files=[table.name for table in tables]) as writer:
-        run = ImportRun(writer, problems, notices, amend)
+    detail = {"files": [table.name for table in tables], **replacement_detail(replace, reason)}
+    with writing(store, "import", by, dry_run, **detail) as writer:
+        first_event = writer.next_id("event")
+        replaced_kinds = set() if replace is None else withdraw_replaced(writer, replace, detail["reason"], notices)
+        run = ImportRun(writer, problems, notices, amend or "groups" in replaced_kinds)
         receipts = _take_rows(run, tables)
         problems.raise_any()
+        if replace is not None:
+            notices += check_replacement(replace, replaced_kinds, receipts)
 
         poster = Poster(writer)
         poster.repost_for(writer.action_id, store.books)
@@ -39,7 +47,7 @@ def import_tables(
             notices.append("Earlier events were posted again, for an amended group or a new exchange rate.")
         for book, held in store.books.items():
             store.progress(f"Posting to {held.name}")
-            poster.post_events(book, range(run.first_event, writer.next_id("event")))
+            poster.post_events(book, range(first_event, writer.next_id("event")))
         added: Counter[str] = Counter()
         for receipt in receipts:
             added[receipt.table.kind] += receipt.added

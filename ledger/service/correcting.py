@@ -31,11 +31,11 @@ def reverse_import(store: Store, action: int, reason: str, *, by: str | None = N
     return reversing.reverse_import(store, action, reason, by)
 
 
-def reopen(store: Store, reason: str, *, by: str | None = None) -> Correction:
-    """Reopen the last closed period."""
+def reopen(store: Store, reason: str, *, to: date | str | None = None, by: str | None = None) -> Correction:
+    """Reopen the last closed period, or all that end after `to`. What was posted late is brought home."""
     from ledger.bookkeeping.corrections import reopening
 
-    return reopening.reopen(store, reason, by)
+    return reopening.reopen(store, reason, by, None if to is None else as_date(to))
 
 
 def prepare_journal(

@@ -23,10 +23,15 @@ def import_files(
     *paths: PathLike | Iterable[PathLike],
     dry_run: bool = False,
     amend: bool = False,
+    replace: int | None = None,
+    reason: str | None = None,
     by: str | None = None,
     **options: Unpack[FileOptions],
 ) -> ImportResult:
-    """Import files, folders and workbooks, all or nothing. With `amend`, unmeasured groups may change."""
+    """Import files, folders and workbooks, all or nothing. With `amend`, unmeasured groups may change.
+
+    `replace` is the number of an import that these files correct. It is reversed in the same action, for a `reason`.
+    """
     from ledger.intake.importing import import_tables
     from ledger.intake.reader import find_tables
 
@@ -41,7 +46,9 @@ def import_files(
     if not tables:
         problems.raise_any()
         raise LedgerError(" ".join(["There is no table to import.", *notices]))
-    return import_tables(store, tables, problems, notices, by=by, dry_run=dry_run, amend=amend)
+    return import_tables(
+        store, tables, problems, notices, by=by, dry_run=dry_run, amend=amend, replace=replace, reason=reason
+    )
 
 
 def import_frames(
@@ -50,6 +57,8 @@ def import_frames(
     name: str = "DataFrame",
     dry_run: bool = False,
     amend: bool = False,
+    replace: int | None = None,
+    reason: str | None = None,
     by: str | None = None,
     **options: Unpack[FileOptions],
 ) -> ImportResult:
@@ -60,7 +69,17 @@ def import_frames(
     problems = Problems()
     names = [name] if len(frames) == 1 else [f"{name} {number + 1}" for number in range(len(frames))]
     tables = [frame_table(*named, read_options(options), problems) for named in zip(frames, names, strict=True)]
-    return import_tables(store, [t for t in tables if t], problems, [], by=by, dry_run=dry_run, amend=amend)
+    return import_tables(
+        store,
+        [t for t in tables if t],
+        problems,
+        [],
+        by=by,
+        dry_run=dry_run,
+        amend=amend,
+        replace=replace,
+        reason=reason,
+    )
 
 
 def template(store: Store, path: PathLike) -> None:

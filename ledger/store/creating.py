@@ -22,6 +22,7 @@ from ledger.store.settings_files import faults_in, read_text, read_toml
 from ledger.store.store import Store
 from ledger.store.writing import ActionWriter, Transaction, as_json
 from postings.configuration import Book, read_configuration
+from postings.method import METHOD
 from postings.posting_rule import Rule
 from postings.rules import read_rules
 
@@ -91,7 +92,7 @@ def _own_chart_and_rules(chart_file: Path | None, rules_file: Path | None) -> tu
     return chart, []
 
 
-def store_book(writer: ActionWriter, book: Book) -> int:
+def store_book(writer: ActionWriter, book: Book, twin: int | None = None) -> int:
     """Keep every policy's value, so that a later change to a preset cannot move a stored ledger."""
     record = tables.Book(
         action_id=writer.action_id,
@@ -99,6 +100,8 @@ def store_book(writer: ActionWriter, book: Book) -> int:
         preset=book.preset,
         policies=as_json(book.policies._asdict()),
         portfolios=as_json({name: policies._asdict() for name, policies in book.portfolios.items()}),
+        method=METHOD,
+        twin_id=twin,
     )
     append_records(writer, [record])
     writer.store.forget()

@@ -2,29 +2,55 @@
 
 from __future__ import annotations
 
+from datetime import date
+from itertools import chain
+
 from ledger.bookkeeping.corrections.accountability import required
-from ledger.bookkeeping.corrections.reversing import post_reversals, store_reversals
+from ledger.bookkeeping.corrections.reversing import store_reversals
+from ledger.bookkeeping.posting import Poster
+from ledger.bookkeeping.posting.bringing_home import bring_home
 from ledger.errors import LedgerError
 from ledger.outcomes import Correction
 from ledger.store.queries.checkpoints import drop_checkpoints
 from ledger.store.queries.closes import events_of_close
-from ledger.store.queries.reversals import count_late_events
-from ledger.store.store import Store
+from ledger.store.store import Close, Store
 from ledger.store.writing import writing
 
 
-def reopen(store: Store, reason: str, by: str | None) -> Correction:
-    """Reopen the last closed period, and reverse what its close derived."""
+def reopen(store: Store, reason: str, by: str | None, to: date | None = None) -> Correction:
+    """Reopen the last closed period, or all that end after a date.
+
+    What their closes derived is reversed, and what was posted late because they were closed is brought home.
+    """
     reason = required("a reason", reason)
-    with writing(store, "reopen", by, reason=reason) as writer:
-        if not (closes := store.closes()):
-            raise LedgerError("No period is closed, so there is none to reopen.")
-        close = closes[-1]
-        writer.add("reopening", action_id=writer.action_id, close_id=close.id)
-        drop_checkpoints(store, close.id)
-        reversals = store_reversals(writer, events_of_close(store, close), f"the period was reopened: {reason}")
-        done = post_reversals(writer, reversals)
-        notices = [f"{store.settings.calendar.containing(close.end).name} is open again."]
-        if count := count_late_events(store, str(close.start), str(close.end)):
-            notices.append(f"{count:,} of its events or reversals were posted late, and stay in the later period.")
-        return Correction(done.action, done.events, done.entries, notices)
+    detail = {"reason": reason, "to": to.isoformat()} if to else {"reason": reason}
+    with writing(store, "reopen", by, dry_run=False, **detail) as writer:
+        closes = _closes_to_reopen(store, to)
+        for close in reversed(closes):
+            writer.add("reopening", action_id=writer.action_id, close_id=close.id)
+            drop_checkpoints(store, close.id)
+        derived = chain.from_iterable(events_of_close(store, close) for close in closes)
+        reversals = store_reversals(writer, derived, f"the period was reopened: {reason}")
+        poster = Poster(writer)
+        for book in store.books:
+            poster.post_events(book, reversals.events)
+        notices = [_open_again(store, closes), *bring_home(poster.journal)]
+        return Correction(writer.action_id, len(reversals.events), poster.journal.count, notices)
+
+
+def _closes_to_reopen(store: Store, to: date | None) -> list[Close]:
+    if not (closes := store.closes()):
+        raise LedgerError("No period is closed, so there is none to reopen.")
+    if to is None:
+        return closes[-1:]
+    if to >= closes[-1].end:
+        raise LedgerError(
+            f"The books are closed through {closes[-1].end}, so no closed period ends after {to}."
+            " Give the last day that should stay closed."
+        )
+    return [close for close in closes if close.end > to]
+
+
+def _open_again(store: Store, closes: list[Close]) -> str:
+    first, last = (store.settings.calendar.containing(close.end).name for close in (closes[0], closes[-1]))
+    return f"{first} is open again." if first == last else f"{first} to {last} are open again."

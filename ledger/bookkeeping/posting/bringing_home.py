@@ -6,6 +6,8 @@ already has it comes right with the next batch.
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
 from ledger.store.entries import EntryWriter
 from ledger.store.queries.late_entries import LateEntry, date_of_original, late_entries_after, late_events_after
 from ledger.store.queries.posting import lines_of_entry
@@ -16,7 +18,7 @@ def bring_home(journal: EntryWriter) -> list[str]:
     writer, store = journal.writer, journal.writer.store
     first_open_day = store.first_open_day()
     if events := late_events_after(store, first_open_day):
-        moves = {
+        moves: dict[str, Sequence[object]] = {
             "action_id": [writer.action_id] * len(events),
             "event_id": [event for event, _ in events],
             "posted": [max(day, first_open_day) for _, day in events],

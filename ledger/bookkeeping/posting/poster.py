@@ -63,9 +63,9 @@ class Poster:
         with stored.holding_differences(store, reserve_differences(store, book, events, self.as_at)):
             self._post_new(book, events)
             self.journal.finish()
-            for reversal, undone in stored.reversals_among(store, events):
+            for reversal, undone, posted in stored.reversals_among(store, events):
                 for entry in stored.standing_entries(store, undone, book):
-                    self.journal.reverse(entry, reversal, self.first_open_day)
+                    self.journal.reverse(entry, reversal, posted)
             for event, difference in stored.differences_before(store, events.start):
                 self._true_up(book, event, difference)
         self.journal.finish()
@@ -90,6 +90,12 @@ class Poster:
                     difference = dict(differences).get(event)
                 self._true_up(book, event, difference)
         self.journal.finish()
+
+    def copy_manual_journals(self, book: int, events: range) -> None:
+        """Give an added book the manual journals that were approved for its twin."""
+        for found in stored.manual_journals_among(self.store, book, events):
+            lines, originals = stored.lines_of_entry(self.store, found.entry)
+            self.journal.post(found.event, book, found.group, found.posted, found.rule, lines, originals, found.fx_rate)
 
     def _route(self, book: int, name: str, kind: str, component: str | None) -> Route:
         group = self.groups[name]

@@ -7,7 +7,8 @@ from operator import attrgetter
 from typing import Any, NamedTuple
 
 from ledger.intake.rows.receipt import CORRECT, ImportRun, Receipt
-from ledger.store.queries.imported_tables import HeldRow, earlier_estimates
+from ledger.store.queries.imported_tables import HeldRow, earlier_estimates, source_name
+from ledger.store.queries.reversals import import_of_source
 from ledger.store.queries.sources import place_of
 from postings.money import MAX_AMOUNT
 from postings.periods import add_months
@@ -57,6 +58,7 @@ def _take_table(receipt: Receipt) -> None:
             continue
         if earlier.hold(estimate):
             continue
+        earlier.warn_if_added_to(estimate)
         receipt.late += estimate.as_of < first_open_day
         is_revision = estimate.cause != "new_business" and estimate.as_of > starts[estimate.group]
         if is_revision and estimate.date <= estimate.as_of and estimate.kind in SERVICES:
@@ -77,6 +79,24 @@ class _EarlierFiles:
         self._receipt = receipt
         self._source_id = receipt.source_id
         self._by_day: dict[tuple[str, str], dict[tuple[Any, ...], list[HeldRow]]] = {}
+        self._sources: dict[tuple[str, str, str], int] = {}  # by group, as_of and kind
+        self._warnings: dict[int, str] = {}  # by source
+
+    def warn_if_added_to(self, estimate: EstimateRow) -> None:
+        """A corrected estimate whose dates differ from the first one's would otherwise double it without a word."""
+        if not (source := self._sources.get((estimate.group, estimate.as_of, estimate.kind))):
+            return
+        if source not in self._warnings:
+            store = self._receipt.store
+            action = import_of_source(store, source)
+            cure = f"If this file corrects that one, undo this import and make it with --replace {action} instead."
+            if action == self._receipt.writer.action_id:
+                cure = f"If one corrects the other, import only the right files with --replace {action}."
+            self._warnings[source] = (
+                f"{source_name(store, source)} already gave an estimate for this group, kind and as_of,"
+                f" and this one will be added to it. {cure}"
+            )
+        self._receipt.warn(estimate.row, self._warnings[source])
 
     def hold(self, estimate: EstimateRow) -> bool:
         """Whether the ledger has this row: it is skipped if its figures are the same, and refused if not."""
@@ -100,6 +120,7 @@ class _EarlierFiles:
         found: dict[tuple[Any, ...], list[HeldRow]] = {}
         for held in earlier_estimates(self._receipt.store, IDENTITY + FIGURES, group, as_of, self._source_id):
             identity, figures = held.values[: len(IDENTITY)], held.values[len(IDENTITY) :]
+            self._sources.setdefault((group, as_of, identity[IDENTITY.index("kind")]), held.source_id)
             found.setdefault(identity, []).append(held._replace(values=figures))
         return found
 

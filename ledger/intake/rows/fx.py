@@ -54,8 +54,6 @@ def take(run: ImportRun, receipts: Sequence[Receipt]) -> None:
         checked = (_for_one_unit(receipt, quote) for quote in receipt.records(QuotedRow, unit="1"))
         new = store_new_points(receipt, "fx_rate", [point for point in checked if point], key=("currency", "date"))
         _question(receipt, new)
-        earliest = {point.currency: point.date for point in sorted(new, key=lambda point: point.date, reverse=True)}
-        run.new_exchange_rates += earliest.items()
 
 
 def _for_one_unit(receipt: Receipt, quote: QuotedRow) -> FxRow | None:

@@ -42,7 +42,6 @@ def _take_table(run: ImportRun, receipt: Receipt) -> None:
                 receipt.skipped += 1
                 continue
             faults += _amendment_faults(run, earlier, group)
-            run.amended_groups.append(group["name"])
         for column, cause in faults:
             receipt.fault(group["row"], column, cause)
         # A faulty group is stored too, so that its events are not all reported as well. The import will roll back.

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import Any, NamedTuple, TypeVar
 
 from chart_of_accounts import suggest
@@ -27,8 +27,6 @@ class ImportRun:
     problems: Problems
     notices: list[str]
     amend: bool
-    amended_groups: list[str] = field(default_factory=list)
-    new_exchange_rates: list[tuple[str, str]] = field(default_factory=list)  # currency and date
 
     def __post_init__(self) -> None:
         self.store = self.writer.store

@@ -9,7 +9,8 @@ from typing import Any, NamedTuple
 from ledger.store.queries.conditions import IN_ORDER, in_force, listed, standing
 from ledger.store.queries.event_timing import in_book, posting_day
 from ledger.store.store import Store
-from postings.events import CLAIM_ORDER, IMPORTED
+from postings.events import CLAIM_ORDER, IMPORTED, MANUAL
+from postings.rules import Line
 
 
 class EventToPost(NamedTuple):
@@ -22,6 +23,15 @@ class EventToPost(NamedTuple):
     amount: int
     risk: int
     discount: int
+
+
+class ManualEntry(NamedTuple):
+    event: int
+    posted: str
+    entry: int
+    group: int
+    rule: int
+    fx_rate: str | None
 
 
 def _imported_events(store: Store, book: int, amount: str) -> str:
@@ -82,14 +92,34 @@ def reserved_claims_events(
     )
 
 
-def reversals_among(store: Store, events: range) -> Iterable[tuple[int, int]]:
-    """Each reversal, with the event that it undoes."""
+def reversals_among(store: Store, events: range) -> Iterable[tuple[int, int, str]]:
+    """Each reversal, with the event that it undoes and the day on which it posts."""
     return store.rows(
-        "SELECT id, reverses FROM event INDEXED BY event_reversed_once"
+        f"SELECT id, reverses, {posting_day()} FROM event e INDEXED BY event_reversed_once"
         " WHERE reverses IS NOT NULL AND id >= ? AND id < ? ORDER BY id",
         events.start,
         events.stop,
     )
+
+
+def manual_journals_among(store: Store, book: int, events: range) -> list[ManualEntry]:
+    """The first entry of each manual journal that a book takes over from its twin."""
+    rows = store.rows(
+        f"SELECT e.id, {posting_day()}, min(n.id), n.group_id, n.rule_id, n.fx_rate"
+        " FROM event e NOT INDEXED CROSS JOIN entry n ON n.event_id = e.id"
+        f" WHERE e.id >= ? AND e.id < ? AND e.type = '{MANUAL}' AND e.reverses IS NULL AND {in_book(store, book)}"
+        " GROUP BY e.id",
+        events.start,
+        events.stop,
+    )
+    return list(map(ManualEntry._make, rows))
+
+
+def lines_of_entry(store: Store, entry: int) -> tuple[list[Line], list[int] | None]:
+    """An entry's lines, and their amounts in the group's currency if that is foreign."""
+    rows = store.rows("SELECT account, amount, original FROM line WHERE entry_id = ? ORDER BY number", entry).fetchall()
+    originals = [original for _, _, original in rows if original is not None]
+    return [(account, amount) for account, amount, _ in rows], originals or None
 
 
 def standing_entries(store: Store, event: int, book: int) -> list[int]:
@@ -142,8 +172,8 @@ def events_imported_before(store: Store, action: int, group: str, since: str) ->
 
 
 def posting_actions(store: Store) -> dict[int, range]:
-    """Each action that imported or reversed something, in order, with the ids of its events."""
+    """Each action that imported, reversed or approved something, in order, with the ids of its events."""
     spans = "SELECT action_id, min(first_id), max(last_id) FROM link WHERE table_name = 'event' GROUP BY 1"
     events = {action: range(first, last + 1) for action, first, last in store.rows(spans)}
-    actions = store.rows("SELECT id FROM action WHERE kind IN ('import', 'reverse') ORDER BY id")
+    actions = store.rows("SELECT id FROM action WHERE kind IN ('import', 'reverse', 'approve') ORDER BY id")
     return {action: events.get(action, range(0)) for (action,) in actions}

@@ -35,6 +35,10 @@ def sources_of_import(store: Store, action: int) -> dict[int, str]:
     return dict(store.rows("SELECT id, kind FROM source WHERE action_id = ? ORDER BY id", action))
 
 
+def import_of_source(store: Store, source: int) -> int:
+    return int(store.one("SELECT action_id FROM source WHERE id = ?", source))
+
+
 def has_later_import(store: Store, action: int) -> bool:
     return bool(store.one("SELECT 1 FROM source WHERE action_id > ?", action))
 
@@ -44,8 +48,3 @@ def standing_events_of(store: Store, action: int) -> Iterable[sqlite3.Row]:
         "SELECT min(first_id), max(last_id) FROM link WHERE action_id = ? AND table_name = 'event'", action
     ).fetchone()
     return store.records(f"SELECT * FROM event e WHERE id BETWEEN ? AND ? AND {standing()} ORDER BY id", first, last)
-
-
-def count_late_events(store: Store, start: str, end: str) -> int:
-    late = "SELECT count(*) FROM event INDEXED BY event_late WHERE posted > ? AND date >= ? AND date <= ?"
-    return int(store.one(late, end, start, end))

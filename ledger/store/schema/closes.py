@@ -19,11 +19,21 @@ class PeriodClose(Numbered, table=True):
     action_id: int = refers("action")
     period_start: str = words()
     period_end: str = words()
+    method: int | None  # the version of the method that measured it; blank for the first
 
 
 class Reopening(Numbered, table=True):
     action_id: int = refers("action")
     close_id: int = refers("period_close", unique=True)
+
+
+class Redating(Numbered, table=True):
+    """A late event's new posting day, after a reopening. The latest stands in place of the event's own `posted`."""
+
+    __table_args__ = (Index("redating_by_event", "event_id"), STRICT)
+    action_id: int = refers("action")
+    event_id: int = refers("event")
+    posted: str = words()
 
 
 class Memorandum(Numbered, table=True):
@@ -50,6 +60,8 @@ class Checkpoint(Cached, table=True):
     finished: int
     schedule_id: int | None
     state: bytes = Field(sa_type=LargeBinary)
+    schedule_checksum: int | None
+    checksum: int | None  # of the method's version and the row's other columns, but for the state, which has its own
 
 
 class CheckpointSchedule(Cached, table=True):

@@ -46,6 +46,8 @@ class Book(Numbered, table=True):
     preset: str = words()
     policies: str = words()
     portfolios: str = words()
+    method: int | None  # the version of the method when it was added; blank for the first
+    twin_id: int | None  # the book whose manual journals and own events it took over when it was added
 
 
 class StandardVersion(Numbered, table=True):
