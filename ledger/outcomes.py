@@ -45,6 +45,8 @@ class Verification:
     records: int
     seal: str  # of the ledger as it stands
     replayed: int | None = None  # derived events that a replay gave again
+    superseded: int = 0  # those that an earlier method derived, and the corrected one does not give
+    notices: list[str] = field(default_factory=list)
 
 
 def preview(store: Store, first_entry: int) -> Table:

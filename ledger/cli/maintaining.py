@@ -25,6 +25,8 @@ def verify(db: Path, seal: str | None, replay: bool) -> None:
         tell("The ledger holds the sealed history.")
     if done.replayed is not None:
         tell(f"Replayed {count(done.replayed, 'derived event')} from the facts, and each is as posted.")
+    for notice in done.notices:
+        tell(notice)
     tell(f"Seal now: {done.seal}")
 
 

@@ -15,6 +15,7 @@ from ledger.reports.explanation import Explanation as Explanation
 from ledger.store.journal_table import JOURNAL, journal_row
 from ledger.store.queries import entry_id, event_named
 from ledger.store.queries import explanations as stored
+from ledger.store.queries.late_entries import latest_redating
 from ledger.store.queries.lines import lines_of_event
 from ledger.store.queries.log import logged_action
 from ledger.store.store import LATEST, Store
@@ -63,6 +64,8 @@ def _about(store: Store, event: sqlite3.Row) -> dict[str, Cell]:
     }
     if event["posted"]:
         about["late"] = f"its date was in a closed period, so it was posted on {event['posted']}"
+        if moved := latest_redating(store, event["id"]):
+            about["late"] = f"{about['late']}, and moved to {moved.posted} by action {moved.action}, after a reopening"
     if event["type"] != CURVE:
         about["currency"] = currency.code
         about |= {

@@ -9,8 +9,9 @@ from datetime import date
 from decimal import Decimal
 from typing import Any
 
-from ledger.bookkeeping.close.inputs import market_at
+from ledger.bookkeeping.close.catching_up import CATCH_UP, RESTATEMENT
 from ledger.bookkeeping.close.measuring import BookMeasurement
+from ledger.bookkeeping.close.remeasuring import before_restatement, gives, measured_again
 from ledger.output.table import Cell, Table
 from ledger.reports.explanation import Explanation
 from ledger.reports.formula_text import formula_text
@@ -21,8 +22,9 @@ from ledger.store.store import Close, Store
 from postings.events import CLAIM_ORDER, RETRANSLATED
 from postings.groups import Group
 from postings.measurement.formulas import FORMULAS
-from postings.measurement.units import Result, measure_unit
+from postings.measurement.units import Result
 from postings.measurement.worksheet import Detail
+from postings.method import METHOD
 from postings.money import Currency, whole
 from postings.policies import spelt, why_idle
 
@@ -32,6 +34,10 @@ FEEDS = {"premium": PREMIUM, "acquisition": ACQUISITION, "cash": PREMIUM + ACQUI
 MONEY = ("amount", "value", "discount", "risk", "change", "remaining")
 ROUNDING = (
     "Each balance is kept unrounded, and the change in its rounded amount is posted. So the last digit can differ."
+)
+SUPERSEDED = (
+    "Version {was} of the method derived this event. Version {now} corrects that method and gives another figure, so"
+    " the tables of values behind this one cannot be shown. The first close by version {now} restates any difference."
 )
 
 
@@ -55,11 +61,18 @@ def add_workings(store: Store, event: sqlite3.Row, found: Explanation, most: int
     wanted = formula.details.split()
     if formula.curves:
         wanted.append("weighted")
-    result = _measured_again(measurement, group) if wanted or key == "catch_up" else None
+    result = None
+    if wanted or key in (CATCH_UP, RESTATEMENT):
+        result = (before_restatement if key == RESTATEMENT else measured_again)(measurement, group)
+        if measurement.method < METHOD and not gives(result, event):
+            found.formula.append(SUPERSEDED.format(was=measurement.method, now=METHOD))
+            result = None
     details = [detail for name in wanted for detail in (result.details.get(name, []) if result else [])]
     tables += [_detail(detail, group.currency, most) for detail in details]
-    if key == "catch_up":
-        tables += [_restatement(store, event, result), *_late(store, group, close, earlier, most)]
+    if key in (CATCH_UP, RESTATEMENT):
+        tables.append(_restatement(store, event, result))
+    if key == CATCH_UP:
+        tables += _late(store, group, close, earlier, most)
     tables += [
         estimates_table(store, group, close._replace(end=date.fromisoformat(event["date"])), formula.estimates, most),
         facts_table(store, group, close, measurement.book_id, formula.facts, most),
@@ -68,16 +81,6 @@ def add_workings(store: Store, event: sqlite3.Row, found: Explanation, most: int
         labels = {row[d.columns.index("curve")] for d in details if "curve" in d.columns for row in d.rows}
         tables.append(_curves(store, group, close, " ".join([*found.formula, *labels, *(d.title for d in details)])))
     found.tables += [table for table in tables if table.rows]
-
-
-def _measured_again(measurement: BookMeasurement, group: Group) -> Result | None:
-    """The tables are too large to store, so they are worked out from what the close knew."""
-    members = next((unit for unit in measurement.units if any(member.name == group.name for member in unit)), None)
-    unit = members and measurement.from_inception(members)
-    results = (
-        measure_unit(unit, market_at(measurement.store, measurement.close.action_id), detailed=True) if unit else []
-    )
-    return next((result for result in results if result.group.name == group.name), None)
 
 
 def _detail(detail: Detail, currency: Currency, most: int | None) -> Table:

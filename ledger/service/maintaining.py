@@ -24,7 +24,9 @@ def verify(store: Store, *, seal: str | None = None, replay: bool = False) -> Ve
             return Verification(records, latest)
         from ledger.bookkeeping.close import replaying
 
-        return Verification(records, latest, replaying.replay(store))
+        books = replaying.replay(store)
+        same, superseded = sum(book.same for book in books), sum(book.superseded for book in books)
+        return Verification(records, latest, same, superseded, [said for book in books for said in book.notices()])
 
 
 def backup(store: Store, path: PathLike) -> None:

@@ -38,6 +38,8 @@ CREATE TABLE checkpoint (
     finished INTEGER NOT NULL,
     schedule_id INTEGER,
     state BLOB NOT NULL,
+    schedule_checksum INTEGER,
+    checksum INTEGER,
     PRIMARY KEY (id)
 )
  STRICT;
@@ -211,6 +213,8 @@ CREATE TABLE book (
     preset TEXT NOT NULL,
     policies TEXT NOT NULL,
     portfolios TEXT NOT NULL,
+    method INTEGER,
+    twin_id INTEGER,
     PRIMARY KEY (id),
     FOREIGN KEY(action_id) REFERENCES action (id),
     UNIQUE (name)
@@ -284,10 +288,26 @@ CREATE TABLE period_close (
     action_id INTEGER NOT NULL,
     period_start TEXT NOT NULL,
     period_end TEXT NOT NULL,
+    method INTEGER,
     PRIMARY KEY (id),
     FOREIGN KEY(action_id) REFERENCES action (id)
 )
  STRICT;
+
+-- history redating
+CREATE TABLE redating (
+    id INTEGER NOT NULL,
+    action_id INTEGER NOT NULL,
+    event_id INTEGER NOT NULL,
+    posted TEXT NOT NULL,
+    PRIMARY KEY (id),
+    FOREIGN KEY(action_id) REFERENCES action (id),
+    FOREIGN KEY(event_id) REFERENCES event (id)
+)
+ STRICT;
+
+-- index redating_by_event
+CREATE INDEX redating_by_event ON redating (event_id);
 
 -- history rule_retirement
 CREATE TABLE rule_retirement (

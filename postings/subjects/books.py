@@ -17,6 +17,12 @@ POLICIES = (
     Policy("risk_adjustment", (True, False), chooses_rules=True),
 )
 
+DIFFERENCE = (
+    "They now give {restated:m}, and {posted:m} was posted. The difference is {amount:m}.\n"
+    "Risk: {restated_risk:m} - {posted_risk:m} = {risk:m}. Discount:"
+    " {restated_discount:m} - {posted_discount:m} = {discount:m}."
+)
+
 FORMULAS = {
     "retranslated": Formula(
         "The balance {original:m} x the closing rate {fx} = {closing:h},"
@@ -27,10 +33,12 @@ FORMULAS = {
     ),
     "catch_up": Formula(
         "Something dated in a closed period came late or was reversed,"
-        " so the periods to {through} were measured again.\n"
-        "They now give {restated:m}, and {posted:m} was posted. The difference is {amount:m}.\n"
-        "Risk: {restated_risk:m} - {posted_risk:m} = {risk:m}. Discount:"
-        " {restated_discount:m} - {posted_discount:m} = {discount:m}."
+        " so the periods to {through} were measured again.\n" + DIFFERENCE
+    ),
+    "restatement": Formula(
+        "This is a restatement. Version {was} of the method measured the periods to {through}, and version {now}"
+        " corrects it. They stay as reported, and were measured again from the facts that were known then.\n"
+        + DIFFERENCE
     ),
 }
 

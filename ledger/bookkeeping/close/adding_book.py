@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 from ledger.bookkeeping.close.closer import Closer
@@ -11,12 +11,14 @@ from ledger.bookkeeping.executors.base import Executor
 from ledger.errors import LedgerError
 from ledger.outcomes import CloseResult
 from ledger.store.creating import store_book
-from ledger.store.queries.closes import has_events_of_other_books
+from ledger.store.queries.closes import has_events_of_other_books, has_own_events
+from ledger.store.queries.methods import method_of
 from ledger.store.queries.posting import posting_actions
 from ledger.store.settings_files import faults_in
 from ledger.store.store import Store
 from ledger.store.writing import writing
-from postings.configuration import read_book
+from postings.configuration import Book, read_book
+from postings.method import METHOD
 
 
 def add_book(store: Store, name: str, table: Mapping[str, Any], like: str | None, by: str | None) -> CloseResult:
@@ -24,26 +26,55 @@ def add_book(store: Store, name: str, table: Mapping[str, Any], like: str | None
     with writing(store, "add-book", by, book=name) as writer:
         if name in (book.name for book in store.books.values()):
             raise LedgerError(f"There is already a book {name!r}. A book's policies cannot change: add another.")
+        twin = store.book_id(like) if like else None
         with faults_in("the new book"):
-            twin = store.books[store.book_id(like)] if like else None
-            book = store_book(writer, read_book(name, table, notices, twin))
+            new = read_book(name, table, notices, store.books[twin] if twin else None)
+        if twin and not _measure_alike(new, store.books[twin]):
+            twin = None
+        book = store_book(writer, new, twin)
         closer = Closer(writer, Executor())
         _go_through_history(closer, book)
         notices += closer.finish(market_at(store, writer.action_id))
-        if has_events_of_other_books(store, book):
-            notices.append("Manual journals, and events that name another book, are not in the new book.")
+        notices += _how_it_differs(store, book, twin)
         periods = [store.settings.calendar.containing(close.end).name for close in store.closes()]
         return CloseResult(writer.action_id, periods, closer.poster.journal.count, notices, writer.seal)
 
 
+def _measure_alike(one: Book, other: Book) -> bool:
+    """Whether the journals and balances that were given for one book mean the same in the other."""
+    for portfolio in {"", *one.portfolios, *other.portfolios}:
+        ours, theirs = one.policies_for(portfolio), other.policies_for(portfolio)
+        if (ours.approach, ours.measurement) != (theirs.approach, theirs.measurement):
+            return False
+    return True
+
+
+def _how_it_differs(store: Store, book: int, twin: int | None) -> Iterator[str]:
+    if twin and has_own_events(store, twin):
+        yield (
+            f"The new book also has the manual journals and the events that name the book {store.books[twin].name}."
+            " From now on, each goes only to the book that it names."
+        )
+    if has_events_of_other_books(store, book):
+        yield "Manual journals, and events that name another book, are not in the new book."
+    old = [close for close in store.closes() if any(method_of(store, other, close) < METHOD for other in store.books)]
+    if old:
+        yield (
+            f"An earlier method measured other books to {old[-1].end}, and the corrected method measures the new one."
+            " Where a correction bears, their figures differ until their restatement."
+        )
+
+
 def _go_through_history(closer: Closer, book: int) -> None:
-    """Take the book through every import, reversal and standing close, each with only what was known at the time."""
+    """Take the book through every import, correction and standing close, with only what was known at the time."""
     store, poster = closer.store, closer.poster
     closes, events = store.closes(), posting_actions(store)
     for action in sorted({*events, *(close.action_id for close in closes)}):
         poster.go_back_to(action)
         if action in events:
             poster.repost_for(action, [book])
+            poster.copy_manual_journals(book, events[action])
+            poster.journal.finish()
             poster.post_events(book, events[action])
             continue
         market = market_at(store, action)

@@ -1,14 +1,19 @@
-"""What closed periods should have derived, less what they did. The open period takes the difference."""
+"""What closed periods should have derived, less what they did. The open period takes the difference.
+
+It is a *catch-up* if a fact came late, and a *restatement* if the method was corrected.
+"""
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from datetime import date
 
+from postings.events import MEMORANDA
 from postings.measurement.running.work import Totals
 from postings.measurement.valuation.timeline import day_of
 from postings.measurement.worksheet import Derived
 
+CATCH_UP, RESTATEMENT = "catch_up", "restatement"
 NIL = (0, 0, 0)
 
 
@@ -23,3 +28,14 @@ def differences(restated: Totals, posted: Totals, day: date, about: Mapping[str,
             for name, figures in (("restated", now), ("posted", was)):
                 workings |= zip((name, f"{name}_risk", f"{name}_discount"), figures, strict=True)
             yield Derived(day_of(day), kind, component, amount, risk, discount, workings)
+
+
+def with_events(totals: Totals, derived: Iterable[Derived]) -> Totals:
+    """The totals once some more events are added. A memorandum that is a balance has no total."""
+    added = dict(totals)
+    for item in derived:
+        if not (item.type in MEMORANDA and MEMORANDA[item.type].balance):
+            key = f"{item.type}.{item.component}"
+            amount, risk, discount = added.get(key, NIL)
+            added[key] = (amount + item.amount, risk + item.risk, discount + item.discount)
+    return added

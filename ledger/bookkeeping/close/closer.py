@@ -2,11 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection
-from itertools import islice
-
 from ledger.bookkeeping.close.checkpoints import Checkpoints
-from ledger.bookkeeping.close.measuring import BookMeasurement
+from ledger.bookkeeping.close.measuring import BookMeasurement, check_method_is_known
+from ledger.bookkeeping.close.notices import some_of
 from ledger.bookkeeping.close.recording import Recorder
 from ledger.bookkeeping.close.retranslation import foreign_balances, retranslations
 from ledger.bookkeeping.executors.base import Executor
@@ -17,22 +15,15 @@ from ledger.store.writing import ActionWriter
 from postings.exchange import MissingRate
 from postings.measurement.valuation.curves import Market, MissingInput
 
-NAMED_IN_A_NOTICE = 5
-
-
-def some_of(names: Collection[str]) -> str:
-    """The first few names, and how many more there are."""
-    named = ", ".join(islice(names, NAMED_IN_A_NOTICE))
-    more = len(names) - NAMED_IN_A_NOTICE
-    return f"{named} and {more:,} more" if more > 0 else named
-
 
 class Closer:
     """Closes books and periods within one action, and gathers all that is missing."""
 
     def __init__(self, writer: ActionWriter, executor: Executor) -> None:
         self.writer, self.store, self.executor = writer, writer.store, executor
+        check_method_is_known(self.store)
         self.poster = Poster(writer)
+        self.restatements: list[str] = []
         self.missing: dict[tuple[str, str], str] = {}  # the cause, by group and book
         self.warnings: dict[tuple[str, str], dict[str, None]] = {}  # the groups in order, by warning and book
         self.measured = False
@@ -44,6 +35,10 @@ class Closer:
         recorder.finish()
         self._retranslate(recorder)
         recorder.finish()
+        if recorder.restatement.events:
+            settings = self.store.settings
+            period = settings.calendar.containing(close.end).name
+            self.restatements.append(recorder.restatement.notice(recorder.book.name, period, settings.currency))
 
     def finish(self, market: Market) -> list[str]:
         """Refuse if any group lacked something, and otherwise give the warnings."""
@@ -54,7 +49,7 @@ class Closer:
         for (group, cause), names in books.items():
             problems.add(f"Group {group} (book {', '.join(names)}): {cause}")
         problems.raise_any()
-        notices = []
+        notices = list(self.restatements)
         if self.measured and not market.curves:
             notices.append("The ledger has no rates, so nothing is discounted on a curve.")
         for (warning, book), groups in sorted(self.warnings.items()):

@@ -8,11 +8,13 @@ from datetime import date
 from ledger.bookkeeping.close.closer import Closer
 from ledger.bookkeeping.close.inputs import market_at
 from ledger.bookkeeping.executors.choosing import executor_for
+from ledger.bookkeeping.posting.bringing_home import bring_home
 from ledger.outcomes import CloseResult, preview
 from ledger.store.queries.closes import first_entry_day, groups_moved_in, seal_after
 from ledger.store.queries.manual_journals import waiting_journals
 from ledger.store.store import Close, Store
 from ledger.store.writing import writing
+from postings.method import METHOD
 from postings.periods import DAY, Period
 
 
@@ -27,15 +29,17 @@ def close_through(
             return CloseResult(None, [], 0, [_nothing_to_close(store, through)], seal)
         with executor_for(workers, cluster) as executor:
             closer = Closer(writer, executor)
+            # The first release left late entries where they were when it reopened a period.
+            notices = bring_home(closer.poster.journal)
             market = market_at(store, writer.action_id)
             for period in periods:
                 dates = {"period_start": period.start.isoformat(), "period_end": period.end.isoformat()}
-                number = writer.add("period_close", action_id=writer.action_id, **dates)
+                number = writer.add("period_close", action_id=writer.action_id, method=METHOD, **dates)
                 close = Close(number, writer.action_id, period.start, period.end)
                 for book in store.books:
                     closer.close(book, close, earlier, market)
                 earlier = [*earlier, close]
-        notices = [*closer.finish(market), *_cautions(store, periods[-1].end)]
+        notices += [*closer.finish(market), *_cautions(store, periods[-1].end)]
         return CloseResult(
             action=None if dry_run else writer.action_id,
             periods=[period.name for period in periods],

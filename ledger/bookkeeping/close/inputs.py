@@ -56,7 +56,7 @@ class MeasurementInputs:
     def changed_since(self, previous: Close) -> dict[str, str]:
         """For each group, the earliest closed date that something learnt since the previous close bears on."""
         closed, since = previous.end.isoformat(), self.queries.late_events(previous.end)
-        for name, day in self._changed_assumptions(previous):
+        for name, day in [*self._changed_assumptions(previous), *self._changed_openings(previous)]:
             if day <= closed:
                 since[name] = min(day, since.get(name, day))
         return since
@@ -71,14 +71,15 @@ class MeasurementInputs:
         curves, patterns = changed("rate"), changed("pattern_point")
         for group in self.groups.values():
             found += [(group.name, day) for day in (curves.get(group.curve), patterns.get(group.pattern)) if day]
+        rates = changed("fx_rate")
+        for treaty in self.groups.values() if rates else ():
+            # It recovers a share of its groups' losses, which it translates if they are in another currency.
+            currencies = {treaty.currency.code, *(self.groups[name].currency.code for name in treaty.underlying)}
+            if len(currencies) > 1:
+                found += [(treaty.name, rates[code]) for code in currencies & rates.keys()]
         return found
 
-    # Old names, until the reports use the new ones.
-    @property
-    def opened(self) -> dict[str, Day]:
-        return self.opening_days
-
-    def counts(self, event: str) -> str:
-        from ledger.store.queries.event_timing import counts
-
-        return counts(self.as_at, self.end, event)
+    def _changed_openings(self, previous: Close) -> list[tuple[str, str]]:
+        """Opening balances stand for a group's whole past, so a group whose day for them has changed starts again."""
+        before = MeasurementInputs(self.store, self.book_id, previous.action_id, previous.end).opening_days
+        return [(name, EVER) for name, _ in before.items() ^ self.opening_days.items()]

@@ -4,18 +4,24 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Sequence
 from datetime import date
+from functools import cached_property
+from itertools import chain
 
-from ledger.bookkeeping.close.catching_up import differences
+from ledger.bookkeeping.close.catching_up import CATCH_UP, RESTATEMENT, differences, with_events
 from ledger.bookkeeping.close.checkpoints import Checkpoints, StoredState
-from ledger.bookkeeping.close.inputs import MeasurementInputs
+from ledger.bookkeeping.close.inputs import MeasurementInputs, market_at
 from ledger.bookkeeping.executors.base import Executor
+from ledger.errors import LedgerError
 from ledger.store.queries.close_inputs import EVER
 from ledger.store.queries.closes import derived_to_date
+from ledger.store.queries.methods import method_of, newest_method
 from ledger.store.store import Close, Store
 from postings.groups import Group
-from postings.measurement.running.work import GroupResult, GroupWork, WorkUnit
+from postings.measurement.running.work import GroupResult, GroupWork, Totals, WorkUnit
 from postings.measurement.valuation.curves import Market
 from postings.measurement.valuation.timeline import NO_DAY, day_of
+from postings.measurement.worksheet import Derived
+from postings.method import METHOD
 from postings.periods import DAY
 
 BATCH_GROUPS = 100
@@ -35,27 +41,50 @@ def units_of(groups: Iterable[Group]) -> list[list[Group]]:
     return [sorted(members, key=lambda group: group.name) for members in distinct.values()]
 
 
+def check_method_is_known(store: Store) -> None:
+    if (newest := newest_method(store)) > METHOD:
+        raise LedgerError(
+            f"This ledger was measured by version {newest} of the method, and this subledger has version {METHOD}."
+            " Upgrade subledger."
+        )
+
+
 class BookMeasurement:
     def __init__(self, store: Store, book: int, close: Close, earlier: list[Close]) -> None:
         self.store, self.book_id, self.close, self.earlier = store, book, close, earlier
         self.inputs = MeasurementInputs(store, book, close.action_id, close.end)
         self.book, self.closed_through = self.inputs.book, (close.start - DAY).isoformat()
+        self.method = method_of(store, book, close)
         self.units = units_of(
             group
             for group in self.inputs.groups.values()
             if self.book.policies_for(group.portfolio).measurement == "computed"
         )
         self._resumed_from: dict[int, str] = {}
+        # By group. None if the corrected method needs something that the previous close did not have.
+        self._restatements: dict[str, list[Derived] | None] = {}
 
     def results(self, checkpoints: Checkpoints, market: Market, executor: Executor) -> Iterator[GroupResult]:
-        """Each group's events for the period, with any catching up first."""
-        for batch in executor.measure(_batches(self._units_to_measure(checkpoints)), market, len(self.units)):
-            for result in batch:
-                resumed_from = self._resumed_from.pop(result.group.id)
-                if not result.missing:
-                    checkpoints.keep(self.close.id, result.group, resumed_from, result.checkpoints)
-                    result = self._caught_up(result)
-                yield result
+        """Each group's events for the period, after any restatement and catching up."""
+        if self.earlier and method_of(self.store, self.book_id, self.earlier[-1]) != self.method:
+            self._restate(checkpoints, executor)
+        for result in self._measure(self._units_to_measure(checkpoints), market, executor):
+            resumed_from = self._resumed_from.pop(result.group.id)
+            if not result.missing:
+                checkpoints.keep(self.close.id, result.group, resumed_from, result.checkpoints)
+                result = result._replace(derived=[*self._corrections(result, resumed_from), *result.derived])
+            yield result
+
+    def previous(self) -> BookMeasurement:
+        return BookMeasurement(self.store, self.book_id, self.earlier[-1], self.earlier[:-1])
+
+    def unit_of(self, group: Group) -> list[Group] | None:
+        """The groups that are measured together with one. None if the book is supplied with its measurements."""
+        return self._units_by_group.get(group.name)
+
+    @cached_property
+    def _units_by_group(self) -> dict[str, list[Group]]:
+        return {group.name: members for members in self.units for group in members}
 
     def from_inception(self, members: list[Group]) -> WorkUnit | None:
         """None if no member has begun by the period's end."""
@@ -64,12 +93,44 @@ class BookMeasurement:
             return None
         return self._unit(members, first, [None] * len(members))
 
-    def _caught_up(self, result: GroupResult) -> GroupResult:
-        if result.restated is None:
-            return result
-        posted = derived_to_date(self.store, self.book_id, result.group, self.earlier)
-        about = {"formula": "catch_up", "through": self.closed_through}
-        return result._replace(derived=[*differences(result.restated, posted, self.close.end, about), *result.derived])
+    def _measure(self, units: Iterable[WorkUnit], market: Market, executor: Executor) -> Iterator[GroupResult]:
+        return chain.from_iterable(executor.measure(_batches(units), market, len(self.units)))
+
+    def _restate(self, checkpoints: Checkpoints, executor: Executor) -> None:
+        """Measure the closed periods by this method, with only what their last close knew.
+
+        What came since is then caught up in the usual way, so that it is not taken for a change of method.
+        """
+        previous = self.previous()
+        units = filter(None, map(previous.from_inception, previous.units))
+        for result in previous._measure(units, market_at(self.store, previous.close.action_id), executor):
+            group = result.group
+            checkpoints.keep(self.close.id, group, EVER, [] if result.missing else result.checkpoints)
+            if result.missing:
+                self._restatements[group.name] = None
+                continue
+            restated = with_events(result.restated or {}, result.derived)
+            if found := list(differences(restated, self._posted(group), self.close.end, self._about(RESTATEMENT))):
+                self._restatements[group.name] = found
+
+    def _corrections(self, result: GroupResult, resumed_from: str) -> list[Derived]:
+        """What puts the closed periods right."""
+        restatement = self._restatements.get(result.group.name, [])
+        measured_again = result.restated is not None or resumed_from == EVER
+        if not (self.earlier and measured_again):
+            return restatement or []
+        posted = with_events(self._posted(result.group), restatement or [])
+        about = self._about(RESTATEMENT if restatement is None else CATCH_UP)
+        return [*(restatement or []), *differences(result.restated or {}, posted, self.close.end, about)]
+
+    def _posted(self, group: Group) -> Totals:
+        return derived_to_date(self.store, self.book_id, group, self.earlier)
+
+    def _about(self, formula: str) -> dict[str, object]:
+        about: dict[str, object] = {"formula": formula, "through": self.closed_through}
+        if formula == RESTATEMENT:
+            about |= {"was": method_of(self.store, self.book_id, self.earlier[-1]), "now": self.method}
+        return about
 
     def _units_to_measure(self, checkpoints: Checkpoints) -> Iterator[WorkUnit]:
         changed = self.inputs.changed_since(self.earlier[-1]) if self.earlier else {}
@@ -77,7 +138,8 @@ class BookMeasurement:
         for members in self.units:
             changes = [changed[group.name] for group in members if group.name in changed]
             ends = {finished_on.get(group.name) for group in members}
-            if not changes and len(ends) == 1 and None not in ends:
+            restated = any(group.name in self._restatements for group in members)
+            if len(ends) == 1 and None not in ends and not changes and not restated:
                 continue
             if unit := self._resumed(members, min(changes, default=None), checkpoints) or self.from_inception(members):
                 yield unit

@@ -8,6 +8,8 @@ from typing import Any
 
 import msgspec
 
+from ledger.bookkeeping.close.catching_up import RESTATEMENT
+from ledger.bookkeeping.close.restating import Restatement, restatement_memo
 from ledger.bookkeeping.posting import Poster
 from ledger.store.queries import close_refs, curve_ref
 from ledger.store.queries.closes import standing_event_id
@@ -23,7 +25,7 @@ from postings.money import MAX_AMOUNT, translate
 from postings.rules import Rule
 
 EVENT = ("id", "action_id", "ref", "version", "date", "group_name", "type", "component", "amount", "risk", "discount")
-EVENT_LINKS = ("book", "close_id", "cause", "workings")
+EVENT_LINKS = ("book", "close_id", "cause", "workings", "memo")
 MEMORANDUM = ("id", "action_id", "close_id", "book_id", "group_id", "date", "kind", "amount", "original")
 FLUSH_AT = 5_000
 
@@ -43,6 +45,7 @@ class Recorder:
         self._memoranda: list[tuple[Any, ...]] = []
         self._entries: list[tuple[Any, ...]] = []
         self._rules: dict[tuple[str, ...], Rule | None] = {}
+        self.restatement = Restatement()
         self._curves: dict[str, int | None] = {}
 
     def record(self, group: Group, derived: Iterable[Derived]) -> None:
@@ -77,7 +80,11 @@ class Recorder:
         self.count += 1
         identity = (self._next_event, self.writer.action_id, f"{self._ref}{self.count}", 0)
         cause = self._curve_event(group.curve) if item.type == "rate_changed" else None
-        links = (self.book.name, self.close.id, cause, _encoder.encode(item.workings).decode())
+        memo = None
+        if item.workings["formula"] == RESTATEMENT:
+            memo = restatement_memo(item)
+            self.restatement.add(group, item, draft, self.store.chart)
+        links = (self.book.name, self.close.id, cause, _encoder.encode(item.workings).decode(), memo)
         self._events.append((*identity, day, group.name, item.type, item.component or "coverage", *figures, *links))
         self._entries.append((self._next_event, self.book_id, group.id, day, *draft))
         self._next_event += 1

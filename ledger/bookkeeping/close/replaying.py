@@ -1,52 +1,143 @@
-"""Deriving every close again from the facts, and comparing it with what was posted."""
+"""Deriving every close again from the facts, and comparing it with what was posted.
+
+A close that an earlier method measured may differ, but only for a group that a correction since bears on, and only in
+events that agree with their own workings. Anything else is an altered record.
+"""
 
 from __future__ import annotations
 
+import json
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import dataclass, field
 from itertools import zip_longest
 
 from ledger.bookkeeping.close.checkpoints import Checkpoints
 from ledger.bookkeeping.close.inputs import market_at
-from ledger.bookkeeping.close.measuring import BookMeasurement
+from ledger.bookkeeping.close.measuring import BookMeasurement, check_method_is_known
+from ledger.bookkeeping.close.notices import some_of
 from ledger.bookkeeping.close.retranslation import foreign_balances, retranslations
 from ledger.bookkeeping.executors.base import Executor
 from ledger.errors import VerificationFailed
-from ledger.store.queries.closes import Recorded, measured_event_counts, recorded_by
-from ledger.store.store import Store
+from ledger.store.queries.closes import Recorded, measured_event_counts, recorded_by, workings_of
+from ledger.store.queries.methods import method_of, what_groups_had
+from ledger.store.store import Close, Store
+from postings.arithmetic import adds_up
 from postings.events import MEMORANDA
 from postings.groups import Group
 from postings.measurement.running.work import GroupResult
 from postings.measurement.valuation.timeline import iso
+from postings.method import METHOD, corrections_since
 
 
-def replay(store: Store) -> int:
-    """Give the number of derived events that came out the same, or name the first that did not."""
-    closes, count = store.closes(), 0
-    for book, held in store.books.items():
-        checkpoints = Checkpoints(store, book, scratch=True)
+@dataclass
+class BookReplay:
+    """What a replay found in one book."""
+
+    store: Store
+    book: int
+    same: int = 0  # derived events that came out as posted
+    superseded: int = 0  # those that a corrected method no longer gives
+    redone: int = 0  # those of them whose sums were redone from their own workings
+    corrected_groups: dict[str, None] = field(default_factory=dict)
+    corrections: dict[str, None] = field(default_factory=dict)
+
+    def run(self) -> None:
+        store, closes = self.store, self.store.closes()
+        checkpoints = Checkpoints(store, self.book, scratch=True)
         for number, close in enumerate(closes):
-            store.progress(f"Replaying the close of {close.end}, book {held.name}")
-            market, where = market_at(store, close.action_id), f"The close of {close.end} in the book {held.name}"
-            unmatched = measured_event_counts(store, book, close)
-            for result in BookMeasurement(store, book, close, closes[:number]).results(checkpoints, market, Executor()):
-                if difference := _first_difference(result, recorded_by(store, book, close, result.group)):
-                    raise VerificationFailed(f"{where} {difference}")
-                count += unmatched.pop(result.group.name, 0)
-            for name, posted in unmatched.items():
-                raise VerificationFailed(f"{where} posted {posted:,} events for {name}, and the facts give none.")
-            for name, balances in foreign_balances(store, book, close.end).items():
+            store.progress(f"Replaying the close of {close.end}, book {store.books[self.book].name}")
+            market = market_at(store, close.action_id)
+            measurement = BookMeasurement(store, self.book, close, closes[:number])
+            unmatched = measured_event_counts(store, self.book, close)
+            for result in measurement.results(checkpoints, market, Executor()):
+                self._compare(measurement, result.group, result)
+                unmatched.pop(result.group.name, None)
+            for name in unmatched:
+                if name not in measurement.inputs.groups:
+                    raise self._failure(close, f"posted events for {name}, which was not a group at the time.")
+                self._compare(measurement, measurement.inputs.groups[name], None)
+            for name, balances in foreign_balances(store, self.book, close.end).items():
                 if wrong := next(retranslations(store, store.groups[name], balances, market.exchange, close.end), None):
-                    raise VerificationFailed(f"{where} did not leave {wrong.component} of {name} at the closing rate.")
-    return count
+                    raise self._failure(close, f"did not leave {wrong.component} of {name} at the closing rate.")
+
+    def notices(self) -> Iterator[str]:
+        if not self.corrected_groups:
+            return
+        closes = self.store.closes()
+        old = [close for close in closes if method_of(self.store, self.book, close) < METHOD]
+        restated = f"The close of {closes[len(old)].end} posted" if old != closes else "The next close will post"
+        yield (
+            f"Book {self.store.books[self.book].name}: the closes to {old[-1].end} used an earlier method, and the"
+            f" corrected method gives other figures for {some_of(self.corrected_groups)}. The corrections that bear on"
+            f" them concern {'; '.join(self.corrections)}. {restated} any difference that remains as a restatement."
+        )
+        if self.superseded:
+            yield (
+                f"{self.superseded:,} of that book's events could not be derived again. They agree with the hash chain"
+                f" and their entries, and the sums of {self.redone:,} of them were redone from their own workings."
+                " `verify --seal`, with a seal kept from that time, proves that they have not changed since."
+            )
+
+    def _compare(self, measurement: BookMeasurement, group: Group, result: GroupResult | None) -> None:
+        close, again = measurement.close, _as_recorded(result)
+        recorded = recorded_by(self.store, self.book, close, group)
+        events = [item for item in recorded if item.type not in MEMORANDA]
+        if result and result.missing:
+            difference: str | None = f"cannot be derived again for {group.name}: {result.missing}"
+        else:
+            difference = _first_difference(group, again, recorded)
+        if not difference:
+            self.same += len(events)
+            return
+        if measurement.method == METHOD:
+            raise self._failure(close, difference)
+        had = what_groups_had(self.store, measurement.unit_of(group) or [group], close)
+        if not (corrections := corrections_since(measurement.method, had)):
+            raise self._failure(close, f"{difference} No correction of the method bears on this group.")
+        self.corrected_groups[group.name] = None
+        self.corrections |= dict.fromkeys(found.subject for found in corrections)
+        still_given = Counter(again)
+        for event in events:
+            if still_given[figures := event._replace(ref="")]:
+                still_given[figures] -= 1
+                self.same += 1
+            else:
+                self._redo_sum(close, group, event)
+
+    def _redo_sum(self, close: Close, group: Group, event: Recorded) -> None:
+        try:
+            holds = adds_up(json.loads(workings_of(self.store, event.ref)), event.amount, event.risk, event.discount)
+        except (AttributeError, LookupError, TypeError, ValueError):
+            holds = False
+        if holds is False:
+            posted = _in_words(group, event)
+            raise self._failure(close, f"posted {posted} for {group.name}, which its own workings do not give.")
+        self.superseded += 1
+        self.redone += bool(holds)
+
+    def _failure(self, close: Close, fault: str) -> VerificationFailed:
+        return VerificationFailed(f"The close of {close.end} in the book {self.store.books[self.book].name} {fault}")
 
 
-def _first_difference(result: GroupResult, recorded: list[Recorded]) -> str | None:
-    group = result.group
-    if result.missing:
-        return f"cannot be derived again for {group.name}: {result.missing}"
-    again = [
+def replay(store: Store) -> list[BookReplay]:
+    """Replay each book, or name the first record that is not what the facts give."""
+    check_method_is_known(store)
+    replays = [BookReplay(store, book) for book in store.books]
+    for book in replays:
+        book.run()
+    return replays
+
+
+def _as_recorded(result: GroupResult | None) -> list[Recorded]:
+    derived = result.derived if result and not result.missing else []
+    return [
         Recorded(iso(item.day), item.type, item.component or "coverage", item.amount, item.risk, item.discount, "")
-        for item in sorted(result.derived, key=lambda item: item.type in MEMORANDA)
+        for item in sorted(derived, key=lambda item: item.type in MEMORANDA)
     ]
+
+
+def _first_difference(group: Group, again: list[Recorded], recorded: list[Recorded]) -> str | None:
     for now, was in zip_longest(again, recorded):
         if not was or now != was._replace(ref=""):
             posted, derived = _in_words(group, was), _in_words(group, now)

@@ -15,6 +15,8 @@ class CheckpointRow(NamedTuple):
     group_id: int
     finished: int
     schedule_id: int | None
+    schedule_checksum: int | None
+    checksum: int | None = None
 
 
 COLUMNS = ", ".join(CheckpointRow._fields)
@@ -59,8 +61,15 @@ class CheckpointTables:
     def delete_schedule(self, schedule: int) -> None:
         self.store.db.execute(f"DELETE FROM {self.schedules} WHERE id = ?", (schedule,))
 
+    def delete_unused_schedules(self) -> None:
+        _delete_unused_schedules(self.store, self.states)
+
+
+def _delete_unused_schedules(store: Store, states: str) -> None:
+    store.db.execute(f"DELETE FROM {states}_schedule WHERE id NOT IN (SELECT coalesce(schedule_id, 0) FROM {states})")
+
 
 def drop_checkpoints(store: Store, close: int) -> None:
     """Drop all that a reopened close wrote. Those for earlier periods hold what only that close knew."""
     store.rows("DELETE FROM checkpoint WHERE close_id = ?", close)
-    store.rows("DELETE FROM checkpoint_schedule WHERE id NOT IN (SELECT coalesce(schedule_id, 0) FROM checkpoint)")
+    _delete_unused_schedules(store, "checkpoint")

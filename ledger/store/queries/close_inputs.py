@@ -113,7 +113,8 @@ class GroupQueries:
         date_of_loss = (
             "SELECT min(coalesce(c.incurred, c.date)) FROM event c INDEXED BY event_by_claim"
             f" WHERE c.group_name = e.group_name AND c.claim = e.claim AND c.type IN {claim_types}"
-            f" AND {in_book(store, book, 'c')} AND {counts(self.as_at, self.end, 'c')}"
+            # A later event is left out, or a period would measure otherwise when it is measured again.
+            f" AND c.date <= e.date AND {in_book(store, book, 'c')} AND {counts(self.as_at, self.end, 'c')}"
         )
         revises = f"e.claim IS NOT NULL AND e.type IN {listed(with_claim_effect('revises', 'sets'))}"
         # Like events of one day are added up, unless they name a claim or carry their own risk or discount.

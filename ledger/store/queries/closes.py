@@ -13,7 +13,7 @@ from ledger.store.queries.conditions import listed, standing
 from ledger.store.queries.event_timing import in_book
 from ledger.store.queries.names import close_refs
 from ledger.store.store import Close, Store
-from postings.events import FUTURE_PREMIUMS, RETRANSLATED
+from postings.events import MEMORANDA, RETRANSLATED
 from postings.groups import Group
 
 
@@ -50,12 +50,13 @@ def groups_moved_in(store: Store) -> dict[str, date]:
 def derived_to_date(store: Store, book: int, group: Group, closes: Sequence[Close]) -> dict[str, tuple[int, int, int]]:
     """The amount, risk and discount that some closes derived for a group, by "type.component"."""
     numbers = listed(close.id for close in closes)
+    balances = listed(name for name, memorandum in MEMORANDA.items() if memorandum.balance)
     rows = store.rows(
         "SELECT type || '.' || iif(component = 'coverage', '', component), sum(amount), sum(risk), sum(discount)"
         f" FROM event INDEXED BY event_by_group WHERE group_name = ? AND book = ? AND close_id IN {numbers}"
         f" AND type != '{RETRANSLATED}' GROUP BY 1"
         " UNION ALL SELECT kind || '.', sum(original), 0, 0 FROM memorandum WHERE group_id = ? AND book_id = ?"
-        f" AND close_id IN {numbers} AND kind != '{FUTURE_PREMIUMS}' GROUP BY 1",
+        f" AND close_id IN {numbers} AND kind NOT IN {balances} GROUP BY 1",
         group.name,
         store.books[book].name,
         group.id,
@@ -80,6 +81,10 @@ def recorded_by(store: Store, book: int, close: Close, group: Group) -> list[Rec
         book,
     )
     return [Recorded._make(row) for row in (*events, *memoranda)]
+
+
+def workings_of(store: Store, ref: str) -> str:
+    return str(store.one("SELECT workings FROM event WHERE ref = ?", ref))
 
 
 def measured_event_counts(store: Store, book: int, close: Close) -> dict[str, int]:
@@ -117,3 +122,9 @@ def has_events_of_other_books(store: Store, book: int) -> bool:
     """Whether a manual journal or an imported event is for another book only."""
     others = f"NOT {in_book(store, book)} AND close_id IS NULL AND reverses IS NULL"
     return bool(store.one(f"SELECT 1 FROM event e WHERE {others}"))
+
+
+def has_own_events(store: Store, book: int) -> bool:
+    """Whether the book has a manual journal or an imported event that is not for every book."""
+    own = f"book IS NOT NULL AND {in_book(store, book)} AND close_id IS NULL AND reverses IS NULL"
+    return bool(store.one(f"SELECT 1 FROM event e WHERE {own}"))

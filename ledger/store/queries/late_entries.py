@@ -22,6 +22,16 @@ class LateEntry(NamedTuple):
     event_date: str
 
 
+class Redating(NamedTuple):
+    action: int
+    posted: str
+
+
+def latest_redating(store: Store, event: int) -> Redating | None:
+    row = store.rows("SELECT action_id, posted FROM redating WHERE event_id = ? ORDER BY id DESC", event).fetchone()
+    return Redating._make(row) if row else None
+
+
 def late_events_after(store: Store, day: str) -> list[tuple[int, str]]:
     """The id and date of each event that is posted late, after a day."""
     return store.rows(

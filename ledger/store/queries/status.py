@@ -7,10 +7,11 @@ from datetime import date
 from typing import NamedTuple
 
 from ledger.store.queries.conditions import in_force, listed
+from ledger.store.queries.event_timing import posting_day
 from ledger.store.queries.selecting import marks
 from ledger.store.store import Close, Store
 
-LATE_EVENTS = "event INDEXED BY event_late WHERE posted > ?"
+LATE_EVENTS = f"event e INDEXED BY event_late WHERE posted > ? AND {posting_day()} > max(date, ?)"
 
 
 class PremiumReceipts(NamedTuple):
@@ -25,11 +26,13 @@ def count_entries(store: Store, book: int, after: date | None = None) -> int:
 
 def count_late_events(store: Store, close: Close) -> int:
     """Events that were posted after a close, as their own period was closed."""
-    return int(store.one(f"SELECT count(*) FROM {LATE_EVENTS}", str(close.end)))
+    return int(store.one(f"SELECT count(*) FROM {LATE_EVENTS}", str(close.end), str(close.end)))
 
 
 def first_late_events(store: Store, close: Close, most: int) -> list[str]:
-    rows = store.rows(f"SELECT ref FROM {LATE_EVENTS} ORDER BY posted, id LIMIT ?", str(close.end), most)
+    rows = store.rows(
+        f"SELECT ref FROM {LATE_EVENTS} ORDER BY posted, id LIMIT ?", str(close.end), str(close.end), most
+    )
     return [ref for (ref,) in rows]
 
 

@@ -75,6 +75,6 @@ def memoranda_by_day(store: Store, term: Term) -> dict[str, int]:
 def claims_movements(store: Store, term: Term) -> Iterator[ClaimsMovement]:
     """The term's net debits, by the year of the accident and the year in which they were posted."""
     sql, values = lines_in(store, term)
-    wanted = f"""SELECT {accident_year(store)}, {fiscal_year(store, "n.date")}, n.rule_id, sum(l.amount)
+    wanted = f"""SELECT {accident_year(store, term.scope)}, {fiscal_year(store, "n.date")}, n.rule_id, sum(l.amount)
         FROM {line_tables(term.scope, events=True)} WHERE {sql} GROUP BY 1, 2, 3"""
     return map(ClaimsMovement._make, store.rows(wanted, *values))

@@ -57,7 +57,9 @@ def period_events(
 
 def late_events(store: Store, group: Group, close: Close, most: int | None) -> list[FedEvent]:
     """The events and reversals that were posted in a close's period because their own was closed."""
-    condition = f"e.type IN {listed(MEASURED_TYPES)} AND e.posted BETWEEN ? AND ? AND e.action_id <= ?"
+    posted = posting_day(close.action_id)
+    condition = f"e.type IN {listed(MEASURED_TYPES)} AND {posted} > e.date AND {posted} BETWEEN ? AND ?"
+    condition += " AND e.action_id <= ?"
     return _events(store, group, most, condition, str(close.start), str(close.end), close.action_id)
 
 

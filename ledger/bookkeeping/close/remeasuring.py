@@ -1,0 +1,50 @@
+"""Measuring one group again as a close did, for the tables behind a derived event, which are too large to store."""
+
+from __future__ import annotations
+
+import json
+import sqlite3
+
+from ledger.bookkeeping.close.catching_up import CATCH_UP, NIL, RESTATEMENT
+from ledger.bookkeeping.close.inputs import market_at
+from ledger.bookkeeping.close.measuring import BookMeasurement
+from postings.groups import Group
+from postings.measurement.running.runner import measure_unit
+from postings.measurement.running.work import GroupResult
+from postings.measurement.valuation.timeline import iso
+
+
+def measured_again(measurement: BookMeasurement, group: Group) -> GroupResult | None:
+    """From inception, by today's method, and from what the close knew."""
+    members = measurement.unit_of(group)
+    if not (members and (unit := measurement.from_inception(members))):
+        return None
+    market = market_at(measurement.store, measurement.close.action_id)
+    return next(result for result in measure_unit(unit, market, detailed=True) if result.group.name == group.name)
+
+
+def before_restatement(measurement: BookMeasurement, group: Group) -> GroupResult | None:
+    """As `measured_again`, with the earlier periods as a restatement measured them: all are in its `restatement`."""
+    result = measured_again(measurement.previous(), group)
+    if not result or result.missing:
+        return measured_again(measurement, group)
+    return result._replace(restatement=[*result.restatement, *result.derived])
+
+
+def gives(result: GroupResult | None, event: sqlite3.Row) -> bool:
+    """Whether a measurement comes to a stored event's figures. One by a corrected method may not."""
+    if not result or result.missing:
+        return False
+    workings = json.loads(event["workings"])
+    caught_up = workings["formula"] in (CATCH_UP, RESTATEMENT)
+    alike = [
+        item
+        for item in (result.restatement if caught_up else result.derived)
+        if (item.type, item.component or "coverage") == (event["type"], event["component"])
+    ]
+    if caught_up:
+        figures = [NIL, *((item.amount, item.risk, item.discount) for item in alike)]
+        totals = tuple(map(sum, zip(*figures, strict=True)))
+        return totals == (workings["restated"], workings["restated_risk"], workings["restated_discount"])
+    stored = (event["date"], event["amount"], event["risk"], event["discount"])
+    return any((iso(item.day), item.amount, item.risk, item.discount) == stored for item in alike)

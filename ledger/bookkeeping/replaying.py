@@ -1,5 +1,0 @@
-"""Old names, until the service uses `close.replaying`."""
-
-from ledger.bookkeeping.close.replaying import replay
-
-__all__ = ["replay"]
