@@ -38,6 +38,7 @@ HEADERS = {
 ROUTES: dict[str, Callable[..., Page]] = {
     "/": overview.overview,
     "/reports/<name>": statements.report,
+    "/reports": statements.every_report,
     "/compare": statements.comparison,
     "/figure": figure.figure,
     "/journal": journal.journal,

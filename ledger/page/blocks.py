@@ -6,12 +6,10 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import ClassVar, NamedTuple
 
+from ledger.output.table import Cell, Table
 from ledger.page.charts import Drawing
-from ledger.page.page_request import PAGE_SIZE, NotFound, PageRequest
-from ledger.reports.table import Cell, Table
 
 NOTHING = "Nothing was posted here for these filters."
-PLURALS = {"entry": "entries"}
 # Given a row by its columns' names, and one of them: where that cell leads.
 Linker = Callable[[Mapping[str, Cell], str], str | None]
 
@@ -32,23 +30,6 @@ class Detail(NamedTuple):
 class Pager(NamedTuple):
     words: str
     links: list[Hyperlink]
-
-
-def pager(request: PageRequest, what: str, count: int | None, more: bool = False, key: str = "page") -> Pager:
-    """Where a count would be slow to find, `more` says whether another page follows."""
-    page = request.number(key)
-    last = page + more if count is None else max(1, -(-count // PAGE_SIZE))
-    if page > last:
-        raise NotFound(f"There is no page {page:,}. The last is page {last:,}.")
-    steps = {"First": 1, "Previous": page - 1, "Next": page + 1} | ({} if count is None else {"Last": last})
-    links = [
-        Hyperlink(text, request.here(**{key: to}) if 1 <= to <= last and to != page else None)
-        for text, to in steps.items()
-    ]
-    words = what if count is None else f"{count:,} {what if count == 1 else PLURALS.get(what, what + 's')}"
-    if last > 1:
-        words += f", page {page:,}" + ("" if count is None else f" of {last:,}")
-    return Pager(words, links if last > 1 else [])
 
 
 @dataclass
@@ -76,7 +57,7 @@ class Picture:
 class Details:
     title: str
     details: Sequence[Detail]
-    kind: str = "details"  # or tiles, strip or remarks
+    kind: str = "details"  # or tiles, strip, remarks or checklist
 
 
 @dataclass
@@ -89,14 +70,31 @@ class Steps:
 @dataclass
 class Notice:
     text: str
-    tone: str = "empty"
+    tone: str = "empty"  # or error, busy, done, next or working
     action: str = ""
     href: str = ""
+    points: Sequence[str] = ()
     kind: ClassVar[str] = "notice"
 
 
+class ExcerptRow(NamedTuple):
+    number: int
+    cells: Sequence[str]
+    faults: Mapping[int | None, str]  # by the cell's place, or None for the row as a whole
+
+
+@dataclass
+class Excerpt:
+    """Some rows of a user's file as it is, with each fault at its cell."""
+
+    title: str
+    headings: Sequence[str]
+    rows: Sequence[ExcerptRow]
+    kind: ClassVar[str] = "excerpt"
+
+
 class Choice(NamedTuple):
-    """A control of the page's own. With no options it is a search box."""
+    """A control that changes what the page shows. With no options it is a search box."""
 
     name: str
     label: str
@@ -105,7 +103,37 @@ class Choice(NamedTuple):
     hint: str = ""
 
 
-Block = TableCard | Picture | Details | Steps | Notice
+class Field(NamedTuple):
+    """A control of a form that writes. With options it is a drop-down list."""
+
+    name: str
+    label: str
+    value: str = ""
+    kind: str = "text"  # or amount, password, new-password, checkbox, file or files
+    options: Mapping[str, str] | None = None
+    hint: str = ""
+    required: bool = False
+
+
+class FieldTable(NamedTuple):
+    headings: Sequence[str]
+    rows: Sequence[Sequence[Field | str]]
+
+
+@dataclass
+class Form:
+    title: str
+    action: str
+    button: str
+    fields: Sequence[Field | FieldTable | str] = ()  # text is a heading
+    words: str = ""
+    hidden: Mapping[str, object] = field(default_factory=dict)
+    look: str = ""  # half, to share a row; lesser, for a quiet button; folded, to open on a click
+    live: str = ""  # the address that shows, for the values so far, the blocks that follow this form
+    kind: ClassVar[str] = "form"
+
+
+Block = TableCard | Picture | Details | Steps | Notice | Excerpt | Form
 
 
 @dataclass

@@ -7,16 +7,19 @@ from decimal import Decimal
 from itertools import chain, repeat
 from typing import NamedTuple
 
+from ledger.output.table import Cell
 from ledger.output.text import BLANK_IF_NIL, cell_text
 from ledger.page.blocks import TableCard
 from ledger.page.page_request import PageRequest, address
-from ledger.reports.table import Cell
+from ledger.page.words import in_words, is_made_up
+from ledger.service.browsing import reference_of
+from postings.events import EVENT_TYPES, MEMORANDA
 
 NIL = "\N{EN DASH}"
 # A landscape page holds this many columns of figures. A wider statement prints in parts.
 PRINTED = 7
-# Longer text wraps, so that one memo cannot push the figures out of sight.
-UNWRAPPED = 40
+# Text wraps, so that it cannot push the figures out of sight. Short text stays whole, and long text keeps more room.
+SHORT, LONG = 20, 60
 
 
 class DrawnCell(NamedTuple):
@@ -40,7 +43,8 @@ def shown(cell: Cell, href: str | None = None) -> DrawnCell:
         return DrawnCell(text, "n neg" if cell < 0 else "n", href) if cell else DrawnCell(NIL, "n nil", href)
     if isinstance(cell, int | float):
         return DrawnCell(f"{cell:,}" if isinstance(cell, int) else text, "n", href)
-    return DrawnCell(text, "long" * (len(text) > UNWRAPPED), href)
+    look = "long" if len(text) > LONG else "wraps" if len(text) > SHORT else ""
+    return DrawnCell(text, look, href if text else None)
 
 
 def draw(sheet: TableCard, request: PageRequest) -> DrawnTable:
@@ -66,14 +70,14 @@ def draw(sheet: TableCard, request: PageRequest) -> DrawnTable:
     def boxes(cells: Sequence[Cell], body: bool) -> list[DrawnCell]:
         row, found = dict(zip(table.columns, cells, strict=True)), []
         for name in columns:
-            if row[name] is None or (name in BLANK_IF_NIL and not row[name] and body and not is_statement):
+            cell = row[name]
+            if cell is None or (name in BLANK_IF_NIL and not cell and body and not is_statement):
                 found.append(DrawnCell(""))
-            else:
-                href = sheet.link(row, name) if sheet.link else None
-                box = shown(row[name], href or (_usual_link(request, row, name) if body else None))
-                found.append(
-                    box._replace(text=f"{row[name]:.{decimals[name]}f}") if isinstance(row[name], float) else box
-                )
+                continue
+            href = sheet.link(row, name) if sheet.link else None
+            href = href or (_usual_link(request, row, name) if body else None)
+            box = shown(_for_a_reader(request, row, name) if body else cell, href)
+            found.append(box._replace(text=f"{cell:.{decimals[name]}f}") if isinstance(cell, float) else box)
         return found
 
     head = [
@@ -89,6 +93,16 @@ def draw(sheet: TableCard, request: PageRequest) -> DrawnTable:
         [("total", boxes(row, False)) for row in table.footer],
         [labels + amounts[first : first + PRINTED] for first in range(0, len(amounts), PRINTED)] if wide else [],
     )
+
+
+def _for_a_reader(request: PageRequest, row: Mapping[str, Cell], column: str) -> Cell:
+    """Words in place of codes, and a policy or claim in place of a made-up id. Downloads are as stored."""
+    cell = row[column]
+    if column in ("type", "kind") and (cell in EVENT_TYPES or cell in MEMORANDA):
+        return in_words(str(cell))
+    if column == "event" and is_made_up(str(cell)):
+        return reference_of(request.store, str(cell)) or ("" if row.get("entry") else "Open")
+    return cell
 
 
 def _usual_link(request: PageRequest, row: Mapping[str, Cell], column: str) -> str | None:

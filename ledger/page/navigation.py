@@ -1,4 +1,4 @@
-"""What surrounds every page: the menu and the filters."""
+"""What surrounds every page: the menu, which offers what applies to the book and the user, and the filters."""
 
 from __future__ import annotations
 
@@ -6,92 +6,72 @@ from typing import NamedTuple
 
 from ledger.page.blocks import Hyperlink
 from ledger.page.page_request import FILTERS, PageRequest, address
-from ledger.reports.scope import Scope, extent
+from ledger.reports.catalogue import CATALOGUE
+from ledger.service import browsing
 
-# Past this many, a browser's list of suggestions is slow and no help. The list of groups has a search.
-SUGGESTED = 500
-TRIAL_BALANCE = "trial-balance"
-STATEMENTS = {
-    "position": "Financial position",
-    "earned-premium": "Income statement",
-    "summarised-margin": "Result by source",
-    "cash-flow": "Cash flows",
-    "roll-forward": "Roll-forward",
-    "earned-premium-proof": "Proof of premium",
-    "premiums": "Premiums",
-    "pre-claims": "Pre-claims",
-    "eligibility": "Eligibility",
+PARENTS = {
+    "/group": "/groups",
+    "/account": "/accounts",
+    "/entry": "/journal",
+    "/event": "/journal",
+    "/eligibility": "/reports/eligibility",
 }
-DISCLOSURES = {
-    "balance-sheet": "Balance sheet",
-    "coverage-and-claims": "Coverage and claims",
-    "measurement-components": "Components",
-    "revenue": "Revenue",
-    "new-business": "New business",
-    "margin-release": "Margin release",
-    "claims-development": "Claims development",
-    "claims-paid": "Claims paid",
-}
-MENU = {
-    "": {"/": "Overview", "/groups": "Groups", "/compare": "Compare books"},
-    "Statements": {f"/reports/{name}": label for name, label in STATEMENTS.items()},
-    "IFRS 17 disclosures": {f"/reports/{name}": label for name, label in DISCLOSURES.items()},
-    "Ledger": {
-        f"/reports/{TRIAL_BALANCE}": "Trial balance",
-        "/journal": "Journal",
-        "/accounts": "Accounts",
-        "/log": "Log",
-    },
-}
-PARENTS = {"/group": "/groups", "/account": "/accounts", "/entry": "/journal", "/event": "/journal"}
+
+
+class Section(NamedTuple):
+    heading: str
+    links: list[Hyperlink]
+    folds: bool = False  # shut, unless it has the page in view
 
 
 class Navigation(NamedTuple):
     request: PageRequest
     name: str
     closed: str
-    menu: dict[str, list[Hyperlink]]
+    menu: list[Section]
     books: list[str]
-    portfolios: list[str]
-    groups: list[str]
-    periods: list[str]
+    choices: browsing.FilterChoices
     kept: dict[str, str]  # the rest of the address, which the filters' form sends again
     clear: str | None
 
 
 def for_page(request: PageRequest) -> Navigation:
     store, closes = request.store, request.store.closes()
-    here = f"/reports/{request.query.get('report')}" if request.path == "/figure" else request.path
-    here = PARENTS.get(here, here).removesuffix("-held")
-    menu = {
-        heading: [
-            Hyperlink(label, request.link(path, group=None) if path == "/groups" else request.link(path), path == here)
-            for path, label in pages.items()
-        ]
-        for heading, pages in MENU.items()
-    }
-    groups = [name for (name,) in store.rows("SELECT DISTINCT name FROM contract_group LIMIT ?", SUGGESTED + 1)]
     kept = {name: value for name, value in request.query.items() if name not in (*FILTERS, "page", "format", "table")}
     narrowed = any(name != "book" for name in request.filters)
     return Navigation(
-        request,
-        store.settings.name or store.path.name,
-        f"Closed through {closes[-1].end}" if closes else "No period is closed",
-        menu,
-        [book.name for book in store.books.values()],
-        [
-            name
-            for (name,) in store.rows("SELECT DISTINCT portfolio FROM contract_group WHERE portfolio != '' ORDER BY 1")
-        ],
-        sorted(groups) if len(groups) <= SUGGESTED else [],
-        _periods(request),
-        kept,
-        address(request.path, {"book": request.filters.get("book"), **kept}) if narrowed else None,
+        request=request,
+        name=store.settings.name or store.path.name,
+        closed=f"Closed through {closes[-1].end}" if closes else "No period is closed",
+        menu=[section for section in _menu(request) if section.links],
+        books=[book.name for book in store.books.values()],
+        choices=request.remember("choices", lambda: browsing.filter_choices(store)),
+        kept=kept,
+        clear=address(request.path, {"book": request.filters.get("book"), **kept}) if narrowed else None,
     )
 
 
-def _periods(request: PageRequest) -> list[str]:
-    """The years and the ledger's own periods, latest first."""
-    calendar, dates = request.store.settings.calendar, extent(request.store, Scope(next(iter(request.store.books))))
-    found = [p.name for length in ("year", None) for p in calendar.between(*dates, length)[::-1]] if dates else []
-    return list(dict.fromkeys(found))[:SUGGESTED]
+def _menu(request: PageRequest) -> list[Section]:
+    here = f"/reports/{request.query.get('report')}" if request.path == "/figure" else request.path
+    here = PARENTS.get(here, here).removesuffix("-held")
+
+    def links(pages: dict[str, str]) -> list[Hyperlink]:
+        return [
+            Hyperlink(label, request.link(path, group=None) if path == "/groups" else request.link(path), path == here)
+            for path, label in pages.items()
+        ]
+
+    statements, disclosures = dict[str, str](), dict[str, str]()
+    for report in CATALOGUE:
+        if report.applies(request.contents):
+            (disclosures if report.kind == "disclosure" else statements)[f"/reports/{report.name}"] = report.label
+    first = {"/": "Overview", "/groups": "Groups"}
+    if len(request.store.books) > 1:
+        first["/compare"] = "Compare books"
+    ledger = {f"/reports/{browsing.TRIAL_BALANCE}": "Trial balance", "/journal": "Journal", "/accounts": "Accounts"}
+    return [
+        Section("", links(first)),
+        Section("Statements", links(statements | {"/reports": "All reports"})),
+        Section("Disclosures", links(disclosures), folds=True),
+        Section("Ledger", links(ledger | {"/log": "Log"})),
+    ]

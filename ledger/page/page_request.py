@@ -8,8 +8,12 @@ from typing import Any, TypeVar
 from urllib.parse import quote_plus
 
 from ledger.errors import LedgerError
+from ledger.page.typed_dates import typed_dates
 from ledger.reports.balances import Balances
-from ledger.reports.scope import Scope, extent, resolve
+from ledger.reports.contents import Contents
+from ledger.reports.scope import Filters, extent, resolve
+from ledger.service import browsing
+from ledger.store.selection import Scope
 from ledger.store.store import Store
 from postings.periods import MONTHS_IN
 
@@ -18,7 +22,7 @@ PAGE_SIZE = 100
 LONGEST_VALUE = 2_000
 # Unless the reader chooses, periods grow longer until there are no more columns than this.
 MOST_COLUMNS = 36
-REMEMBERED = 16
+REMEMBERED = 32
 
 T = TypeVar("T")
 _remembered: dict[Hashable, Any] = {}
@@ -54,25 +58,33 @@ class PageRequest:
         return self.filters.get("book") or next(iter(self.store.books.values())).name
 
     @cached_property
-    def scope(self) -> Scope:
+    def chosen(self) -> Filters:
         given = self.filters.get
-        return resolve(
-            self.store,
-            {
-                "book": self.book,
-                "portfolio": given("portfolio"),
-                "group": given("group"),
-                "period": given("period"),
-                "start": given("from"),
-                "end": given("to"),
-                "as_at": given("as-at"),
-            },
+        dates = typed_dates({name: self.filters[name] for name in ("from", "to") if name in self.filters})
+        return Filters(
+            book=self.book,
+            portfolio=given("portfolio"),
+            group=given("group"),
+            period=given("period"),
+            start=dates.get("from"),
+            end=dates.get("to"),
+            as_at=given("as-at"),
         )
+
+    @cached_property
+    def scope(self) -> Scope:
+        return resolve(self.store, self.chosen)
+
+    @cached_property
+    def contents(self) -> Contents:
+        """Of the chosen book, or of the first if there is no such book, so that the menu outlives a wrong filter."""
+        books = self.store.books
+        book = next((number for number, each in books.items() if each.name == self.book), next(iter(books)))
+        return self.remember(("contents", book), lambda: browsing.book_contents(self.balances, book))
 
     def remember(self, key: Hashable, find: Callable[[], T]) -> T:
         """Keep something that is slow to find, until the ledger's file changes."""
-        latest = self.store.one("SELECT hash FROM link ORDER BY id DESC LIMIT 1")
-        key = self.store.path, self.store.path.stat().st_mtime_ns, latest, key
+        key = browsing.version(self.store), key
         found: T | None = _remembered.get(key)
         if found is None:
             if len(_remembered) >= REMEMBERED:

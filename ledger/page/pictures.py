@@ -7,10 +7,9 @@ from dataclasses import replace
 
 from ledger.page.blocks import Block, Picture, TableCard
 from ledger.page.charts import Series, columns, waterfall
-from ledger.page.navigation import TRIAL_BALANCE
 from ledger.page.page_request import PageRequest
 from ledger.page.reports import LinkedReport
-from ledger.page.run_off import RUN_OFF
+from ledger.service.browsing import RUN_OFF, TRIAL_BALANCE
 
 Charted = tuple[Picture, TableCard]
 # Lines of the statements, and the colour of each in the style sheet.

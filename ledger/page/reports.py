@@ -5,22 +5,19 @@ from __future__ import annotations
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
 
+from ledger.output.table import Cell
 from ledger.page.blocks import Detail, TableCard
 from ledger.page.charts import Point, Series
-from ledger.page.navigation import TRIAL_BALANCE
 from ledger.page.page_request import NotFound, PageRequest
-from ledger.page.run_off import RUN_OFF, run_off
-from ledger.reports import accounts, catalogue, comparing
 from ledger.reports.figures import AMOUNT, Row, Statement
 from ledger.reports.scope import periods_of
-from ledger.reports.table import Cell
-
-BRIDGE = "bridge"
+from ledger.service import browsing
+from ledger.service.browsing import BRIDGE
 
 
 class LinkedReport:
     def __init__(self, request: PageRequest, name: str, by: str | None = None, other: str | None = None) -> None:
-        if name not in (*catalogue.STATEMENTS, *catalogue.DISCLOSURES, TRIAL_BALANCE, RUN_OFF, BRIDGE):
+        if not browsing.is_statement(name):
             raise NotFound(f"There is no report {name!r}. The menu lists them all.")
         self.request, self.name, self.by, self.other = request, name, by, other
         # A reader opens many figures of one statement, and a triangle reads every claim's lines.
@@ -30,16 +27,8 @@ class LinkedReport:
         self.periods = periods_of(request.store, request.scope, by) if by else []
 
     def _build(self) -> Statement:
-        balances, scope = self.request.balances, self.request.scope
-        if self.name == BRIDGE:
-            return comparing.bridge(balances, scope, balances.store.book_id(self.other or self.request.needed("other")))
-        if self.other:
-            return comparing.compare(balances, self.name, scope, balances.store.book_id(self.other))
-        if self.name == TRIAL_BALANCE:
-            return accounts.trial_balance(balances, scope, self.by)
-        if self.name == RUN_OFF:
-            return run_off(balances, scope, self.by or "period")
-        return catalogue.build(balances, self.name, scope, self.by)
+        other = self.request.needed("other") if self.name == BRIDGE and not self.other else self.other
+        return browsing.statement(self.request.balances, self.name, self.request.scope, self.by, other)
 
     def href(self, line: object, column: str = AMOUNT) -> str:
         return self.request.link("/figure", report=self.name, line=line, column=column, by=self.by, other=self.other)

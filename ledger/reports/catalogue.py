@@ -7,6 +7,7 @@ whose figures can be opened, or for a listing a `Table`. A module is imported on
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from importlib import import_module
 from typing import Literal, NamedTuple
 
@@ -14,11 +15,28 @@ from chart_of_accounts import suggest
 from ledger.errors import LedgerError
 from ledger.output.table import Table
 from ledger.reports.balances import Balances
+from ledger.reports.contents import Contents
 from ledger.reports.figures import Statement
 from ledger.reports.request import HELD, ReportRequest
 from ledger.store.selection import Scope
 
 FROM_LAYOUT = "statements"
+
+
+def _always(_: Contents) -> bool:
+    return True
+
+
+def _of_the_papers(held: Contents) -> bool:
+    return held.of_the_papers
+
+
+def _under_ifrs17(held: Contents) -> bool:
+    return held.book.ifrs17
+
+
+def _with_a_margin(held: Contents) -> bool:
+    return held.book.ifrs17 and held.beyond_premium_allocation
 
 
 class Report(NamedTuple):
@@ -29,31 +47,44 @@ class Report(NamedTuple):
     by_period: bool = True  # whether it can have a column for each period
     held_too: bool = False  # whether it comes again for reinsurance held, with -held after its name
     sheet: str = ""  # its sheet in the workbook of disclosures
+    applies: Callable[[Contents], bool] = _always  # whether a menu offers it for a book
 
 
-def _disclosure(name: str, label: str, sheet: str, module: str = FROM_LAYOUT) -> Report:
+def _disclosure(
+    name: str, label: str, sheet: str, module: str = FROM_LAYOUT, applies: Callable[[Contents], bool] = _under_ifrs17
+) -> Report:
     """A note that comes for contracts issued and for reinsurance held. One with its own module has its own years."""
-    return Report(name, label, "disclosure", module, by_period=module == FROM_LAYOUT, held_too=True, sheet=sheet)
+    return Report(
+        name, label, "disclosure", module, by_period=module == FROM_LAYOUT, held_too=True, sheet=sheet, applies=applies
+    )
 
 
 CATALOGUE = (
     Report("position", "Financial position"),
     Report("earned-premium", "Income statement"),
-    Report("summarised-margin", "Result by source"),
+    Report(
+        "summarised-margin",
+        "Result by source",
+        applies=lambda held: held.of_the_papers or held.beyond_premium_allocation,
+    ),
     Report("cash-flow", "Cash flows"),
     Report("roll-forward", "Roll-forward"),
-    Report("earned-premium-proof", "Proof of premium"),
-    Report("premiums", "Premiums"),
-    Report("pre-claims", "Pre-claims"),
-    Report("eligibility", "Eligibility", "listing", "eligibility", by_period=False),
-    Report("balance-sheet", "Balance sheet", "disclosure", "balance_sheet", sheet="78 Balance sheet"),
+    Report("earned-premium-proof", "Proof of premium", applies=_of_the_papers),
+    Report("premiums", "Premiums", applies=_of_the_papers),
+    Report("pre-claims", "Pre-claims", applies=_of_the_papers),
+    Report(
+        "eligibility", "Eligibility", "listing", "eligibility", by_period=False, applies=lambda held: held.long_cover
+    ),
+    Report(
+        "balance-sheet", "Balance sheet", "disclosure", "balance_sheet", sheet="78 Balance sheet", applies=_under_ifrs17
+    ),
     _disclosure("coverage-and-claims", "Coverage and claims", "100 Coverage, claims"),
-    _disclosure("measurement-components", "Components", "101 Components"),
-    _disclosure("revenue", "Revenue", "106 Revenue"),
-    _disclosure("new-business", "New business", "107 New business"),
-    _disclosure("margin-release", "Margin release", "109 Margin release", "margin_release"),
-    _disclosure("claims-development", "Claims development", "130 Development", "development"),
-    _disclosure("claims-paid", "Claims paid", "130 Claims paid", "development"),
+    _disclosure("measurement-components", "Components", "101 Components", applies=_with_a_margin),
+    _disclosure("revenue", "Revenue", "106 Revenue", applies=_with_a_margin),
+    _disclosure("new-business", "New business", "107 New business", applies=_with_a_margin),
+    _disclosure("margin-release", "Margin release", "109 Margin release", "margin_release", applies=_with_a_margin),
+    _disclosure("claims-development", "Claims development", "130 Development", "development", applies=_always),
+    _disclosure("claims-paid", "Claims paid", "130 Claims paid", "development", applies=_always),
 )
 
 

@@ -10,7 +10,7 @@ from ledger.store import chain
 from ledger.store.queries.log import linked_runs, logged_actions
 from ledger.store.store import Store
 
-COLUMNS = ("action", "kind", "by", "at", "detail", "added", "seal")
+COLUMNS = ("action", "kind", "by", "at", "detail", "added", "seal", "authenticated")
 COUNTED = {
     "event": "events",
     "entry": "entries",
@@ -30,8 +30,11 @@ def log(store: Store) -> Table:
     for action in logged_actions(store):
         counted = ", ".join(f"{name} {count:,}" for name, count in added[action.number].items())
         said = _in_words(action.detail)
-        rows.append((action.number, action.kind, action.actor, action.at, said, counted, seals.get(action.number)))
-    return Table("Log", COLUMNS, rows, "Times are UTC. Names are recorded, not authenticated.")
+        seal, authenticated = seals.get(action.number), "yes" if action.authenticated else "no"
+        rows.append((action.number, action.kind, action.actor, action.at, said, counted, seal, authenticated))
+    return Table(
+        "Log", COLUMNS, rows, "Times are UTC. A name is authenticated only if its user had signed in to the page."
+    )
 
 
 def _in_words(detail: str) -> str:

@@ -5,14 +5,14 @@ from __future__ import annotations
 from collections.abc import Iterator, Mapping
 from itertools import islice
 
-from ledger.page.blocks import Details, Page, TableCard, pager
-from ledger.page.lines import Line, Lines, particulars
-from ledger.page.navigation import TRIAL_BALANCE
+from ledger.output.table import Cell, Table
+from ledger.page.blocks import Details, Page, TableCard
 from ledger.page.page_request import PAGE_SIZE, NotFound, PageRequest
+from ledger.page.paging import pager
 from ledger.page.reports import LinkedReport
-from ledger.reports.balances import Term
 from ledger.reports.scope import describe
-from ledger.reports.table import Cell, Table
+from ledger.service.browsing import TRIAL_BALANCE, FigureLines
+from ledger.store.selection import Term
 
 PARTICULARS = ("date", "entry", "event", "type", "group")
 ENDS = {"opening": "Opening balance", "debit": "Debits", "credit": "Credits", "closing": "Closing balance"}
@@ -49,8 +49,8 @@ def account(request: PageRequest) -> Page:
         raise NotFound(f"There is no account {code!r}. Accounts, in the menu, lists the chart.")
     money, balances = store.settings.currency.decimal, LinkedReport(request, TRIAL_BALANCE)
     term = Term(scope, (found.code,))
-    lines, opening = Lines(request.balances, [term]), request.balances.value(term._replace(scope=scope.before()))
-    page: Iterator[Line] = lines.after() if request.downloading else islice(lines.after(request.skipped), PAGE_SIZE)
+    lines, opening = FigureLines(request.balances, [term]), request.balances.value(term._replace(scope=scope.before()))
+    page = lines.after() if request.downloading else islice(lines.after(request.skipped), PAGE_SIZE)
 
     def rows() -> Iterator[tuple[Cell, ...]]:
         def carried(words: str, balance: int) -> tuple[Cell, ...]:
@@ -61,7 +61,7 @@ def account(request: PageRequest) -> Page:
             if not number:
                 yield carried("Balance brought forward", opening + line.running - line.amount)
             sides = money(max(line.amount, 0)), money(max(-line.amount, 0))
-            yield *particulars(store, line, PARTICULARS), *sides, money(opening + line.running)
+            yield *lines.particulars(line, PARTICULARS), *sides, money(opening + line.running)
         if line or opening:
             yield carried("Balance carried forward", opening + (line.running if line else 0))
 

@@ -2,20 +2,20 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping, Sequence
-from datetime import date
+from collections.abc import Mapping, Sequence
 from itertools import islice
 
-from ledger.page.blocks import Block, Detail, Details, Hyperlink, Notice, Page, TableCard, pager
-from ledger.page.lines import Lines, particulars
+from ledger.output.table import Cell, Table
+from ledger.page.blocks import Block, Detail, Details, Hyperlink, Notice, Page, TableCard
 from ledger.page.page_request import PAGE_SIZE, NotFound, PageRequest
+from ledger.page.paging import pager
 from ledger.page.reports import LinkedReport
-from ledger.page.run_off import RUN_OFF
-from ledger.reports.balances import Term, rules_for
+from ledger.page.words import in_words
+from ledger.reports.balances import rules_for
 from ledger.reports.figures import AMOUNT, Figure, Part
 from ledger.reports.scope import describe
-from ledger.reports.table import Cell, Table
-from ledger.store.queries.selecting import memoranda_in
+from ledger.service.browsing import RUN_OFF, FigureLines, memoranda_behind
+from ledger.store.selection import Term
 
 PARTICULARS = ("date", "entry", "book", "event", "type", "group", "account", "source")
 SIGNS = "Each amount has the sign with which it counts in the figure."
@@ -39,12 +39,18 @@ def figure(request: PageRequest) -> Page:
     noted = [term for term in found.terms if term.memoranda]
     if account := given("account"):
         back, kind = Hyperlink(title, request.here(account=None, type=None)), request.needed("type")
-        terms, noted, title = _narrowed(request, terms, account, kind), [], f"{title}: {kind} on account {account}"
-    lines = Lines(request.balances, terms)
+        terms, noted, title = (
+            _narrowed(request, terms, account, kind),
+            [],
+            f"{title}: {in_words(kind).lower()} on account {account}",
+        )
+    lines = FigureLines(request.balances, terms)
     amount = lines.amount if account else found.amount
     blocks: list[Block] = []
     if lines.count:
-        blocks += [_subtotals(request, lines)] * (not account) + [_lines(request, lines, terms)]
+        if not account:
+            blocks.append(_subtotals(request, lines))
+        blocks.append(_lines(request, lines, terms))
     if noted:
         blocks += _memoranda(request, noted)
     if found.parts:
@@ -87,7 +93,7 @@ def _narrowed(request: PageRequest, terms: Sequence[Term], account: str, kind: s
     ]
 
 
-def _subtotals(request: PageRequest, lines: Lines) -> TableCard:
+def _subtotals(request: PageRequest, lines: FigureLines) -> TableCard:
     money, chart = request.store.settings.currency.decimal, request.store.chart
     rows = [
         (code, chart.by_code[code].name, kind, count, money(lines.amounts[code, kind]))
@@ -106,42 +112,33 @@ def _subtotals(request: PageRequest, lines: Lines) -> TableCard:
     return TableCard(table, link)
 
 
-def _lines(request: PageRequest, lines: Lines, terms: Sequence[Term]) -> TableCard:
-    store, money = request.store, request.store.settings.currency.decimal
+def _lines(request: PageRequest, lines: FigureLines, terms: Sequence[Term]) -> TableCard:
+    money = request.store.settings.currency.decimal
     found = lines.after() if request.downloading else islice(lines.after(request.skipped), PAGE_SIZE)
-    rows = ((*particulars(store, line, PARTICULARS), money(line.amount), money(line.running)) for line in found)
+    rows = ((*lines.particulars(line, PARTICULARS), money(line.amount), money(line.running)) for line in found)
     one_book = len({term.scope.book for term in terms}) == 1
     table = Table(
-        "Journal lines", (*PARTICULARS, AMOUNT, "running_total"), rows, hidden=["book"] * one_book, notes=[SIGNS]
+        "Journal lines",
+        (*PARTICULARS, AMOUNT, "running_total"),
+        rows,
+        hidden=["book"] if one_book else [],
+        notes=[SIGNS],
     )
     table.footer = [("Total", *[None] * (len(PARTICULARS) - 1), money(lines.amount), None)]
     return TableCard(table, pager=pager(request, "line", lines.count))
 
 
 def _memoranda(request: PageRequest, terms: Sequence[Term]) -> list[TableCard]:
-    store, money = request.store, request.store.settings.currency.decimal
-    sources = [(term.sign, *memoranda_in(store, term)) for term in terms]
-    count = sum(store.one(f"SELECT count(*) FROM memorandum m WHERE {sql}", *values) for _, sql, values in sources)
-
-    def rows() -> Iterator[tuple[Cell, ...]]:
-        for sign, sql, values in sources:
-            wanted = f"SELECT id, date, book_id, group_id, kind, amount FROM memorandum m WHERE {sql} ORDER BY date, id"
-            for number, day, book, group, kind, amount in store.rows(wanted, *values):
-                names = store.books[book].name, store.versions[group].name
-                yield date.fromisoformat(day), f"M{number}", *names, kind, money(sign * amount)
+    table, count = memoranda_behind(request.balances, terms)
+    table.notes = [f"These come from the estimates and move no account. {SIGNS}"]
+    if not request.downloading:
+        skipped = (request.number("noted") - 1) * PAGE_SIZE
+        table.rows = islice(table.rows, skipped, skipped + PAGE_SIZE)
 
     def link(row: Mapping[str, Cell], column: str) -> str | None:
         opens = column in ("memorandum", AMOUNT) and row["memorandum"]
         return request.link("/memorandum", id=row["memorandum"]) if opens else None
 
-    skipped = (request.number("noted") - 1) * PAGE_SIZE
-    table = Table(
-        "Amounts noted by the close",
-        ("date", "memorandum", "book", "group", "kind", AMOUNT),
-        rows() if request.downloading else islice(rows(), skipped, skipped + PAGE_SIZE),
-        footer=[("Total", None, None, None, None, money(sum(map(request.balances.value, terms))))],
-        notes=[f"These come from the estimates and move no account. {SIGNS}"],
-    )
     return [TableCard(table, link, pager=pager(request, "amount", count, key="noted"))] if count else []
 
 

@@ -5,13 +5,14 @@ from __future__ import annotations
 from collections.abc import Mapping
 
 from chart_of_accounts.chart import CLAIMS, COVERAGE
+from ledger.output.table import Cell, Table
 from ledger.page import pictures
-from ledger.page.blocks import Block, Choice, Detail, Details, Hyperlink, Page, TableCard, pager
+from ledger.page.blocks import Block, Choice, Detail, Details, Hyperlink, Page, TableCard
 from ledger.page.page_request import PAGE_SIZE, NotFound, PageRequest
+from ledger.page.paging import pager
 from ledger.page.views.statements import lengths
 from ledger.reports.scope import describe
-from ledger.reports.table import Cell, Table
-from ledger.store.queries import place_of
+from ledger.service.browsing import source_of_group
 
 CHARTED = 24
 COLUMNS = ("group", "portfolio", "role", "approach", "coverage_start", "coverage_end", "currency")
@@ -71,7 +72,6 @@ def group(request: PageRequest) -> Page:
         )
     found, by = store.groups[request.filters["group"]], request.length(CHARTED)
     policies = store.books[request.scope.book].policies_for(found.portfolio)
-    source = store.rows("SELECT source_id, row FROM contract_group WHERE id = ?", found.id).fetchone()
     details = [
         Detail("Portfolio", found.portfolio, request.link("/groups", group=None, portfolio=found.portfolio)),
         Detail("Role", "Reinsurance held" if found.held else "Contracts issued"),
@@ -81,7 +81,7 @@ def group(request: PageRequest) -> Page:
         Detail("Curve", found.curve),
         Detail("Pattern", found.pattern),
         *(Detail("Underlying", name, request.link("/group", group=name, portfolio=None)) for name in found.underlying),
-        Detail("Source", place_of(store, *source)),
+        Detail("Source", source_of_group(store, found)),
     ]
     blocks: list[Block] = [
         Details("", [detail for detail in details if detail.value], "strip"),

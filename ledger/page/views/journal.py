@@ -4,28 +4,30 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from ledger.page.blocks import Choice, Page, Pager, TableCard, pager
-from ledger.page.entries import in_order, matching
+from ledger.output.table import Cell, Table
+from ledger.page.blocks import Choice, Page, Pager, TableCard
 from ledger.page.page_request import PAGE_SIZE, PageRequest
-from ledger.reports import journal as listings
+from ledger.page.paging import pager
+from ledger.page.words import in_words, is_made_up
 from ledger.reports.scope import describe
-from ledger.reports.table import Cell, Table
+from ledger.service import reporting
+from ledger.service.browsing import in_order, matching
 from ledger.store.journal_table import JOURNAL, entry_lines
 
 # A search is paged this far. Its download has every match.
 MOST_MATCHES = 10_000
-COLUMNS = ("entry", "date", "event", "particulars", "group", "reference", "account", "name", "debit", "credit", "of")
-HEADINGS = {"name": "", "particulars": "Type and memo", "reference": "Policy, claim"}
+COLUMNS = ("entry", "date", "particulars", "reference", "account", "name", "debit", "credit", "of")
+HEADINGS = {"name": "", "particulars": "Type and memo", "reference": "Reference and group"}
 
 
 def journal(request: PageRequest) -> Page:
     store, scope, search = request.store, request.scope, request.query.get("search", "")
     if request.downloading:
-        return Page("Journal", "", [TableCard(listings.journal(store, scope, search=search))])
+        return Page("Journal", "", [TableCard(reporting.journal(store, search=search, **request.chosen))])
     if search:
         entries, pages, notes = _searched(request, search)
     else:
-        entries, count, what = in_order(request.balances, scope, request.skipped)
+        entries, count, what = in_order(request.balances, scope, request.skipped, PAGE_SIZE)
         pages, notes = pager(request, what, count), []
     rows = [row for entry in entries for row in _rows(request, entry)]
     styles = ["first" if row[0] else "later" for row in rows]
@@ -33,10 +35,11 @@ def journal(request: PageRequest) -> Page:
         Table("Journal", COLUMNS, rows, headings=HEADINGS, hidden=["of"], styles=styles, notes=notes),
         lambda row, column: request.link("/entry", id=row["of"]) if column in ("debit", "credit") else None,
         pager=pages,
+        look="journal",
     )
     if search:
         sheet.empty = f"No entry in this book and these filters matches {search!r}. An amount must be given in full."
-    box = Choice("search", "Search", search, hint="Id, policy, claim, memo or amount")
+    box = Choice("search", "Search", search, hint="Policy, claim, broker, memo, id or amount")
     return Page("Journal", describe(store, scope), [sheet], [box])
 
 
@@ -57,9 +60,11 @@ def _rows(request: PageRequest, entry: int) -> Iterator[tuple[Cell, ...]]:
     """Every entry has two lines or more, so what it says of its event is spread over the first two."""
     for number, line in enumerate(entry_lines(request.store, entry, entry, "").rows):
         row = dict(zip(JOURNAL, line, strict=True))
+        own_id = None if is_made_up(str(row["event"])) else row["event"]
+        reference = ", ".join(str(name) for name in (row["policy"], row["claim"]) if name) or own_id
         about = [
-            (row["entry"], row["date"], row["event"], row["type"], row["group"], row["policy"]),
-            (None, row["late"], None, row["memo"], None, row["claim"]),
-            (None,) * 6,
+            (row["entry"], row["date"], in_words(str(row["type"])), reference),
+            (None, row["late"], row["memo"], row["group"]),
+            (None, None, None, None),
         ]
         yield *about[min(number, 2)], row["account"], row["name"], row["debit"], row["credit"], row["entry"]

@@ -2,15 +2,16 @@
 
 from __future__ import annotations
 
-from ledger.page.blocks import Block, Detail, Details, Notice, Page, TableCard, pager
+from ledger.page.blocks import Block, Detail, Details, Notice, Page, TableCard
 from ledger.page.page_request import PAGE_SIZE, PageRequest
+from ledger.page.paging import pager
 from ledger.page.pictures import gallery, liability, result
 from ledger.page.reports import LinkedReport
 from ledger.page.views.statements import lengths
 from ledger.reports.as_at import naming_action
-from ledger.reports.log import log
 from ledger.reports.scope import describe, extent
-from ledger.reports.status import status_items
+from ledger.service.browsing import status_items
+from ledger.service.reporting import log
 
 CHARTED = 24
 

@@ -5,12 +5,15 @@ from __future__ import annotations
 from dataclasses import replace
 
 from chart_of_accounts.layouts import layout, layout_names
-from ledger.page import navigation
-from ledger.page.blocks import Block, Choice, Hyperlink, Notice, Page, Picture, TableCard, pager
+from ledger.output.table import Table
+from ledger.page.blocks import Block, Choice, Hyperlink, Notice, Page, Picture, TableCard
 from ledger.page.charts import waterfall
-from ledger.page.page_request import PAGE_SIZE, NotFound, PageRequest
-from ledger.page.reports import BRIDGE, LinkedReport
+from ledger.page.page_request import NotFound, PageRequest
+from ledger.page.paging import paged
+from ledger.page.reports import LinkedReport
 from ledger.reports import catalogue
+from ledger.service import reporting
+from ledger.service.browsing import BRIDGE, TRIAL_BALANCE
 from postings.periods import MONTHS_IN
 
 NO_PERIODS = "none"
@@ -24,11 +27,11 @@ def lengths(request: PageRequest, chosen: str, optional: bool = False) -> list[H
 
 
 def report(request: PageRequest, name: str) -> Page:
-    if name == catalogue.ELIGIBILITY:
-        return _eligibility(request)
-    if name not in (*catalogue.REPORTS, navigation.TRIAL_BALANCE):
+    if name in catalogue.BY_NAME and catalogue.BY_NAME[name].kind == "listing":
+        return _listing(request, name)
+    if name not in (*catalogue.REPORTS, TRIAL_BALANCE):
         raise NotFound(f"There is no report {name!r}. The menu lists them all.")
-    periodic = name == navigation.TRIAL_BALANCE or catalogue.has_periods(name)
+    periodic = name == TRIAL_BALANCE or catalogue.has_periods(name)
     by = request.length() if periodic else NO_PERIODS
     found = LinkedReport(request, name, None if by == NO_PERIODS else by)
     sheets = [found.sheet()]
@@ -36,13 +39,16 @@ def report(request: PageRequest, name: str) -> Page:
         title = found.statement.title
         sheets = [LinkedReport(request, name).sheet(f"{title}: By component"), found.sheet(f"{title}: By period")]
         sheets[0].table.notes = ()
-    if name == navigation.TRIAL_BALANCE:
+    if name == TRIAL_BALANCE:
         # As on the command line, the total is no row of the download, so that the rows can be added up.
         table = sheets[0].table
         *table.rows, total = table.rows
         table.footer, table.styles, sheets[0].look = [(None, *total[1:])], (), "statement accounts"
-    tabs = [_roles(request, name)] * (f"{name.removesuffix('-held')}-held" in catalogue.REPORTS)
-    tabs += [lengths(request, by, optional=True)] * periodic
+    tabs = []
+    if f"{name.removesuffix('-held')}-held" in catalogue.REPORTS and request.contents.holds_reinsurance:
+        tabs.append(_roles(request, name))
+    if periodic:
+        tabs.append(lengths(request, by, optional=True))
     return Page(found.statement.title, found.statement.subtitle, [*sheets], tabs=tabs)
 
 
@@ -54,22 +60,24 @@ def _roles(request: PageRequest, name: str) -> list[Hyperlink]:
     ]
 
 
-def _eligibility(request: PageRequest) -> Page:
-    table = catalogue.report_table(request.balances, catalogue.ELIGIBILITY, request.scope)
-    rows = list(table.rows)
-    table.rows = rows if request.downloading else rows[request.skipped : request.skipped + PAGE_SIZE]
-    table.hidden = ("approach",)
-    table.notes = [
-        *table.notes,
-        "These figures are a projection and are not posted, so no journal lines lie behind them.",
+def _listing(request: PageRequest, name: str) -> Page:
+    table = reporting.report(request.store, name, **request.chosen)
+    card = paged(request, table, "row", empty="Nothing matches these filters.")
+    if name == catalogue.ELIGIBILITY:
+        card.table.hidden = ("approach",)
+        card.link = lambda row, column: request.link("/group", group=row["line"]) if column == "line" else None
+    return Page(table.title, table.subtitle, [card])
+
+
+def every_report(request: PageRequest) -> Page:
+    """The menu offers those that apply to the book. This lists them all."""
+    rows = [
+        (each.label, each.kind.capitalize(), each.name, "Yes" if each.applies(request.contents) else "No")
+        for each in catalogue.BY_NAME.values()
     ]
-    sheet = TableCard(
-        table,
-        lambda row, column: request.link("/group", group=row["line"]) if column == "line" else None,
-        pager=pager(request, "group", len(rows)),
-        empty="No group matches these filters.",
-    )
-    return Page(table.title, table.subtitle, [sheet])
+    table = Table("All reports", ("report", "kind_of_report", "name", "applies_to_this_book"), rows)
+    card = TableCard(table, lambda row, column: request.link(f"/reports/{row['name']}") if column == "report" else None)
+    return Page(table.title, f"Book {request.book}", [card])
 
 
 def comparison(request: PageRequest) -> Page:
@@ -81,11 +89,10 @@ def comparison(request: PageRequest) -> Page:
     other = request.query["other"] if request.query.get("other", request.book) != request.book else others[0]
     name = request.query.get("report", "earned-premium")
     names = {
-        key: label
-        for key, label in (navigation.STATEMENTS | navigation.DISCLOSURES).items()
-        if key != catalogue.ELIGIBILITY
+        each.name: each.label
+        for each in catalogue.BY_NAME.values()
+        if each.kind != "listing" and (each.applies(request.contents) or each.name == name)
     }
-    names |= {f"{key}-held": f"{label}, held" for key, label in names.items() if f"{key}-held" in catalogue.REPORTS}
     both, bridge = LinkedReport(request, name, other=other), LinkedReport(request, BRIDGE, other=other)
     steps = [row for row in bridge.statement.rows if row.style == "total" or not row.empty]
     picture = Picture("From one profit to the other", waterfall(bridge.points(steps)))

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from ledger.store.queries.selecting import SOURCE, entries_in, line_tables, lines_in, marks
+from ledger.store.queries.selecting import SOURCE, Condition, entries_in, line_tables, lines_in, marks
 from ledger.store.selection import Scope, Search, Term
 from ledger.store.store import Store
 
@@ -60,8 +60,9 @@ def journal_lines(
         sql += f" AND EXISTS (SELECT 1 FROM line WHERE entry_id = n.id AND account IN {marks(accounts)})"
         values += accounts
     if search:
-        tests = [f"e.{column} LIKE ? ESCAPE '\\'" for column in SEARCHED]
-        values += [search.pattern] * len(SEARCHED)
+        matches = text_matches(search)
+        tests = [matches.sql]
+        values += matches.values
         if search.entry is not None:
             tests.append(f"n.id = {search.entry:d}")
         if search.amount is not None:
@@ -69,6 +70,16 @@ def journal_lines(
         sql += f" AND ({' OR '.join(tests)})"
     wanted = f"SELECT {JOURNAL_LINE} FROM {line_tables(scope, events=True)} WHERE {sql} ORDER BY n.date, n.id"
     return map(JournalLine._make, store.rows(wanted, *values))
+
+
+def text_matches(search: Search) -> Condition:
+    """The events `e` with the text in one of our columns, or in a value of one of the user's own, such as a broker."""
+    like = "LIKE ? ESCAPE '\\'" if "\\" in search.pattern else "LIKE ?"
+    tests = [f"(e.{column} NOTNULL AND e.{column} {like})" for column in SEARCHED]
+    # Looking at the JSON as text first is far quicker than taking it apart. JSON writes these two characters otherwise.
+    first_look = "%" if '"' in search.pattern or "\\\\" in search.pattern else search.pattern
+    tests.append(f"(e.extra {like} AND EXISTS (SELECT 1 FROM json_each(e.extra) WHERE value {like}))")
+    return Condition(" OR ".join(tests), [*(search.pattern for _ in SEARCHED), first_look, search.pattern])
 
 
 def lines_of_entries(store: Store, first: int, last: int) -> Iterator[JournalLine]:

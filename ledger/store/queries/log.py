@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from ledger.store.store import Store
 
-ACTION = "id, kind, actor, at, detail"
+ACTION = "id, kind, actor, at, detail, authenticated"
 
 
 class LoggedAction(NamedTuple):
@@ -16,6 +16,7 @@ class LoggedAction(NamedTuple):
     actor: str
     at: str
     detail: str  # as JSON
+    authenticated: int | None  # whether its actor had signed in
 
 
 class LinkedRun(NamedTuple):

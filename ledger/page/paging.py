@@ -1,0 +1,46 @@
+"""Long tables, a page at a time."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import replace
+
+from ledger.output.table import Table
+from ledger.page.blocks import NOTHING, Hyperlink, Linker, Pager, TableCard
+from ledger.page.page_request import PAGE_SIZE, NotFound, PageRequest
+
+PLURALS: Mapping[str, str] = {"entry": "entries", "batch": "batches"}
+
+
+def counted(count: int, what: str) -> str:
+    return f"{count:,} {what if count == 1 else PLURALS.get(what, what + 's')}"
+
+
+def pager(request: PageRequest, what: str, count: int | None, more: bool = False, key: str = "page") -> Pager:
+    """Where a count would be slow to find, `more` says whether another page follows."""
+    page = request.number(key)
+    last = page + more if count is None else max(1, -(-count // PAGE_SIZE))
+    if page > last:
+        raise NotFound(f"There is no page {page:,}. The last is page {last:,}.")
+    steps = {"First": 1, "Previous": page - 1, "Next": page + 1} | ({} if count is None else {"Last": last})
+    links = [
+        Hyperlink(text, request.here(**{key: to}) if 1 <= to <= last and to != page else None)
+        for text, to in steps.items()
+    ]
+    words = what if count is None else counted(count, what)
+    if last > 1:
+        words += f", page {page:,}" + ("" if count is None else f" of {last:,}")
+    return Pager(words, links if last > 1 else [])
+
+
+def paged(
+    request: PageRequest, table: Table, what: str, link: Linker | None = None, empty: str = NOTHING, key: str = "page"
+) -> TableCard:
+    """One page of a table that is small enough to hold. A download has all of it."""
+    rows = list(table.rows)
+    if request.downloading:
+        return TableCard(replace(table, rows=rows), link)
+    first = (request.number(key) - 1) * PAGE_SIZE
+    in_view = slice(first, first + PAGE_SIZE)
+    shown = replace(table, rows=rows[in_view], styles=table.styles[in_view])
+    return TableCard(shown, link, pager(request, what, len(rows), key=key), empty)

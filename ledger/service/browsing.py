@@ -1,0 +1,104 @@
+"""Reading the books by following links: statements whose figures open, and long listings a page at a time.
+
+Call these inside `store.reading()`. Those that take `Balances` share its sums, so use one for each view of the ledger.
+"""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+from ledger.reports import accounts, catalogue, comparing
+from ledger.reports.balances import Balances
+from ledger.reports.contents import Contents, contents_of
+from ledger.reports.explain import explain
+from ledger.reports.explanation import Explanation
+from ledger.reports.figure_lines import FigureLines
+from ledger.reports.figures import Statement
+from ledger.reports.journal_pages import in_order, matching
+from ledger.reports.memoranda import behind as memoranda_behind
+from ledger.reports.memoranda import explain_memorandum
+from ledger.reports.run_off import RUN_OFF, run_off
+from ledger.reports.scope import extent
+from ledger.reports.status import status_items
+from ledger.store.queries import browsing, event_named, place_of
+from ledger.store.selection import Scope
+from ledger.store.store import Store
+from postings.groups import Group
+
+__all__ = ["RUN_OFF", "FigureLines", "explain_memorandum", "in_order", "matching", "memoranda_behind", "status_items"]
+
+TRIAL_BALANCE, BRIDGE = "trial-balance", "bridge"
+# Past this many, a browser's list of suggestions is slow and no help.
+SUGGESTED = 500
+
+
+class FilterChoices(NamedTuple):
+    portfolios: list[str]
+    groups: list[str]
+    periods: list[str]  # the years and the ledger's own periods, latest first
+
+
+def is_statement(name: str) -> bool:
+    return name in (*catalogue.STATEMENTS, *catalogue.DISCLOSURES, TRIAL_BALANCE, RUN_OFF, BRIDGE)
+
+
+def statement(balances: Balances, name: str, scope: Scope, by: str | None, other: str | None) -> Statement:
+    """Any table whose figures open. With `other`, it is set against that book."""
+    if name == BRIDGE:
+        return comparing.bridge(balances, scope, balances.store.book_id(other))
+    if other:
+        return comparing.compare(balances, name, scope, balances.store.book_id(other))
+    if name == TRIAL_BALANCE:
+        return accounts.trial_balance(balances, scope, by)
+    if name == RUN_OFF:
+        return run_off(balances, scope, by or "period")
+    return catalogue.build(balances, name, scope, by)
+
+
+def book_contents(balances: Balances, book: int) -> Contents:
+    return contents_of(balances, book)
+
+
+def explain_entry(store: Store, number: int, most: int | None) -> Explanation | None:
+    """With its lines in its own book, whose name is the title."""
+    book = browsing.book_of_entry(store, number)
+    if book is None:
+        return None
+    # Written in full, so that an event whose own id looks like an entry's is not taken for it.
+    found = explain(store, f"entry:J{number:015}", store.books[book].name, most)
+    found.title = f"Book {store.books[book].name}"
+    return found
+
+
+def explain_event(store: Store, event: str, most: int | None) -> Explanation | None:
+    if not event_named(store, event):
+        number = event.removeprefix("entry:").lstrip("Jj")
+        is_an_entry = number.isascii() and number.isdigit() and len(number) < 16
+        if not (is_an_entry and browsing.book_of_entry(store, int(number))):
+            return None
+    return explain(store, event, most=most)
+
+
+def reference_of(store: Store, event: str) -> str:
+    """The policy and claim by which people know an event, or nothing."""
+    return ", ".join(browsing.policy_and_claim(store, event))
+
+
+def source_of_group(store: Store, group: Group) -> str:
+    return place_of(store, *browsing.source_of_group(store, group.id))
+
+
+def version(store: Store) -> object:
+    """It differs whenever the ledger does."""
+    return store.path, store.path.stat().st_mtime_ns, browsing.latest_hash(store)
+
+
+def filter_choices(store: Store) -> FilterChoices:
+    groups = browsing.group_names(store, SUGGESTED + 1)
+    calendar, dates = store.settings.calendar, extent(store, Scope(next(iter(store.books))))
+    periods = [p.name for length in ("year", None) for p in calendar.between(*dates, length)[::-1]] if dates else []
+    return FilterChoices(
+        browsing.portfolio_names(store),
+        sorted(groups) if len(groups) <= SUGGESTED else [],
+        list(dict.fromkeys(periods))[:SUGGESTED],
+    )
