@@ -3,14 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
-from types import SimpleNamespace
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from chart_of_accounts import DataError, suggest
-from chart_of_accounts.standard import chart_text, later_accounts, lines_in
+from chart_of_accounts.standard import later_accounts, lines_in
 
-# Going: use chart_text.
-STANDARD_CHART: Any = SimpleNamespace(read_text=lambda encoding: chart_text(), read_bytes=lambda: chart_text().encode())
 COVERAGE = lines_in("coverage")
 CLAIMS = lines_in("claims")
 CONTRACT_BALANCES = (*COVERAGE, *CLAIMS, *lines_in("reinsurance"))

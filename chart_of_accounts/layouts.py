@@ -15,6 +15,7 @@ class Pick(NamedTuple):
     """Some accounts, for some events. statements/README.md says what each field means."""
 
     accounts: tuple[str, ...]
+    movements: tuple[str, ...]
     events: tuple[str, ...]
     memoranda: tuple[str, ...]
     columns: tuple[str, ...]
@@ -71,6 +72,24 @@ def layout(name: str) -> Layout:
     return Layout(name, *titles, given.get("balance", False), *limits, columns, lines, tuple(given.get("notes", ())))
 
 
+def in_words(statement: Layout, wording: str) -> Layout:
+    """The layout with the title and labels that a book's wording gives it. Line keys never change."""
+    if wording == "ifrs17":
+        columns = tuple(column._replace(label=column.ifrs17) for column in statement.columns)
+        lines = tuple(line._replace(label=line.ifrs17) for line in statement.lines)
+        return statement._replace(title=statement.ifrs17, columns=columns, lines=lines)
+    words = _wording(wording).get(statement.name, {}) if wording else {}
+    headings, labels = words.get("columns", {}), words.get("lines", {})
+    columns = tuple(column._replace(label=headings.get(column.key, column.label)) for column in statement.columns)
+    lines = tuple(line._replace(label=labels.get(line.line, line.label)) for line in statement.lines)
+    return statement._replace(title=words.get("title", statement.title), columns=columns, lines=lines)
+
+
+@cache
+def _wording(name: str) -> dict[str, Any]:
+    return tomllib.loads((LAYOUTS / "wordings" / f"{name}.toml").read_text(encoding="utf-8"))
+
+
 def _line(line: dict[str, Any], defaults: dict[str, Any]) -> LayoutLine:
     if defaults["accounts"] is None:
         defaults = defaults | {"accounts": [line["line"]]}
@@ -83,6 +102,13 @@ def _line(line: dict[str, Any], defaults: dict[str, Any]) -> LayoutLine:
 
 
 def _pick(given: dict[str, Any]) -> Pick:
-    accounts, events, memoranda, columns = (tuple(given.get(key, ())) for key in Pick._fields[:4])
-    accounts = () if memoranda else accounts
-    return Pick(accounts, events, memoranda, columns, given["positive"], given["at"], given.get("not_manual", False))
+    return Pick(
+        accounts=() if "memoranda" in given else tuple(given["accounts"]),
+        movements=tuple(given.get("movements", ())),
+        events=tuple(given.get("events", ())),
+        memoranda=tuple(given.get("memoranda", ())),
+        columns=tuple(given.get("columns", ())),
+        positive=given["positive"],
+        at=given["at"],
+        not_manual=given.get("not_manual", False),
+    )

@@ -66,9 +66,6 @@ class Policies(SimpleNamespace):
     def __setattr__(self, name: str, value: object) -> None:
         raise AttributeError("policies never change: make others with _replace")
 
-    def __iter__(self) -> Any:
-        return iter(vars(self).values())
-
     def _replace(self, **changes: Value) -> Policies:
         return Policies(**{**vars(self), **changes})
 

@@ -4,12 +4,10 @@ from __future__ import annotations
 
 import re
 from collections.abc import Container, Iterable, Mapping
-from types import SimpleNamespace
 from typing import Any
 
 from chart_of_accounts import DataError, suggest
 from chart_of_accounts.chart import Chart
-from chart_of_accounts.standard import rules_text
 from postings.events import COMPONENTS, IMPORTED, MANUAL, MEASUREMENTS, RETRANSLATED, ROLES
 from postings.policies import CHOICES, Policies, Value, approaches_of
 from postings.posting_rule import MEASURES, Leg
@@ -17,8 +15,6 @@ from postings.posting_rule import Line as Line
 from postings.posting_rule import Pair as Pair
 from postings.posting_rule import Rule as Rule
 
-# Going: use rules_text.
-STANDARD_RULES: Any = SimpleNamespace(read_text=lambda encoding: rules_text(), read_bytes=lambda: rules_text().encode())
 KEYS = ("event", "component", "held", "role", "when", "debit", "credit")
 
 

@@ -12,6 +12,7 @@ from chart_of_accounts.standard import rules_document
 from ledger.cli import subledger
 from ledger.store.layout import SCHEMA_SQL
 from ledger.store.schema import schema_sql
+from postings.events import EVENT_TYPES
 from postings.rules import read_rules
 
 DOCS = Path(__file__).parent.parent / "docs"
@@ -25,6 +26,10 @@ To use your own codes and names, save the chart with `subledger accounts -o char
 then or [later](upgrading.md#add-an-account).
 `subledger accounts --rules` prints the rules for `init --rules`. Both are checked before the ledger is made.
 To change only what the general ledger sees, [map the accounts](exports.md) instead."""
+
+EVENTS = """\
+A fact is something that happened, and an opening is a balance brought in from another system. A measurement event is
+derived by the close, unless the book's measurement is supplied. Every event has a date, a group and an amount."""
 
 RULES = """\
 Amounts are positive in the direction that the type names, and a negative amount is the opposite. Every book posts the
@@ -45,13 +50,25 @@ def table(headings: Iterable[str], rows: Iterable[Iterable[str]]) -> str:
     return "\n".join("| " + " | ".join(cell.replace("|", "\\|") for cell in line) + " |" for line in lines)
 
 
+def event_types_table() -> str:
+    rows = []
+    for kind in EVENT_TYPES.values():
+        if kind.origin != "ledger":
+            columns = [f"`{name}` (needed)" if name in kind.requires else f"`{name}`" for name in kind.columns]
+            measured_as = f"`{kind.acts_as}`" if kind.acts_as else ""
+            rows.append(
+                (f"`{kind.name}`", kind.label, kind.origin, kind.role or "any", ", ".join(columns), measured_as)
+            )
+    return table(("Type", "Name", "Origin", "Groups", "Other columns", "Measured as"), rows)
+
+
 def chart_page() -> Iterator[str]:
     chart = standard_chart()
     rules = read_rules(rules_document(), chart).by_id.values()
     yield from ("# Chart of accounts and posting rules", GENERATED, CHART, "## Accounts")
     rows = ((a.code, a.name, f"`{a.key}`", f"{a.type}, {a.normal_side}", f"`{a.line}`", a.description) for a in chart)
     yield table(("Code", "Name", "Key", "Type", "Line", "Holds"), rows)
-    yield from ("## Rules", RULES)
+    yield from ("## Event types", EVENTS, event_types_table(), "## Rules", RULES)
     for role, title in (("issued", "Contracts issued"), ("held", "Reinsurance held")):
         found = []
         for rule in rules:

@@ -11,6 +11,7 @@ from ledger.reports.balances import Balances, rules_for
 from ledger.reports.figures import AMOUNT, Figure, Statement, total
 from ledger.reports.scope import Scope, describe
 from postings.events import MANUAL, RETRANSLATED
+from postings.models import MODELS
 
 COLUMNS = ("table", "figure", "in_the_table", "compared_with", "there", "left_out", "difference", "result", "why")
 HEADINGS = {"there": "Amount there", "left_out": "Of which outside the table", "why": "What is outside the table"}
@@ -59,7 +60,8 @@ def _outside(balances: Balances, tie: Tie) -> Iterator[tuple[str, int]]:
         steps.append((OTHER_ROLE[tie.role], terms))
     if tie.approach:
         terms = [term._replace(scope=term.scope._replace(approach=tie.approach)) for term in terms]
-        steps.append(("the premium allocation approach", terms))
+        others = [model.label for model in MODELS.values() if tie.approach not in (model.name, model.family)]
+        steps.append((" or ".join(others), terms))
     every = frozenset(balances.store.rules.by_id)
     for kind in tie.without:
         dropped = rules_for(balances.store, [kind])

@@ -7,7 +7,7 @@ from ledger.reports.balances import Balances
 from ledger.reports.catalogue import build
 from ledger.reports.figures import AMOUNT, Figure, Row, Statement, total
 from ledger.reports.scope import Scope, describe
-from postings.policies import CHOICES, spelt
+from postings.policies import POLICIES, spelt
 
 NAMED = 5
 
@@ -42,9 +42,12 @@ def bridge(balances: Balances, scope: Scope, other: int) -> Statement:
     ours, theirs = store.books[scope.book], store.books[other]
     differing: dict[str, list[str]] = {}
     for portfolio in sorted({group.portfolio for group in scope.groups(store)}):
-        for policy, one, two in zip(CHOICES, ours.policies_for(portfolio), theirs.policies_for(portfolio), strict=True):
+        for policy in POLICIES:
+            one, two = (getattr(book.policies_for(portfolio), policy) for book in (ours, theirs))
             if one != two:
-                said = f"{policy} is {spelt(one)} in {ours.name} and {spelt(two)} in {theirs.name}"
+                said = (
+                    f"{policy} is {spelt(one) or 'blank'} in {ours.name} and {spelt(two) or 'blank'} in {theirs.name}"
+                )
                 differing.setdefault(said, []).append(portfolio)
     notes = [f"The policy {said} ({_first_few(names)})." for said, names in differing.items()]
     rows = [ends[0], *steps, ends[1]]

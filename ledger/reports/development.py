@@ -10,6 +10,7 @@ from ledger.reports.figures import AMOUNT, Figure, Row, Statement, total
 from ledger.reports.request import ReportRequest
 from ledger.reports.scope import describe, extent
 from ledger.store.queries.totals import claims_movements
+from postings.events import with_claim_effect
 
 ACCOUNTS = {
     "issued": ("claims_cash_flows", "claims_discount", "claims_risk"),
@@ -30,7 +31,7 @@ def build(balances: Balances, request: ReportRequest) -> Statement:
     claims, discount, risk = (
         Term(scope, store.chart.codes([key]), 1 if role == "held" else -1) for key in ACCOUNTS[role]
     )
-    payments = rules_for(store, ["claim_paid", "recovery_received"])
+    payments = rules_for(store, with_claim_effect("pays"))
     moved: Counter[tuple[int, int, bool]] = Counter()
     for found in claims_movements(store, claims):
         moved[found.accident_year, found.year, found.rule in payments] += claims.sign * found.amount

@@ -9,7 +9,7 @@ from string import Formatter
 from typing import Any
 
 from ledger.store.store import Store
-from postings.measurement.formulas import FORMULAS
+from postings.catalogue import FORMULAS
 from postings.money import Currency
 
 

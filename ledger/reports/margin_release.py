@@ -29,7 +29,8 @@ NOTE = (
 def expected_releases(balances: Balances, scope: Scope, days: list[date]) -> list[Figure]:
     """The margin at the scope's end, split by release up to each day, with what is left after the last."""
     from ledger.bookkeeping.close.inputs import MeasurementInputs, market_at
-    from postings.measurement.projection import released_by
+    from postings.measurement.running.projection import released_by
+    from postings.measurement.valuation.timeline import day_of
 
     store = balances.store
     assert scope.end
@@ -42,7 +43,7 @@ def expected_releases(balances: Balances, scope: Scope, days: list[date]) -> lis
             group = store.groups[name]
             source = Figure(margin, (term._replace(scope=term.scope._replace(group=name)),))
             shares = released_by(
-                group, market, known.estimates(group), scope.end.toordinal(), [d.toordinal() for d in days]
+                group, market, known.estimates(group), day_of(scope.end), [day_of(day) for day in days]
             )
             # Rounding the running total makes the bands add up to the balance.
             for band, before, after in zip(bands, [0.0, *shares], [*shares, 1.0], strict=True):

@@ -11,7 +11,7 @@ from ledger.reports.figures import AMOUNT, Figure, Row, Statement, total
 from ledger.reports.request import ReportRequest
 from ledger.reports.scope import Scope, describe, periods_of
 from ledger.store.queries.chart import has_postings
-from postings.events import MANUAL
+from postings.events import MANUAL, in_movements
 
 
 def build(balances: Balances, request: ReportRequest) -> Statement:
@@ -20,7 +20,7 @@ def build(balances: Balances, request: ReportRequest) -> Statement:
 
 def statement(balances: Balances, layout: Layout, scope: Scope, by: str | None = None) -> Statement:
     store = balances.store
-    ifrs17 = store.books[scope.book].ifrs17
+    layout = layouts.in_words(layout, store.books[scope.book].wording)
     if scope.where and any(pick.memoranda for line in layout.lines for pick in line.picks):
         raise LedgerError(f"The report {layout.name} is measured by group, so it cannot be filtered by other columns.")
     for code, fault in faults_in_totals(layout, store.chart).items():
@@ -36,21 +36,21 @@ def statement(balances: Balances, layout: Layout, scope: Scope, by: str | None =
         }
         found = [builder.totals(span) for span in (*(within.over(period) for period in periods), within)]
     else:
-        columns = {column.key: column.ifrs17 if ifrs17 else column.label for column in layout.columns} | {
-            AMOUNT: heading
-        }
+        columns = {column.key: column.label for column in layout.columns} | {AMOUNT: heading}
         found = [builder.column(within, column) for column in layout.columns]
         found.append(builder.totals(within))
-    rows = [
-        Row(line.line, line.ifrs17 if ifrs17 else line.label, [figures[line.line] for figures in found], line.style)
-        for line in layout.lines
-    ]
+    rows = [Row(line.line, line.label, [figures[line.line] for figures in found], line.style) for line in layout.lines]
     for index, column in enumerate(() if by else layout.columns):
         if not any(figure and figure.amount for figure in (row.figures[index] for row in rows)):
             columns[column.key] = ""
-    title = layout.ifrs17 if ifrs17 else layout.title
     return Statement(
-        layout.name, title, describe(store, scope, layout.balance), store.settings.currency, columns, rows, layout.notes
+        layout.name,
+        layout.title,
+        describe(store, scope, layout.balance),
+        store.settings.currency,
+        columns,
+        rows,
+        layout.notes,
     )
 
 
@@ -92,7 +92,9 @@ class _Builder:
     def _term(self, pick: Pick, column: Column | None, scope: Scope) -> Term:
         if (pick, column) not in self._terms:
             store = self.store
-            rules = rules_for(store, pick.events) if pick.events else None
+            rules = None
+            if pick.movements or pick.events:
+                rules = rules_for(store, (*in_movements(pick.movements), *pick.events))
             if pick.not_manual:
                 rules = frozenset(store.rules.by_id) - rules_for(store, [MANUAL])
             accounts = store.chart.codes(pick.accounts or (column.accounts if column else ()))

@@ -4,12 +4,13 @@ from __future__ import annotations
 
 import json
 import sqlite3
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from datetime import date
 from decimal import Decimal
 from typing import Any
 
 from ledger.bookkeeping.close.catching_up import CATCH_UP, RESTATEMENT
+from ledger.bookkeeping.close.inputs import market_at
 from ledger.bookkeeping.close.measuring import BookMeasurement
 from ledger.bookkeeping.close.remeasuring import before_restatement, gives, measured_again
 from ledger.output.table import Cell, Table
@@ -19,18 +20,17 @@ from ledger.store.queries import curve_ref
 from ledger.store.queries import workings as stored
 from ledger.store.queries.explanations import close_numbered
 from ledger.store.store import Close, Store
-from postings.events import CLAIM_ORDER, RETRANSLATED
+from postings.catalogue import FORMULAS
+from postings.events import RETRANSLATED, acting_as
 from postings.groups import Group
-from postings.measurement.formulas import FORMULAS
-from postings.measurement.units import Result
+from postings.measurement.running.work import GroupResult
+from postings.measurement.valuation.timeline import iso
 from postings.measurement.worksheet import Detail
 from postings.method import METHOD
 from postings.money import Currency, whole
 from postings.policies import spelt, why_idle
+from postings.subjects.cash import PREMIUM_EVENTS
 
-PREMIUM = ("premium_received", "premium_paid", "investment_repaid", "opening_unearned_premium")
-ACQUISITION = ("acquisition_cost_paid", "opening_acquisition_costs")
-FEEDS = {"premium": PREMIUM, "acquisition": ACQUISITION, "cash": PREMIUM + ACQUISITION, "claims": tuple(CLAIM_ORDER)}
 MONEY = ("amount", "value", "discount", "risk", "change", "remaining")
 ROUNDING = (
     "Each balance is kept unrounded, and the change in its rounded amount is posted. So the last digit can differ."
@@ -43,7 +43,8 @@ SUPERSEDED = (
 
 def add_workings(store: Store, event: sqlite3.Row, found: Explanation, most: int | None) -> None:
     """A table may be left with one row more than `most`, which shows that it goes on."""
-    key = json.loads(event["workings"])["formula"]
+    workings = json.loads(event["workings"])
+    key = workings["formula"]
     formula, group = FORMULAS[key], store.groups[event["group_name"]]
     found.formula += formula_text(store, event)
     close = close_numbered(store, event["close_id"])
@@ -54,11 +55,12 @@ def add_workings(store: Store, event: sqlite3.Row, found: Explanation, most: int
     earlier = [before for before in store.closes(close.action_id) if before.end < close.end]
     measurement = BookMeasurement(store, store.book_id(event["book"]), close, earlier)
     policies = measurement.book.policies_for(group.portfolio)
-    names = [name for name in ("approach", *formula.policies.split()) if not why_idle(name, policies)]
+    names = [name for name in ("approach", *formula.policies) if not why_idle(name, policies)]
     tables = [
         Table("Policies in force", ("policy", "value"), [(name, spelt(getattr(policies, name))) for name in names])
     ]
-    wanted = formula.details.split()
+    group = measurement.inputs.groups[group.name]
+    wanted = list(formula.details)
     if formula.curves:
         wanted.append("weighted")
     result = None
@@ -75,11 +77,11 @@ def add_workings(store: Store, event: sqlite3.Row, found: Explanation, most: int
         tables += _late(store, group, close, earlier, most)
     tables += [
         estimates_table(store, group, close._replace(end=date.fromisoformat(event["date"])), formula.estimates, most),
-        facts_table(store, group, close, measurement.book_id, formula.facts, most),
+        facts_table(store, group, close, measurement.book_id, formula.events, most),
     ]
     if formula.curves:
-        labels = {row[d.columns.index("curve")] for d in details if "curve" in d.columns for row in d.rows}
-        tables.append(_curves(store, group, close, " ".join([*found.formula, *labels, *(d.title for d in details)])))
+        locked = result.details.get("locked_curve", []) if formula.locked_curve and result else []
+        tables.append(_curves(store, group, close, _curves_named(workings, [*details, *locked])))
     found.tables += [table for table in tables if table.rows]
 
 
@@ -99,7 +101,7 @@ def _detail(detail: Detail, currency: Currency, most: int | None) -> Table:
     return Table(detail.title, detail.columns, rows, footer=[("Total", *sums[1:])] if has_money else [])
 
 
-def _restatement(store: Store, event: sqlite3.Row, result: Result | None) -> Table:
+def _restatement(store: Store, event: sqlite3.Row, result: GroupResult | None) -> Table:
     money = store.groups[event["group_name"]].currency.decimal
     rows: list[tuple[Cell, ...]] = []
     for derived in result.restatement if result else ():
@@ -112,9 +114,10 @@ def _restatement(store: Store, event: sqlite3.Row, result: Result | None) -> Tab
     return Table("The closed periods, measured again", ("date", "amount", "risk", "discount", "workings"), rows)
 
 
-def facts_table(store: Store, group: Group, close: Close, book: int, facts: str, most: int | None) -> Table:
-    """`facts` is a key of `FEEDS`."""
-    events = stored.period_events(store, group, close, book, FEEDS.get(facts, ()), most)
+def facts_table(store: Store, group: Group, close: Close, book: int, types: Iterable[str], most: int | None) -> Table:
+    """The period's events of some types, and of any that act as them."""
+    types = PREMIUM_EVENTS if types == "premium" else types  # going
+    events = stored.period_events(store, group, close, book, acting_as(*types), most)
     return _events_table("The period's events that fed it", group, events)
 
 
@@ -132,28 +135,34 @@ def _late(store: Store, group: Group, close: Close, earlier: list[Close], most: 
     yield Table("Other tables imported or withdrawn since the previous close", ("file", "table", "change"), files)
 
 
-def estimates_table(store: Store, group: Group, close: Close, kinds: str, most: int | None) -> Table:
-    """`kinds` are the kinds of estimate, with spaces between them."""
+def estimates_table(store: Store, group: Group, close: Close, kinds: Iterable[str], most: int | None) -> Table:
+    kinds = kinds.split() if isinstance(kinds, str) else kinds  # going
 
     def money(text: str | None) -> Cell:
         # Adding nil gives it at least the currency's digits.
         return Decimal(text) + group.currency.decimal(0) if text else None
 
     rows: list[tuple[Cell, ...]] = []
-    for row in stored.period_estimates(store, group, close, kinds.split(), most):
+    for row in stored.period_estimates(store, group, close, kinds, most):
         dates = (row.start, row.date, row.due, row.replaced_after)
         rows.append((row.as_of, row.kind, row.cause, *dates, money(row.amount), money(row.discount), row.source))
     return Table("Estimates in force", stored.FedEstimate._fields, rows)
 
 
-def _curves(store: Store, group: Group, close: Close, text: str) -> Table:
-    """The curves that the workings name. A weighted curve is made of those on which contracts joined."""
-    days = stored.curve_dates(store, group.curve, close)
-    wanted = {day for day in days if f"curve of {day}" in text}
-    locked = [str(group.coverage_start)] if "locked curve " in text or "weighted" in text else []
-    if "weighted" in text:
-        locked += stored.joining_dates(store, group, close)
-    wanted |= {max((day for day in days if day <= when), default="") for when in locked}
+def _curves_named(workings: dict[str, Any], details: list[Detail]) -> set[str]:
+    """The labels of the curves in an event's figures and behind its tables."""
+    labels = {workings["curve"]} if "curve" in workings else set()
+    for detail in details:
+        labels.update(detail.curves)
+        if "curve" in detail.columns:
+            column = detail.columns.index("curve")
+            labels.update(row[column] for row in detail.rows)
+    return labels
+
+
+def _curves(store: Store, group: Group, close: Close, labels: set[str]) -> Table:
+    days, curves = market_at(store, close.action_id).curves.get(group.curve, ([], []))
+    wanted = [iso(day) for day, curve in zip(days, curves, strict=True) if curve.label in labels]
     points = stored.curve_points(store, group.curve, close, wanted)
     rows = [(curve_ref(group.curve, day), *rest) for day, *rest in points]
     return Table("Curves", ("event", "term", "rate", "compounding", "source"), rows)

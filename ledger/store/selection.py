@@ -9,6 +9,7 @@ from ledger.store.store import LATEST, Store
 from postings.events import FIRST_YEAR
 from postings.groups import Group
 from postings.periods import DAY, Period
+from postings.policies import approaches_of
 
 # The columns of an event that `Scope.where` may name. Any other name is a column of the user's own.
 EVENT_COLUMNS = ("policy", "claim", "type", "memo")
@@ -51,8 +52,10 @@ class Scope(NamedTuple):
         return str(self.end or "9")
 
     def takes(self, store: Store, portfolio: str, role: str) -> bool:
-        approach = store.books[self.book].policies_for(portfolio).approach
-        return self.portfolio in (None, portfolio) and self.role in (None, role) and self.approach in (None, approach)
+        approaches = approaches_of(store.books[self.book].policies_for(portfolio))
+        return (
+            self.portfolio in (None, portfolio) and self.role in (None, role) and self.approach in (None, *approaches)
+        )
 
     def groups(self, store: Store) -> list[Group]:
         """Every version of each group in the scope."""

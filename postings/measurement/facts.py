@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import NamedTuple
 
 from postings.declarations import OPENING_PREFIX, ClaimEffect
-from postings.measurement.valuation.timeline import NO_DAY, Day
+from postings.measurement.valuation.timeline import NO_DAY, Day, Instant, end_of, start_of
 from postings.subjects import SHARED_TYPES
 
 _ACTS_AS = {name: kind.acts_as for name, kind in SHARED_TYPES.items() if kind.acts_as}
@@ -52,6 +52,11 @@ class DatedFact(NamedTuple):
     @property
     def end(self) -> int:  # going
         return self.cover_end
+
+    @property
+    def cover(self) -> tuple[Instant, Instant] | None:
+        """When its own cover starts and ends, if it has dates of cover."""
+        return (start_of(self.cover_start), end_of(self.cover_end)) if self.cover_start else None
 
     @property
     def date_of_loss(self) -> Day:

@@ -6,6 +6,7 @@ from string import Formatter
 import pytest
 
 from chart_of_accounts.chart import read_chart
+from chart_of_accounts.layouts import layout, layout_names
 from chart_of_accounts.standard import chart_text, rules_text
 from postings import policies
 from postings.catalogue import FORMULAS
@@ -24,6 +25,12 @@ def test_the_standard_rules_post_a_type_for_the_roles_and_columns_that_it_declar
     assert {rule.role for rule in rules} == ({kind.role} if kind.role else {"issued", "held"})
     for column in ("risk", "discount"):
         assert any(rule.takes(column) for rule in rules) == (column in kind.columns), column
+
+
+def test_the_statements_pick_every_movement_that_a_type_declares_and_no_other():
+    picks = [pick for name in layout_names() for line in layout(name).lines for pick in line.picks]
+    picked = {movement for pick in picks for movement in pick.movements}
+    assert picked == {kind.movement for kind in EVENT_TYPES.values()} - {""}
 
 
 def test_every_formula_names_policies_estimates_and_events_that_exist():

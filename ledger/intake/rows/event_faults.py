@@ -8,10 +8,11 @@ from typing import Any
 from chart_of_accounts import suggest
 from ledger.intake.rows.receipt import Receipt
 from ledger.store.queries.sources import exchange_rates
-from postings.events import AS_ISSUED, FACTS, MEASUREMENTS, RESERVED_IDS
+from postings.events import EVENT_TYPES, FACTS, MEASUREMENTS, POSTED_BY_EVERY_BOOK, RESERVED_IDS, with_claim_effect
 from postings.exchange import MissingRate
 
-INCURRED = ("claim_incurred", "recovery_incurred", "opening_claims")
+INCURRED = with_claim_effect("opens")
+FOR_TREATIES = [name for name in FACTS if EVENT_TYPES[name].role != "issued"]
 
 Fault = tuple[str, str]  # column and cause
 Columns = dict[str, list[Any]]
@@ -28,6 +29,7 @@ class EventFaults:
 
     def of(self, columns: Columns, blank: list[Any]) -> RowFaults:
         yield from self._posting_faults(columns, blank)
+        yield from _blank_faults(columns)
         yield from _id_faults(columns)
         yield from _date_faults(columns, blank)
         yield from _discount_faults(columns, blank)
@@ -36,10 +38,7 @@ class EventFaults:
     def _posting_faults(self, columns: Columns, blank: list[Any]) -> RowFaults:
         """These depend on a few columns, so each distinct combination is checked once."""
         named = [columns[name] for name in ("group", "type", "component", "book")]
-        filled = [
-            blank if columns[name] is blank else list(map(bool, columns[name]))
-            for name in ("risk", "discount", "claim")
-        ]
+        filled = [blank if columns[name] is blank else list(map(bool, columns[name])) for name in ("risk", "discount")]
         keys = list(zip(*named, *filled, strict=True))
         distinct = set(keys)
         for key in distinct - self._checked.keys():
@@ -48,7 +47,7 @@ class EventFaults:
             yield from ((index, fault) for index, key in enumerate(keys) if (fault := self._checked[key]))
 
     def _posting_fault(
-        self, name: str, kind: str, component: str | None, book: str | None, risk: bool, discount: bool, claim: bool
+        self, name: str, kind: str, component: str | None, book: str | None, risk: bool, discount: bool
     ) -> Fault | None:
         store = self._store
         if name not in store.groups:
@@ -57,16 +56,18 @@ class EventFaults:
         books = [held for held in store.books.values() if book in (None, held.name)]
         if not books:
             return "book", f"there is no book {book!r}. {suggest(book, [held.name for held in store.books.values()])}"
-        if kind == "reserve_set" and not claim:
-            return "claim", "reserve_set gives the balance of one claim, so it must name the claim"
         in_force = [held.policies_for(group.portfolio) for held in books]
         rules = [store.rules.for_imported(kind, component, group.role, policies) for policies in in_force]
-        if kind in FACTS and not all(rules):
+        if kind in POSTED_BY_EVERY_BOOK and not all(rules):
             if component:
                 return "component", f"{kind} takes no component"
             if group.held:
-                return "type", f"{name} is reinsurance held, which takes {', '.join(AS_ISSUED)} and reserve_set"
-            why = f"is for reinsurance held, and {name} is issued" if kind in AS_ISSUED else "has no posting rule"
+                return "type", f"{name} is reinsurance held, which takes {', '.join(FOR_TREATIES)}"
+            why = (
+                f"is for reinsurance held, and {name} is issued"
+                if EVENT_TYPES[kind].role == "held"
+                else "has no posting rule"
+            )
             return "type", f"{kind} {why}"
         if not any(rules) and kind != "opening_acquisition_costs":
             computed = kind in MEASUREMENTS and all(policies.measurement == "computed" for policies in in_force)
@@ -87,6 +88,14 @@ class EventFaults:
                     self._rates.on(groups[name].currency.code, columns["date"][index])
             except MissingRate as error:
                 yield index, ("date", str(error))
+
+
+def _blank_faults(columns: Columns) -> RowFaults:
+    for kind in sorted(set(columns["type"])):
+        for column in EVENT_TYPES[kind].requires:
+            for index, (row_type, cell) in enumerate(zip(columns["type"], columns[column], strict=True)):
+                if row_type == kind and cell in (None, ""):
+                    yield index, (column, f"{kind} must name the {column}")
 
 
 def _id_faults(columns: Columns) -> RowFaults:

@@ -6,7 +6,7 @@ from ledger.store.queries.conditions import listed
 from ledger.store.queries.event_timing import in_book
 from ledger.store.selection import Scope
 from ledger.store.store import Store
-from postings.events import CLAIM_ORDER
+from postings.events import CLAIM_ORDER, acting_as
 
 
 def fiscal_year(store: Store, day: str) -> str:
@@ -28,7 +28,7 @@ def accident_year(store: Store, scope: Scope) -> str:
     stands = f"NOT EXISTS (SELECT 1 FROM event r WHERE r.reverses = c.id AND r.action_id <= {scope.as_at:d})"
     first = f"coalesce(({of_claim} AND {stands}), ({of_claim}))"
     start, end = fiscal_year(store, "coverage_start"), fiscal_year(store, "coverage_end")
-    own = "e.incurred IS NOT NULL OR e.type IN ('claim_incurred', 'recovery_incurred')"
+    own = f"e.incurred IS NOT NULL OR e.type IN {listed(acting_as('claim_incurred'))}"
     return f"""coalesce(CASE WHEN e.claim IS NOT NULL THEN {fiscal_year(store, first)}
         WHEN {own} THEN {fiscal_year(store, "coalesce(e.incurred, e.date)")}
         ELSE (SELECT {start} FROM contract_group WHERE id = n.group_id AND {start} = {end}) END, 0)"""

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable
 
 from ledger.store.store import LATEST
-from postings.events import CLAIM_ORDER
+from postings.events import DAY_ORDER
 
 
 def listed(words: Iterable[object]) -> str:
@@ -15,7 +15,7 @@ def listed(words: Iterable[object]) -> str:
 
 # The order in which the events `e` apply. It does not depend on the order of rows or files.
 IN_ORDER = "e.date, CASE e.type {} ELSE 0 END, e.ref".format(
-    " ".join(f"WHEN '{name}' THEN {rank}" for name, rank in CLAIM_ORDER.items() if rank)
+    " ".join(f"WHEN '{name}' THEN {rank}" for name, rank in DAY_ORDER.items() if rank)
 )
 
 

@@ -93,22 +93,10 @@ def period_estimates(
     return list(map(FedEstimate._make, store.rows(wanted, group.name, group.name)))
 
 
-def curve_dates(store: Store, curve: str, close: Close) -> list[str]:
-    """Each day for which a close knew a curve, in order."""
-    wanted = f"SELECT DISTINCT date FROM rate WHERE curve = ? AND date <= ? AND {in_force(close.action_id)} ORDER BY 1"
-    return [day for (day,) in store.rows(wanted, curve, str(close.end))]
-
-
 def curve_points(store: Store, curve: str, close: Close, days: Iterable[str]) -> list[CurvePoint]:
     wanted = f"""SELECT date, term, rate, compounding, {PLACE} FROM rate
         WHERE curve = ? AND date IN {listed(days)} AND {in_force(close.action_id)} ORDER BY date, CAST(term AS REAL)"""
     return list(map(CurvePoint._make, store.rows(wanted, curve)))
-
-
-def joining_dates(store: Store, group: Group, close: Close) -> list[str]:
-    """The days on which new business had joined a group by a close."""
-    wanted = "SELECT DISTINCT as_of FROM estimate WHERE group_name = ? AND cause = 'new_business' AND as_of <= ?"
-    return [day for (day,) in store.rows(wanted, group.name, str(close.end))]
 
 
 def closing_rate(store: Store, currency: str, close: Close) -> list[tuple[str, str, str, str]]:

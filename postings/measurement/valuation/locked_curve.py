@@ -91,7 +91,9 @@ class LockedCurve:
             self._history.append((joining_instant(as_of), self.latest))
 
     def show(self) -> None:
+        """Tell the workings which curve is locked and, if it is weighted, what it is made of."""
         sheet = self.sheet
+        sheet.show("locked_curve", "The locked curve", ("curve",), lambda: [(self.latest.label,)])
         if (curve := self.state.weighted) and sheet.details is not None:
             weights = [(iso(day), premiums) for day, premiums in self.state.weights]
             averaged = [sheet.market.curve_on(sheet.group.curve, day).label for day, _ in self.state.weights]

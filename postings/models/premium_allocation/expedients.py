@@ -2,10 +2,13 @@
 
 from __future__ import annotations
 
+from calendar import isleap
+from datetime import date
+
 import numpy as np
 
 from postings.measurement.valuation.flows import Flows
-from postings.measurement.valuation.timeline import Instant, day_starting, months_after, start_of
+from postings.measurement.valuation.timeline import Day, Instant, day_ending, day_starting, start_of
 
 EXPENSED = "Acquisition costs are expensed, which is meant only for cover of a year or less"
 UNACCRETED = "Premiums are not accreted, though some fall more than a year from the cover that they pay for"
@@ -14,7 +17,19 @@ YEAR_IN_DAYS = 366
 
 def over_a_year(start: Instant, end: Instant) -> bool:
     """Whether two instants are more than a year apart."""
-    return end > start + 365 and end > start_of(months_after(day_starting(start), 12))
+    if end - start != YEAR_IN_DAYS:
+        return end - start > YEAR_IN_DAYS
+    # So many days are one year only if a 29 February is among them.
+    first, last = date.fromordinal(day_starting(start)), date.fromordinal(day_ending(end))
+    return not any(isleap(year) and first <= date(year, 2, 29) <= last for year in (first.year, last.year))
+
+
+def paid_far_ahead(paid: Day, cover_starts: Instant, cover_ends: Instant) -> bool:
+    """Whether a premium came over a year before the cover that it pays for.
+
+    Cover of a year or less is taken as one whole, so a renewal that is booked early is within the year.
+    """
+    return over_a_year(start_of(paid), cover_ends if over_a_year(cover_starts, cover_ends) else cover_starts)
 
 
 def financed(start: Instant, end: Instant, premiums: Flows) -> bool:
@@ -23,6 +38,9 @@ def financed(start: Instant, end: Instant, premiums: Flows) -> bool:
     due, amount = premiums.due[order], np.maximum(premiums.amount[order], 0)
     if not amount.any():
         return False
+    if not over_a_year(start, end):
+        first, last = due[amount > 0][[0, -1]].tolist()
+        return over_a_year(first, start) or over_a_year(end, last)
     until = start + (end - start) * amount.cumsum() / amount.sum()
     since = np.append(start, until[:-1])
     return bool(((np.maximum(until - due, due - since) > YEAR_IN_DAYS + 0.5) & (amount > 0)).any())

@@ -16,7 +16,7 @@ from postings.measurement.valuation.flows import Schedule
 from postings.measurement.valuation.timeline import Day, Instant, day_starting, end_of, start_of
 from postings.measurement.worksheet import Worksheet
 from postings.models.premium_allocation.deferral import Accretion, Deferral, DeferralState
-from postings.models.premium_allocation.expedients import EXPENSED, UNACCRETED, financed, over_a_year
+from postings.models.premium_allocation.expedients import EXPENSED, UNACCRETED, financed, over_a_year, paid_far_ahead
 from postings.models.premium_allocation.onerous import OnerousState, OnerousTest
 from postings.money import whole
 
@@ -119,14 +119,12 @@ class PremiumAllocation(Coverage):
 
     def _check_expedients(self, fact: DatedFact) -> None:
         sheet, kind = self.sheet, fact.cash_kind
-        start, end = sheet.inception, sheet.cover_ends
-        if fact.cover_start:
-            start, end = start_of(fact.cover_start), end_of(fact.cover_end)
+        start, end = fact.cover or (sheet.inception, sheet.cover_ends)
         if kind == "acquisition" and self.policies.acquisition_costs == "expense" and over_a_year(start, end):
             sheet.warnings.add(EXPENSED)
         # Where premiums are estimated, the check is made on the estimate.
         unchecked = kind == "premium" and "premium" not in self.estimates.schedule
-        if unchecked and self.policies.accretion == "none" and over_a_year(start_of(fact.day), end):
+        if unchecked and self.policies.accretion == "none" and paid_far_ahead(fact.day, start, end):
             sheet.warnings.add(UNACCRETED)
 
     def _carried(self) -> float:
