@@ -6,6 +6,7 @@ from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 from chart_of_accounts import DataError, suggest
+from postings.groups import Group
 from postings.money import Currency, currency_named
 from postings.periods import MONTHS_IN, Calendar
 from postings.policies import CHOICES, DEFAULTS, POLICIES, PRESETS, WORDINGS, Policies, spelt, why_idle
@@ -31,6 +32,11 @@ class Book(NamedTuple):
 
     def policies_for(self, portfolio: str) -> Policies:
         return self.portfolios.get(portfolio, self.policies)
+
+    def as_measured(self, group: Group) -> Group:
+        """The group on the curve that this book measures it on."""
+        curve = self.policies_for(group.portfolio).curve
+        return group._replace(curve=curve) if curve else group
 
     @property
     def wording(self) -> str:

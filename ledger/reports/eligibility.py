@@ -12,11 +12,11 @@ from ledger.reports.request import ReportRequest
 from ledger.reports.scope import describe
 from postings.events import LAST_YEAR
 from postings.groups import Group
-from postings.measurement.curves import Market, MissingInput
-from postings.measurement.expedients import EXPENSED, UNACCRETED, financed, over_a_year
-from postings.measurement.outlook import cash_kind
-from postings.measurement.projection import approaches_compared, in_force
-from postings.measurement.units import Work
+from postings.measurement.running.projection import approaches_compared, in_force
+from postings.measurement.running.work import GroupWork
+from postings.measurement.valuation.curves import Market, MissingInput
+from postings.measurement.valuation.timeline import NO_DAY, day_of, end_of, start_of
+from postings.models.premium_allocation.expedients import EXPENSED, UNACCRETED, financed, over_a_year, paid_far_ahead
 from postings.periods import DAY
 from postings.policies import PAA
 
@@ -65,20 +65,28 @@ def build(balances: Balances, request: ReportRequest) -> Table:
 
 def _row(known: MeasurementInputs, group: Group, market: Market, today: date | None) -> tuple[Cell, ...]:
     policies, money = known.book.policies_for(group.portfolio), group.currency.decimal
-    work = Work(
-        group, policies, known.opening_days.get(group.name, 0), None, None, known.facts(group), known.estimates(group)
+    work = GroupWork(
+        group,
+        policies,
+        known.opening_days.get(group.name, NO_DAY),
+        None,
+        None,
+        known.facts(group),
+        known.estimates(group),
     )
-    whole_cover = (group.coverage_start.toordinal(), group.coverage_end.toordinal() + 1)
-    premiums = [fact for fact in work.facts if cash_kind(fact) == "premium" and fact.amount > 0]
-    terms = [(fact.start, fact.end + 1) if fact.start else whole_cover for fact in premiums] or [whole_cover]
+    whole_cover = (start_of(day_of(group.coverage_start)), end_of(day_of(group.coverage_end)))
+    premiums = [fact for fact in work.facts if fact.cash_kind == "premium" and fact.amount > 0]
+    terms = [fact.cover or whole_cover for fact in premiums] or [whole_cover]
     long = any(over_a_year(*term) for term in terms)
     warnings = []
     if policies.approach == PAA:
         expected = in_force(group, market, work.estimates, "premium")
-        far = any(over_a_year(fact.day, end) for fact, (_, end) in zip(premiums, terms, strict=False))
+        far = any(paid_far_ahead(fact.day, *(fact.cover or whole_cover)) for fact in premiums)
         far = far if expected is None else financed(*whole_cover, expected)
-        warnings = [EXPENSED] * (long and policies.acquisition_costs == "expense")
-        warnings += [UNACCRETED] * (far and policies.accretion == "none")
+        if long and policies.acquisition_costs == "expense":
+            warnings.append(EXPENSED)
+        if far and policies.accretion == "none":
+            warnings.append(UNACCRETED)
     qualifies: bool | None = True
     why, figures = "Cover is a year or less", list[Cell]([None, None, None, money(0), None])
     if long:
@@ -91,7 +99,7 @@ def _row(known: MeasurementInputs, group: Group, market: Market, today: date | N
 
 
 def _compared(
-    known: MeasurementInputs, work: Work, market: Market, today: date | None
+    known: MeasurementInputs, work: GroupWork, market: Market, today: date | None
 ) -> tuple[bool | None, str, list[Cell]]:
     group, calendar, money = work.group, known.store.settings.calendar, work.group.currency.decimal
     unknown: list[Cell] = [None, None, None, None, None]
@@ -104,13 +112,12 @@ def _compared(
     )
     periods = early + calendar.between(early[-1].end + DAY, group.coverage_end, "year") if early else []
     days = [
-        (max(p.start, before.end + DAY).toordinal(), p.end.toordinal())
-        for before, p in zip(periods, periods[1:], strict=False)
+        (day_of(max(p.start, before.end + DAY)), day_of(p.end)) for before, p in zip(periods, periods[1:], strict=False)
     ]
-    days = [(period.start.toordinal(), period.end.toordinal()) for period in periods[:1]] + days
-    last_fact = max((fact.day for fact in work.facts), default=0)
+    days = [(day_of(period.start), day_of(period.end)) for period in periods[:1]] + days
+    last_fact = max((fact.day for fact in work.facts), default=NO_DAY)
     try:
-        gaps, premium = approaches_compared(work, market, days, max(today.toordinal() if today else 0, last_fact))
+        gaps, premium = approaches_compared(work, market, days, max(day_of(today) if today else NO_DAY, last_fact))
     except MissingInput as error:
         return None, f"Cover is over a year, and {error}", unknown
     if not gaps or premium <= 0:

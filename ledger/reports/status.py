@@ -15,6 +15,7 @@ from ledger.store.queries import status as stored
 from ledger.store.queries.batches import count_exported
 from ledger.store.queries.manual_journals import waiting_journals
 from ledger.store.store import Close, Store
+from postings.events import acting_as
 from postings.periods import DAY
 
 NAMED = 5
@@ -114,7 +115,7 @@ def _checks(balances: Balances, scope: Scope, last: Close | None) -> Iterator[It
 def _overdue(store: Store, book: int, last: Close) -> dict[str, int]:
     """Premiums due by the last close, less all that has been received, in each group's currency."""
     owed = Counter(stored.premiums_due(store, book))
-    for received in stored.premium_receipts(store, book, last, rules_for(store, ["premium_received"])):
+    for received in stored.premium_receipts(store, book, last, rules_for(store, acting_as("premium_received"))):
         # A refund since the close is not a debt: the next close takes it off what is due.
         owed[received.group] -= max(received.amount, 0) if received.since_close else received.amount
     by_name = Counter[str]()

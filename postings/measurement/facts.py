@@ -46,14 +46,6 @@ class DatedFact(NamedTuple):
         return self.type.startswith(OPENING_PREFIX)
 
     @property
-    def start(self) -> int:  # going
-        return self.cover_start
-
-    @property
-    def end(self) -> int:  # going
-        return self.cover_end
-
-    @property
     def cover(self) -> tuple[Instant, Instant] | None:
         """When its own cover starts and ends, if it has dates of cover."""
         return (start_of(self.cover_start), end_of(self.cover_end)) if self.cover_start else None

@@ -16,6 +16,7 @@ EVENT_TYPES = (
 POLICIES = (
     Policy("rate_changes", ("profit", "oci"), chooses_rules=True),
     Policy("supplied_discount", ("straight_line", "on_payment")),
+    Policy("curve", values=()),  # the name of a curve that takes the place of each group's own
 )
 
 GAP = "The value on {curve} {current:m} - the value on the locked curve {locked:m}"

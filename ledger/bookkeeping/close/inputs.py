@@ -34,7 +34,8 @@ class MeasurementInputs:
 
     @cached_property
     def groups(self) -> dict[str, Group]:
-        return stored.groups_at(self.store, self.as_at)
+        groups = stored.groups_at(self.store, self.as_at)
+        return {name: self.book.as_measured(group) for name, group in groups.items()}
 
     @cached_property
     def opening_days(self) -> dict[str, Day]:
