@@ -13,7 +13,7 @@ from chart_of_accounts.standard import standard_digest
 from ledger.errors import LedgerError
 from ledger.store import database
 from ledger.store.copying import copy_into
-from ledger.store.guards import GUARDS, guards_of
+from ledger.store.guards import guards_of
 from ledger.store.layout import CACHES, FORMAT_1_TABLES, TABLES, columns_of, find_gaps
 from ledger.store.rollups import FROM_HISTORY
 from ledger.store.store import Store
@@ -77,8 +77,8 @@ def migrate(store: Store) -> list[str]:
         if table in made:
             store.progress(f"Upgrading: adding up {table}")
             file.execute(f"INSERT INTO {table} {rows}")
-    for guard in guards_of(made):
-        file.execute(GUARDS[guard])
+    for guard in guards_of(made).values():
+        file.execute(guard)
     file.execute(f"PRAGMA user_version = {database.FORMAT_VERSION}")
     return [
         *(f"Table {table}" for table in gaps.tables),

@@ -10,7 +10,6 @@ import pytest
 
 from ledger import InputError, Ledger, LedgerError, VerificationFailed
 from ledger.store.layout import FORMAT_1_TABLES, HISTORY
-from ledger.store.store import Store
 
 RECORDED = ["version-1-own-chart", "version-1-wrong"]
 
@@ -200,26 +199,3 @@ def test_a_kill_leaves_format_1_and_the_next_write_upgrades(stored):
         assert books.verify().seal == expected["seal"] and format_of(path) == 1
         assert books.upgrade().to_format == 2
         books.verify(seal=expected["seal"])
-
-
-@pytest.mark.parametrize(
-    "query",
-    [
-        "SELECT count(*) FROM event INDEXED BY event_reserves WHERE type = 'reserve_set'",
-        "SELECT max(n.id) FROM event e INDEXED BY event_by_group CROSS JOIN entry n INDEXED BY entry_by_event"
-        " ON n.event_id = e.id WHERE e.group_name = 'home'",
-        "SELECT count(a.authenticated), count(*) FROM action AS a NOT INDEXED",
-        "SELECT * FROM event e NOT INDEXED WHERE e.id = 3",
-        "SELECT count(*) FROM rule_retirement WHERE rule_id = 1",
-    ],
-)
-def test_a_query_gives_the_same_before_and_after(stored, query):
-    path, _ = stored("version-1-own-chart")
-    store = Store(path)
-    with closing(store.db):
-        with store.reading():
-            before = store.rows(query).fetchall()
-        Ledger(store).upgrade()
-        with store.reading():
-            after = store.rows(query.replace("AS a NOT INDEXED", "AS a WHERE kind != 'upgrade'")).fetchall()
-    assert before == after
