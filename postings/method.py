@@ -35,8 +35,8 @@ CORRECTIONS = (
     MethodCorrection(2, "groups with no coverage units left", ("estimates",)),
     MethodCorrection(2, "late exchange rates under a treaty", ("estimates",)),
     MethodCorrection(2, "opening balances that came late", OPENING_BALANCES),
-    MethodCorrection(2, "the date of loss of a discounted claim", ("curves",)),
-    MethodCorrection(2, "the one-year exemptions", ("curves",)),
+    MethodCorrection(2, "the date of loss of a claim", ("curves", "claim_revised", "recovery_revised")),
+    MethodCorrection(2, "a composite margin brought in before its cover starts", OPENING_BALANCES),
 )
 
 

@@ -6,6 +6,7 @@ Such a model subclasses `Coverage`. It gains the estimates in force, incurred cl
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
+from copy import deepcopy
 from itertools import groupby
 from operator import attrgetter
 
@@ -20,9 +21,11 @@ from postings.measurement.estimates.premium_notes import PremiumNotes
 from postings.measurement.facts import DatedFact
 from postings.measurement.loss_recovery import LossRecovery, LossRecoveryState
 from postings.measurement.seam import LossMovement, Outcome, PeriodInputs
+from postings.measurement.valuation.curves import MissingInput
 from postings.measurement.valuation.flows import Schedule
-from postings.measurement.valuation.timeline import Day
+from postings.measurement.valuation.timeline import NO_DAY, Day, end_of
 from postings.measurement.worksheet import Worksheet
+from postings.money import whole
 
 
 class CoverageState(Struct, array_like=True):
@@ -33,6 +36,7 @@ class CoverageState(Struct, array_like=True):
     claims: ClaimsState = field(default_factory=ClaimsState)
     loss_recovery: LossRecoveryState = field(default_factory=LossRecoveryState)
     begun: bool = False
+    recognised_early: Day = NO_DAY  # the close at which a loss began the group before its cover
     waiting: list[Estimate] = []  # estimates made before the group began
 
 
@@ -41,17 +45,49 @@ class Coverage(ABC):
 
     def __init__(self, sheet: Worksheet, state: CoverageState, schedule: Schedule) -> None:
         self.sheet, self.state, self.policies = sheet, state, sheet.policies
+        if state.recognised_early:
+            sheet.recognition_day, sheet.recognition = state.recognised_early, end_of(state.recognised_early)
         self.estimates = EstimatesInForce(sheet, state.estimates, schedule)
         self.locked = self.estimates.locked
         self.since = sheet.opening  # the instant from which this period is measured
 
     def measure(self, given: PeriodInputs) -> Outcome:
         sheet, state = self.sheet, self.state
-        if (given.opening_day or sheet.inception_day) > sheet.last_day:
-            state.waiting += given.estimates
-            self.before_inception(given.facts)
-            self._close_claims(given)
-            return Outcome()
+        if state.begun or (given.opening_day or sheet.inception_day) <= sheet.last_day:
+            return self._measure_begun(given)
+        if self._onerous_before_cover(given):
+            return self._recognised_early(sheet, state, self.estimates.schedule, given)
+        state.waiting += given.estimates
+        self.before_inception(given.facts)
+        self._close_claims(given)
+        return Outcome()
+
+    def _onerous_before_cover(self, given: PeriodInputs) -> bool:
+        """Whether the estimates so far show a loss (IFRS 17 25(c)). It is found by measuring a copy of the group."""
+        sheet, state = self.sheet, self.state
+        kinds = {estimate.kind for estimate in (*state.waiting, *given.estimates)}
+        premium_came = "premium" in state.estimates.cash or any(fact.cash_kind == "premium" for fact in given.facts)
+        # Outflows alone show nothing: the premium has yet to be told.
+        both_sides = kinds - {"premium", "units"} and ("premium" in kinds or premium_came)
+        if sheet.group.held or given.opening_day or not both_sides:
+            return False
+        scratch = Worksheet(sheet.group, sheet.policies, sheet.market, sheet.first_day, sheet.last_day)
+        try:
+            return whole(self._recognised_early(scratch, deepcopy(state), {}, given).loss.closing) > 0
+        except MissingInput as error:
+            sheet.warnings.add(f"A group was not tested for a loss before its cover starts, because {error}")
+            return False
+
+    @classmethod
+    def _recognised_early(
+        cls, sheet: Worksheet, state: CoverageState, schedule: Schedule, given: PeriodInputs
+    ) -> Outcome:
+        """Begin the group at the end of this period, whose curve it locks."""
+        state.recognised_early = sheet.last_day
+        return cls(sheet, state, schedule)._measure_begun(given)
+
+    def _measure_begun(self, given: PeriodInputs) -> Outcome:
+        sheet, state = self.sheet, self.state
         facts, estimates = (given.facts, given.estimates) if state.begun else self._begin(given)
         self.start()
         self._follow(facts, estimates)
@@ -61,15 +97,15 @@ class Coverage(ABC):
         self.locked.show()
         settled = not (state.claims.claims or state.loss_recovery.balance.posted)
         over = sheet.closing >= sheet.cover_ends and self.estimates.exhausted()
-        return Outcome(over and settled and self.run_off(), loss)
+        return Outcome(over and settled and self.run_off(), loss, bool(state.recognised_early))
 
     def _begin(self, given: PeriodInputs) -> tuple[list[DatedFact], list[Estimate]]:
-        """Start the group, at inception or from opening balances. Gives the facts and estimates that come after."""
+        """Start the group, at recognition or from opening balances. Gives the facts and estimates that follow."""
         state, facts, moved_in = self.state, given.facts, bool(given.opening_day)
         estimates = [*state.waiting, *given.estimates]
         state.begun, state.waiting = True, []
-        day = given.opening_day or self.sheet.inception_day
-        self.since = given.opening_instant or self.sheet.inception
+        day = given.opening_day or self.sheet.recognition_day
+        self.since = given.opening_instant or self.sheet.recognition
         self.estimates.begin([estimate for estimate in estimates if estimate.as_of <= day], self.since, moved_in)
         if moved_in:
             self.move_in([fact for fact in facts if fact.is_opening], day)
@@ -84,11 +120,14 @@ class Coverage(ABC):
         """Take the period's cash and estimates in order of date."""
         for as_of, of_day in groupby(estimates, key=attrgetter("as_of")):
             made = list(of_day)
-            revisions = [estimate for estimate in made if estimate.cause != "new_business"]
-            joining = [estimate for estimate in made if estimate.cause == "new_business"]
             self.receive([fact for fact in facts if fact.day <= as_of])
             facts = [fact for fact in facts if fact.day > as_of]
-            for change in self.estimates.revise(as_of, revisions):
+            if self.state.recognised_early and as_of <= self.sheet.inception_day:
+                self.change(self.estimates.amend_first(as_of, made))
+                continue
+            revisions = [estimate for estimate in made if estimate.cause != "new_business"]
+            joining = [estimate for estimate in made if estimate.cause == "new_business"]
+            for change in self.estimates.revise(as_of, revisions, joining):
                 self.change(change)
             if joining:
                 self.join(as_of, self.estimates.join(as_of, joining))

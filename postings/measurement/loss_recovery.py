@@ -8,7 +8,7 @@ from msgspec import Struct, field
 
 from postings.exchange import MissingRate
 from postings.groups import Group
-from postings.measurement.seam import PeriodInputs
+from postings.measurement.seam import LossMovement, LossRecognised, Outcome, PeriodInputs
 from postings.measurement.valuation.curves import MissingInput
 from postings.measurement.valuation.timeline import Day, Instant, iso
 from postings.measurement.worksheet import Balance, Worksheet
@@ -25,10 +25,10 @@ class LossRecoveryState(Struct, array_like=True):
 class LossRecovery:
     def __init__(self, sheet: Worksheet, state: LossRecoveryState, given: PeriodInputs) -> None:
         self.sheet, self.state = sheet, state
-        self.losses = {group: outcome.loss for group, outcome in given.underlying.items()}
         self.share = float(sheet.group.recovery_share or 0)
         self.start = max(sheet.inception, given.opening_instant)
         self.moved_in = sheet.opening <= given.opening_instant <= sheet.closing
+        self.losses = {group: self._loss_seen(group, outcome) for group, outcome in given.underlying.items()}
         state.balance.add(sum(fact.amount for fact in given.facts if fact.type == "opening_loss_component"))
 
     def recognise(self) -> list[tuple[Instant, int]]:
@@ -76,6 +76,15 @@ class LossRecovery:
         before = state.balance.posted
         self._post("loss_recovery_released", -state.balance.move_to(closing * self.share), closing, before=before)
         return income
+
+    def _loss_seen(self, group: Group, outcome: Outcome) -> LossMovement:
+        """A loss recognised before its group's cover is new to a treaty that starts now, in time for that cover."""
+        sheet, loss = self.sheet, outcome.loss
+        starts_now = sheet.opening <= sheet.inception and not self.moved_in
+        if not (outcome.recognised_early and starts_now and sheet.group.coverage_start <= group.coverage_start):
+            return loss
+        waiting = LossRecognised(sheet.inception_day, sheet.inception, loss.opening)
+        return loss._replace(opening=0.0, recognised=(waiting, *loss.recognised))
 
     def _covers(self, instant: Instant) -> bool:
         """A treaty answers only for losses recognised while it is in force (B119C)."""

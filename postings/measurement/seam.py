@@ -33,6 +33,7 @@ class Outcome(NamedTuple):
 
     finished: bool = False  # if so, closes pass over the group until it has a new fact or estimate
     loss: LossMovement = LossMovement()
+    recognised_early: bool = False  # whether a loss had the group recognised before its cover started
 
 
 class PeriodInputs(NamedTuple):

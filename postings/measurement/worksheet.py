@@ -85,6 +85,8 @@ class Worksheet:
         self.opening, self.closing = start_of(first_day), end_of(last_day)
         self.inception_day = day_of(group.coverage_start)
         self.inception, self.cover_ends = start_of(self.inception_day), end_of(day_of(group.coverage_end))
+        # When the group is first measured: at inception, unless a loss brings that forward to the end of a close.
+        self.recognition_day, self.recognition = self.inception_day, self.inception
         self.on_payment = policies.supplied_discount == "on_payment"
         self.derived: list[Derived] = []
         self.warnings: set[str] = set()
@@ -98,8 +100,8 @@ class Worksheet:
         return self._curves[day, origin]
 
     def current_curve(self, instant: Instant) -> DiscountCurve:
-        """The balance sheet's curve: at inception that day's, and otherwise that of the day just ended."""
-        return self.curve(self.inception_day if instant == self.inception else day_ending(instant), instant)
+        """The balance sheet's curve: at recognition that day's, and otherwise that of the day just ended."""
+        return self.curve(self.recognition_day if instant == self.recognition else day_ending(instant), instant)
 
     def discount(self, flows: Flows, curve: DiscountCurve, at: Instant | Instants, only: Any = None) -> float:
         return float(discounts(flows, curve, at, self.on_payment, only).sum()) if len(flows) else 0.0

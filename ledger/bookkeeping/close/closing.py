@@ -10,9 +10,10 @@ from ledger.bookkeeping.close.inputs import market_at
 from ledger.bookkeeping.executors.choosing import executor_for
 from ledger.bookkeeping.posting.bringing_home import bring_home
 from ledger.outcomes import CloseResult, preview
+from ledger.store.queries.close_inputs import earliest_estimate
 from ledger.store.queries.closes import first_entry_day, groups_moved_in, seal_after
 from ledger.store.queries.manual_journals import waiting_journals
-from ledger.store.store import Close, Store
+from ledger.store.store import LATEST, Close, Store
 from ledger.store.writing import writing
 from postings.method import METHOD
 from postings.periods import DAY, Period
@@ -63,6 +64,9 @@ def _next_day_to_close(store: Store) -> date | None:
         return closes[-1].end + DAY
     moved_in = groups_moved_in(store)
     days = [moved_in.get(name, group.coverage_start) for name, group in store.groups.items()]
+    # An estimate can show a loss before cover starts.
+    issued = [name for name, group in store.groups.items() if name not in moved_in and not group.held]
+    days += [day for name in issued if (day := earliest_estimate(store, name, LATEST))]
     days += [day for book in store.books if (day := first_entry_day(store, book))]
     return min(days, default=None)
 

@@ -46,6 +46,9 @@ class MeasurementInputs:
         """The day from which a group is measured."""
         opened = self.opening_days.get(group.name)
         begins = date.fromordinal(opened) if opened else group.coverage_start
+        if not (opened or group.held):
+            # An estimate can show a loss before cover starts.
+            begins = min(begins, stored.earliest_estimate(self.store, group.name, self.as_at) or begins)
         return min(begins, self.queries.earliest_event(group.name) or begins)
 
     def facts(self, group: Group, after: str = EVER) -> list[DatedFact]:

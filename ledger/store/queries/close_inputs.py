@@ -50,6 +50,12 @@ def groups_at(store: Store, as_at: int) -> dict[str, Group]:
     return {name: store.versions[number] for name, number in rows}
 
 
+def earliest_estimate(store: Store, group: str, as_at: int) -> date | None:
+    first = f"SELECT as_of FROM estimate WHERE group_name = ? AND {in_force(as_at)} ORDER BY as_of LIMIT 1"
+    day = store.one(first, group)
+    return date.fromisoformat(day) if day else None
+
+
 class GroupQueries:
     """One book's questions about its groups, up to a date. The SQL is put together once and asked for each group."""
 
@@ -116,7 +122,9 @@ class GroupQueries:
             # A later event is left out, or a period would measure otherwise when it is measured again.
             f" AND c.date <= e.date AND {in_book(store, book, 'c')} AND {counts(self.as_at, self.end, 'c')}"
         )
-        revises = f"e.claim IS NOT NULL AND e.type IN {listed(with_claim_effect('revises', 'sets'))}"
+        # Money that comes back on a claim can open it again, as a revision can.
+        comes_back = f"e.type IN {listed(with_claim_effect('pays'))} AND e.amount < 0"
+        revises = f"e.claim IS NOT NULL AND (e.type IN {listed(with_claim_effect('revises', 'sets'))} OR {comes_back})"
         # Like events of one day are added up, unless they name a claim or carry their own risk or discount.
         alone = f"e.type IN {claim_types} AND coalesce(e.claim, e.risk, e.discount) IS NOT NULL"
         day_and_rank = IN_ORDER.removesuffix(", e.ref")

@@ -16,8 +16,6 @@ from ledger.store.store import Close, Store
 from postings.events import MEMORANDA, RETRANSLATED
 from postings.groups import Group
 
-_BALANCE_MEMORANDA = listed(name for name, noted in MEMORANDA.items() if noted.balance)
-
 
 class Recorded(NamedTuple):
     """An event or a memorandum that a close derived."""

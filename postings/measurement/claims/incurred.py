@@ -120,6 +120,8 @@ class IncurredClaims:
             register.released_risk,
         )
         amount: float = fact.amount
+        if effect != "opens" and not (fact.claim or fact.incurred):
+            fact = fact._replace(incurred=state.latest_loss)
         if effect == "pays":
             state.cash_flows.add(-fact.amount)
             state.paid += fact.amount

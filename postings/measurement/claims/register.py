@@ -11,7 +11,7 @@ from postings.measurement.claims.unpaid import Claim, ClaimValuer, Part
 from postings.measurement.facts import DatedFact
 from postings.measurement.valuation.flows import DUST
 from postings.measurement.valuation.locked_curve import Lock
-from postings.measurement.valuation.timeline import Day, Instant, day_ending, end_of, iso, start_of
+from postings.measurement.valuation.timeline import NO_DAY, Day, Instant, day_ending, end_of, iso, start_of
 from postings.measurement.worksheet import Balance
 
 # A part in the queue for payment: its due instant, its date of loss, a number that breaks ties, its claim, and itself.
@@ -23,6 +23,7 @@ class ClaimsState(Struct, array_like=True):
     overpaid: dict[str, float] = {}  # paid beyond the reserve, by claim
     # How far events that name no claim have lowered one. A `reserve_set` posts without knowing of them.
     unnamed: dict[str, float] = {}
+    latest_loss: Day = NO_DAY  # the date of loss of an amount that comes back and names no claim
     paid: int = 0
     cash_flows: Balance = field(default_factory=Balance)
     discount: Balance = field(default_factory=Balance)
@@ -62,6 +63,7 @@ class ClaimsRegister:
                 for piece in self.valuer.dated(claim)
             ]
         self.state.claims.append(claim)
+        self.state.latest_loss = max(self.state.latest_loss, incurred)
         self._named.setdefault(claim.name, []).append(claim)
         if self._queue is not None:
             for waiting in self._waiting([claim], 1):

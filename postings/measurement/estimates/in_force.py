@@ -21,6 +21,8 @@ from postings.measurement.worksheet import Worksheet
 # Cash settles the first kinds. The second are released as their dates pass.
 CASH_KINDS = ("premium", "acquisition", "investment")
 SERVICE_KINDS = ("claims", "expenses", "risk")
+# The cause of a change that completes the first estimate.
+FIRST_ESTIMATE = "before cover starts"
 
 
 class EstimatesState(Struct, array_like=True):
@@ -100,18 +102,41 @@ class EstimatesInForce:
             self.schedule[kind] = rows.after(day_ending(instant)) if moved_in else rows
         self.locked.weigh_first(self.total("premium"))
 
-    def revise(self, as_of: Day, estimates: list[Estimate]) -> list[EstimateChange]:
-        """Replace the rows dated after `as_of`, for each kind that is mentioned."""
+    def amend_first(self, as_of: Day, estimates: list[Estimate]) -> EstimateChange:
+        """Take more of the first estimate, for a group that was recognised before its cover starts."""
+
+        def to_come(kind: str) -> Flows:
+            return self.outstanding(kind, net=True) if kind in CASH_KINDS else self.ahead(kind)
+
+        before = {estimate.kind: to_come(estimate.kind) for estimate in estimates}
+        for kind in before.keys() & self.state.cash.keys():
+            # The first estimate includes any cash that has come already.
+            self.state.cash[kind].expect(self._beyond(kind))
+        self.begin(estimates, end_of(as_of), moved_in=False)
+        flows = {kind: joined(to_come(kind), rows.negated()) for kind, rows in before.items()}
+        return EstimateChange(as_of, FIRST_ESTIMATE, flows)
+
+    def revise(self, as_of: Day, estimates: list[Estimate], joining: Iterable[Estimate] = ()) -> list[EstimateChange]:
+        """Replace the rows dated after `as_of`, for each kind that is mentioned.
+
+        `joining` is that day's new business, which some of the cash may be for.
+        """
         changes: dict[str, Schedule] = {"volume": {}, "assumption": {}}
         for kind, of_kind in groupby(sorted(estimates, key=attrgetter("kind", "cause")), key=attrgetter("kind")):
             by_cause = {estimate.cause: self._read(estimate) for estimate in of_kind}
-            replace = self._replace_cash if kind in CASH_KINDS else self._replace_service
-            change = replace(kind, joined(*by_cause.values()), as_of)
+            listed, excess = joined(*by_cause.values()), 0.0
+            if kind in CASH_KINDS:
+                new_business = joined(*(self._read(estimate) for estimate in joining if estimate.kind == kind))
+                change, excess = self._replace_cash(kind, listed, as_of, new_business)
+            else:
+                change = self._replace_service(kind, listed, as_of)
             if len(by_cause) == 1:
                 changes[next(iter(by_cause))][kind] = change
             else:
                 volume = np.isin(change.day, by_cause["volume"].day)
                 changes["volume"][kind], changes["assumption"][kind] = change.pick(volume), change.pick(~volume)
+            if excess:
+                changes["volume"][kind] = joined(changes["volume"].get(kind, NONE), single(as_of, excess))
         return [EstimateChange(as_of, cause, flows) for cause, flows in changes.items() if flows]
 
     def join(self, as_of: Day, estimates: list[Estimate]) -> Schedule:
@@ -125,11 +150,16 @@ class EstimatesInForce:
     def reweigh(self, as_of: Day, added: Schedule) -> None:
         self.locked.reweigh(as_of, added.get("premium", NONE).total(), self._beyond("premium"))
 
-    def _replace_cash(self, kind: str, listed: Flows, as_of: Day) -> Flows:
+    def _replace_cash(self, kind: str, listed: Flows, as_of: Day, new_business: Flows) -> tuple[Flows, float]:
+        """Gives the change in what is still to come, and the cash that came above the rows dated to `as_of`."""
+        cash, held = self._cash(kind), self.rows(kind)
+        cash.drop_unlisted_refunds(held)
+        to_date, matched = cash.rows_to_date(held, listed.through(as_of), as_of)
+        excess = cash.take_excess(joined(to_date, new_business.through(as_of)), matched)
         before = self.outstanding(kind, net=True)
-        to_date = self._cash(kind).rows_to_date(self.rows(kind), listed.through(as_of), as_of)
+        cash.expect(matched)
         self.schedule[kind] = joined(to_date, listed.after(as_of))
-        return joined(self.outstanding(kind, net=True), before.negated())
+        return joined(self.outstanding(kind, net=True), before.negated()), excess
 
     def _replace_service(self, kind: str, listed: Flows, as_of: Day) -> Flows:
         held = self.rows(kind)

@@ -43,12 +43,15 @@ class Settlement(Struct, array_like=True):
         left[by_due] = payments_left - refunds_left
         return left
 
-    def surplus(self, rows: Flows) -> float:
-        """The cash that no row expects."""
+    def drop_unlisted_refunds(self, rows: Flows) -> None:
+        """A refund that was paid early, and then dropped from the estimate, is simply less cash."""
         if self.refunded and (unlisted := self.refunded - _refunds_in(rows)) > 0:
-            # A refund paid early, and then dropped from the estimate.
             self.refunded -= unlisted
             self.settled -= unlisted
+
+    def surplus(self, rows: Flows) -> float:
+        """The cash that no row expects."""
+        self.drop_unlisted_refunds(rows)
         expected = _payments_in(rows)
         surplus = self.settled - expected if self.settled > expected else min(self.settled, 0.0)
         return surplus if abs(surplus) > DUST else 0.0
@@ -63,8 +66,28 @@ class Settlement(Struct, array_like=True):
         self.this_period = 0.0
         return surplus - returned
 
-    def rows_to_date(self, held: Flows, listed: Flows, as_of: Day) -> Flows:
-        """The rows dated up to a new estimate: what was paid stays, and what was not only if it is `listed` again."""
+    def take_excess(self, covered: Flows, matched: float) -> float:
+        """At a new estimate, cash above the rows dated by then is no longer in advance, but a change in volume."""
+        paid_early = max(self.settled + matched - _payments_in(covered), 0.0)
+        refunded_early = max(self.refunded - _refunds_in(covered), 0.0)
+        if paid_early <= DUST and refunded_early <= DUST:
+            return 0.0
+        self.settled -= paid_early
+        self.refunded -= refunded_early
+        self.beyond += paid_early - refunded_early
+        self.this_period = 0.0  # so that a refund later in the period gives the excess back
+        return paid_early - refunded_early
+
+    def expect(self, amount: float) -> None:
+        """Set cash that was taken as a change in volume against rows that now list it."""
+        self.beyond -= amount
+        self.settled += amount
+
+    def rows_to_date(self, held: Flows, listed: Flows, as_of: Day) -> tuple[Flows, float]:
+        """The rows dated up to a new estimate: what was paid stays, and what was not only if it is `listed` again.
+
+        Also gives how much of the rows that it adds is cash already taken in, and so must not be expected again.
+        """
         past = held.through(as_of)
         unpaid = self.unpaid(held)[: len(past)]
         amount = past.amount - unpaid
@@ -73,8 +96,4 @@ class Settlement(Struct, array_like=True):
             again = float(listed.amount[listed.day == day].sum())
             amount += np.where(past.day == day, unpaid * np.clip(again / owed if owed else 0, 0, 1), 0)
         added = listed.pick(~np.isin(listed.day, past.day))
-        # An estimate that catches up with cash already taken in must not expect it again.
-        matched = max(min(self.beyond, added.total()), 0.0)
-        self.beyond -= matched
-        self.settled += matched
-        return joined(past.with_amounts(amount), added)
+        return joined(past.with_amounts(amount), added), max(min(self.beyond, added.total()), 0.0)

@@ -33,6 +33,8 @@ def measure_unit(unit: WorkUnit, market: Market, detailed: bool = False) -> list
                     outcomes[run.group] = run.next_period(first_day, last_day, outcomes)
                 except MissingInput as error:
                     run.missing = str(error)
+                except OverflowError:
+                    run.missing = "its figures are too large to post. Check its estimates and rates."
     return [run.result() for run in runs]
 
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 from bisect import bisect_right
 from collections.abc import Iterable, Mapping
 from itertools import groupby
-from math import expm1, log1p
+from math import expm1, log, log1p
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -14,6 +14,9 @@ from msgspec import Struct
 from postings.exchange import ExchangeRates
 from postings.measurement.valuation.timeline import Day, Floats, Instant, Instants, iso, years_between, years_since
 from postings.subjects.discounting import COMPOUNDING
+
+# Only a mistyped rate gives a larger discount factor. A rate of -2% gives 20 over 150 years.
+LARGEST_FACTOR = 1000
 
 
 class MissingInput(Exception):
@@ -31,9 +34,17 @@ class Curve(Struct, frozen=True, array_like=True):
     def discount(self, time: Any) -> Any:
         """The discount factor for a number of years, or an array of them."""
         rate = self.rates[0] if len(self.rates) == 1 else np.interp(time, self.terms, self.rates)
+        if min(self.rates) < 0 and np.any(-self._continuous(rate) * time > log(LARGEST_FACTOR)):
+            raise MissingInput(
+                f"{self.label} has rates as low as {min(self.rates):.2%}, which make a payment worth over"
+                f" {LARGEST_FACTOR:,} times its amount. Check whether they are decimals or percentages."
+            )
         if not self.times_a_year:
             return np.exp(-rate * time)
         return (1 + rate / self.times_a_year) ** (-self.times_a_year * time)
+
+    def _continuous(self, rate: Any) -> Any:
+        return self.times_a_year * np.log1p(rate / self.times_a_year) if self.times_a_year else rate
 
     def annual(self) -> Curve:
         return Curve(self.label, self.terms, [_annual(rate, self.times_a_year) for rate in self.rates])

@@ -1,4 +1,4 @@
-"""A group's locked curve: inception's, and then the weighted average as contracts join."""
+"""A group's locked curve: that of its recognition, and then the weighted average as contracts join."""
 
 from __future__ import annotations
 
@@ -41,7 +41,7 @@ class LockState(Struct, array_like=True):
 class LockedCurve:
     def __init__(self, sheet: Worksheet, state: LockState) -> None:
         self.sheet, self.state = sheet, state
-        self._first = Lock(sheet.inception_day, sheet.inception)
+        self._first = Lock(sheet.recognition_day, sheet.recognition)
         self.latest = self._weighted(state.weighted) if state.weighted else sheet.curve(*self._first)
         self._history = [(NO_INSTANT, self.latest)]  # each curve of this period, and the instant after which it holds
 

@@ -46,5 +46,11 @@ class AcquisitionCosts:
             share, figures = margin.share, margin.figures
             if sheet.policies.margin == "composite":
                 formula, figures = "acquisition_recovered_with_composite", {"share": share}
+        if share < 1 and self._no_units_left():
+            formula, share, figures = "acquisition_recovered_in_full", 1.0, {}
         state.unrecovered = held * (1 - share)
         sheet.post("acquisition_amortised", state.recovered.move(held * share), formula, costs=whole(held), **figures)
+
+    def _no_units_left(self) -> bool:
+        """A group that has coverage units is over when none are ahead, whatever its dates of cover."""
+        return "units" in self.estimates.schedule and not self.estimates.ahead("units").amount.any()

@@ -142,6 +142,11 @@ FORMULAS = {
         policies=("acquisition_recovery",),
         estimates=("acquisition", "units"),
     ),
+    "acquisition_recovered_in_full": Formula(
+        "No coverage units are left, so the group is over. All the acquisition costs not yet recovered, {costs:m},"
+        " are recovered now.",
+        estimates=("acquisition", "units"),
+    ),
     "acquisition_recovered_with_composite": Formula(
         "Acquisition costs not yet recovered {costs:m} x the share of the"
         " composite margin released {share:r} = {amount:m}.",

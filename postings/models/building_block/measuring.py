@@ -7,7 +7,7 @@ from typing import Any
 from msgspec import field
 
 from postings.measurement.coverage import Coverage, CoverageState
-from postings.measurement.estimates.in_force import CASH_KINDS, SERVICE_KINDS, EstimateChange
+from postings.measurement.estimates.in_force import CASH_KINDS, FIRST_ESTIMATE, SERVICE_KINDS, EstimateChange
 from postings.measurement.facts import DatedFact
 from postings.measurement.loss_recovery import LossRecovery
 from postings.measurement.seam import LossMovement, LossRecognised
@@ -121,7 +121,7 @@ class BuildingBlock(Coverage):
 
     def absorbs(self, kind: str, change: EstimateChange) -> bool:
         """Whether the margin takes a change in one kind of estimate."""
-        if change.cause == "volume" or self.sheet.group.held:
+        if change.cause in ("volume", FIRST_ESTIMATE) or self.sheet.group.held:
             return True
         return bool(self.policies.margin == "unlocked" and (kind != "risk" or self.policies.margin_absorbs_risk))
 
