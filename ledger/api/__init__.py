@@ -20,6 +20,8 @@ from ledger.service import (
     reporting,
     upgrading,
 )
+from ledger.service import kept_files as kept
+from ledger.service import users as user_service
 from ledger.service.files import PathLike
 from ledger.store.store import WAIT_SECONDS, Store
 
@@ -116,6 +118,12 @@ class Ledger:
 
     verify = action(maintaining.verify)
     backup = action(maintaining.backup)
+    add_user = action(user_service.add_user)
+    remove_user = action(user_service.remove_user)
+    users = view(user_service.users_table, as_frame)
+    kept_files = view(kept.kept_files, as_frame)
+    save_kept_file = action(kept.save_kept_file)
+
     upgrade = action(upgrading.upgrade)
     add_account = action(upgrading.add_account)
 
@@ -124,11 +132,14 @@ class Ledger:
         with self._store.reading() as store:
             return reporting.explain(store, event_or_entry, book=book)
 
-    def serve(self, port: int = 8000, *, on_ready: Callable[[str], object] | None = None) -> None:
-        """Serve the read-only page to this computer until interrupted.
+    def serve(
+        self, port: int = 8000, *, host: str | None = None, on_ready: Callable[[str], object] | None = None
+    ) -> None:
+        """Serve the page until interrupted. It is read-only unless the ledger has users.
 
-        `on_ready` is given the address once it answers. Port 0 takes any free port.
+        `on_ready` is given the address once it answers. Port 0 takes any free port. `host` is the name by which
+        other computers reach it, through a proxy that provides TLS.
         """
         from ledger.page.server import serve
 
-        serve(self.path, port, on_ready)
+        serve(self.path, port, on_ready, host)

@@ -1,4 +1,4 @@
-"""The read-only review page. `create_app(path)` gives it as a WSGI application."""
+"""The page in the browser. `create_app(path)` gives it as a WSGI application."""
 
 from ledger.page.app import create_app
 

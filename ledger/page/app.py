@@ -1,134 +1,103 @@
-"""The Flask application: its guards, its routes and its error pages."""
+"""The Flask application: its sessions, its headers and its error pages."""
 
 from __future__ import annotations
 
+import mimetypes
 import os
-import re
-from collections.abc import Callable
-from contextlib import closing
+import secrets
 from functools import partial
+from hashlib import sha256
 from pathlib import Path
-from typing import Any
 
-from flask import Flask, Response, make_response, render_template, request
+from flask import Flask, Response, g, request
+from flask_login import LoginManager
+from flask_wtf.csrf import CSRFError, CSRFProtect
 from werkzeug.exceptions import HTTPException
 
 from ledger.errors import LedgerBusy, LedgerError
-from ledger.page import navigation
-from ledger.page.blocks import Notice, Page
-from ledger.page.downloads import download
+from ledger.page.access.gate import LARGEST_UPLOAD, admit
+from ledger.page.access.sessions import CookieForEitherScheme
 from ledger.page.drawn_tables import draw, shown
-from ledger.page.page_request import NotFound, PageRequest
-from ledger.page.views import accounts, entry, figure, groups, journal, overview, statements
-from ledger.store.store import Store
+from ledger.page.jobs import Jobs
+from ledger.page.rendering import trouble, waiting
+from ledger.page.routes import ROUTES
+from ledger.page.site import Site
+from ledger.service.kept_files import folder_for_uploads
 
-WAIT_SECONDS = 1.0
-RETRY_SECONDS = 5
-# Any other name could be a web site's own, pointed at this computer to read the ledger.
-HOSTS = re.compile(r"(127\.0\.0\.1|localhost)(:[0-9]{1,5})?", re.IGNORECASE)
+POLICY = (
+    "default-src 'none'; style-src 'self'; img-src 'self'; form-action 'self'; base-uri 'none'; frame-ancestors 'none'"
+)
 HEADERS = {
-    "Content-Security-Policy": (
-        "default-src 'none'; style-src 'self'; img-src 'self'; form-action 'self'; base-uri 'none';"
-        " frame-ancestors 'none'"
-    ),
+    "Content-Security-Policy": POLICY,
     "Cross-Origin-Resource-Policy": "same-origin",
     "Referrer-Policy": "no-referrer",
     "X-Content-Type-Options": "nosniff",
 }
-ROUTES: dict[str, Callable[..., Page]] = {
-    "/": overview.overview,
-    "/reports/<name>": statements.report,
-    "/reports": statements.every_report,
-    "/compare": statements.comparison,
-    "/figure": figure.figure,
-    "/journal": journal.journal,
-    "/accounts": accounts.chart,
-    "/account": accounts.account,
-    "/entry": entry.entry,
-    "/event": entry.event,
-    "/memorandum": entry.memorandum,
-    "/groups": groups.listing,
-    "/group": groups.group,
-    "/log": overview.actions,
-}
-TROUBLES = {
-    400: "That cannot be shown",
-    404: "Not found",
-    405: "This page only reads",
-    500: "Something went wrong",
-    503: "The ledger is busy",
+# One script of our own helps with uploads. Over HTTPS the CSRF check also wants to know which page sent a form.
+HEADERS_WITH_USERS = {
+    "Content-Security-Policy": f"{POLICY}; script-src 'self'; connect-src 'self'",
+    "Referrer-Policy": "same-origin",
 }
 REFUSALS = {
     404: "There is no page at this address.",
-    405: "Nothing can be changed from here. Use the `subledger` command to import, close or correct.",
+    405: "This address does not take that kind of request. Reach it by a link or a button.",
+    413: f"Send at most {LARGEST_UPLOAD // 2**20} MB at a time. `subledger import` takes larger files.",
     500: "The ledger is unchanged. The terminal that runs `subledger serve` has the details.",
 }
+STALE_FORM = "That form is out of date, or came from another site, so nothing was done. Open its page again."
 
 
-def create_app(path: str | os.PathLike[str]) -> Flask:
-    """The page for one ledger file, which each request opens read-only."""
+def create_app(path: str | os.PathLike[str], *, public_name: str | None = None, set_up_key: str | None = None) -> Flask:
+    """The page for one ledger file. Sessions and jobs are held in memory, so run it in one process."""
     ledger = Path(path).absolute()
+    site = Site(ledger, Jobs(folder_for_uploads(ledger)), public_name, set_up_key)
+    # On Windows the registry would decide these.
+    mimetypes.add_type("text/css", ".css")
+    mimetypes.add_type("text/javascript", ".js")
     app = Flask(__name__)
+    app.extensions["site"] = site
     app.jinja_env.trim_blocks = app.jinja_env.lstrip_blocks = True
-    app.jinja_env.globals.update(draw=draw, shown=shown, zip=zip)
-    app.before_request(_guard)
+    app.jinja_env.globals.update(draw=draw, shown=shown, zip=zip, once=secrets.token_hex)
+    _keep_sessions(app, site)
+    for route in ROUTES:
+        app.add_url_rule(route.rule, route.endpoint, partial(route.answer, site), methods=[route.method])
+    app.before_request(partial(admit, site, {route.endpoint: route.who for route in ROUTES}))
     app.after_request(_protect)
     app.register_error_handler(HTTPException, _refuse)
-    for rule, view in ROUTES.items():
-        app.add_url_rule(rule, rule, partial(_answer, ledger, view))
+    app.register_error_handler(CSRFError, lambda _: trouble(400, STALE_FORM))
+    app.register_error_handler(LedgerBusy, lambda error: waiting(str(error)))
+    app.register_error_handler(LedgerError, lambda error: trouble(400, str(error)))
     return app
 
 
-def _guard() -> Response | None:
-    if not HOSTS.fullmatch(request.environ.get("HTTP_HOST", "")):
-        return Response("This page answers only at 127.0.0.1 or localhost.\n", 400, mimetype="text/plain")
-    if request.method not in ("GET", "HEAD"):
-        refusal = _trouble(405, REFUSALS[405])
-        refusal.headers["Allow"] = "GET, HEAD"
-        return refusal
-    return None
+def _keep_sessions(app: Flask, site: Site) -> None:
+    # Sessions end with the server, so their key need never be written down.
+    app.secret_key = secrets.token_bytes(32)
+    app.session_interface = CookieForEitherScheme()
+    app.config.update(
+        # A browser shares its cookies among the ports of a host, where other ledgers may be served.
+        SESSION_COOKIE_NAME=f"subledger-{sha256(os.fsencode(site.ledger)).hexdigest()[:8]}",
+        SESSION_COOKIE_SAMESITE="Lax",
+        WTF_CSRF_CHECK_DEFAULT=False,  # the gate asks for it, once it knows who may send how much
+        WTF_CSRF_TIME_LIMIT=None,  # a token lasts as long as its session
+    )
+    CSRFProtect(app)
+    logins = LoginManager(app, add_context_processor=False)
+    logins.session_protection = None
+    logins.user_loader(lambda token: site.sessions.resume(token, g.users))
 
 
 def _protect(response: Response) -> Response:
     response.headers.update(HEADERS)
+    if g.get("users"):
+        response.headers.update(HEADERS_WITH_USERS)
+    if request.is_secure:
+        response.headers["Strict-Transport-Security"] = "max-age=31536000"
     if request.endpoint != "static":
         response.headers["Cache-Control"] = "no-store"
     return response
 
 
-def _answer(ledger: Path, view: Callable[..., Page], **named: Any) -> Response:
-    try:
-        store = Store(ledger, read_only=True, wait=WAIT_SECONDS)
-        with closing(store.db), store.reading():
-            page_request = PageRequest(store, request.path, request.args.to_dict())
-            around = navigation.for_page(page_request)
-            try:
-                page = view(page_request, **named)
-                return download(page_request, page) if page_request.downloading else _render(page, around)
-            except LedgerBusy:
-                raise
-            except LedgerError as error:
-                # The filters stay on the page, so that the wrong one can be put right.
-                return _trouble(404 if isinstance(error, NotFound) else 400, str(error), around)
-    except LedgerBusy as error:
-        busy = _trouble(503, f"{error} This page tries again every {RETRY_SECONDS} seconds.")
-        busy.headers["Retry-After"] = busy.headers["Refresh"] = str(RETRY_SECONDS)
-        return busy
-    except LedgerError as error:
-        return _trouble(400, str(error))
-
-
 def _refuse(error: HTTPException) -> Response:
     status = error.code or 500
-    return _trouble(status, REFUSALS.get(status, error.name))
-
-
-def _trouble(status: int, message: str, around: navigation.Navigation | None = None) -> Response:
-    notice = Notice(message, "busy" if status == 503 else "error", "Back to the overview", "/")
-    response = _render(Page(TROUBLES.get(status, TROUBLES[400]), "", [notice], filtered=status == 400), around)
-    response.status_code = status
-    return response
-
-
-def _render(page: Page, around: navigation.Navigation | None) -> Response:
-    return make_response(render_template("page.html", page=page, navigation=around))
+    return trouble(status, REFUSALS.get(status, error.name))

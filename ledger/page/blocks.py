@@ -10,7 +10,7 @@ from ledger.output.table import Cell, Table
 from ledger.page.charts import Drawing
 
 NOTHING = "Nothing was posted here for these filters."
-# Given a row by its columns' names, and one of them: where that cell leads.
+# Given a row by its columns' names, and one of them: where that cell leads. None leaves it to the usual links.
 Linker = Callable[[Mapping[str, Cell], str], str | None]
 
 

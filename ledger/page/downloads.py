@@ -4,8 +4,13 @@ from __future__ import annotations
 
 import io
 import re
+import shutil
+from collections.abc import Mapping, Sequence
 from contextlib import ExitStack
+from pathlib import Path
 from tempfile import TemporaryFile
+from typing import IO
+from zipfile import ZIP_DEFLATED, ZipFile
 
 from flask import Response, send_file
 
@@ -40,9 +45,32 @@ def download(request: PageRequest, page: Page) -> Response:
             write_workbook(
                 [(table.title.partition(":")[0], table)], file, for_people="statement" in sheets[number - 1].look
             )
-        size = file.seek(0, io.SEEK_END)
-        file.seek(0)
-        response = send_file(file, KINDS[form], as_attachment=True, download_name=f"{name}.{form}")
-        response.content_length = size
         unsent.pop_all()
+    return _sent(file, f"{name}.{form}", KINDS[form])
+
+
+def send_files(paths: Sequence[Path], name_of_archive: str) -> Response:
+    """One file as it is, or several in an archive. They are copied, so the caller may delete them at once."""
+    with ExitStack() as unsent:
+        file = unsent.enter_context(TemporaryFile())
+        if len(paths) == 1:
+            with paths[0].open("rb") as only:
+                shutil.copyfileobj(only, file)
+        else:
+            write_zip({path.name: path for path in paths}, file)
+        unsent.pop_all()
+    return _sent(file, paths[0].name if len(paths) == 1 else name_of_archive, "application/octet-stream")
+
+
+def write_zip(files: Mapping[str, Path], stream: IO[bytes]) -> None:
+    with ZipFile(stream, "w", ZIP_DEFLATED) as archive:
+        for name, path in files.items():
+            archive.write(path, name)
+
+
+def _sent(file: IO[bytes], name: str, kind: str) -> Response:
+    size = file.seek(0, io.SEEK_END)
+    file.seek(0)
+    response = send_file(file, kind, as_attachment=True, download_name=name)
+    response.content_length = size
     return response

@@ -75,7 +75,8 @@ def draw(sheet: TableCard, request: PageRequest) -> DrawnTable:
                 found.append(DrawnCell(""))
                 continue
             href = sheet.link(row, name) if sheet.link else None
-            href = href or (_usual_link(request, row, name) if body else None)
+            if href is None and body:
+                href = _usual_link(request, row, name)
             box = shown(_for_a_reader(request, row, name) if body else cell, href)
             found.append(box._replace(text=f"{cell:.{decimals[name]}f}") if isinstance(cell, float) else box)
         return found

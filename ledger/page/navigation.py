@@ -8,13 +8,31 @@ from ledger.page.blocks import Hyperlink
 from ledger.page.page_request import FILTERS, PageRequest, address
 from ledger.reports.catalogue import CATALOGUE
 from ledger.service import browsing
+from ledger.service.users import ADMINISTRATOR, PREPARER, VIEWER
 
 PARENTS = {
     "/group": "/groups",
     "/account": "/accounts",
     "/entry": "/journal",
     "/event": "/journal",
+    "/imports": "/import",
+    "/import/match": "/import",
+    "/journals/new": "/corrections",
+    "/journals/journal": "/corrections",
+    "/export/accounts": "/export",
+    "/users/user": "/users",
     "/eligibility": "/reports/eligibility",
+}
+
+# The pages of the month end, each with its label and the role that it is offered to.
+MONTH_END = {
+    "/checklist": ("Checklist", PREPARER),
+    "/import": ("Import", PREPARER),
+    "/close": ("Close", PREPARER),
+    "/corrections": ("Corrections", PREPARER),
+    "/export": ("Export", VIEWER),
+    "/reconcile": ("Reconcile", VIEWER),
+    "/packs": ("Board and audit packs", VIEWER),
 }
 
 
@@ -54,6 +72,9 @@ def for_page(request: PageRequest) -> Navigation:
 def _menu(request: PageRequest) -> list[Section]:
     here = f"/reports/{request.query.get('report')}" if request.path == "/figure" else request.path
     here = PARENTS.get(here, here).removesuffix("-held")
+    overview = "/overview" if request.may(PREPARER) else "/"
+    if here == "/":
+        here = overview if request.query or not request.may(PREPARER) else "/checklist"
 
     def links(pages: dict[str, str]) -> list[Hyperlink]:
         return [
@@ -65,13 +86,20 @@ def _menu(request: PageRequest) -> list[Section]:
     for report in CATALOGUE:
         if report.applies(request.contents):
             (disclosures if report.kind == "disclosure" else statements)[f"/reports/{report.name}"] = report.label
-    first = {"/": "Overview", "/groups": "Groups"}
+    first = {overview: "Overview", "/groups": "Groups"}
     if len(request.store.books) > 1:
         first["/compare"] = "Compare books"
     ledger = {f"/reports/{browsing.TRIAL_BALANCE}": "Trial balance", "/journal": "Journal", "/accounts": "Accounts"}
+    ledger["/log"] = "Log"
+    if request.user:
+        ledger["/files"] = "Kept files"
+    if request.may(ADMINISTRATOR):
+        ledger["/users"] = "Users"
+    work = [Hyperlink(label, path, path == here) for path, (label, role) in MONTH_END.items() if request.may(role)]
     return [
-        Section("", links(first)),
+        Section("Month end", work),
+        Section("Results" if work else "", links(first)),
         Section("Statements", links(statements | {"/reports": "All reports"})),
         Section("Disclosures", links(disclosures), folds=True),
-        Section("Ledger", links(ledger | {"/log": "Log"})),
+        Section("Ledger", links(ledger), folds=request.may(PREPARER)),
     ]

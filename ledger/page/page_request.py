@@ -8,11 +8,13 @@ from typing import Any, TypeVar
 from urllib.parse import quote_plus
 
 from ledger.errors import LedgerError
+from ledger.page.site import Site
 from ledger.page.typed_dates import typed_dates
 from ledger.reports.balances import Balances
 from ledger.reports.contents import Contents
 from ledger.reports.scope import Filters, extent, resolve
 from ledger.service import browsing
+from ledger.service.users import User
 from ledger.store.selection import Scope
 from ledger.store.store import Store
 from postings.periods import MONTHS_IN
@@ -44,14 +46,20 @@ def address(path: str, query: Mapping[str, object]) -> str:
 
 
 class PageRequest:
-    def __init__(self, store: Store, path: str, query: Mapping[str, str]) -> None:
+    def __init__(self, store: Store, path: str, query: Mapping[str, str], site: Site, user: User | None) -> None:
         self.store, self.path, self.balances = store, path, Balances(store)
         self.query = {name: value.strip() for name, value in query.items() if value.strip()}
+        self.site, self.user = site, user
+        # The job whose message heads this page. It is no part of what the page shows, so links leave it out.
+        self.after_job = self.query.pop("job", "")
         self.filters = {name: self.query[name] for name in FILTERS if name in self.query}
         self.downloading = "format" in self.query
         for name, value in self.query.items():
             if len(value) > LONGEST_VALUE or "\0" in value:
                 raise LedgerError(f"The value of {name[:40]!r} in the address is too long, or is not text.")
+
+    def may(self, role: str) -> bool:
+        return self.user is not None and self.user.may(role)
 
     @property
     def book(self) -> str:

@@ -6,10 +6,13 @@ import re
 
 from ledger.output.table import Cell
 from ledger.page.blocks import Block, Detail, Details, Page, Steps, TableCard
-from ledger.page.page_request import NotFound, PageRequest
+from ledger.page.page_request import NotFound, PageRequest, address
+from ledger.page.views.files import file_address
 from ledger.page.words import in_words, is_made_up
 from ledger.reports.explanation import LISTED, Explanation
 from ledger.service import browsing
+from ledger.service.kept_files import find_kept
+from ledger.service.users import PREPARER
 
 PROVENANCE = ("source", "file sha256", "prepared", "approved", "recorded")
 EVENTS = ("reverses", "reversed by", "curve")
@@ -58,6 +61,7 @@ def _explained(request: PageRequest, found: Explanation, heading: str, title: st
     own = [_detail(request, name, value) for name, value in found.about.items() if name not in PROVENANCE]
     own.append(Detail("Id", found.event, request.link("/event", id=found.event) if request.path == "/entry" else None))
     origin = [_detail(request, name, found.about[name]) for name in PROVENANCE if name in found.about]
+    origin += _evidence(request, found)
     blocks: list[Block] = [
         Details(heading, own),
         Details("Source row" if "file sha256" in found.about else "Source", origin),
@@ -66,6 +70,19 @@ def _explained(request: PageRequest, found: Explanation, heading: str, title: st
         blocks.append(Steps("Workings", found.formula))
     blocks += [TableCard(table, empty="There are none.") for table in found.tables]
     return Page(title, subtitle, blocks, filtered=False)
+
+
+def _evidence(request: PageRequest, found: Explanation) -> list[Detail]:
+    """The very file that an event came from, if it was uploaded, and the way to correct the event."""
+    details = []
+    if file := find_kept(request.store, str(found.about.get("file sha256", ""))):
+        details.append(Detail("The file itself", f"Download {file.name}", file_address(file.sha256)))
+    if journal := re.fullmatch(r"journal:([0-9]+)", found.event):
+        details.append(Detail("Approval", "With any attachments", f"/journals/journal?number={journal[1]}"))
+    reversible = (journal or "file sha256" in found.about) and "reversed by" not in found.about
+    if reversible and request.may(PREPARER):
+        details.append(Detail("If it is wrong", "Reverse this event", address("/corrections", {"event": found.event})))
+    return details
 
 
 def _detail(request: PageRequest, name: str, value: Cell) -> Detail:

@@ -7,10 +7,15 @@ import sys
 from decimal import Decimal
 from html import unescape
 from typing import NamedTuple
+from unittest.mock import patch
 
 import pytest
+from argon2 import PasswordHasher, profiles
 
+from ledger import Ledger
 from ledger.page import create_app
+from ledger.service.users import ROLES
+from tests.ledger.page.people import MONTH_END, PASSWORD, Person
 
 QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--no-pings"]
 
@@ -112,3 +117,46 @@ def tab():
         browser = playwright.chromium.launch(executable_path=chromium, args=QUIET)
         yield browser.new_page(viewport={"width": 1440, "height": 900})
         browser.close()
+
+
+class Office:
+    """A ledger with a user in each role, named after it, and its page."""
+
+    def __init__(self, path):
+        self.path, self.app = path, create_app(path)
+        self.site = self.app.extensions["site"]
+
+    def __call__(self, name=None):
+        return Person(self.app, name)
+
+    def read(self, method, *arguments, **filters):
+        with Ledger.open(self.path) as books:
+            return getattr(books, method)(*arguments, **filters)
+
+    def log(self):
+        return [tuple(row) for row in self.read("log")[["kind", "by", "authenticated"]].values]
+
+
+@pytest.fixture(scope="session")
+def staffed(tmp_path_factory):
+    """Argon2 is slow by design, so these users' hashes are made once, at its cheapest setting."""
+    path = tmp_path_factory.mktemp("staffed") / "books.db"
+    cheap = PasswordHasher.from_parameters(profiles.CHEAPEST)
+    with Ledger.create(path, MONTH_END / "subledger.toml") as books, patch("argon2.PasswordHasher", lambda: cheap):
+        for role in ROLES:
+            books.add_user(role, role=role, password=PASSWORD, by="installer")
+    return path
+
+
+@pytest.fixture
+def office(staffed, tmp_path):
+    """office("preparer") signs that user in, and office() is somebody who has not."""
+    return Office(shutil.copytree(staffed.parent, tmp_path / "office") / staffed.name)
+
+
+@pytest.fixture
+def january(office):
+    """The office, with January's files imported."""
+    with Ledger.open(office.path) as books:
+        books.import_files(MONTH_END / "groups.csv", MONTH_END / "january.csv")
+    return office

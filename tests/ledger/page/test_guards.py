@@ -140,6 +140,9 @@ def test_the_command_names_a_port_in_use(demo, run):
 
 
 def test_the_command_names_a_file_that_is_no_ledger(write, run, tmp_path):
-    for path, message in ((write("notes.db", "some notes"), "not a subledger file"), (tmp_path / "no.db", "not exist")):
+    for path, message in (
+        (write("notes.db", "some notes"), "not a subledger file"),
+        (tmp_path / "no" / "no.db", "not exist"),
+    ):
         ran = run("serve", path, "--port", 0)
         assert ran.status == 1 and message in ran.err

@@ -1,0 +1,119 @@
+"""Every address, and who may use it."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from functools import partial
+from typing import NamedTuple
+
+from werkzeug.wrappers import Response
+
+from ledger.page.access import first_run, signing_in
+from ledger.page.access.gate import ANYONE, READER, STARTER
+from ledger.page.answering import Action, View, act, follow, show
+from ledger.page.views import accounts, entry, figure, files, groups, journal, overview, statements
+from ledger.page.work import (
+    account_map,
+    checklist,
+    closing,
+    corrections,
+    exporting,
+    importing,
+    journals,
+    packs,
+    reconciling,
+    users,
+)
+from ledger.service.users import ADMINISTRATOR, APPROVER, PREPARER, VIEWER
+
+
+class Route(NamedTuple):
+    method: str
+    rule: str
+    who: str
+    answer: Callable[..., Response]  # given the site, and the parts that the rule names
+
+    @property
+    def endpoint(self) -> str:
+        return f"{self.method} {self.rule}"
+
+
+def page(rule: str, who: str, view: View) -> Route:
+    return Route("GET", rule, who, partial(show, view))
+
+
+def job(rule: str, role: str, action: Action, title: str) -> Route:
+    return Route("POST", rule, role, partial(act, action, title, role))
+
+
+ROUTES = (
+    Route("GET", "/set-up", STARTER, first_run.form),
+    Route("POST", "/set-up", STARTER, first_run.create),
+    Route("GET", "/sign-in", ANYONE, signing_in.form),
+    Route("POST", "/sign-in", ANYONE, signing_in.sign_in),
+    Route("POST", "/sign-out", VIEWER, signing_in.sign_out),
+    Route("GET", "/jobs/<key>", VIEWER, follow),
+    # Reading the books.
+    page("/", READER, checklist.home),
+    page("/overview", READER, overview.overview),
+    page("/reports", READER, statements.every_report),
+    page("/reports/<name>", READER, statements.report),
+    page("/compare", READER, statements.comparison),
+    page("/figure", READER, figure.figure),
+    page("/journal", READER, journal.journal),
+    page("/accounts", READER, accounts.chart),
+    page("/account", READER, accounts.account),
+    page("/entry", READER, entry.entry),
+    page("/event", READER, entry.event),
+    page("/memorandum", READER, entry.memorandum),
+    page("/groups", READER, groups.listing),
+    page("/group", READER, groups.group),
+    page("/log", READER, overview.actions),
+    page("/imports", READER, files.one_import),
+    page("/files", READER, files.listing),
+    page("/file", READER, files.download),
+    # The month end.
+    page("/checklist", PREPARER, checklist.checklist),
+    page("/import", PREPARER, importing.import_page),
+    page("/import/template", PREPARER, importing.template),
+    job("/import/preview", PREPARER, importing.preview, "Reading the files"),
+    job("/import/keep", PREPARER, importing.keep, "Importing"),
+    page("/close", VIEWER, closing.close_page),
+    job("/close/preview", PREPARER, closing.preview, "Previewing the close"),
+    job("/close/submit", PREPARER, closing.submit, "Submitting the close"),
+    job("/close/approve", APPROVER, closing.approve, "Closing"),
+    job("/close/reject", APPROVER, closing.reject, "Sending the close back"),
+    # Corrections.
+    page("/corrections", PREPARER, corrections.corrections),
+    job("/corrections/reverse", PREPARER, corrections.reverse_event, "Reversing an event"),
+    job("/imports/reverse", PREPARER, corrections.reverse_import, "Reversing an import"),
+    job("/corrections/reopen", APPROVER, corrections.reopen, "Reopening"),
+    page("/journals/new", PREPARER, journals.new),
+    page("/journals/journal", READER, journals.one),
+    job("/journals/prepare", PREPARER, journals.prepare, "Submitting a manual journal"),
+    job("/journals/approve", APPROVER, journals.approve, "Posting a manual journal"),
+    job("/journals/reject", APPROVER, journals.reject, "Rejecting a manual journal"),
+    # The general ledger, the board and the auditors.
+    page("/export", VIEWER, exporting.export_page),
+    job("/export/batch", PREPARER, exporting.make_batch, "Making a batch"),
+    page("/export/batch", VIEWER, exporting.download_batch),
+    page("/export/accounts", PREPARER, account_map.form),
+    job("/export/accounts", PREPARER, account_map.save, "Saving the map of accounts"),
+    page("/reconcile", VIEWER, reconciling.reconcile_page),
+    job("/reconcile", PREPARER, reconciling.reconcile, "Reconciling"),
+    page("/packs", VIEWER, packs.packs_page),
+    page("/packs/file", VIEWER, packs.download),
+    *(
+        job(f"/packs/{name}", VIEWER, partial(packs.make, name), f"Making the {pack.title.lower()}")
+        for name, pack in packs.PACKS.items()
+    ),
+    # Users.
+    page("/password", VIEWER, users.own_password),
+    job("/password", VIEWER, users.change_own_password, "Changing your password"),
+    page("/users", ADMINISTRATOR, users.listing),
+    page("/users/user", ADMINISTRATOR, users.one),
+    job("/users/add", ADMINISTRATOR, users.add, "Adding a user"),
+    job("/users/role", ADMINISTRATOR, users.change_role, "Changing a role"),
+    job("/users/password", ADMINISTRATOR, users.reset_password, "Setting a password"),
+    job("/users/remove", ADMINISTRATOR, users.remove, "Removing a user"),
+)

@@ -1,0 +1,76 @@
+"""The files that the ledger keeps, and each import's own page."""
+
+from __future__ import annotations
+
+import io
+from collections.abc import Mapping
+
+from flask import Response, send_file
+
+from ledger.output.table import Cell, Table
+from ledger.page.blocks import Block, Detail, Details, Field, Form, Notice, Page, TableCard
+from ledger.page.page_request import NotFound, PageRequest
+from ledger.page.paging import paged
+from ledger.page.words import moment
+from ledger.service import kept_files
+from ledger.service.users import PREPARER
+from ledger.store.queries.kept_files import stored_files
+from ledger.store.queries.month_end import arrivals
+from ledger.store.store import Store
+
+
+def file_address(sha256: object) -> str:
+    return f"/file?sha256={sha256}"
+
+
+def kept_in(store: Store, action: int, label: str) -> list[Detail]:
+    return [
+        Detail(label, each.name, file_address(each.sha256)) for each in stored_files(store) if each.action == action
+    ]
+
+
+def listing(request: PageRequest) -> Page:
+    table = kept_files.kept_files(request.store)
+    table.rows = list(table.rows)[::-1]
+    card = paged(
+        request,
+        table,
+        "file",
+        lambda row, column: file_address(row["sha256"]) if column == "name" else None,
+        "No file has been uploaded on the page.",
+    )
+    return Page(table.title, "Each is the very file that was uploaded, proved by its hash.", [card], filtered=False)
+
+
+def download(request: PageRequest) -> Response:
+    """Always as an attachment of no known type, so that a browser never runs what someone uploaded."""
+    file = kept_files.find_kept(request.store, request.needed("sha256"))
+    if file is None:
+        raise NotFound("The ledger keeps no file with that hash. It keeps only those that were uploaded on the page.")
+    content = io.BytesIO(kept_files.content_of(request.store, file))
+    return send_file(content, "application/octet-stream", as_attachment=True, download_name=file.name)
+
+
+def one_import(request: PageRequest) -> Page:
+    store, action = request.store, request.number("action")
+    tables = [each for each in arrivals(store) if each.action == action]
+    if not tables:
+        raise NotFound(f"Action {action} is not an import.")
+    first, kept = tables[0], {each.sha256 for each in stored_files(store)}
+    state = f"Reversed in action {first.reversed_in}" if first.reversed_in else "In force"
+    about = [Detail("By", first.by), Detail("At", moment(first.at)), Detail("State", state)]
+    rows = [(each.name, each.kind.capitalize(), each.sha256) for each in tables]
+
+    def link(row: Mapping[str, Cell], column: str) -> str | None:
+        return file_address(row["sha256"]) if column == "file" and row["sha256"] in kept else None
+
+    table = Table("Its files", ("file", "table", "sha256"), rows, headings={"sha256": "SHA-256"})
+    blocks: list[Block] = [Details("", about, "strip"), TableCard(table, link)]
+    if request.may(PREPARER) and not first.reversed_in:
+        words = "If a file was wrong, bring in the right one in its place. The whole import is replaced, in one step."
+        reason = Field("reason", "Reason", hint="It is kept for the auditors.", required=True)
+        blocks += [
+            Notice(words, "next", "Replace this import", f"/import?replace={action}"),
+            Form("Or reverse it", "/imports/reverse", "Reverse the import", [reason], "", {"import": action}, "lesser"),
+        ]
+    return Page(f"Import {action}", "", blocks, filtered=False)

@@ -1,0 +1,122 @@
+"""The close checklist: the first page of those who work on the ledger."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+
+from ledger.output.table import Cell, Table
+from ledger.page.blocks import Block, Detail, Details, Notice, Page, TableCard
+from ledger.page.page_request import PageRequest
+from ledger.page.paging import counted
+from ledger.page.views.overview import attention, overview
+from ledger.page.words import moment
+from ledger.service import checklist as service
+from ledger.service.checklist import Checklist
+from ledger.service.users import APPROVER, PREPARER
+
+DONE, NEXT, TO_DO = "done", "next", "to do"
+RECENT_JOBS = 5
+
+
+def home(request: PageRequest) -> Page:
+    """An address with filters has always meant the overview, and still does."""
+    return checklist(request) if request.may(PREPARER) and not request.query else overview(request)
+
+
+def checklist(request: PageRequest) -> Page:
+    found = service.checklist(request.store)
+    steps = _steps(request, found)
+    following = steps[found.next_step]
+    blocks: list[Block] = [
+        Notice(f"Next step: {following.value}", "next", following.note, following.href or ""),
+        Details("Steps", list(steps.values()), "checklist"),
+        _sources(found),
+    ]
+    if remarks := [*_own_remarks(found), *attention(request, every_book=True)]:
+        blocks.append(Details("What needs attention", remarks, "remarks"))
+    blocks += _own_work(request)
+    closed = f"Closed through {found.last_close.end}." if found.last_close else "No period is closed yet."
+    opened = f" {found.period.name} is the first open period." if found.period else ""
+    return Page("Close checklist", closed + opened, blocks, filtered=False)
+
+
+def _steps(request: PageRequest, found: Checklist) -> dict[str, Detail]:
+    """Each step has its state, what there is to say, and where to do it."""
+    come = sum(bool(source.this_time) for source in found.sources)
+    missing = len(found.sources) - come
+    files = f"Files have come from {counted(come, 'source')}." if come else "Bring in the period's files."
+    files += f" Nothing has come from {missing} of last time's." if come and missing else ""
+    waiting, journals = found.request, "No manual journal waits for approval."
+    if found.journals:
+        journals = f"Have {counted(len(found.journals), 'manual journal')} approved or rejected."
+    submit, approve = "Preview the close, and submit it.", "Someone else approves what was previewed."
+    if waiting and waiting.changes:
+        submit = f"The facts have changed since {waiting.by} submitted the close. Preview and submit it again."
+    elif waiting:
+        submit = f"{waiting.by} submitted the close through {waiting.preview.through}, at {moment(waiting.at)}."
+        theirs = request.user and request.user.name != waiting.by and request.may(APPROVER)
+        approve = (
+            f"Approve the close that {waiting.by} submitted." if theirs else "Ask an approver to approve the close."
+        )
+    export, reconcile = "Send a batch to the general ledger.", "Reconcile with the general ledger's trial balance."
+    if found.exported:
+        export = f"{found.exported.by} made a batch at {moment(found.exported.at)}."
+    agrees = bool(found.reconciled and found.reconciled.detail.get("agrees"))
+    if found.reconciled:
+        verdict = "it agreed" if agrees else "some differences are unexplained"
+        reconcile = f"{found.reconciled.by} reconciled at {moment(found.reconciled.at)}, and {verdict}."
+
+    def step(name: str, is_done: bool, words: str, href: str, button: str) -> tuple[str, Detail]:
+        return name, Detail(NEXT if name == found.next_step else DONE if is_done else TO_DO, words, href, button)
+
+    closing = [
+        step(service.IMPORT, bool(come and not missing), files, "/import", "Import files"),
+        step(service.JOURNALS, not found.journals, journals, "/corrections", "See the journals"),
+        step(service.SUBMIT, waiting is not None, submit, "/close", "Preview the close"),
+        step(service.APPROVE, False, approve, "/close", "Review the close"),
+    ]
+    sending = [
+        step(service.EXPORT, found.exported is not None, export, "/export", "Make a batch"),
+        step(service.RECONCILE, agrees, reconcile, "/reconcile", "Reconcile"),
+    ]
+    # After a close, what is left of it comes before the next period's work.
+    return dict([*sending, *closing] if found.last_close else [*closing, *sending])
+
+
+def _sources(found: Checklist) -> TableCard:
+    rows: list[tuple[Cell, ...]] = []
+    for last_time, this_time in found.sources:
+        latest = this_time[-1] if this_time else None
+        state = "Not yet" if not latest else "Come" if last_time or not found.last_close else "New"
+        names = [", ".join(dict.fromkeys(each.name for each in files)) or None for files in (last_time, this_time)]
+        who = (latest.by, moment(latest.at), latest.action) if latest else (None, None, None)
+        rows.append((state, (this_time or last_time)[0].kind.capitalize(), *names, *who))
+    columns = ("state", "table", "before_the_last_close", "since_then", "by", "at", "import")
+    table = Table("What has come in", columns, rows, headings={} if found.last_close else {"since_then": "File"})
+    table.notes = ["Files count as one source when their names differ only in dates and numbers."]
+
+    def link(row: Mapping[str, Cell], column: str) -> str | None:
+        return f"/imports?action={row['import']}" if column in ("since_then", "import") else None
+
+    return TableCard(table, link, empty="No file has come in yet.", look="states")
+
+
+def _own_remarks(found: Checklist) -> list[Detail]:
+    remarks = []
+    if found.refused:
+        words = f"{found.refused.by} sent the close back: {found.refused.detail.get('reason')}"
+        remarks.append(Detail("check", words))
+    if found.typed:
+        listed = ", ".join(f"{done.action} ({done.kind} by {done.by})" for done in found.typed[-RECENT_JOBS:])
+        words = f"Nobody was signed in for {counted(len(found.typed), 'recent action')}. The latest: {listed}."
+        remarks.append(Detail("check", words, "/log", "Open the log"))
+    return remarks
+
+
+def _own_work(request: PageRequest) -> list[Block]:
+    jobs = request.site.jobs.of(request.user.name)[:RECENT_JOBS] if request.user else []
+    states = [
+        Detail("refused" if job.error else DONE if job.outcome else "running", job.title, f"/jobs/{job.id}", "Open")
+        for job in jobs
+    ]
+    return [Details("Your recent work", states, "remarks")] if states else []

@@ -1,0 +1,130 @@
+"""The close: preview it, submit it, and approve it or send it back."""
+
+from __future__ import annotations
+
+from datetime import date
+
+from ledger.errors import LedgerError
+from ledger.output.table import Cell, Table
+from ledger.page.blocks import Block, Detail, Details, Field, Form, Notice, Page, TableCard
+from ledger.page.jobs import Outcome
+from ledger.page.page_request import PageRequest
+from ledger.page.submission import Submission
+from ledger.page.words import moment
+from ledger.page.work.messages import cautions, done
+from ledger.service import approving
+from ledger.service.checklist import checklist
+from ledger.service.close_preview import BookPreview, ClosePreview, Movement, preview_close
+from ledger.service.users import APPROVER, PREPARER
+from ledger.store.store import Store
+from postings.money import Currency
+from postings.periods import DAY
+
+PERIODS_OFFERED = 60
+
+
+def close_page(request: PageRequest) -> Page:
+    found = checklist(request.store)
+    waiting, blocks = found.request, list[Block]()
+    if waiting:
+        blocks += _decision(request, waiting)
+        if importers := sorted({arrival.by for source in found.sources for arrival in source.this_time}):
+            blocks.append(Details("", [Detail("Files imported by", ", ".join(importers), "/checklist")], "strip"))
+        blocks += _figures(waiting.preview, request.store.settings.currency)
+    if not found.period:
+        blocks.append(Notice("There is nothing to close yet.", action="Import files", href="/import"))
+    elif request.may(PREPARER):
+        at_the_top = not waiting or bool(waiting.changes)
+        blocks.insert(0 if at_the_top else len(blocks), _preview_form(request.store, found.period.start))
+    closed = f"Closed through {found.last_close.end}." if found.last_close else "No period is closed yet."
+    return Page("Close", closed, blocks, filtered=False)
+
+
+def preview(store: Store, sent: Submission) -> Outcome:
+    found = preview_close(store, sent.day("through") or "")
+    words = "Nothing is closed until someone else approves these figures."
+    form = Form("", "/close/submit", "Submit for approval", words=words, hidden={"preview": sent.job.id})
+    blocks = [form, *_figures(found, store.settings.currency)]
+    return Outcome(
+        blocks, title=f"Preview of the close through {found.through}", subtitle=_extent(found), preview=found
+    )
+
+
+def submit(store: Store, sent: Submission) -> Outcome:
+    outcome = sent.earlier("preview").outcome
+    if not outcome or not isinstance(outcome.preview, ClosePreview):
+        raise LedgerError("Preview the close first.")
+    approving.submit_close(store, outcome.preview)
+    return done(f"The close through {outcome.preview.through} is submitted, and waits for approval.", "/checklist")
+
+
+def approve(store: Store, sent: Submission) -> Outcome:
+    closed = approving.approve_close(store, sent.number("request"))
+    seal = f"The seal is {closed.seal}. Keep it apart from the ledger: it proves later that nothing has changed."
+    return done(f"Closed: {', '.join(closed.periods)}.", "/checklist", [seal])
+
+
+def reject(store: Store, sent: Submission) -> Outcome:
+    approving.reject_close(store, sent.number("request"), sent.text("reason"))
+    return done("The close is sent back. Nothing was closed.", "/checklist")
+
+
+def _preview_form(store: Store, first_open_day: date) -> Form:
+    calendar = store.settings.calendar
+    last_offered = max(date.today(), first_open_day) + 366 * DAY
+    periods = calendar.between(first_open_day, last_offered)[:PERIODS_OFFERED]
+    options = {period.end.isoformat(): f"{period.name}, ending {period.end}" for period in periods}
+    words = "It measures every open period up to that one, and keeps nothing."
+    field = Field("through", "Close through", next(iter(options)), options=options)
+    return Form("Preview a close", "/close/preview", "Preview", [field], words)
+
+
+def _decision(request: PageRequest, waiting: approving.CloseToApprove) -> list[Block]:
+    said = f"{waiting.by} submitted the close through {waiting.preview.through} at {moment(waiting.at)}."
+    if waiting.changes:
+        changes = [f"Action {each.action}: {each.kind} by {each.by}, at {moment(each.at)}" for each in waiting.changes]
+        stale = "The facts have changed since, so the figures below are out of date and cannot be approved."
+        return [Notice(f"{said} {stale} Preview and submit it again.", "error", points=changes)]
+    said = f"{said} {_extent(waiting.preview)}"
+    if not request.user or request.user.name == waiting.by or not request.may(APPROVER):
+        return [Notice(f"{said} It waits for another person, with the role of approver.", "next")]
+    number, reason = {"request": waiting.number}, Field("reason", "Reason", required=True)
+    words = "The facts are as they were. This posts exactly the figures below, and locks the periods."
+    return [
+        Notice(said, "next"),
+        Form("Approve", "/close/approve", "Approve and close", words=words, hidden=number, look="half"),
+        Form("Or send it back", "/close/reject", "Send back", [reason], hidden=number, look="half lesser"),
+    ]
+
+
+def _extent(found: ClosePreview) -> str:
+    first, last = found.periods[0], found.periods[-1]
+    return f"It closes {first if first == last else f'{first} to {last}'}, and posts {found.entries:,} entries."
+
+
+def _figures(found: ClosePreview, currency: Currency) -> list[Block]:
+    blocks: list[Block] = [*cautions("The close has this to say.", found.notices)]
+    for book in found.books:
+        blocks += _book(found, book, currency)
+    return blocks
+
+
+def _book(found: ClosePreview, book: BookPreview, currency: Currency) -> list[Block]:
+    headings = {"label": "", "latest": found.periods[-1], "before": found.period_before}
+    headings["in_all"] = f"{found.periods[0]} to {found.periods[-1]}"
+
+    def table(title: str, movements: list[Movement], in_all: bool = False) -> Table:
+        rows: list[tuple[Cell, ...]] = [
+            (each.label, *map(currency.decimal, (each.latest, each.before, each.latest - each.before, each.in_all)))
+            for each in movements
+        ]
+        columns, styles = ("label", "latest", "before", "change", "in_all"), [each.style for each in movements]
+        return Table(f"Book {book.book}: {title}", columns, rows, "", headings, () if in_all else ("in_all",), styles)
+
+    result = table(f"the result, in {currency.code}", book.result, in_all=len(found.periods) > 1)
+    same = "Nothing differs from the period before."
+    return [
+        TableCard(result, look="statement"),
+        TableCard(table("largest movements in profit, by account", book.accounts), empty=same, look="half"),
+        TableCard(table("largest movements in profit, by group", book.groups), empty=same, look="half"),
+    ]

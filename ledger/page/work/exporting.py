@@ -1,0 +1,114 @@
+"""Batches for the general ledger: making one, downloading it, and voiding it."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+from flask import Response
+
+from chart_of_accounts.profiles import CHOICES, shipped, shipped_profile
+from ledger.errors import LedgerError
+from ledger.exports.batches import load_batch
+from ledger.output.table import Cell
+from ledger.page.blocks import Block, Field, Form, Hyperlink, Notice, Page
+from ledger.page.downloads import send_files
+from ledger.page.jobs import Outcome
+from ledger.page.page_request import NotFound, PageRequest
+from ledger.page.paging import counted, paged
+from ledger.page.submission import Submission
+from ledger.page.words import moment
+from ledger.page.work.account_map import accounts_in_use
+from ledger.page.work.messages import in_page_words
+from ledger.service import feed
+from ledger.service.account_maps import saved_account_map, write_saved_account_map
+from ledger.service.exporting import export
+from ledger.service.users import PREPARER
+from ledger.store.store import Store
+from postings.money import bracketed
+
+SETTING = "setting-"
+
+
+def export_page(request: PageRequest) -> Page:
+    table = feed.batches(request.store)
+    made = [dict(zip(table.columns, row, strict=True)) for row in table.rows][::-1]
+    columns = ("batch", "exported", "by", "book", "format", "from", "to", "entries", "debits", "file")
+    table.columns = columns
+    table.rows = [[moment(str(row[name])) if name == "exported" else row[name] for name in columns] for row in made]
+
+    def link(row: Mapping[str, Cell], column: str) -> str | None:
+        return f"/export/batch?number={row['batch']}" if column == "file" else None
+
+    blocks: list[Block] = [paged(request, table, "batch", link, "No batch has gone to the general ledger yet.")]
+    if not request.may(PREPARER):
+        return Page("Export", "", blocks, filtered=False)
+    # Each month's batch is most likely made as the last one was.
+    latest = load_batch(request.store, int(str(made[0]["batch"]))).plan if made else None
+    chosen = request.query.get("for") or (latest.format if latest and latest.format in shipped() else "csv")
+    if chosen not in shipped():
+        raise NotFound(f"There is no general ledger {chosen!r}. Choose one on the page.")
+    settings = latest.profile.settings if latest and latest.format == chosen else {}
+    book = request.store.books[latest.selection.scope.book].name if latest else request.book
+    form = _batch_form(request.store, chosen, book, settings, summary=bool(latest and latest.summary))
+    tabs = [Hyperlink(shipped_profile(name).title, f"/export?for={name}", name == chosen) for name in shipped()]
+    subtitle = "Each entry goes to the general ledger once, in a recorded batch."
+    return Page("Export", subtitle, [_map_state(request), form, *blocks], tabs=[tabs], filtered=False)
+
+
+def make_batch(store: Store, sent: Submission) -> Outcome:
+    if sent.text("for") not in shipped():
+        raise LedgerError("Choose the general ledger on the page.")
+    made = export(
+        store,
+        sent.text("for"),
+        sent.folder("batch"),
+        accounts=write_saved_account_map(store, sent.folder("map")),
+        summary=sent.ticked("summary"),
+        settings={name.removeprefix(SETTING): text for name, text in sent.values.items() if name.startswith(SETTING)},
+        book=sent.text("book"),
+        end=sent.day("to"),
+    )
+    if made.batch is None:
+        return Outcome([Notice("Nothing is left to export up to that day, so no batch was made.", "busy")], "/export")
+    totals = f"{counted(made.entries, 'entry')}, debits {bracketed(made.debits)}, credits {bracketed(made.credits)}"
+    href, points = f"/export/batch?number={made.batch}", [in_page_words(notice) for notice in made.notices]
+    return Outcome([Notice(f"Batch {made.batch} is made: {totals}.", "done", "Download it", href, points)], "/export")
+
+
+def download_batch(request: PageRequest) -> Response:
+    """Written again from the ledger, and sent only if it has the hash that it first had."""
+    number = request.number("number")
+    with TemporaryDirectory() as folder:
+        written = export(request.store, load_batch(request.store, number).plan.format, Path(folder), batch=number)
+        return send_files(written.files, f"batch-{number:04}.zip")
+
+
+def _batch_form(store: Store, name: str, book: str, settings: Mapping[str, str], summary: bool) -> Form:
+    profile, closes = shipped_profile(name), store.closes()
+    last_closed = closes[-1].end.isoformat() if closes else ""
+    fields: list[Field | str] = [
+        Field("book", "Book", book, options={each.name: each.name for each in store.books.values()}),
+        Field("to", "Entries up to", last_closed, hint="Blank takes the open periods too."),
+        Field("summary", "Summarise", "on" if summary else "", "checkbox", hint="A line for each period and account."),
+    ]
+    if profile.settings:
+        fields.append(f"Settings for {profile.title}")
+    for setting, default in profile.settings.items():
+        options = {choice: choice for choice in CHOICES[setting]} if setting in CHOICES else None
+        label = setting.replace("_", " ").capitalize()
+        fields.append(Field(SETTING + setting, label, settings.get(setting, default), options=options))
+    return Form(f"A batch for {profile.title}", "/export/batch", "Make the batch", fields, hidden={"for": name})
+
+
+def _map_state(request: PageRequest) -> Notice:
+    mapped = {each.account for each in saved_account_map(request.store)}
+    unmapped = sorted(accounts_in_use(request) - mapped)
+    if not mapped:
+        text, tone = "No account is mapped, so a batch goes out under this ledger's own codes.", "next"
+    elif unmapped:
+        text, tone = f"These accounts have entries and are not mapped: {', '.join(unmapped)}.", "busy"
+    else:
+        text, tone = "Every account that has entries is mapped to the general ledger.", "empty"
+    return Notice(text, tone, "Map the accounts", "/export/accounts")

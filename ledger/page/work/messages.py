@@ -1,0 +1,48 @@
+"""The ledger's messages, for someone who has a form in front of them and no command line."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable
+
+from ledger.errors import InputError, LedgerError
+from ledger.page.blocks import Notice
+from ledger.page.jobs import Outcome
+
+# Each flag that a message may suggest, and the label of the control that does the same.
+CONTROLS = {
+    "--date-order": "Order of dates",
+    "--decimal-mark": "Decimal mark",
+    "--encoding": "Text encoding",
+    "--round": "Round fractions of a cent",
+    "--amend": "Amend groups",
+    "--replace": "Replaces",
+    "--profit-from": "Their income accounts run from",
+    "--accounts": "Map the accounts",
+    "--group": "Group",
+    "--book": "Book",
+}
+FLAG = re.compile(rf"(?<![\w-])({'|'.join(CONTROLS)})(?![\w-])")
+
+
+def in_page_words(message: str) -> str:
+    """A command that is quoted whole stays as it is."""
+    parts = message.split("`")
+    parts[::2] = [FLAG.sub(lambda flag: f"“{CONTROLS[flag[1]]}”", part) for part in parts[::2]]
+    return "`".join(parts)
+
+
+def refusal(error: LedgerError) -> Notice:
+    if not isinstance(error, InputError):
+        return Notice(in_page_words(str(error)), "error")
+    heading, *points = str(error).split("\n  ")
+    return Notice(heading, "error", points=[in_page_words(point) for point in points])
+
+
+def cautions(text: str, notices: Iterable[str]) -> list[Notice]:
+    points = [in_page_words(notice) for notice in notices]
+    return [Notice(text, "busy", points=points)] if points else []
+
+
+def done(text: str, leads_to: str, notices: Iterable[str] = ()) -> Outcome:
+    return Outcome([Notice(text, "done", points=[in_page_words(notice) for notice in notices])], leads_to)

@@ -1,0 +1,29 @@
+"""The controls that settle how a file is read, where it does not settle that itself."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+
+from ledger.page.blocks import Field
+from ledger.service.files import FileOptions
+
+FROM_THE_FILE = {"": "As the file shows"}
+DATE_ORDER = Field(
+    "date_order",
+    "Order of dates",
+    options=FROM_THE_FILE | {"dmy": "Day first: 31/03/2026", "mdy": "Month first: 03/31/2026", "ymd": "Year first"},
+)
+NUMBER_AND_TEXT_FIELDS = (
+    Field("decimal_mark", "Decimal mark", options=FROM_THE_FILE | {".": "A point: 1,250.00", ",": "A comma: 1.250,00"}),
+    Field("encoding", "Text encoding", hint="Only if letters look wrong. For example, cp1250."),
+    Field("round", "Round fractions of a cent", kind="checkbox", hint="Otherwise they are refused."),
+)
+
+
+def reading_options(values: Mapping[str, str]) -> FileOptions:
+    return FileOptions(
+        date_order=values.get("date_order") or None,
+        decimal_mark=values.get("decimal_mark") or None,
+        encoding=values.get("encoding", "").strip() or None,
+        round=bool(values.get("round")),
+    )

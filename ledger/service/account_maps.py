@@ -1,0 +1,55 @@
+"""The map to the general ledger's accounts, kept in the ledger so that every batch made on the page uses it."""
+
+from __future__ import annotations
+
+import csv
+import io
+from collections.abc import Iterable
+from pathlib import Path
+from typing import NamedTuple
+
+from ledger.errors import LedgerError
+from ledger.service.exporting import account_map
+from ledger.service.kept_files import content_of, keeping
+from ledger.store.queries.kept_files import StoredFile, stored_files
+from ledger.store.store import Store
+from ledger.store.writing import writing
+
+ACTION = "map-accounts"
+FILE = "accounts.csv"
+
+
+class MappedAccount(NamedTuple):
+    account: str
+    gl_code: str
+    gl_name: str
+
+
+def save_account_map(store: Store, accounts: Iterable[MappedAccount], folder: Path) -> None:
+    """It is kept as the file that `export --accounts` takes, and is checked as one."""
+    rows, path = list(accounts), folder / FILE
+    if not rows:
+        raise LedgerError("Give the general ledger's code for at least one account.")
+    with path.open("w", encoding="utf-8-sig", newline="") as file:
+        csv.writer(file).writerows([MappedAccount._fields, *rows])
+    with keeping(store, [path]), writing(store, ACTION, accounts=len(rows)):
+        account_map(store, path)
+
+
+def saved_account_map(store: Store) -> list[MappedAccount]:
+    file = _latest(store)
+    text = content_of(store, file).decode("utf-8-sig") if file else ""
+    return [MappedAccount(**row) for row in csv.DictReader(io.StringIO(text, newline=""))]
+
+
+def write_saved_account_map(store: Store, folder: Path) -> Path | None:
+    """None if no map is saved, and our own codes go out."""
+    with store.reading():
+        if (file := _latest(store)) is None:
+            return None
+        (folder / file.name).write_bytes(content_of(store, file))
+    return folder / file.name
+
+
+def _latest(store: Store) -> StoredFile | None:
+    return next((file for file in reversed(stored_files(store)) if file.kind == ACTION), None)

@@ -1,0 +1,111 @@
+"""Where this month end stands: the files that have come against last time's, and which step is next."""
+
+from __future__ import annotations
+
+import calendar
+import re
+from typing import NamedTuple
+
+from ledger.service.approving import LEAVE_THE_FACTS, CloseToApprove, waiting_close
+from ledger.store.queries.month_end import (
+    Arrival,
+    Done,
+    HeldJournal,
+    actions_after,
+    arrivals,
+    first_entry_day,
+    held_journals,
+)
+from ledger.store.store import Close, Store
+from postings.periods import DAY, Period
+
+STEPS = IMPORT, JOURNALS, SUBMIT, APPROVE, EXPORT, RECONCILE = (
+    "import",
+    "journals",
+    "submit",
+    "approve",
+    "export",
+    "reconcile",
+)
+_MONTHS = "|".join([*calendar.month_name[1:], *calendar.month_abbr[1:], "sept"])
+# What changes in a file's name from one month to the next: its dates, its version and its ending.
+CHANGING = re.compile(rf"\.[a-z]{{3,4}}(?= \[|$)|(?<![a-z])(?:{_MONTHS}|[qhv](?=[0-9]))(?![a-z])|[0-9]+", re.IGNORECASE)
+
+
+class Source(NamedTuple):
+    """Files of one kind whose names differ only in their dates."""
+
+    last_time: list[Arrival]
+    this_time: list[Arrival]
+
+
+class Checklist(NamedTuple):
+    last_close: Close | None
+    period: Period | None  # the first that is open
+    sources: list[Source]
+    journals: list[HeldJournal]  # that wait for approval
+    request: CloseToApprove | None
+    refused: Done | None  # the last request, if it was sent back
+    exported: Done | None  # since the last close
+    reconciled: Done | None  # since that export
+    typed: list[Done]  # changes under names that nobody signed in with, since the close before last
+    next_step: str
+
+
+def checklist(store: Store) -> Checklist:
+    closes = store.closes()
+    # One action may close several periods, and what came before it came for all of them.
+    *_, before_last, last = [0, 0, *sorted({close.action_id for close in closes})]
+    first_day = closes[-1].end + DAY if closes else first_entry_day(store)
+    recent = actions_after(store, before_last)
+    since_close = [done for done in recent if done.action > last]
+    exported = _latest(since_close, "export") if closes else None
+    reconciled = _latest([done for done in since_close if exported and done.action > exported.action], "reconcile")
+    decided = _latest(since_close, "submit-close", "reject-close")
+    found = Checklist(
+        last_close=closes[-1] if closes else None,
+        period=store.settings.calendar.containing(first_day) if first_day else None,
+        sources=_sources(store, before_last, last),
+        journals=[journal for journal in held_journals(store) if journal.decision is None],
+        request=waiting_close(store),
+        refused=decided if decided and decided.kind == "reject-close" else None,
+        exported=exported,
+        reconciled=reconciled,
+        typed=[done for done in recent if not done.authenticated and _needs_a_name(done)],
+        next_step="",
+    )
+    return found._replace(next_step=_next_step(found))
+
+
+def series_of(name: str) -> str:
+    return " ".join(re.findall(r"[^\W_]+", CHANGING.sub(" ", name).casefold()))
+
+
+def _sources(store: Store, before_last: int, last: int) -> list[Source]:
+    found: dict[tuple[str, str], Source] = {}
+    for arrival in arrivals(store):
+        if arrival.action > before_last and not arrival.reversed_in:
+            source = found.setdefault((series_of(arrival.name), arrival.kind), Source([], []))
+            (source.this_time if arrival.action > last else source.last_time).append(arrival)
+    return list(found.values())
+
+
+def _latest(actions: list[Done], *kinds: str) -> Done | None:
+    return next((done for done in reversed(actions) if done.kind in kinds), None)
+
+
+def _needs_a_name(done: Done) -> bool:
+    return done.kind == "prepare" or done.kind not in ("init", *LEAVE_THE_FACTS)
+
+
+def _next_step(found: Checklist) -> str:
+    if found.request:
+        return SUBMIT if found.request.changes else APPROVE
+    if found.last_close and not any(source.this_time for source in found.sources):
+        if not found.exported:
+            return EXPORT
+        if not (found.reconciled and found.reconciled.detail.get("agrees")):
+            return RECONCILE
+    if not any(source.this_time for source in found.sources):
+        return IMPORT
+    return JOURNALS if found.journals else SUBMIT

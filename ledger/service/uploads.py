@@ -1,0 +1,66 @@
+"""An import in two steps: see what some uploaded files would do, and then keep exactly that, with the files."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import TYPE_CHECKING, NamedTuple
+
+from ledger.errors import InputError, LedgerError
+from ledger.output.table import Table
+from ledger.service.files import FileOptions
+from ledger.service.importing import import_files
+from ledger.service.kept_files import keeping
+from ledger.service.previews import as_previewed, by_account, fingerprint, watching
+from ledger.store.store import Store
+
+if TYPE_CHECKING:
+    from ledger.intake.excerpts import FaultyRows
+    from ledger.outcomes import ImportResult
+
+
+class Upload(NamedTuple):
+    folder: Path
+    options: FileOptions
+    amend: bool = False
+    replace: int | None = None  # the import that it corrects
+    reason: str | None = None
+
+    def files(self) -> list[Path]:
+        return sorted(self.folder.iterdir())
+
+
+class Accepted(NamedTuple):
+    upload: Upload
+    result: ImportResult
+    by_account: Table
+    fingerprint: str
+
+
+class Refused(NamedTuple):
+    upload: Upload
+    error: LedgerError
+    excerpts: list[FaultyRows]
+
+
+def preview_import(store: Store, upload: Upload) -> Accepted | Refused:
+    """Nothing is kept."""
+    from ledger.intake.excerpts import faulty_rows
+
+    try:
+        with watching(store) as posted:
+            result = _import(store, upload, dry_run=True)
+    except InputError as error:
+        return Refused(upload, error, faulty_rows(upload.files(), error.problems, upload.options.get("encoding")))
+    except LedgerError as error:
+        return Refused(upload, error, [])
+    return Accepted(upload, result, by_account(store, posted), fingerprint(posted))
+
+
+def keep_import(store: Store, previewed: Accepted) -> ImportResult:
+    with keeping(store, previewed.upload.files()), as_previewed(store, previewed.fingerprint):
+        return _import(store, previewed.upload, dry_run=False)
+
+
+def _import(store: Store, upload: Upload, dry_run: bool) -> ImportResult:
+    folder, options, amend, replace, reason = upload
+    return import_files(store, folder, dry_run=dry_run, amend=amend, replace=replace, reason=reason, **options)
