@@ -3,12 +3,36 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field
+from decimal import Decimal
 
 from ledger.output.table import Table
 from ledger.store.journal_table import entry_lines
 from ledger.store.store import Store
 
 PREVIEW_ENTRIES = 10_000
+
+
+@dataclass(frozen=True)
+class ControlTotal:
+    """The sum of a table's events of one type, new or not."""
+
+    type: str
+    currency: str
+    amount: Decimal
+
+
+@dataclass(frozen=True)
+class FileReport:
+    """What became of one file, or one sheet."""
+
+    name: str
+    outcome: str  # read or skipped; for a mapping, saved or already saved
+    table: str = ""
+    mapping: str = ""
+    added: int = 0
+    skipped: int = 0  # rows that the ledger already held
+    totals: list[ControlTotal] = field(default_factory=list)
+    reason: str = ""  # why it was skipped
 
 
 @dataclass(frozen=True)
@@ -20,6 +44,7 @@ class ImportResult:
     entries: int
     notices: list[str] = field(default_factory=list)
     preview: Table | None = None  # on a dry run, the first entries
+    files: list[FileReport] = field(default_factory=list)
 
 
 @dataclass(frozen=True)

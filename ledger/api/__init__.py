@@ -21,6 +21,7 @@ from ledger.service import (
     upgrading,
 )
 from ledger.service import kept_files as kept
+from ledger.service import mappings as mapping_service
 from ledger.service import users as user_service
 from ledger.service.files import PathLike
 from ledger.store.store import WAIT_SECONDS, Store
@@ -88,6 +89,11 @@ class Ledger:
     import_files = action(importing.import_files)
     import_frames = action(importing.import_frames)
     template = action(importing.template)
+    suggest_mapping = staticmethod(mapping_service.suggest_mapping)
+    save_mapping = action(mapping_service.save_mapping)
+    forget_mapping = action(mapping_service.forget_mapping)
+    mappings = view(mapping_service.mappings, as_frame)
+    mapping_text = action(mapping_service.mapping_text)
 
     close_through = action(closing.close_through)
     add_book = action(closing.add_book)

@@ -19,6 +19,8 @@ COMMANDS = {
     "init": "starting",
     "template": "starting",
     "import": "importing",
+    "suggest-mapping": "mappings",
+    "mappings": "mappings",
     "close": "closing",
     "status": "reading",
     "report": "reading",

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Unpack
 
@@ -11,6 +12,7 @@ from ledger.cli import options
 from ledger.cli.opening import opened
 from ledger.cli.printing import format_of, show_preview
 from ledger.cli.terminal import count, say, tell
+from ledger.outcomes import FileReport
 from ledger.service import importing
 from ledger.service.files import FileOptions
 
@@ -29,7 +31,9 @@ ROWS = {
 @click.argument("paths", nargs=-1, required=True, type=options.PATH, callback=options.matching_files)
 @options.dry_run
 @options.file_options
-@click.option("--mapping", help="A mapping file for a source system's layout, or the name of one that ships.")
+@click.option(
+    "--mapping", help="A mapping file for a source system's layout, or the name of one that is saved or ships."
+)
 @options.pairs_option("--set", "constants", "A value for a column that the file lacks.")
 @click.option("--amend", is_flag=True, help="Let a groups table correct groups that no close has measured.")
 @click.option(
@@ -60,7 +64,8 @@ def import_(
         )
     show_preview(done.preview, done.entries, form, output)
     say(done.notices)
-    added = ", ".join(count(number, ROWS[kind]) for kind, number in done.added.items()) or "0 new rows"
+    say(_file_lines(done.files))
+    added = ", ".join(_rows(number, kind) for kind, number in done.added.items()) or "0 new rows"
     entries = count(done.entries, "entry", "entries")
     said = [f"Would import {added} and post {entries}." if dry_run else f"Imported {added} and posted {entries}."]
     if replace:
@@ -73,3 +78,18 @@ def import_(
         )
     said.append(f"This is action {done.action}." if done.action else "Nothing was written.")
     tell(" ".join(said), aside=format_of(form, None) != "table")
+
+
+def _rows(number: int, kind: str) -> str:
+    return count(number, ROWS[kind]) if kind in ROWS else f"{count(number, 'row')} of {kind}"
+
+
+def _file_lines(files: list[FileReport]) -> Iterator[str]:
+    """What became of each file. The notices have told of those skipped, and the summary tells of one plain table."""
+    for file in files if len(files) > 1 or any(file.mapping for file in files) else ():
+        if file.outcome == "read":
+            through = f", through the mapping {file.mapping}" if file.mapping else ""
+            before = f", and {count(file.skipped, 'row')} that came before" if file.skipped else ""
+            yield f"{file.name}: {_rows(file.added, file.table)}{before}{through}."
+        elif file.outcome != "skipped":
+            yield f"{file.name}: a mapping, {file.outcome} for later imports."

@@ -8,9 +8,13 @@ from importlib import import_module
 
 from ledger.bookkeeping.posting import Poster
 from ledger.errors import Problems
+from ledger.intake.file_report import file_reports
+from ledger.intake.mappings import keeping
+from ledger.intake.reader import Inputs
 from ledger.intake.replacing import check_replacement, replacement_detail, withdraw_replaced
 from ledger.intake.rows.event_clashes import check_clashes
 from ledger.intake.rows.receipt import ImportRun, Receipt
+from ledger.intake.rows.running_totals import take_movements
 from ledger.intake.schema import LEDGER_TABLES, SCHEMAS
 from ledger.intake.tables import InputTable
 from ledger.outcomes import ImportResult, preview
@@ -20,7 +24,7 @@ from ledger.store.writing import writing
 
 def import_tables(
     store: Store,
-    tables: Sequence[InputTable],
+    inputs: Inputs,
     problems: Problems,
     notices: list[str],
     *,
@@ -30,7 +34,7 @@ def import_tables(
     replace: int | None = None,
     reason: str | None = None,
 ) -> ImportResult:
-    tables = sorted(tables, key=lambda table: (table.name, table.sha256))
+    tables = sorted(inputs.tables, key=lambda table: (table.name, table.sha256))
     detail = {"files": [table.name for table in tables], **replacement_detail(replace, reason)}
     with writing(store, "import", by, dry_run, **detail) as writer:
         first_event = writer.next_id("event")
@@ -52,7 +56,10 @@ def import_tables(
         for receipt in receipts:
             added[receipt.table.kind] += receipt.added
         notices += _unused_portfolios(store) if added["groups"] else []
-        writer.keep = writer.keep and any(added.values())
+        newly_saved = keeping.save(writer, inputs.mappings)
+        stored = [receipt for receipt in receipts if receipt.is_stored]
+        keeping.keep_as_evidence(writer, filter(None, (receipt.table.mapping for receipt in stored)))
+        writer.keep = writer.keep and bool(stored or newly_saved)
         return ImportResult(
             action=writer.action_id if writer.keep else None,
             added=dict(+added),
@@ -61,6 +68,7 @@ def import_tables(
             entries=poster.journal.count,
             notices=notices,
             preview=preview(store, poster.journal.first) if dry_run else None,
+            files=file_reports(receipts, inputs, newly_saved),
         )
 
 
@@ -71,6 +79,7 @@ def _take_rows(run: ImportRun, tables: Sequence[InputTable]) -> list[Receipt]:
         if of_kind := [Receipt(run, table) for table in tables if table.kind == kind]:
             import_module(f"ledger.intake.rows.{kind}").take(run, of_kind)
             receipts += of_kind
+    take_movements(run, receipts)
     check_clashes(run)
     run.notices += [notice for receipt in receipts for notice in receipt.notices()]
     return receipts

@@ -18,6 +18,7 @@ from ledger.store.queries import explanations as stored
 from ledger.store.queries.late_entries import latest_redating
 from ledger.store.queries.lines import lines_of_event
 from ledger.store.queries.log import logged_action
+from ledger.store.queries.mappings import mapping_of_source
 from ledger.store.store import LATEST, Store
 from postings.events import CURVE, MANUAL, RETRANSLATED
 
@@ -80,7 +81,9 @@ def _about(store: Store, event: sqlite3.Row) -> dict[str, Cell]:
     about |= {f"column {name}": value for name, value in json.loads(event["extra"] or "{}").items()}
     if event["source_id"]:
         name, digest = stored.source_file(store, event["source_id"])
-        about |= {"source": f"{name}, row {event['row']}", "file sha256": digest}
+        about |= {"source": f"{name}, row {event['row']}", "cell": event["cell"], "file sha256": digest}
+        if mapping := mapping_of_source(store, event["source_id"]):
+            about["mapping"] = "{}, sha256 {}".format(*mapping)
     if event["close_id"]:
         about["source"] = f"close of {stored.close_numbered(store, event['close_id']).end}"
     if event["type"] == MANUAL and not event["reverses"]:
@@ -137,6 +140,6 @@ def _curve(store: Store, event: sqlite3.Row, most: int | None) -> list[Table]:
         for ref, day, book, group, component, amount in stored.rate_effects(store, event["id"], most)
     ]
     return [
-        Table("Rates", ("term", "rate", "compounding", "row"), stored.points_of_curve(store, event)),
+        Table("Rates", ("term", "rate", "compounding", "row", "cell"), stored.points_of_curve(store, event)),
         Table("Rate effects measured on this curve", ("event", "date", "book", "group", "component", "amount"), rows),
     ]

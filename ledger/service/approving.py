@@ -25,7 +25,7 @@ if TYPE_CHECKING:
 LEAVE_THE_FACTS = frozenset(
     ("add-user", "reset-user", "set-role", "set-password", "remove-user")
     + ("submit-close", "reject-close", "prepare", "reject")
-    + ("export", "map-accounts", "reconcile", "save-mapping", "upgrade")
+    + ("export", "map-accounts", "reconcile", "save-mapping", "forget-mapping", "upgrade")
 )
 
 

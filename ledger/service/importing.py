@@ -33,7 +33,8 @@ def import_files(
     `replace` is the number of an import that these files correct. It is reversed in the same action, for a `reason`.
     """
     from ledger.intake.importing import import_tables
-    from ledger.intake.reader import find_tables
+    from ledger.intake.mappings.keeping import saved_in
+    from ledger.intake.reader import find_inputs
 
     problems, notices = Problems(), list[str]()
     named = [
@@ -42,12 +43,13 @@ def import_files(
         for path in (given if not isinstance(given, str) and isinstance(given, Iterable) else [given])
     ]
     with plain_errors(store.path):
-        tables = find_tables(named, read_options(options), problems, notices)
-    if not tables:
+        inputs = find_inputs(named, read_options(options), problems, notices, saved=saved_in(store))
+    # Mappings alone are saved, but not in place of tables that were skipped.
+    if not inputs.tables and (inputs.passed_over or not inputs.mappings):
         problems.raise_any()
         raise LedgerError(" ".join(["There is no table to import.", *notices]))
     return import_tables(
-        store, tables, problems, notices, by=by, dry_run=dry_run, amend=amend, replace=replace, reason=reason
+        store, inputs, problems, notices, by=by, dry_run=dry_run, amend=amend, replace=replace, reason=reason
     )
 
 
@@ -64,14 +66,18 @@ def import_frames(
 ) -> ImportResult:
     """As `import_files`, for DataFrames with the same columns. `name` is recorded as their source."""
     from ledger.intake.importing import import_tables
-    from ledger.intake.reader import frame_table
+    from ledger.intake.mappings.keeping import saved_in
+    from ledger.intake.reader import Inputs, frame_table
 
     problems = Problems()
     names = [name] if len(frames) == 1 else [f"{name} {number + 1}" for number in range(len(frames))]
-    tables = [frame_table(*named, read_options(options), problems) for named in zip(frames, names, strict=True)]
+    saved = saved_in(store)
+    tables = [
+        frame_table(*named, read_options(options), problems, saved=saved) for named in zip(frames, names, strict=True)
+    ]
     return import_tables(
         store,
-        [t for t in tables if t],
+        Inputs([table for table in tables if table]),
         problems,
         [],
         by=by,

@@ -81,6 +81,7 @@ CREATE TABLE event (
     cause INTEGER,
     close_id INTEGER,
     workings TEXT,
+    cell TEXT,
     PRIMARY KEY (id)
 )
  STRICT;
@@ -282,6 +283,19 @@ CREATE TABLE manual_journal (
 )
  STRICT;
 
+-- history mapping
+CREATE TABLE mapping (
+    id INTEGER NOT NULL,
+    action_id INTEGER NOT NULL,
+    name TEXT NOT NULL,
+    sha256 TEXT NOT NULL,
+    status TEXT NOT NULL,
+    text TEXT NOT NULL,
+    PRIMARY KEY (id),
+    FOREIGN KEY(action_id) REFERENCES action (id)
+)
+ STRICT;
+
 -- history period_close
 CREATE TABLE period_close (
     id INTEGER NOT NULL,
@@ -328,6 +342,7 @@ CREATE TABLE source (
     name TEXT NOT NULL,
     sha256 TEXT NOT NULL,
     kind TEXT NOT NULL,
+    mapping_sha256 TEXT,
     PRIMARY KEY (id),
     FOREIGN KEY(action_id) REFERENCES action (id)
 )
@@ -438,6 +453,7 @@ CREATE TABLE fx_rate (
     currency TEXT NOT NULL,
     date TEXT NOT NULL,
     rate TEXT NOT NULL,
+    cell TEXT,
     PRIMARY KEY (id),
     FOREIGN KEY(source_id) REFERENCES source (id)
 )
@@ -481,6 +497,7 @@ CREATE TABLE rate (
     term TEXT NOT NULL,
     rate TEXT NOT NULL,
     compounding TEXT NOT NULL,
+    cell TEXT,
     PRIMARY KEY (id),
     FOREIGN KEY(source_id) REFERENCES source (id)
 )
@@ -497,6 +514,26 @@ CREATE TABLE reopening (
     FOREIGN KEY(close_id) REFERENCES period_close (id)
 )
  STRICT;
+
+-- history running_total
+CREATE TABLE running_total (
+    id INTEGER NOT NULL,
+    source_id INTEGER NOT NULL,
+    "row" INTEGER NOT NULL,
+    series TEXT NOT NULL,
+    date TEXT NOT NULL,
+    amount INTEGER NOT NULL,
+    event TEXT NOT NULL,
+    PRIMARY KEY (id),
+    FOREIGN KEY(source_id) REFERENCES source (id)
+)
+ STRICT;
+
+-- index running_total_by_series
+CREATE INDEX running_total_by_series ON running_total (series, date);
+
+-- index running_total_by_source
+CREATE INDEX running_total_by_source ON running_total (source_id);
 
 -- history withdrawal
 CREATE TABLE withdrawal (

@@ -6,6 +6,7 @@ import sqlite3
 from collections.abc import Iterable
 from typing import Any, NamedTuple
 
+from ledger.bookkeeping import running_totals
 from ledger.bookkeeping.corrections.accountability import required, same_person
 from ledger.bookkeeping.posting import Poster
 from ledger.errors import LedgerError
@@ -45,7 +46,14 @@ def reverse_import(store: Store, action: int, reason: str, by: str | None) -> Co
         events, notices = withdraw_import(writer, action, reason)
         if "groups" in stored.sources_of_import(store, action).values():
             notices.append("The import's groups stay. Correct one by importing it with --amend.")
-        return post_reversals(writer, Reversals(events, notices))
+        stale, movements = running_totals.restatement(writer)
+        store_reversals(writer, stale, running_totals.REASON)
+        running_totals.store_movements(writer, movements)
+        if movements:
+            notices.append(
+                f"Without its totals to date, {len(movements):,} movements of other imports are stated again."
+            )
+        return post_reversals(writer, Reversals(range(events.start, writer.next_id("event")), notices))
 
 
 def withdraw_import(writer: ActionWriter, action: int, reason: str) -> Reversals:

@@ -6,10 +6,12 @@ from collections import Counter
 from collections.abc import Sequence
 from typing import Any
 
+from ledger.intake.rows.corrected_files import check_for_correction
 from ledger.intake.rows.event_faults import INCURRED, Columns, EventFaults
 from ledger.intake.rows.receipt import ImportRun, Receipt, stored_name
+from ledger.intake.rows.running_totals import keep_totals
 from ledger.intake.schema import EVENTS
-from ledger.intake.tables import Chunk
+from ledger.intake.tables import CELL, SERIES, Chunk
 from ledger.store.queries.imported_events import HeldEvent, events_with_ids
 from ledger.store.queries.sources import place_of
 
@@ -22,10 +24,11 @@ ENOUGH_TO_JUDGE = 3
 
 def take(run: ImportRun, receipts: Sequence[Receipt]) -> None:
     for receipt in receipts:
-        rows = EventRows(receipt)
+        rows, first = EventRows(receipt), run.writer.next_id("event")
         for chunk in receipt.chunks():
             rows.take(chunk)
         rows.question_signs()
+        check_for_correction(receipt, range(first, run.writer.next_id("event")), rows.days)
 
 
 class EventRows:
@@ -37,6 +40,7 @@ class EventRows:
         self._positive_types: set[str] = set()
         self._negatives: Counter[str] = Counter()
         self._first_negative: dict[str, int] = {}
+        self.days = ("9999", "")  # the first and last of a mapped table
 
     def take(self, chunk: Chunk) -> None:
         count = len(chunk.rows)
@@ -51,6 +55,12 @@ class EventRows:
         for index, (column, cause) in self._faults.of(columns, blank):
             self.receipt.fault(chunk.rows[index], column, cause)
             left_out.add(index)
+        if CELL in chunk.columns:
+            columns[CELL] = chunk.columns[CELL]
+            self.days = min(self.days[0], *columns["date"]), max(self.days[1], *columns["date"])
+        if SERIES in chunk.columns:
+            left_out |= self._keep_running_totals(columns, chunk.columns[SERIES], left_out)
+        self._add_to_totals(columns, left_out)
         compared = [name for name in CONTENT if name not in chunk.not_identifying]
         left_out |= self._repeats(columns, compared, left_out)
         if left_out:
@@ -61,10 +71,27 @@ class EventRows:
             self._count_signs(columns)
             self._store(columns)
 
+    def _keep_running_totals(self, columns: Columns, series: list[Any], faulty: set[int]) -> set[int]:
+        """Set aside the rows that hold a total to date, and give their indexes."""
+        indexes = [index for index, each in enumerate(series) if each and index not in faulty]
+        totals = {name: [cells[index] for index in indexes] for name, cells in columns.items()}
+        keep_totals(self.receipt, self._as_stored(totals), [series[index] for index in indexes])
+        return set(indexes)
+
+    def _add_to_totals(self, columns: Columns, left_out: set[int]) -> None:
+        amounts = columns["amount"]
+        if left_out:
+            amounts = [0 if index in left_out else amount for index, amount in enumerate(amounts)]
+        self.receipt.add_to_totals(columns["group"], columns["type"], amounts)
+
+    def _as_stored(self, columns: Columns) -> Columns:
+        stored = {"action_id": [self.receipt.writer.action_id] * len(columns["row"]), "ref": columns["id"]}
+        return stored | {
+            stored_name(name): columns[name] for name in ("version", "row", *CONTENT, CELL) if name in columns
+        }
+
     def _store(self, columns: Columns) -> None:
-        count, first_open = len(columns["row"]), self.first_open_day
-        stored = {"action_id": [self.receipt.writer.action_id] * count, "ref": columns["id"]}
-        stored |= {stored_name(name): columns[name] for name in ("version", "row", *CONTENT)}
+        count, first_open, stored = len(columns["row"]), self.first_open_day, self._as_stored(columns)
         if min(columns["date"]) < first_open:
             stored["posted"] = [first_open if day < first_open else None for day in columns["date"]]
             self.receipt.late += count - stored["posted"].count(None)
@@ -116,6 +143,8 @@ class EventRows:
             repeats.add(index)
             if held.content == content:
                 self.receipt.skipped += 1
+                if held.source_id:
+                    self.receipt.repeated_from[held.source_id] += 1
             else:
                 self._refuse_changed(columns, index, compared, held)
         return repeats

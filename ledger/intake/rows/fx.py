@@ -39,6 +39,7 @@ class QuotedRow(NamedTuple):
     date: str
     rate: str
     unit: str
+    cell: str | None
 
 
 class FxRow(NamedTuple):
@@ -47,6 +48,7 @@ class FxRow(NamedTuple):
     currency: str
     date: str
     rate: str  # for one unit
+    cell: str | None
 
 
 def take(run: ImportRun, receipts: Sequence[Receipt]) -> None:
@@ -71,7 +73,7 @@ def _for_one_unit(receipt: Receipt, quote: QuotedRow) -> FxRow | None:
     elif quote.currency == receipt.store.settings.currency.code and rate != 1:
         receipt.fault(quote.row, "rate", f"{quote.currency} is the ledger's own currency, so its rate can only be 1")
     else:
-        return FxRow(quote.row, quote.extra, quote.currency, quote.date, plain(rate))
+        return FxRow(quote.row, quote.extra, quote.currency, quote.date, plain(rate), quote.cell)
     return None
 
 

@@ -15,7 +15,7 @@ def store_new_points(receipt: Receipt, table: str, records: Sequence[AnyRecord],
     """Store the records that the ledger does not hold yet, and give them. The columns of `key` identify a point."""
     if not records:
         return []
-    names = [*key, *(name for name in records[0]._fields if name not in ("row", "extra", *key))]
+    names = [*key, *(name for name in records[0]._fields if name not in ("row", "extra", "cell", *key))]
     held = rows_in_force(receipt.store, table, [stored_name(name) for name in names])
     known = {point.values[: len(key)]: point for point in held}
     new = []

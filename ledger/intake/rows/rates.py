@@ -28,6 +28,7 @@ class RateRow(NamedTuple):
     term: str
     rate: str
     compounding: str
+    cell: str | None
 
 
 def take(run: ImportRun, receipts: Sequence[Receipt]) -> None:

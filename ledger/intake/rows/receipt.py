@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple, TypeVar
@@ -46,6 +47,14 @@ class Receipt:
         self._warned_rows: dict[str, int] = {}  # by cause, the first
         self._warned_counts: dict[str, int] = {}
         self._source_id: int | None = None
+        self.first_source = run.first_source
+        self.repeated_from: Counter[int] = Counter()  # how many of its events each earlier source already gave
+        self.table_warnings: list[str] = []
+        self._totals: dict[tuple[str | None, str], int] = {}  # by group and type
+
+    @property
+    def is_stored(self) -> bool:
+        return self._source_id is not None
 
     @property
     def source_id(self) -> int:
@@ -86,19 +95,41 @@ class Receipt:
             others = self._warned_counts[cause] - 1
             place = f"row {row} and {others:,} more" if others else f"row {row}"
             yield f"Warning: {self.table.name}, {place}: {cause}"
+        for cause in self.table_warnings:
+            yield f"Warning: {self.table.name}: {cause}"
+
+    def how_to_correct(self, action: int) -> str:
+        """What to do about a row that clashes with one from some import."""
+        if action == self.writer.action_id:
+            return "If one file corrects the other, import only that one."
+        return f"If this file corrects that one, import it with --replace {action} and a --reason."
+
+    def add_to_totals(self, groups: Sequence[str | None], types: Sequence[str], amounts: Sequence[int]) -> None:
+        totals = self._totals
+        for key, amount in zip(zip(groups, types, strict=True), amounts, strict=True):
+            totals[key] = totals.get(key, 0) + amount
+
+    def totals(self) -> Counter[tuple[str, Currency]]:
+        """The control totals of a table of events, by type and currency."""
+        totals: Counter[tuple[str, Currency]] = Counter()
+        for (group, kind), amount in self._totals.items():
+            totals[kind, self.currency_of(group)] += amount
+        return totals
 
     def unknown_group(self, name: str) -> str:
         if not self.store.groups:
             return f"unknown group {name!r}. Import a groups table with this file, or before it."
         return f"unknown group {name!r}. {suggest(name, list(self.store.groups)[:2000])}"
 
-    def store_columns(self, table: str, columns: Mapping[str, Sequence[Any]]) -> None:
+    def store_columns(self, table: str, columns: Mapping[str, Sequence[Any]], counted: bool = True) -> None:
         count = len(columns["row"])
         if not self._source_id:
             source = {"name": self.table.name, "sha256": self.table.sha256, "kind": self.table.kind}
+            if self.table.mapping:
+                source["mapping_sha256"] = self.table.mapping.sha256
             self._source_id = self.writer.add("source", action_id=self.writer.action_id, **source)
         self.writer.add_columns(table, {"source_id": [self._source_id] * count, **columns})
-        self.added += count
+        self.added += count if counted else 0
 
     def store_records(self, table: str, records: Sequence[NamedTuple]) -> None:
         if records:

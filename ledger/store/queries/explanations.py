@@ -80,9 +80,9 @@ def entries_of_event(store: Store, event: int) -> list[PostedEntry]:
     return list(map(PostedEntry._make, store.rows(wanted, event)))
 
 
-def points_of_curve(store: Store, event: sqlite3.Row) -> list[tuple[str, str, str, int]]:
-    """The term, rate, compounding and row of each point that a curve's event brought."""
-    wanted = """SELECT term, rate, compounding, row FROM rate WHERE source_id = ? AND date = ?
+def points_of_curve(store: Store, event: sqlite3.Row) -> list[tuple[str, str, str, int, str | None]]:
+    """The term, rate, compounding, row and cell of each point that a curve's event brought."""
+    wanted = """SELECT term, rate, compounding, row, cell FROM rate WHERE source_id = ? AND date = ?
         AND 'curve:' || iif(curve = '', '', curve || ':') || date = ? ORDER BY CAST(term AS REAL)"""
     return store.rows(wanted, event["source_id"], event["date"], event["ref"]).fetchall()
 

@@ -30,6 +30,7 @@ class Rate(Imported, table=True):
     term: str = words()
     rate: str = words()
     compounding: str = words()
+    cell: str | None = words()
 
 
 class PatternPoint(Imported, table=True):
@@ -44,3 +45,4 @@ class FxRate(Imported, table=True):
     currency: str = words()
     date: str = words()
     rate: str = words()
+    cell: str | None = words()

@@ -51,3 +51,4 @@ class Event(Numbered, table=True):
     cause: int | None  # the change of curve behind a rate effect
     close_id: int | None  # the close that derived it
     workings: str | None = words()
+    cell: str | None = words()  # where a mapping found the amount: an address, or a formula of addresses

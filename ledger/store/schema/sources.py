@@ -16,6 +16,7 @@ class Source(Numbered, table=True):
     name: str = words()
     sha256: str = words()
     kind: str = words()
+    mapping_sha256: str | None = words()  # of the mapping that read it
 
 
 class Withdrawal(Numbered, table=True):

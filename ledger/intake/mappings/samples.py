@@ -1,0 +1,89 @@
+"""The headings and first rows of a file whose layout is not known."""
+
+from __future__ import annotations
+
+import re
+import zipfile
+from dataclasses import dataclass
+from itertools import islice
+from pathlib import Path
+
+from ledger.intake import limits
+from ledger.intake.files.grids import BadValue, Grid, NumberCell, Row, Unreadable
+from ledger.intake.files.text_files import open_text
+from ledger.intake.values.dates import read_date
+from ledger.intake.values.numerals import read_numeral
+
+SAMPLE_ROWS = 2000
+
+
+@dataclass(frozen=True)
+class Sample:
+    name: str  # the file's, and " [sheet]" for a sheet
+    header_row: int
+    headings: list[str]
+    rows: list[Row]
+
+    def values(self, place: int) -> list[str]:
+        """A column's distinct cells, in their order."""
+        return list(dict.fromkeys(row[place] for row in self.rows if row[place].strip()))
+
+    def holds_dates(self, place: int) -> bool:
+        return _mostly([is_date(text) for text in self.values(place)[:50]])
+
+    def holds_numbers(self, place: int) -> bool:
+        return _mostly([_is_number(text) for text in self.values(place)[:50]])
+
+
+def samples_of(path: Path, encoding: str | None = None) -> list[Sample]:
+    """One for a text file, and one for each sheet that has a table. Raises Unreadable."""
+    from ledger.intake.files.workbooks import open_sheets
+
+    if not path.is_file():
+        raise Unreadable("there is no such file")
+    grids: list[Grid]
+    if zipfile.is_zipfile(path):
+        grids = list(open_sheets(path))
+    else:
+        text = open_text(path, encoding, lambda _: 0)
+        text.settle(encoding)
+        grids = [text]
+    samples = [sample for grid in grids if (sample := _sample(grid))]
+    if not samples:
+        raise Unreadable("it has no row of headings with rows beneath")
+    return samples
+
+
+def _sample(grid: Grid) -> Sample | None:
+    """The header is the first row that is nearly as full as any. Titles have few cells."""
+    head = grid.head()
+    sizes = [sum(bool(text.strip()) for text in row) for row in head]
+    at = next((at for at, size in enumerate(sizes) if size >= max(2, max(sizes) * 0.7)), None)
+    if at is None:
+        return None
+    headings = [text.strip("\ufeff").strip() for text in head[at][: limits.COLUMNS]]
+    while not headings[-1]:
+        headings.pop()
+    below = islice((row for batch in grid.batches(at + 1) for row in batch), SAMPLE_ROWS)
+    rows: list[Row] = [[*row, *[""] * len(headings)][: len(headings)] for row in below if "".join(row).strip()]
+    rows = [row for row in rows if not re.match(r"\s*(grand |sub)?total\b", next(filter(None, row), ""), re.I)]
+    return Sample(grid.name, at + grid.first_row, headings, rows) if rows else None
+
+
+def _mostly(tests: list[bool]) -> bool:
+    return sum(tests) >= 0.8 * len(tests)
+
+
+def is_date(text: str, month_day: str = "last") -> bool:
+    try:
+        return bool(read_date(text, month_day)) and not (isinstance(text, NumberCell) and "." in text)
+    except BadValue:
+        return False
+
+
+def _is_number(text: str) -> bool:
+    try:
+        read_numeral(text)
+    except BadValue:
+        return False
+    return True

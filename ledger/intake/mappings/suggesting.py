@@ -1,0 +1,197 @@
+"""Drafting a mapping from a file's headings and values. Each guess is put to the user to confirm."""
+
+from __future__ import annotations
+
+import re
+import tomllib
+from dataclasses import dataclass, field
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+from ledger.intake.columns import CHOICE, DATE, NUMBERS, Column, Schema
+from ledger.intake.mappings.file_header import is_percent_heading
+from ledger.intake.mappings.file_mapping import COLUMN_HEADING, COLUMN_VALUE
+from ledger.intake.mappings.samples import Sample, is_date
+from ledger.intake.mappings.wide import wide_columns
+from ledger.intake.mappings.writing import as_toml
+from ledger.intake.schema import LEDGER_TABLES, SCHEMAS
+from ledger.intake.words import key
+
+_MOST_CODES = 40
+_HEAD = re.compile(r"(.+?)\s*[-:(]\s*(indemnity|fees|expenses|costs)\)?", re.IGNORECASE)
+# For a wide layout of each table: its kind of heading, and the column that a heading fills.
+_WIDE = {"fx": ("currencies", "currency"), "rates": ("terms", "term"), "estimates": ("dates", "date")}
+
+
+@dataclass(frozen=True)
+class Suggestion:
+    """A draft mapping for one table of a file."""
+
+    name: str  # the file's, and " [sheet]" for a sheet
+    headings: list[str]
+    rows: list[list[str]]  # the first few
+    settings: dict[str, Any]  # as the mapping file holds them
+    questions: list[str]  # what the user must settle or confirm
+    text: str
+
+
+def suggest(sample: Sample) -> Suggestion:
+    drafts = [_Draft(sample, SCHEMAS[kind]) for kind in LEDGER_TABLES]
+    draft = max(drafts, key=lambda draft: (len(draft.used) - 1.5 * len(draft.lacking), draft.schema.kind == "events"))
+    settings, questions = draft.settings(), draft.all_questions()
+    remarks = [f"A draft mapping for {sample.name}. Check it, and try it with import --dry-run.", *questions]
+    rows = [list(map(str, row)) for row in sample.rows[:10]]
+    return Suggestion(sample.name, sample.headings, rows, settings, questions, as_toml(settings, remarks))
+
+
+@cache
+def _trade_words() -> dict[str, Any]:
+    return tomllib.loads(Path(__file__).with_name("trade_words.toml").read_text(encoding="utf-8"))
+
+
+def _bare(heading: str) -> str:
+    return key(re.sub(r"\((?:[A-Z]{3}|\W+)\)", "", heading))
+
+
+@dataclass
+class _Draft:
+    sample: Sample
+    schema: Schema
+    used: set[int] = field(default_factory=set)
+    columns: dict[str, Any] = field(default_factory=dict)
+    rows: list[dict[str, Any]] = field(default_factory=list)
+    questions: list[str] = field(default_factory=list)
+    wide: str = ""
+
+    def __post_init__(self) -> None:
+        words = _trade_words()["columns"].get(self.schema.kind, {})
+        for column in self.schema.columns.values():
+            if column.name not in ("type", "amount") or self.schema.kind != "events":
+                self._match(column, words.get(column.name, ()))
+        if self.schema.kind == "events":
+            self._match_amounts()
+            for name in () if self.rows else ("type", "amount"):
+                self._match(self.schema.columns[name], words[name])
+        if self.schema.kind in _WIDE and self.schema.figure not in self.columns:
+            self._match_wide(*_WIDE[self.schema.kind])
+        self.lacking = self.schema.lacking({*self.columns, *(("type", "amount") if self.rows else ())})
+
+    def settings(self) -> dict[str, Any]:
+        settings = {"table": self.schema.kind, "wide": self.wide, "columns": self.columns, "rows": self.rows}
+        return {name: value for name, value in settings.items() if value}
+
+    def all_questions(self) -> list[str]:
+        questions = [
+            f"No column was found for {name}. Name one under [columns], or give one value under [constants]."
+            for name in self.lacking
+        ]
+        unused = [heading for place, heading in enumerate(self.sample.headings) if heading and place not in self.used]
+        left_out = [f"These columns are not read: {', '.join(unused)}."] if unused else []
+        return [*questions, *self.questions, *left_out]
+
+    def _find(self, headings: list[str], percent: bool | None = None) -> int | None:
+        for wanted in map(key, headings):
+            for place, heading in enumerate(self.sample.headings):
+                if (
+                    place not in self.used
+                    and _bare(heading) == wanted
+                    and percent in (None, is_percent_heading(heading))
+                ):
+                    return place
+        return None
+
+    def _match(self, column: Column, headings: list[str]) -> None:
+        # A source system's Risk or Incurred seldom means what ours does, so its values must agree as well.
+        place = self._find([*headings, column.name, *column.other_headings])
+        if place is None or (column.holds == DATE and not self.sample.holds_dates(place)):
+            return
+        heading, codes = self.sample.headings[place], self._codes(column, place)
+        if column.holds in NUMBERS and not (codes or self.sample.holds_numbers(place)):
+            return
+        self.used.add(place)
+        self.columns[column.name] = {"from": heading, "codes": codes} if codes else heading
+        if column.holds == DATE and not all(is_date(text, "") for text in self.sample.values(place)[:50]):
+            self.columns[column.name] = {"from": heading, "month": "first" if "start" in column.name else "last"}
+        if (self.schema.kind, column.name) == ("fx", "rate"):
+            self.questions.append("If the rates are units of each currency for one of yours, add inverse = true.")
+
+    def _codes(self, column: Column, place: int) -> dict[str, Any]:
+        meanings = {
+            key(word): int(ours) if ours.isdigit() else ours
+            for ours, words in _trade_words()["codes"].get(column.name, {}).items()
+            for word in words
+            if column.holds != CHOICE or ours in column.choices
+        }
+        if not meanings and column.holds != CHOICE:
+            return {}
+        ours = set(map(key, column.choices))
+        values = [text.strip() for text in self.sample.values(place) if key(text) not in ours and not text.isdigit()]
+        values = list({text.casefold(): text for text in values}.values())[:_MOST_CODES]
+        if unknown := [text for text in values if key(text) not in meanings]:
+            heading = self.sample.headings[place]
+            self.questions.append(f"Give codes for these values of {heading}, as {column.name}: {', '.join(unknown)}.")
+        codes = {text: meanings[key(text)] for text in values if key(text) in meanings}
+        if codes:
+            self.questions.append(f"Confirm what each code of {self.sample.headings[place]} stands for.")
+        return codes
+
+    def _match_amounts(self) -> None:
+        types = self.schema.columns["type"].choices
+        for section in ("amounts", "totals_to_date"):
+            for kind, headings in _trade_words()[section].items():
+                if kind in types and not any(row["constants"]["type"] == kind for row in self.rows):
+                    self._match_amount(kind, headings, is_total=section == "totals_to_date")
+        made = {row["constants"]["type"]: row["columns"]["amount"] for row in self.rows}
+        rate = self._find(["Commission", "Commission rate", "Brokerage"], percent=True)
+        if "premium_written" in made and "commission_charged" not in made and rate is not None:
+            self.used.add(rate)
+            formula = f"[{made['premium_written']}] * [{self.sample.headings[rate]}]"
+            self.rows.append({"constants": {"type": "commission_charged"}, "columns": {"amount": {"formula": formula}}})
+        if "premium_written" in made:
+            self.questions.append("The premium is taken as written. If it is cash, make its type premium_received.")
+        if "reserve_set" in made:
+            self.questions.append("A blank reserve is taken as nil. Remove otherwise = 0 if it means no change.")
+        year = self._find(["Accident year", "AY", "Loss year"])
+        if self.rows and year is not None and "incurred" not in self.columns:
+            self.used.add(year)
+            self.columns["incurred"] = {"formula": f"date([{self.sample.headings[year]}], 1, 1)"}
+
+    def _match_amount(self, kind: str, headings: list[str], is_total: bool) -> None:
+        found: dict[str, int] = {}  # by head
+        for wanted in map(key, headings):
+            for place, heading in enumerate(self.sample.headings):
+                parts = _HEAD.fullmatch(heading) if "head" in self.schema.columns else None
+                is_amount = place not in self.used and not is_percent_heading(heading)
+                if is_amount and _bare(parts[1] if parts else heading) == wanted and self.sample.holds_numbers(place):
+                    found.setdefault(parts[2].lower() if parts else "", place)
+        for head, place in found.items():
+            self.used.add(place)
+            heading = self.sample.headings[place]
+            row: dict[str, Any] = {
+                "constants": {"type": kind, "head": head} if head else {"type": kind},
+                "columns": {"amount": {"from": heading, "otherwise": 0} if kind == "reserve_set" else heading},
+            }
+            whose = ["claim", "head"] if head else ["claim"]
+            if is_total:
+                row["running_total_of"] = [*whose, "type"]
+                self.questions.append(f"{heading} is taken as a total to date, and only its movements are posted.")
+            elif kind == "claim_paid":
+                row["once_per"] = whose
+            self.rows.append(row)
+
+    def _match_wide(self, kind: str, name: str) -> None:
+        spare = {place: heading for place, heading in enumerate(self.sample.headings) if place not in self.used}
+        if name in self.columns or not (columns := wide_columns(kind, spare)):
+            return
+        self.wide = kind
+        self.used.update(columns)
+        self.columns[name] = {"from": COLUMN_HEADING, "month": "last"} if kind == "dates" else COLUMN_HEADING
+        self.columns[self.schema.figure] = COLUMN_VALUE
+        self.questions.append(
+            {
+                "currencies": "If the rates are units of each currency for one of yours, add inverse = true.",
+                "terms": 'The rates are taken as spot rates and fractions. See percent = true and rates = "par".',
+                "dates": 'If claims and expenses are negative, add outflows = "negative".',
+            }[kind]
+        )

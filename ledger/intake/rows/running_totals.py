@@ -1,0 +1,62 @@
+"""Rows whose amount is a total to date. They are kept apart, and their movements become the events."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from hashlib import sha256
+from typing import Any
+
+from ledger.bookkeeping.corrections.reversing import store_reversals
+from ledger.bookkeeping.running_totals import REASON, restatement, store_movements
+from ledger.intake.rows.receipt import ImportRun, Receipt
+from ledger.store.queries.mappings import action_of_source
+from ledger.store.queries.running_totals import totals_held
+from ledger.store.queries.sources import place_of
+from ledger.store.writing import as_json
+
+_OF_THE_TOTAL = ("action_id", "ref", "version", "date", "posted", "amount", "row")
+
+
+def keep_totals(receipt: Receipt, events: Mapping[str, Sequence[Any]], series: Sequence[str]) -> None:
+    """`events` has checked rows, under the ledger's names for their columns."""
+    keys = [(sha256(each.encode()).hexdigest()[:20], day) for each, day in zip(series, events["date"], strict=True)]
+    held = totals_held(receipt.store, set(keys))
+    described = {name: cells for name, cells in events.items() if name not in _OF_THE_TOTAL and any(cells)}
+    new: list[dict[str, Any]] = []
+    for index, key in enumerate(keys):
+        amount, row = events["amount"][index], events["row"][index]
+        if key not in held:
+            held[key] = amount, receipt.source_id, row
+            event = as_json({name: cells[index] for name, cells in described.items()})
+            new.append({"row": row, "series": key[0], "date": key[1], "amount": amount, "event": event})
+        elif cause := _clash(receipt, amount, *held[key]):
+            receipt.fault(row, "amount", cause)
+    if new:
+        receipt.store_columns("running_total", {name: [each[name] for each in new] for name in new[0]}, counted=False)
+
+
+def _clash(receipt: Receipt, amount: int, held_amount: int, source: int, row: int) -> str:
+    if source == receipt.source_id:
+        if not amount and not held_amount:
+            return ""
+        return f"row {row} has this total to date too. The mapping's running_total_of must tell the two apart"
+    if amount == held_amount:
+        receipt.skipped += bool(amount)
+        return ""
+    cause = f"the total to this date is given as another amount at {place_of(receipt.store, source, row)}"
+    return f"{cause}. {receipt.how_to_correct(action_of_source(receipt.store, source))}"
+
+
+def take_movements(run: ImportRun, receipts: Sequence[Receipt]) -> None:
+    stale, new = restatement(run.writer)
+    run.notices += store_reversals(run.writer, stale, REASON).notices
+    store_movements(run.writer, new)
+    of_source = {receipt.source_id: receipt for receipt in receipts if receipt.is_stored}
+    for event in new:
+        if receipt := of_source.get(event["source_id"]):
+            receipt.added += 1
+            receipt.late += bool(event["posted"])
+            receipt.add_to_totals([event.get("group_name")], [event["type"]], [event["amount"]])
+    restated = {event["ref"] for event in new if event["source_id"] < run.first_source}
+    if restated := restated.union(event["ref"] for event in stale):
+        run.notices.append(f"The totals to date change {len(restated):,} of the movements that earlier imports gave.")

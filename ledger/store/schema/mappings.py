@@ -1,0 +1,34 @@
+"""Mappings, and the totals to date that they read."""
+
+from __future__ import annotations
+
+from sqlalchemy import Index
+
+from ledger.store.schema.base import STRICT, Numbered, refers, words
+
+
+class Mapping(Numbered, table=True):
+    """A mapping file's text. Of the rows with one name that are saved or forgotten, the last stands."""
+
+    action_id: int = refers("action")
+    name: str = words()
+    sha256: str = words()
+    status: str = words()  # saved, forgotten, or used: kept only as evidence of how a file was read
+    text: str = words()
+
+
+class RunningTotal(Numbered, table=True):
+    """A total to date, as a file stated it. The movements between a series' totals are its events."""
+
+    __tablename__ = "running_total"
+    __table_args__ = (
+        Index("running_total_by_series", "series", "date"),
+        Index("running_total_by_source", "source_id"),
+        STRICT,
+    )
+    source_id: int = refers("source")
+    row: int
+    series: str = words()  # a hash of what it is the total of
+    date: str = words()
+    amount: int
+    event: str = words()  # the other columns of the movement that ends here, as JSON
