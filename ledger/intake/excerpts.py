@@ -61,8 +61,10 @@ def _excerpt(grid: Grid, problems: list[Problem]) -> FaultyRows:
     # The headings are the row that names the most of the faulty columns, or else the first of the fullest.
     headings = max(above, key=lambda row: (len(named & {key(cell) for cell in row}), sum(map(bool, row))))
     places = {key(heading): place for place, heading in reversed(list(enumerate(headings))) if heading}
+    down_to_headings = above[: above.index(headings) + 1]
+    every_row = chain(down_to_headings, chain.from_iterable(grid.batches(len(down_to_headings))))
     rows = []
-    for number, cells in islice(enumerate(chain.from_iterable(grid.batches(0)), grid.first_row), max(numbers) + 1):
+    for number, cells in islice(enumerate(every_row, grid.first_row), max(numbers) + 1):
         if number in numbers:
             faults = [(places.get(key(each.column)), each.cause) for each in problems if each.row == number]
             rows.append(FaultyRow(number, cells, faults))

@@ -58,6 +58,7 @@ ROUTES = (
     page("/overview", READER, overview.overview),
     page("/reports", READER, statements.every_report),
     page("/reports/<name>", READER, statements.report),
+    page("/eligibility", READER, entry.eligibility),
     page("/compare", READER, statements.comparison),
     page("/figure", READER, figure.figure),
     page("/journal", READER, journal.journal),

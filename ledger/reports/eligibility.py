@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from datetime import date
+from typing import NamedTuple
 
 from ledger.bookkeeping.close.inputs import MeasurementInputs, market_at
 from ledger.errors import LedgerError
@@ -10,9 +11,11 @@ from ledger.output.table import Cell, Table
 from ledger.reports.balances import Balances
 from ledger.reports.request import ReportRequest
 from ledger.reports.scope import describe
+from ledger.store.selection import Scope
+from ledger.store.store import Store
 from postings.events import LAST_YEAR
 from postings.groups import Group
-from postings.measurement.running.projection import approaches_compared, in_force
+from postings.measurement.running.projection import Gap, approaches_compared, in_force
 from postings.measurement.running.work import GroupWork
 from postings.measurement.valuation.curves import Market, MissingInput
 from postings.measurement.valuation.timeline import NO_DAY, day_of, end_of, start_of
@@ -37,6 +40,7 @@ COLUMNS = (
     "share_of_premium",
     "warnings",
 )
+VERDICTS = {True: ("permitted", "required"), False: ("not permitted", "not required"), None: ("unknown", "unknown")}
 NOTES = (
     "Cover of a year or less always qualifies. Longer cover is measured both ways at each period end, with the cash"
     " still to come as expected, and the widest gap in remaining coverage is shown, in the group's currency.",
@@ -46,15 +50,37 @@ NOTES = (
 )
 
 
+class BothWays(NamedTuple):
+    """A group measured under both approaches, in its own currency."""
+
+    gaps: list[Gap]
+    premium: int  # for the whole cover
+    yearly_premium: float
+
+    @property
+    def widest(self) -> Gap:
+        return max(self.gaps, key=lambda gap: abs(gap.allocation - gap.building_block))
+
+    @property
+    def widest_gap(self) -> int:
+        return self.widest.allocation - self.widest.building_block
+
+
+class Judgement(NamedTuple):
+    group: Group
+    approach: str
+    cover_days: int  # of its longest contract
+    qualifies: bool | None  # None if that cannot be told
+    why: str
+    compared: BothWays | None
+    warnings: list[str]
+
+
 def build(balances: Balances, request: ReportRequest) -> Table:
     store, scope = balances.store, request.scope
     if scope.where:
         raise LedgerError("Eligibility is judged group by group, so it does not take --where.")
-    closes = store.closes(scope.as_at)
-    known = MeasurementInputs(store, scope.book, scope.as_at, scope.end or date(LAST_YEAR, 12, 31))
-    today = scope.end or (closes[-1].end if closes else None)
-    market, names = market_at(store, scope.as_at), {group.name for group in scope.groups(store)}
-    rows = [_row(known, group, market, today) for name, group in known.groups.items() if name in names]
+    rows = [_row(judged) for judged in judge(store, scope)]
     headings = {"line": "Group", "label": "Why", "iasb": "IASB", "fasb": "FASB", "amount": "Gap"}
     headings |= {"premium_allocation": "PAA", "building_block": "BBA", "share_of_premium": "Gap / a year's premium"}
     title = "Eligibility for the premium allocation approach"
@@ -63,8 +89,27 @@ def build(balances: Balances, request: ReportRequest) -> Table:
     )
 
 
-def _row(known: MeasurementInputs, group: Group, market: Market, today: date | None) -> tuple[Cell, ...]:
-    policies, money = known.book.policies_for(group.portfolio), group.currency.decimal
+def judge(store: Store, scope: Scope) -> list[Judgement]:
+    closes = store.closes(scope.as_at)
+    known = MeasurementInputs(store, scope.book, scope.as_at, scope.end or date(LAST_YEAR, 12, 31))
+    today = scope.end or (closes[-1].end if closes else None)
+    market, names = market_at(store, scope.as_at), {group.name for group in scope.groups(store)}
+    return [_judged(known, group, market, today) for name, group in known.groups.items() if name in names]
+
+
+def _row(judged: Judgement) -> tuple[Cell, ...]:
+    group, compared, money = judged.group, judged.compared, judged.group.currency.decimal
+    figures: list[Cell] = [None, None, None, money(0) if judged.qualifies else None, None]
+    if compared:
+        widest, gap = compared.widest, compared.widest_gap
+        amounts = money(widest.allocation), money(widest.building_block), money(gap)
+        figures = [date.fromordinal(widest.day), *amounts, round(abs(gap) / compared.yearly_premium, 4)]
+    head = (group.name, judged.why, judged.approach, judged.cover_days, *VERDICTS[judged.qualifies])
+    return (*head, group.currency.code, *figures, ". ".join(judged.warnings) or None)
+
+
+def _judged(known: MeasurementInputs, group: Group, market: Market, today: date | None) -> Judgement:
+    policies = known.book.policies_for(group.portfolio)
     work = GroupWork(
         group,
         policies,
@@ -87,24 +132,21 @@ def _row(known: MeasurementInputs, group: Group, market: Market, today: date | N
             warnings.append(EXPENSED)
         if far and policies.accretion == "none":
             warnings.append(UNACCRETED)
-    qualifies: bool | None = True
-    why, figures = "Cover is a year or less", list[Cell]([None, None, None, money(0), None])
-    if long:
-        qualifies, why, figures = _compared(known, work, market, today)
+    qualifies, why, compared = (
+        _compared(known, work, market, today) if long else (True, "Cover is a year or less", None)
+    )
     if qualifies is False and policies.approach == PAA:
         warnings.append("This book uses the premium allocation approach for it")
-    verdicts = {True: ("permitted", "required"), False: ("not permitted", "not required"), None: ("unknown", "unknown")}
-    head = (group.name, why, policies.approach, max(end - start for start, end in terms), *verdicts[qualifies])
-    return (*head, group.currency.code, *figures, ". ".join(warnings) or None)
+    longest = max(end - start for start, end in terms)
+    return Judgement(group, policies.approach, longest, qualifies, why, compared, warnings)
 
 
 def _compared(
     known: MeasurementInputs, work: GroupWork, market: Market, today: date | None
-) -> tuple[bool | None, str, list[Cell]]:
-    group, calendar, money = work.group, known.store.settings.calendar, work.group.currency.decimal
-    unknown: list[Cell] = [None, None, None, None, None]
+) -> tuple[bool | None, str, BothWays | None]:
+    group, calendar = work.group, known.store.settings.calendar
     if not any(estimate.kind == "claims" for estimate in work.estimates):
-        return None, "Cover is over a year, and there is no claims estimate to compare with", unknown
+        return None, "Cover is over a year, and there is no claims estimate to compare with", None
     first = known.first_day(group)
     # Long cover is sampled yearly after its first five years.
     early = calendar.between(
@@ -119,13 +161,10 @@ def _compared(
     try:
         gaps, premium = approaches_compared(work, market, days, max(day_of(today) if today else NO_DAY, last_fact))
     except MissingInput as error:
-        return None, f"Cover is over a year, and {error}", unknown
+        return None, f"Cover is over a year, and {error}", None
     if not gaps or premium <= 0:
-        return None, "Cover is over a year, and there is no premium to compare with", unknown
-    widest = max(gaps, key=lambda gap: abs(gap.allocation - gap.building_block))
-    gap = widest.allocation - widest.building_block
+        return None, "Cover is over a year, and there is no premium to compare with", None
     yearly = premium * min(365 / ((group.coverage_end - group.coverage_start).days + 1), 1)
-    near = abs(gap) <= NEAR * yearly
-    why = f"Cover is over a year, and the two approaches {'stay close' if near else 'differ widely'}"
-    figures = money(widest.allocation), money(widest.building_block), money(gap), round(abs(gap) / yearly, 4)
-    return near, why, [date.fromordinal(widest.day), *figures]
+    compared = BothWays(gaps, premium, yearly)
+    near = abs(compared.widest_gap) <= NEAR * yearly
+    return near, f"Cover is over a year, and the two approaches {'stay close' if near else 'differ widely'}", compared

@@ -79,6 +79,13 @@ def explain_event(store: Store, event: str, most: int | None) -> Explanation | N
     return explain(store, event, most=most)
 
 
+def explain_eligibility(store: Store, scope: Scope, most: int | None) -> Explanation | None:
+    """How the scope's one group was judged."""
+    from ledger.reports import eligibility_workings
+
+    return eligibility_workings.explain_eligibility(store, scope, most)
+
+
 def reference_of(store: Store, event: str) -> str:
     """The policy and claim by which people know an event, or nothing."""
     return ", ".join(browsing.policy_and_claim(store, event))

@@ -1,11 +1,11 @@
-"""An entry or an event, with its rule and its source row or workings. Also an amount that a close noted."""
+"""An entry or an event, with its rule and its source row or workings. Also what else has workings."""
 
 from __future__ import annotations
 
 import re
 
 from ledger.output.table import Cell
-from ledger.page.blocks import Block, Detail, Details, Page, Steps, TableCard
+from ledger.page.blocks import Block, Detail, Details, Hyperlink, Page, Steps, TableCard
 from ledger.page.page_request import NotFound, PageRequest, address
 from ledger.page.views.files import file_address
 from ledger.page.words import in_words, is_made_up
@@ -40,6 +40,20 @@ def memorandum(request: PageRequest) -> Page:
     if found is None:
         raise NotFound(f"There is no memorandum {request.query['id']!r}.")
     return _explained(request, found, "Memorandum", f"Memorandum {found.event}", found.title)
+
+
+def eligibility(request: PageRequest) -> Page:
+    group = request.needed("group")
+    found = browsing.explain_eligibility(request.store, request.scope, _most_rows(request))
+    if found is None:
+        raise NotFound(f"With these filters, there is no group {group!r}.")
+    blocks: list[Block] = [
+        Details("", [_detail(request, name, value) for name, value in found.about.items()], "strip"),
+        Steps("Workings", found.formula),
+        *(TableCard(table) for table in found.tables),
+    ]
+    back = Hyperlink("Eligibility", request.link("/reports/eligibility", group=None))
+    return Page(f"Eligibility of {group}", found.title, blocks, back=back, filtered=False)
 
 
 def _number(request: PageRequest, letter: str) -> int:

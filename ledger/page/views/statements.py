@@ -2,10 +2,13 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from dataclasses import replace
+from decimal import Decimal
+from functools import partial
 
 from chart_of_accounts.layouts import layout, layout_names
-from ledger.output.table import Table
+from ledger.output.table import Cell, Table
 from ledger.page.blocks import Block, Choice, Hyperlink, Notice, Page, Picture, TableCard
 from ledger.page.charts import waterfall
 from ledger.page.page_request import NotFound, PageRequest
@@ -65,8 +68,14 @@ def _listing(request: PageRequest, name: str) -> Page:
     card = paged(request, table, "row", empty="Nothing matches these filters.")
     if name == catalogue.ELIGIBILITY:
         card.table.hidden = ("approach",)
-        card.link = lambda row, column: request.link("/group", group=row["line"]) if column == "line" else None
+        card.link = partial(_eligibility_link, request)
     return Page(table.title, table.subtitle, [card])
+
+
+def _eligibility_link(request: PageRequest, row: Mapping[str, Cell], column: str) -> str | None:
+    if column == "line":
+        return request.link("/group", group=row["line"])
+    return request.link("/eligibility", group=row["line"]) if isinstance(row[column], Decimal | int | float) else None
 
 
 def every_report(request: PageRequest) -> Page:

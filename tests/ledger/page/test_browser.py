@@ -35,6 +35,7 @@ def test_a_statement_figure_reaches_its_source_row_in_two_clicks(tab, served, de
     with next(demo.parent.rglob(file)).open(encoding="utf-8") as source:
         row = list(csv.DictReader(source))[int(number) - 2]
     assert (row["id"], row["type"], row["date"][:7]) == (fact(tab, "Id"), "premium_received", "2025-03")
+    assert fact(tab, "Type") == "Premium received"
     assert Decimal(row["amount"]) == Decimal(shown.replace(",", ""))
 
 
@@ -42,7 +43,7 @@ def test_a_margin_release_reaches_its_workings(tab, served):
     tab.goto(f"{served}/reports/earned-premium")
     figure = click_figure(tab, "Contractual service margin recognised", "2025-04")
     tab.get_by_role("region", name="Journal lines").get_by_role("link", name=figure).first.click()
-    assert fact(tab, "Type") == "margin_released"
+    assert fact(tab, "Type") == "Margin released"
     workings = tab.locator(".steps").inner_text()
     assert figure in workings
     share = Decimal(re.search(r"= (0\.\d+)", workings)[1])

@@ -2,6 +2,7 @@
 
 import csv
 import io
+import re
 from decimal import Decimal
 from urllib.parse import urlencode
 
@@ -132,3 +133,66 @@ def test_the_overview_follows_the_ledger(make, reader):
     assert "No period is closed yet." in site.text("/") and "<small>open</small>" in site.text("/")
     books.close_through("2025-01-31")
     assert "Closed through 2025-01-31." in site.text("/") and "<small>open</small>" not in site.text("/")
+
+
+def test_an_eligibility_figure_opens_to_both_measurements(site):
+    [report] = site.cards("/reports/eligibility")
+    gap = max((cell for cell in report.column("Gap") if cell.text), key=lambda cell: abs(cell.amount))
+    both_ways, estimates, *_ = site.cards(gap.href)
+    gaps = [allocation.amount - blocks.amount for _, allocation, blocks, _ in both_ways.rows]
+    assert gap.amount and max(gaps, key=abs) == gap.amount
+    assert ".csv, row" in estimates.column("Source")[0].text
+
+
+@pytest.fixture
+def brokered(make, reader):
+    """Rows without ids, as a bordereau has them."""
+    books = make(
+        '[books.main]\npreset = "ifrs17-paa"',
+        groups="group,portfolio,coverage_start,coverage_end\nmotor,motor,2026-01-01,2026-12-31",
+        events="""
+            date,group,type,amount,policy,claim,Sold by
+            2026-03-02,motor,premium_received,500,MOT-1,,Harbour Brokers
+            2026-04-03,motor,claim_incurred,70,MOT-2,CL-9,"The ""Hill"" Agency"
+        """,
+    )
+    return reader(books.path)
+
+
+def test_drill_downs_show_policies_claims_and_words_and_downloads_keep_the_codes(brokered):
+    address = "/figure?report=position&line=incurred_claims"
+    *_, lines = brokered.cards(address)
+    assert [lines.column(name)[0].text for name in ("Event", "Type")] == ["MOT-2, CL-9", "Claim incurred"]
+    assert "row-" not in re.sub("<[^>]*>", "", brokered.text("/journal") + brokered.text(address))
+    with brokered.get(lines.downloads["CSV"]) as download:
+        assert ",claim_incurred," in download.text and ",row-" in download.text
+
+
+@pytest.mark.parametrize(("search", "found"), [("harbour", ["MOT-1"]), ('"hill"', ["MOT-2"]), ("sold_by", [])])
+def test_search_finds_a_value_of_the_users_own_column_but_not_its_heading(brokered, search, found):
+    assert re.findall("MOT-[0-9]", brokered.text(f"/journal?search={search}")) == found
+
+
+@pytest.mark.parametrize(
+    ("dates", "read"),
+    [
+        ("to=31/03/2026", "to 2026-03-31"),
+        ("to=03/31/2026", "to 2026-03-31"),
+        ("to=3.4.2026", "to 2026-04-03"),
+        ("to=3 Apr 2026", "to 2026-04-03"),
+        ("from=01/03/2026&to=31/03/2026", "2026-03-01 to 2026-03-31"),
+    ],
+)
+def test_a_date_box_takes_dates_as_people_write_them(brokered, dates, read):
+    assert f"Book main, {read}, EUR" in brokered.text(f"/journal?{dates}")
+
+
+def test_the_menu_offers_what_applies_to_the_book(brokered, site):
+    def menu(html):
+        return set(re.findall(r"<li><a [^>]*>([^<]*)</a>", html.partition("</nav>")[0]))
+
+    only_with_more = {"Compare books", "Margin release", "Components", "Eligibility"}
+    assert {"Income statement", "Coverage and claims"} <= menu(brokered.text("/"))
+    assert not menu(brokered.text("/")) & (only_with_more | {"Pre-claims"})
+    assert only_with_more <= menu(site.text("/"))
+    assert "/reports/pre-claims" in brokered.text("/reports")
