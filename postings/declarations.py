@@ -52,6 +52,7 @@ class Memorandum(NamedTuple):
     name: str
     method: str  # how the close finds it, in a sentence
     estimates: tuple[str, ...] = ()  # the kinds of estimate that it reads
+    events: tuple[str, ...] = ()  # the period's events that it reads, with any that act as them
     balance: bool = False  # a balance at its date, and not an amount for its period
 
 

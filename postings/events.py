@@ -13,11 +13,11 @@ from postings.subjects import SHARED_TYPES
 from postings.subjects.books import CURVE as CURVE
 from postings.subjects.books import MANUAL as MANUAL
 from postings.subjects.books import RETRANSLATED as RETRANSLATED
-from postings.subjects.cash import FUTURE_PREMIUMS as FUTURE_PREMIUMS
 from postings.subjects.discounting import COMPOUNDING as COMPOUNDING
 
 EVENT_TYPES = gathered(lambda subject: ((kind.name, kind) for kind in subject.event_types))
 MEMORANDA = gathered(lambda subject: ((noted.name, noted) for noted in subject.memoranda))
+BALANCE_MEMORANDA = frozenset(name for name, noted in MEMORANDA.items() if noted.balance)
 COMPONENTS = tuple(gathered(lambda subject: ((name, name) for name in subject.components)))
 
 
@@ -39,8 +39,6 @@ MEASURED_TYPES = tuple(name for name in FACTS + OPENINGS if EVENT_TYPES[name].me
 # The order in which one day's events apply, for every type and for those of claims.
 DAY_ORDER = {kind.name: kind.order for kind in EVENT_TYPES.values()}
 CLAIM_ORDER = {kind.name: kind.order for kind in EVENT_TYPES.values() if kind.claim_effect}
-
-AS_ISSUED = {kind.name: kind.acts_as for kind in EVENT_TYPES.values() if kind.role == "held" and kind.acts_as}
 
 ESTIMATE_KINDS = tuple(dict.fromkeys(kind for model in MODELS.values() for kind in model.estimate_kinds))
 CAUSES = tuple(dict.fromkeys(cause for model in MODELS.values() for cause in model.causes))

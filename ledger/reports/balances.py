@@ -10,7 +10,7 @@ from ledger.store.queries import totals as stored
 from ledger.store.selection import Scope, Totals
 from ledger.store.selection import Term as Term
 from ledger.store.store import Store
-from postings.events import FUTURE_PREMIUMS
+from postings.events import BALANCE_MEMORANDA
 from postings.periods import month_end
 
 
@@ -66,7 +66,7 @@ class Balances:
 
     def _noted(self, term: Term) -> int:
         """A term's memoranda. Amounts for a period are read once for all dates, and a balance at each date."""
-        is_balance, scope = FUTURE_PREMIUMS in term.memoranda, term.scope
+        is_balance, scope = not BALANCE_MEMORANDA.isdisjoint(term.memoranda), term.scope
         key = term._replace(sign=1, scope=scope if is_balance else scope.all_dates())
         if key not in self._memoranda:
             self._memoranda[key] = stored.memoranda_by_day(self.store, key)

@@ -12,6 +12,7 @@ from importlib import import_module
 from typing import Literal, NamedTuple
 
 from chart_of_accounts import suggest
+from chart_of_accounts.layouts import layout, layout_names
 from ledger.errors import LedgerError
 from ledger.output.table import Table
 from ledger.reports.balances import Balances
@@ -36,7 +37,7 @@ def _under_ifrs17(held: Contents) -> bool:
 
 
 def _with_a_margin(held: Contents) -> bool:
-    return held.book.ifrs17 and held.beyond_premium_allocation
+    return held.book.ifrs17 and held.building_blocks
 
 
 class Report(NamedTuple):
@@ -65,7 +66,7 @@ CATALOGUE = (
     Report(
         "summarised-margin",
         "Result by source",
-        applies=lambda held: held.of_the_papers or held.beyond_premium_allocation,
+        applies=lambda held: held.of_the_papers or held.building_blocks,
     ),
     Report("cash-flow", "Cash flows"),
     Report("roll-forward", "Roll-forward"),
@@ -93,8 +94,15 @@ def _for_reinsurance_held(report: Report) -> Report:
     return report._replace(name=report.name + HELD, label=f"{report.label}, held", held_too=False, sheet=sheet)
 
 
+def _under_its_title(name: str) -> Report:
+    found = layout(name)
+    return Report(name, found.title, applies=lambda held: found.approach in (None, *held.approaches))
+
+
 _HELD_TWINS = [_for_reinsurance_held(report) for report in CATALOGUE if report.held_too]
 BY_NAME = {report.name: report for report in (*CATALOGUE, *_HELD_TWINS)}
+# A layout that has no line above, such as a model's own, is a statement under its title.
+BY_NAME |= {name: _under_its_title(name) for name in layout_names() if name not in BY_NAME}
 REPORTS = tuple(BY_NAME)
 STATEMENTS = tuple(name for name in REPORTS if BY_NAME[name].kind == "statement")
 DISCLOSURES = tuple(name for name in REPORTS if BY_NAME[name].kind == "disclosure")

@@ -7,22 +7,22 @@ from typing import NamedTuple
 from ledger.reports.balances import Balances
 from ledger.store.selection import Scope
 from postings.configuration import Book
-from postings.policies import PAA
+from postings.policies import BBA, approaches_of
 
 DAYS_IN_A_LONG_YEAR = 366
 
 
 class Contents(NamedTuple):
     book: Book
-    approaches: frozenset[str]  # of its groups
+    approaches: frozenset[str]  # of its groups, with their families
     events: frozenset[str]  # the types that it has posted
     accounts: frozenset[str]  # the keys of those with entries
     holds_reinsurance: bool
     long_cover: bool  # whether any group's cover runs for over a year
 
     @property
-    def beyond_premium_allocation(self) -> bool:
-        return bool(self.approaches - {PAA})
+    def building_blocks(self) -> bool:
+        return BBA in self.approaches
 
     @property
     def of_the_papers(self) -> bool:
@@ -33,9 +33,10 @@ class Contents(NamedTuple):
 def contents_of(balances: Balances, book: int) -> Contents:
     store, moved = balances.store, balances.totals(Scope(book))
     groups, held = store.groups.values(), store.books[book]
+    portfolios = {group.portfolio for group in groups}
     return Contents(
         book=held,
-        approaches=frozenset(held.policies_for(name).approach for name in {group.portfolio for group in groups}),
+        approaches=frozenset(approach for name in portfolios for approach in approaches_of(held.policies_for(name))),
         events=frozenset(store.rules.by_id[rule].event for _, rule in moved),
         accounts=frozenset(store.chart.by_code[code].key for code, _ in moved),
         holds_reinsurance=any(group.held for group in groups),

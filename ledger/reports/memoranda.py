@@ -46,10 +46,9 @@ def explain_memorandum(store: Store, number: int, most: int | None) -> Explanati
     about[f"amount in {home.code}"] = home.decimal(noted.amount)
     about["source"] = f"close of {close.end}"
     about["recorded"] = f"by {action.actor} at {action.at} (action {action.number})"
-    kinds = " ".join(declared.estimates)
     tables = [
-        estimates_table(store, group, close, kinds, most),
-        facts_table(store, group, close, noted.book, kinds, most),
+        estimates_table(store, group, close, declared.estimates, most),
+        facts_table(store, group, close, noted.book, declared.events, most),
     ]
     steps, title = [declared.method, "It moves no account."], f"Book {store.books[noted.book].name}"
     return Explanation(f"M{number}", title, about, steps, [table for table in tables if table.rows]).shortened(most)

@@ -29,7 +29,6 @@ from postings.measurement.worksheet import Detail
 from postings.method import METHOD
 from postings.money import Currency, whole
 from postings.policies import spelt, why_idle
-from postings.subjects.cash import PREMIUM_EVENTS
 
 MONEY = ("amount", "value", "discount", "risk", "change", "remaining")
 ROUNDING = (
@@ -116,7 +115,6 @@ def _restatement(store: Store, event: sqlite3.Row, result: GroupResult | None) -
 
 def facts_table(store: Store, group: Group, close: Close, book: int, types: Iterable[str], most: int | None) -> Table:
     """The period's events of some types, and of any that act as them."""
-    types = PREMIUM_EVENTS if types == "premium" else types  # going
     events = stored.period_events(store, group, close, book, acting_as(*types), most)
     return _events_table("The period's events that fed it", group, events)
 
@@ -136,7 +134,6 @@ def _late(store: Store, group: Group, close: Close, earlier: list[Close], most: 
 
 
 def estimates_table(store: Store, group: Group, close: Close, kinds: Iterable[str], most: int | None) -> Table:
-    kinds = kinds.split() if isinstance(kinds, str) else kinds  # going
 
     def money(text: str | None) -> Cell:
         # Adding nil gives it at least the currency's digits.

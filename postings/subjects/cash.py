@@ -45,14 +45,20 @@ MEMORANDA = (
         PREMIUMS_CONTRACTED,
         "All premiums received and still expected, less what earlier closes noted as written.",
         ("premium",),
+        ("premium_received",),
     ),
     Memorandum(
         PREMIUMS_DUE,
         "Premiums written, less those due after this date, less what earlier closes noted as due.",
         ("premium",),
+        ("premium_received",),
     ),
     Memorandum(
-        FUTURE_PREMIUMS, "The value at this date of the premiums that are still expected.", ("premium",), balance=True
+        FUTURE_PREMIUMS,
+        "The value at this date of the premiums that are still expected.",
+        ("premium",),
+        ("premium_received",),
+        balance=True,
     ),
 )
 

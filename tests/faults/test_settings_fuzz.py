@@ -92,7 +92,7 @@ def test_a_configuration_is_read_as_written_or_refused():
         for book, table in zip(books, given["books"].values(), strict=True):
             portfolios = [(book.portfolios[name], own) for name, own in table.get("portfolios", {}).items()]
             for policies, written in [(book.policies, table), *portfolios]:
-                assert all(value in CHOICES[name] for name, value in policies._asdict().items())
+                assert all(getattr(policies, name) in values for name, values in CHOICES.items())
                 for name in written.keys() - {"preset", "portfolios"}:
                     assert str(getattr(policies, name)).lower() == str(written[name]).lower()
                 if "preset" in written and "approach" not in written:

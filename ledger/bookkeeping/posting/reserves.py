@@ -6,7 +6,7 @@ from collections.abc import Iterator
 
 from ledger.store.queries.posting import reserved_claims_events
 from ledger.store.store import Store
-from postings.events import AS_ISSUED
+from postings.events import EVENT_TYPES
 
 
 def reserve_differences(store: Store, book: int, events: range, as_at: int) -> Iterator[tuple[int, int]]:
@@ -15,10 +15,11 @@ def reserve_differences(store: Store, book: int, events: range, as_at: int) -> I
     for group, claim, event, kind, amount in reserved_claims_events(store, book, events, as_at):
         if (group, claim) != current:
             current, unpaid = (group, claim), 0
-        if kind == "reserve_set":
+        effect = EVENT_TYPES[kind].claim_effect
+        if effect == "sets":
             yield event, amount - unpaid
             unpaid = amount
-        elif AS_ISSUED.get(kind, kind) == "claim_paid":
+        elif effect == "pays":
             unpaid -= amount
         else:
             unpaid += amount

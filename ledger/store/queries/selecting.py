@@ -9,7 +9,7 @@ from ledger.store.queries.accident_years import accident_year
 from ledger.store.queries.conditions import listed
 from ledger.store.selection import EVENT_COLUMNS, Scope, Term
 from ledger.store.store import Store
-from postings.events import FUTURE_PREMIUMS
+from postings.events import BALANCE_MEMORANDA
 
 # Where the event `e` came from, in words.
 SOURCE = """CASE
@@ -90,7 +90,7 @@ def memoranda_in(store: Store, term: Term) -> Condition:
     sql = f"{live} AND kind IN {listed(term.memoranda)} AND date BETWEEN ? AND ?"
     sql += f" AND {groups_in(store, scope, 'group_id')}"
     values = [scope.first_day, scope.last_day]
-    if FUTURE_PREMIUMS in term.memoranda:
+    if not BALANCE_MEMORANDA.isdisjoint(term.memoranda):
         sql += f" AND id = (SELECT id FROM memorandum WHERE group_id = m.group_id AND kind = m.kind AND {live}"
         sql += " AND date <= ? ORDER BY date DESC, id DESC LIMIT 1)"
         values.append(scope.last_day)

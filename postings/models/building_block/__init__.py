@@ -22,7 +22,10 @@ EVENT_TYPES = (
 
 MEMORANDA = (
     Memorandum(
-        "new_premiums", "The present value of the new contracts' premiums, when first recognised.", ("premium",)
+        "new_premiums",
+        "The present value of the new contracts' premiums, when first recognised.",
+        ("premium",),
+        ("premium_received",),
     ),
     Memorandum(
         "new_claims",
@@ -33,6 +36,7 @@ MEMORANDA = (
         "new_acquisition_costs",
         "The present value of the new contracts' acquisition costs, when first recognised.",
         ("acquisition",),
+        ("acquisition_cost_paid",),
     ),
 )
 
