@@ -9,7 +9,7 @@ from chart_of_accounts import DataError, suggest
 from postings.groups import Group
 from postings.money import Currency, currency_named
 from postings.periods import MONTHS_IN, Calendar
-from postings.policies import CHOICES, DEFAULTS, POLICIES, PRESETS, WORDINGS, Policies, spelt, why_idle
+from postings.policies import CHOICES, DEFAULTS, POLICIES, PRESETS, WORDINGS, Policies, model_of, spelt, why_idle
 
 DAY_COUNTS = ("actual/365", "months")
 KEYS = ("currency", "period", "day_count", "fiscal_year_start", "name", "chart", "rules", "books")
@@ -101,7 +101,12 @@ def _book(name: str, table: Mapping[str, Any], faults: Faults, notices: list[str
         portfolios[portfolio] = start._replace(**own_chosen)
         notices += _idle(f"{place}.portfolios.{portfolio}", own_chosen, [portfolios[portfolio]])
     notices += _idle(place, chosen, [policies, *portfolios.values()])
-    return Book(name, preset or (like.preset if like else ""), policies, portfolios)
+    portfolios = {portfolio: _as_its_model_fixes(theirs) for portfolio, theirs in portfolios.items()}
+    return Book(name, preset or (like.preset if like else ""), _as_its_model_fixes(policies), portfolios)
+
+
+def _as_its_model_fixes(policies: Policies) -> Policies:
+    return policies._replace(**model_of(policies).fixed_policies)
 
 
 def _policies(place: str, table: Mapping[str, Any], faults: Faults) -> tuple[str, dict[str, Any]]:

@@ -137,5 +137,8 @@ class Model(NamedTuple):
     # What it cannot use of that which every model is given. The facts that other models declare need no listing.
     unused_events: tuple[str, ...] = ()
     unused_policies: tuple[str, ...] = ()
+    fixed_policies: Mapping[str, Value] = {}  # shared policies in which it allows no choice
+    unfit_reports: tuple[str, ...] = ()  # reports of other standards, which would leave out its balances
+    reinsurable: bool = True  # if not, a close names any treaty that covers one of its groups
     # Another model whose rules post its events where it has none of its own, and whose statements take it in.
     family: str = ""

@@ -55,7 +55,8 @@ def approaches_of(policies: Policies) -> tuple[str, ...]:
 def why_idle(name: str, policies: Policies) -> str | None:
     """Why a policy changes nothing, given the others; None if it matters."""
     policy, model = POLICIES[name], model_of(policies)
-    if name in model.unused_policies or not (name in _SHARED or policy in model.declares.policies):
+    no_choice = name in model.unused_policies or name in model.fixed_policies
+    if no_choice or not (name in _SHARED or policy in model.declares.policies):
         return f"the approach is {model.name}"
     if policies.measurement == "supplied" and not policy.chooses_rules:
         return "measurement is supplied"

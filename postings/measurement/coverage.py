@@ -43,6 +43,8 @@ class CoverageState(Struct, array_like=True):
 class Coverage(ABC):
     """One group's liability, through one period."""
 
+    recognises_losses_early = True  # whether a loss brings recognition forward, to before cover starts
+
     def __init__(self, sheet: Worksheet, state: CoverageState, schedule: Schedule) -> None:
         self.sheet, self.state, self.policies = sheet, state, sheet.policies
         if state.recognised_early:
@@ -50,12 +52,13 @@ class Coverage(ABC):
         self.estimates = EstimatesInForce(sheet, state.estimates, schedule)
         self.locked = self.estimates.locked
         self.since = sheet.opening  # the instant from which this period is measured
+        self.claim_costs: list[tuple[Day, float]] = []  # the period's, by day; known by the time of `finish`
 
     def measure(self, given: PeriodInputs) -> Outcome:
         sheet, state = self.sheet, self.state
         if state.begun or (given.opening_day or sheet.inception_day) <= sheet.last_day:
             return self._measure_begun(given)
-        if self._onerous_before_cover(given):
+        if self.recognises_losses_early and self._onerous_before_cover(given):
             return self._recognised_early(sheet, state, self.estimates.schedule, given)
         state.waiting += given.estimates
         self.before_inception(given.facts)
@@ -138,6 +141,7 @@ class Coverage(ABC):
     def _close_claims(self, given: PeriodInputs) -> None:
         claims = IncurredClaims(self.sheet, self.state.claims, self.locked, self.claim_discounting())
         claims.close(given.facts, given.opening_instant)
+        self.claim_costs = claims.costs
 
     def claim_discounting(self) -> ClaimDiscounting:
         """Every claim is discounted, unless the model has a short cut."""

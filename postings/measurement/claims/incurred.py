@@ -29,6 +29,9 @@ class IncurredClaims:
         self.valuer = ClaimValuer(sheet, locked.before(sheet.opening), discounting)
         self.register = ClaimsRegister(state, self.valuer)
         self.new_amount = self.new_discount = self.new_gap = self.given_on_revisions = 0.0
+        # What claims have cost in the period, on the locked curve and without interest, with the day of each part.
+        self.costs: list[tuple[Day, float]] = []
+        self._cost_noted = 0.0
         self._new: list[tuple[Any, ...]] = []
         self._new_current: list[tuple[Any, ...]] = []
         self._respread: list[tuple[Any, ...]] = []
@@ -45,9 +48,11 @@ class IncurredClaims:
             "claims_opening", "Unpaid claims at the start", CLAIM_COLUMNS, lambda: self._rows(state.claims, start)
         )
         opening, opening_gap = state.discount.posted, state.rate_effect.posted
+        self._cost_noted = self._cost_so_far()
         for fact in facts:
             self.valuer.group_curve = self.locked.before(end_of(fact.day))
             self._apply(fact)
+            self._note_cost(fact.day, self._cost_so_far())
         self.valuer.group_curve = self.locked.latest
         added = state.discount.posted - opening
         retimed = self._tidy()
@@ -70,6 +75,7 @@ class IncurredClaims:
         claims, value = whole(self.new_amount), whole(self.new_amount - self.new_discount)
         sheet.post("claim_discounted", new, "claim_discounted", claims=claims, present=value)
         revised = self._post_revisions(retimed)
+        self._note_cost(sheet.last_day, state.cash_flows.exact + state.paid - state.discount.exact)
         locked = sum([self.valuer.discount(claim, sheet.closing) for claim in state.claims])
         interest = -state.discount.move_to(locked)
         figures: dict[str, Any] = {
@@ -88,6 +94,17 @@ class IncurredClaims:
         if self.kept_lock and start_of(day) >= self.kept_lock.origin:
             return self.kept_lock
         return Lock(day, end_of(day))
+
+    def _cost_so_far(self) -> float:
+        """Paid and unpaid, less discount, with that which the period's facts have changed and is not yet posted."""
+        state, register = self.state, self.register
+        unposted = self.new_discount + register.revised_discount - self.given_on_revisions - register.lost_discount
+        return state.cash_flows.exact + state.paid - state.discount.exact - unposted
+
+    def _note_cost(self, day: Day, so_far: float) -> None:
+        if abs(so_far - self._cost_noted) > DUST:
+            self.costs.append((day, so_far - self._cost_noted))
+            self._cost_noted = so_far
 
     def _move_in(self, facts: list[DatedFact], at: Instant) -> None:
         if not facts:
