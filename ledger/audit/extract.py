@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import csv
 from collections.abc import Sequence
-from contextlib import closing
 from pathlib import Path
 from typing import Any
 
@@ -21,32 +20,31 @@ INDEXES = {"GL_Detail": ("Event_Number",), "Events": ("Event_Number", "Event_ID"
 
 def write_tables(store: Store, folder: Path, scope: dict[str, Any]) -> None:
     """The queries are in the checking script, so that an auditor can read how each column is made."""
-    from sqlite_utils import Database
+    from ledger.store.plain_database import plain_database
 
     store.db.create_function("money", 2, check_pack.money)
-    with closing(Database(folder / check_pack.DATABASE, execute_plugins=False)) as copy:
-        copy.executescript("PRAGMA journal_mode = OFF; PRAGMA synchronous = OFF")
+    with plain_database(folder / check_pack.DATABASE) as copy:
         for table in check_pack.TABLES:
             found = check_pack.select(store.db, table, scope)
-            names = [column[0] for column in found.description] + ["Formula"] * (table == "Workings")
+            names = [column[0] for column in found.description]
+            if table == "Workings":
+                names.append("Formula")
             # Money is decimal text, and whole minor units for adding up. Neither is ever a float.
             kinds = {n: int if n.endswith(WHOLE_NUMBERS) and "Account" not in n else str for n in names}
-            created = copy.create_table(table, dict(kinds))
+            copy.create(table, kinds)
             words = [i for i, name in enumerate(names) if kinds[name] is str and name not in check_pack.FIGURES]
-            insert, count = f"INSERT INTO {table} VALUES ({', '.join('?' * len(names))})", 0
-            with (folder / f"{table}.csv").open("w", encoding="utf-8", newline="") as stream, copy.conn:
+            count = 0
+            with (folder / f"{table}.csv").open("w", encoding="utf-8", newline="") as stream:
                 writer = csv.writer(stream)
                 writer.writerow(names)
                 while rows := found.fetchmany(BATCH):
                     if table == "Workings":
                         rows = [(*row, _formula(store, row[0])) for row in rows]
-                    # Rows go in as tuples, because `insert_all` is several times slower.
-                    copy.conn.executemany(insert, rows)
+                    copy.append(table, rows)
                     writer.writerows(_inert(rows, words))
                     count += len(rows)
                     store.progress(f"Writing {table}: {count:,} rows")
-            for column in INDEXES.get(table, ()):
-                created.create_index([column])
+            copy.index(table, INDEXES.get(table, ()))
 
 
 def _formula(store: Store, event: int) -> str:
