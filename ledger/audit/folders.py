@@ -33,12 +33,21 @@ def new_folder(named: Path) -> Iterator[Path]:
         # Writing can take minutes, in which someone may have saved a file there.
         _refuse_if_taken(named)
         if folder.exists():
-            folder.rename(old)
+            _move_aside(folder, old)
         new.rename(folder)
     finally:
         if old.exists() and new.exists():
             old.rename(folder)
         shutil.rmtree(work, ignore_errors=True)
+
+
+def _move_aside(folder: Path, aside: Path) -> None:
+    try:
+        folder.rename(aside)
+    except PermissionError as error:
+        raise LedgerError(
+            f"{folder} cannot be replaced. If a file in it is open in Excel or another program, close it and try again."
+        ) from error
 
 
 def _refuse_if_taken(folder: Path) -> None:

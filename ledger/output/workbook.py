@@ -9,24 +9,34 @@ from decimal import Decimal
 from functools import cache
 from itertools import chain, islice, repeat
 from pathlib import Path
+from tempfile import TemporaryFile
 from typing import IO, Any
 
 import xlsxwriter
 from xlsxwriter.exceptions import FileCreateError
 
 from ledger.errors import LedgerError
+from ledger.output.archives import UNIX, copy_as_written_on
+from ledger.output.sheets import EXACT_DIGITS, SIZED_FROM, column_width, holds_money
 from ledger.output.table import Cell, Table
 
 MAX_ROWS = 1_048_576
-# A spreadsheet keeps 15 digits. A longer amount is written as text, so that no cent is lost.
-EXACT_DIGITS = 15
 # With a fixed date, the same tables give the same bytes.
 CREATED = datetime(2000, 1, 1)
 
 
 def write_workbook(sheets: Iterable[tuple[str, Table]], target: Path | IO[bytes], for_people: bool = False) -> None:
-    """One sheet for each table. For people a sheet has its title, headings, totals and notes; else it is plain data."""
-    book = xlsxwriter.Workbook(target if not isinstance(target, Path) else str(target), {"constant_memory": True})
+    """One sheet for each table. For people a sheet has its title, headings, totals and notes; else it is plain data.
+
+    The batches of format 1 ledgers were plain workbooks from here, so the bytes of those must never change.
+    """
+    with TemporaryFile() as draft:
+        _draft(sheets, draft, for_people)
+        copy_as_written_on(UNIX, draft, target)
+
+
+def _draft(sheets: Iterable[tuple[str, Table]], target: IO[bytes], for_people: bool) -> None:
+    book = xlsxwriter.Workbook(target, {"constant_memory": True})
     book.use_zip64()
     book.set_properties({"created": CREATED})
     writer = _Sheets(book, for_people)
@@ -48,7 +58,7 @@ class _Sheets:
     def add(self, name: str, table: Table) -> None:
         shown = [i for i, column in enumerate(table.columns) if not (self.for_people and column in table.hidden)]
         rows = zip(table.rows, chain(table.styles if self.for_people else (), repeat("")), strict=False)
-        first = list(islice(rows, 200))
+        first = list(islice(rows, SIZED_FROM))
         sheet, at = self._start(name, table, shown, [row for row, _ in first])
         for row, style in chain(first, rows, ((row, "total") for row in _footer(table, self.for_people))):
             if style != "empty":
@@ -72,10 +82,11 @@ class _Sheets:
             sheet.write_string(1, 0, table.subtitle)
         for column, index in enumerate(shown):
             heading = table.heading(table.columns[index]) if self.for_people else table.columns[index]
-            figures = any(isinstance(row[index], Decimal) for row in sample)
-            longest = max([len(heading), *(len(str(row[index] or "")) + 5 * figures for row in sample)])
-            sheet.set_column(column, column, min(longest + 2, 70))
-            sheet.write_string(at, column, heading, self.format("", "heading right" if figures else "heading"))
+            cells = [row[index] for row in sample]
+            sheet.set_column(column, column, column_width(heading, cells))
+            sheet.write_string(
+                at, column, heading, self.format("", "heading right" if holds_money(cells) else "heading")
+            )
         sheet.freeze_panes(at + 1, int(bool(table.styles) and self.for_people))
         sheet.repeat_rows(at)
         sheet.set_landscape()
