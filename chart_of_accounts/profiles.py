@@ -16,10 +16,17 @@ FIELD = re.compile(r"\{(\w+)\}")
 FIELDS = (
     *("journal", "date", "period", "narration", "group", "portfolio", "event", "type", "policy", "claim", "memo"),
     *("line", "row", "description", "amount", "debit", "credit", "batch", "book", "currency"),
-    *("account", "account_name", "account_path", "subledger_account"),
+    *("account", "account_name", "account_path", "subledger_account", "subledger_id"),
 )
 DATE_PART = re.compile("yyyy|yy|mmm|mm|m|dd|d")
-LIMITS = ("lines_in_file", "lines_in_journal", "digits", "decimals")
+# The values that each limit may have.
+LIMITS = {
+    "lines_in_file": range(1, 10**9 + 1),
+    "lines_in_journal": range(1, 10**9 + 1),
+    "digits": range(1, 19),
+    "decimals": range(19),
+    "description_length": range(20, 10**9 + 1),
+}
 # Every CSV profile has these settings. The first choice is the default.
 CHOICES = {"separator": (",", ";", "|", "tab"), "decimal_mark": (".", ","), "encoding": ("utf-8", "utf-8-sig")}
 CSV_SETTINGS = {"date_format": "yyyy-mm-dd"} | {name: choices[0] for name, choices in CHOICES.items()}
@@ -45,6 +52,9 @@ class Profile(NamedTuple):
         changed = self._replace(settings=self.settings | named)
         _refuse(faults or list(_setting_faults(changed.settings)))
         return changed
+
+    def uses(self, field: str) -> bool:
+        return any(field in FIELD.findall(template) for template in self.templates().values())
 
     def templates(self) -> dict[str, str]:
         """The columns to write, with the settings filled in, so that only fields are left."""
@@ -116,8 +126,8 @@ def _shape_faults(given: dict[str, Any], like: object) -> Iterator[Fault]:
         elif key == "limits" and isinstance(value, dict):
             for limit, number in value.items():
                 if limit not in LIMITS:
-                    yield f"limits.{limit}", f"there is no such limit. {suggest(limit, LIMITS)}"
-                elif type(number) is not int or not (limit != "decimals") <= number <= (10**9 if "_" in limit else 18):
+                    yield f"limits.{limit}", f"there is no such limit. {suggest(limit, list(LIMITS))}"
+                elif type(number) is not int or number not in LIMITS[limit]:
                     yield f"limits.{limit}", f"{number!r} is not a whole number that this limit can have"
         elif isinstance(value, dict):
             yield from ((f"{key}.{n}", "must be text in quotes") for n, v in value.items() if not isinstance(v, str))

@@ -117,6 +117,8 @@ class Ledger:
 
     export = action(exporting.export)
     batches = view(feed.batches, as_frame)
+    mark_exported = action(feed.mark_exported)
+    void_batch = action(feed.void_batch)
     reconcile = view(feed.reconcile, as_reconciliation)
 
     journal_tests = view(auditing.journal_tests, as_frame_with_notes)

@@ -38,6 +38,8 @@ COMMANDS = {
     "reopen": "correcting",
     "export": "exporting",
     "batches": "feed",
+    "mark-exported": "feed",
+    "void-batch": "feed",
     "reconcile": "feed",
     "serve": "serving",
     "add-user": "users",

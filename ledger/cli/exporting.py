@@ -10,10 +10,16 @@ import click
 from ledger.cli import options
 from ledger.cli.opening import opened
 from ledger.cli.terminal import count, tell
+from ledger.exports.results import ExportResult
 from ledger.service import exporting
 from postings.money import bracketed
 
 LISTED = 20
+
+
+def control_totals(done: ExportResult) -> str:
+    entries = count(done.entries, "entry", "entries")
+    return f"{entries}, debits {bracketed(done.debits)}, credits {bracketed(done.credits)}"
 
 
 @click.command(
@@ -46,8 +52,7 @@ def export(db: Path, format: str, path: Path, **given: Any) -> None:
     if done.files:
         what = f"batch {done.batch}{' again' if given['batch'] else ''} to " if done.batch else ""
         where = done.files[0] if len(done.files) == 1 else count(len(done.files), "file")
-        totals = f"debits {bracketed(done.debits)}, credits {bracketed(done.credits)}"
-        totals = f": {count(done.entries, 'entry', 'entries')}, {totals}" if done.entries else ""
+        totals = f": {control_totals(done)}" if done.entries else ""
         tell(f"{'Would write' if given['dry_run'] else 'Wrote'} {what}{where}{totals}.")
     said = [f"  {file}" for file in done.files[:LISTED]] if len(done.files) > 1 else []
     if len(done.files) > LISTED:

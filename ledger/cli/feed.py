@@ -5,12 +5,13 @@ from __future__ import annotations
 from datetime import datetime
 from itertools import islice
 from pathlib import Path
-from typing import Unpack
+from typing import Any, Unpack
 
 import click
 
 from ledger.cli import options
-from ledger.cli.opening import viewing
+from ledger.cli.exporting import control_totals
+from ledger.cli.opening import opened, viewing
 from ledger.cli.printing import PREVIEW_LINES, format_of, on_screen, show
 from ledger.cli.terminal import count, say, tell
 from ledger.service import feed
@@ -26,6 +27,41 @@ def batches(db: Path, batch: int | None, line: int | None, form: str | None, out
     """List the batches sent to the general ledger, or the lines of one."""
     with viewing(db, output) as store:
         show(feed.batches(store, batch, line=line), form, output)
+
+
+@click.command("mark-exported")
+@options.database
+@options.book
+@options.dates
+@click.option("--openings", is_flag=True, help="Only the entries of opening balances.")
+@click.option(
+    "--import", "from_import", type=options.NUMBER, metavar="ACTION", help="Only the entries of this import's events."
+)
+@options.reason
+@click.option("--dry-run", is_flag=True, help="Show how many entries it would mark, and change nothing.")
+@options.by
+def mark_exported(db: Path, reason: str, dry_run: bool, **chosen: Any) -> None:
+    """Record that the general ledger already has some entries, so that no export takes them."""
+    with opened(db) as store:
+        done = feed.mark_exported(store, reason, dry_run=dry_run, **chosen)
+    if done.entries:
+        marked = f"as already in the general ledger: {control_totals(done)}."
+        tell(f"Would mark {marked} Nothing was written." if dry_run else f"Marked batch {done.batch} {marked}")
+    for notice in done.notices:
+        tell(notice)
+
+
+@click.command("void-batch")
+@options.database
+@click.argument("batch", type=options.NUMBER)
+@options.reason
+@options.by
+def void_batch(db: Path, batch: int, reason: str, by: str | None) -> None:
+    """Record that the general ledger does not hold a batch, so that its entries go out again."""
+    with opened(db) as store:
+        done = feed.void_batch(store, batch, reason, by=by)
+    tell(f"Voided batch {batch}: {control_totals(done)}. Its entries are waiting to be exported.")
+    say(done.notices)
 
 
 @click.command()

@@ -9,7 +9,7 @@ from collections.abc import Iterator
 from datetime import date
 from hashlib import sha256
 from itertools import groupby
-from operator import itemgetter
+from operator import attrgetter
 from pathlib import Path
 
 from chart_of_accounts.chart import Chart
@@ -19,20 +19,19 @@ from ledger.reports.balances import Balances
 from ledger.reports.scope import Scope, describe, full_extent
 from ledger.store.database import new_file
 from ledger.store.queries import entry_id
-from ledger.store.queries.selecting import SOURCE, entries_in, line_tables
+from ledger.store.queries.export_lines import FullLine, full_lines
 from ledger.store.store import Store
 from postings.events import FIRST_YEAR
+from postings.groups import Group
 from postings.periods import DAY, Period
 
 ESCAPES = str.maketrans({"\\": "\\\\", '"': '\\"', "\n": "\\n", "\r": "\\r"})
 NOT_IN_LINKS = re.compile(r"[^A-Za-z0-9_/.-]+")
-LINES = f"""n.id, l.account, l.amount, l.original, n.date, n.group_id, n.fx_rate, n.reverses, e.ref, e.type, e.date,
-    e.policy, e.claim, e.memo, {SOURCE}, (SELECT ref FROM event WHERE id = e.reverses)"""
 
 
 def export_beancount(store: Store, scope: Scope, path: Path, check: bool = True) -> ExportResult:
     """Call it inside `store.reading()`. With `check`, the file takes its name only once Beancount agrees with it."""
-    journal = _Journal(store, scope)
+    journal = _BeancountFile(store, scope)
     with new_file(path) as partial:
         with partial.open("w", encoding="utf-8", newline="\n") as stream:
             stream.writelines(journal.text())
@@ -72,7 +71,7 @@ def _part(code: str, name: str) -> str:
     return f"Account-{text}".rstrip("-")
 
 
-class _Journal:
+class _BeancountFile:
     def __init__(self, store: Store, scope: Scope) -> None:
         self.store, self.scope, self.currency = store, scope, store.settings.currency
         self.balances, self.names = Balances(store), account_names(store.chart)
@@ -130,28 +129,41 @@ class _Journal:
 
     def _transactions(self, scope: Scope) -> Iterator[str]:
         store = self.store
-        sql, values = entries_in(store, scope)
-        rows = store.rows(f"SELECT {LINES} FROM {line_tables(scope, True)} WHERE {sql} ORDER BY n.date, n.id", *values)
-        for entry, found in groupby(rows, itemgetter(0)):
+        for _, found in groupby(full_lines(store, scope), attrgetter("entry")):
             lines = list(found)
-            day, number, rate, reverses, ref, kind, own_day, policy, claim, memo, source, undone = lines[0][4:]
-            group = store.versions.get(number)
-            words = " ".join(quoted(text) for text in (group and group.name, memo or kind.replace("_", " ")) if text)
-            about = {"entry": entry_id(entry), "event": ref, "type": kind, "source": source}
-            about |= {"group": group.name, "portfolio": group.portfolio} if group else {}
-            about |= {"policy": policy, "claim": claim, "event_date": own_day != day and own_day, "fx_rate": rate}
-            about["reverses"] = reverses and entry_id(reverses)
-            yield f"\n{day} * {words} {link(ref)}{f' {link(undone)}' if undone else ''}\n{_metadata(about)}"
-            for _, account, amount, original, *_ in lines:
-                yield self._posting(account, amount)
-                if original is not None and group:
-                    yield f"    original: {group.currency.plain(original)} {group.currency.code}\n"
-                self.debits += max(amount, 0)
-                self.credits += max(-amount, 0)
+            group = store.versions.get(lines[0].group_version)
+            yield _transaction_heading(lines[0], group)
+            for line in lines:
+                yield self._posting(line.account, line.amount)
+                if line.original is not None and group:
+                    yield f"    original: {group.currency.plain(line.original)} {group.currency.code}\n"
+                self.debits += max(line.amount, 0)
+                self.credits += max(-line.amount, 0)
             self.entries += 1
             if not self.entries % 10_000:
                 store.progress(f"Writing: {self.entries:,} entries")
 
 
-def _metadata(about: dict[str, str]) -> str:
+def _transaction_heading(line: FullLine, group: Group | None) -> str:
+    words = [quoted(group.name)] if group else []
+    words += [quoted(line.memo or line.type.replace("_", " ")), link(line.event)]
+    if line.reverses_event:
+        words.append(link(line.reverses_event))
+    about = {
+        "entry": entry_id(line.entry),
+        "event": line.event,
+        "type": line.type,
+        "source": line.source,
+        "group": group.name if group else None,
+        "portfolio": group.portfolio if group else None,
+        "policy": line.policy,
+        "claim": line.claim,
+        "event_date": line.event_date if line.event_date != line.date else None,
+        "fx_rate": line.exchange_rate,
+        "reverses": entry_id(line.reverses_entry) if line.reverses_entry else None,
+    }
+    return f"\n{line.date} * {' '.join(words)}\n{_metadata(about)}"
+
+
+def _metadata(about: dict[str, str | None]) -> str:
     return "".join([f"  {name}: {quoted(value)}\n" for name, value in about.items() if value])

@@ -7,7 +7,7 @@ from collections.abc import Iterable, Iterator
 from chart_of_accounts.chart import Chart
 from ledger.exports.account_map import AccountMap
 from ledger.exports.account_names import kept_apart, root_of
-from ledger.exports.journals import Journal, Plan, one_line
+from ledger.exports.journals import GLJournal, Plan, one_line
 from ledger.store.store import Store
 
 TAGS = ("event", "type", "group", "portfolio", "policy", "claim")
@@ -16,9 +16,9 @@ IN_DESCRIPTIONS = str.maketrans(";|", ",/")
 
 
 def account_names(chart: Chart, mapping: AccountMap) -> dict[str, str]:
-    """By our code. A mapped account is the user's to name, so it is put under no root."""
+    """By the general ledger's code. A mapped account is the user's to name, so it is put under no root."""
     names = {}
-    for code, theirs in mapping.accounts.items():
+    for code, theirs in mapping.targets():
         # Two spaces would end the name.
         name = " ".join(one_line(f"{theirs.code} {theirs.name}").replace(";", ",").split())
         if not mapping.file:
@@ -26,11 +26,11 @@ def account_names(chart: Chart, mapping: AccountMap) -> dict[str, str]:
         # Brackets would make a posting virtual, and * or ! would mark it.
         names[theirs.code] = name if name[:1].isalnum() else f"Account {name}".strip()
     # A name that needed no cleaning has the first claim to itself.
-    names = kept_apart(dict(sorted(names.items(), key=lambda named: named[0] != named[1])))
-    return {code: names[theirs.code] for code, theirs in mapping.accounts.items()}
+    apart = kept_apart(dict(sorted(names.items(), key=lambda named: named[0] != named[1])))
+    return {code: apart[code] for code in names}
 
 
-def journal_text(store: Store, plan: Plan, journals: Iterable[Journal]) -> Iterator[str]:
+def journal_text(store: Store, plan: Plan, journals: Iterable[GLJournal]) -> Iterator[str]:
     currency, names = store.settings.currency, account_names(store.chart, plan.mapping)
     book = one_line(store.books[plan.selection.scope.book].name)
     yield f"; {f'Batch {plan.batch}' if plan.batch else 'A copy of the journal'}, from the subledger's book {book}\n\n"
@@ -46,4 +46,4 @@ def journal_text(store: Store, plan: Plan, journals: Iterable[Journal]) -> Itera
                 yield f"    ; {tag}: {one_line(str(value)).replace(',', ';')}\n"
         for line in journal.lines:
             tag = f"  ; line: {line.number}" if plan.summary and plan.batch else ""
-            yield f"    {names[line.account]:{width}}  {currency.plain(line.amount):>16} {currency.code}{tag}\n"
+            yield f"    {names[line.theirs.code]:{width}}  {currency.plain(line.amount):>16} {currency.code}{tag}\n"

@@ -2,22 +2,23 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Iterator
 from datetime import date
 from itertools import count, groupby
-from operator import itemgetter
+from operator import attrgetter
 from typing import NamedTuple
 
 from chart_of_accounts.profiles import Profile
 from ledger.errors import LedgerError
-from ledger.exports.account_map import AccountMap
+from ledger.exports.account_map import AccountMap, GLAccount
 from ledger.exports.selection import Selection
 from ledger.store.queries import entry_id
+from ledger.store.queries.export_lines import described_lines
 from ledger.store.store import Store
 from postings.money import Currency
 from postings.periods import Period
 
-LINES = "n.id, l.account, l.amount, n.date, n.group_id, e.ref, e.type, e.policy, e.claim, e.memo"
 # More lines than this for one amount means that the limit does not suit the currency.
 MAX_PIECES = 1_000
 
@@ -31,16 +32,19 @@ class Plan(NamedTuple):
     summary: bool
     selection: Selection
     batch: int | None = None
+    subledger_id: str = ""  # tells this ledger's journals from another's in one general ledger
+    from_format_1: bool = False  # such a batch's workbook was written by XlsxWriter
 
 
 class Line(NamedTuple):
     number: int  # runs on through the batch
     account: str  # our code
+    theirs: GLAccount
     amount: int
     description: str
 
 
-class Journal(NamedTuple):
+class GLJournal(NamedTuple):
     journal: str
     date: date
     period: str
@@ -55,52 +59,60 @@ class Journal(NamedTuple):
     memo: str | None = None
 
 
-def journals(store: Store, plan: Plan) -> Iterator[Journal]:
+def journals(store: Store, plan: Plan) -> Iterator[GLJournal]:
     """In order of date. A line of nothing is left out, since general ledgers refuse it."""
     return _summaries(store, plan) if plan.summary else _entries(store, plan)
 
 
-def _entries(store: Store, plan: Plan) -> Iterator[Journal]:
+def _entries(store: Store, plan: Plan) -> Iterator[GLJournal]:
     numbers, last_day = count(1), ""
-    for entry, found in groupby(plan.selection.lines(store, LINES, "AND l.amount ORDER BY n.id"), itemgetter(0)):
+    for entry, found in groupby(described_lines(store, *plan.selection), attrgetter("entry")):
         rows = list(found)
-        text, number, ref, kind, policy, claim, memo = rows[0][3:]
-        if text != last_day:
-            last_day, day = text, date.fromisoformat(text)
+        first = rows[0]
+        if first.date != last_day:
+            last_day, day = first.date, date.fromisoformat(first.date)
             period = store.settings.calendar.containing(day).name
-        group = store.versions.get(number)
+        group = store.versions.get(first.group_version)
         name, portfolio = (group.name, group.portfolio) if group else (None, None)
-        narration = one_line(", ".join(filter(None, (kind.replace("_", " ").capitalize(), name, ref))))
-        description = f"{narration}: {one_line(memo)}" if memo else narration
-        lines = [Line(next(numbers), row[1], row[2], description) for row in rows]
-        yield Journal(entry_id(entry), day, period, narration, lines, name, portfolio, ref, kind, policy, claim, memo)
+        narration = one_line(", ".join(filter(None, (first.type.replace("_", " ").capitalize(), name, first.event))))
+        description = f"{narration}: {one_line(first.memo)}" if first.memo else narration
+        posted_as = store.rules.by_id[first.rule].event
+        lines = [
+            Line(next(numbers), row.account, plan.mapping.target(row.account, posted_as), row.amount, description)
+            for row in rows
+        ]
+        about = (name, portfolio, first.event, first.type, first.policy, first.claim, first.memo)
+        yield GLJournal(entry_id(entry), day, period, narration, lines, *about)
 
 
 def periods_in(store: Store, selection: Selection) -> list[Period]:
     """The periods that have entries. A summary is dated at its period's end, or the export's if that is sooner."""
-    periods = dict.fromkeys(store.settings.calendar.containing(date.fromisoformat(day.date)) for day in selection.days)
+    periods = dict.fromkeys(store.settings.calendar.containing(date.fromisoformat(run.date)) for run in selection.runs)
     return [period._replace(end=min(period.end, selection.scope.end or period.end)) for period in periods]
 
 
-def _summaries(store: Store, plan: Plan) -> Iterator[Journal]:
+def _summaries(store: Store, plan: Plan) -> Iterator[GLJournal]:
     numbers = count(1)
     for period in periods_in(store, plan.selection):
+        net = Counter[tuple[str, GLAccount]]()
+        for (code, event_type), sides in plan.selection.between(period.start, period.end).totals(store).items():
+            net[code, plan.mapping.target(code, event_type)] += sides.debits - sides.credits
         lines = []
-        for code, (debit, credit) in plan.selection.between(period.start, period.end).by_account(store).items():
-            if debit != credit:
+        for (code, theirs), amount in sorted(net.items()):
+            if amount:
                 number = next(numbers)
                 place = f"Batch {plan.batch} line {number}" if plan.batch else f"Summary {period.name}"
-                lines.append(Line(number, code, debit - credit, f"{place}: {store.chart.by_code[code].name}"))
+                lines.append(Line(number, code, theirs, amount, f"{place}: {store.chart.by_code[code].name}"))
         if lines:
             name = f"B{plan.batch}-{period.name}" if plan.batch else f"S-{period.name}"
-            yield Journal(name, period.end, period.name, f"Insurance subledger, {period.name}", lines)
+            yield GLJournal(name, period.end, period.name, f"Insurance subledger, {period.name}", lines)
 
 
 def one_line(text: str) -> str:
     return text if text.isprintable() else " ".join("".join(c if c.isprintable() else " " for c in text).split())
 
 
-def within_limits(journal: Journal, plan: Plan, currency: Currency) -> Journal:
+def within_limits(journal: GLJournal, plan: Plan, currency: Currency) -> GLJournal:
     """Spread an amount with too many digits over several lines, and refuse what still cannot be taken."""
     limits, title = plan.profile.limits, plan.profile.title
     unit = 10 ** max(currency.digits - limits.get("decimals", currency.digits), 0)

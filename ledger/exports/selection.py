@@ -1,69 +1,91 @@
 """Which entries an export takes.
 
-A batch takes all that is unexported on each of its days, and entries are numbered as they are posted. So what has gone
-from a day is always its entries up to some number, and one range for each day says exactly what a batch holds.
+Entries are numbered as they are posted, and never change. So runs of them, each within one day, say exactly what a
+batch holds, and what is unexported is whatever lies between the runs of the batches that stand.
 """
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-from typing import Any, NamedTuple
+from collections import defaultdict
+from collections.abc import Callable, Iterator
+from datetime import date
+from itertools import groupby
+from typing import NamedTuple
 
-from ledger.reports.scope import Scope
-from ledger.store.queries.selecting import entries_in, line_tables
+from ledger.store.queries import export_lines
+from ledger.store.queries.batches import EntryRun, exported_runs
+from ledger.store.queries.export_lines import CountedRun
+from ledger.store.selection import Scope
 from ledger.store.store import Store
 
-UNEXPORTED = "n.id > coalesce((SELECT max(last_entry) FROM batch_range WHERE book_id = n.book_id AND date = n.date), 0)"
-PAGE = 5_000
-PAGE_END = """SELECT id FROM entry INDEXED BY entry_by_date WHERE book_id = ? AND date = ? AND id BETWEEN ? AND ?
-    ORDER BY id LIMIT 1 OFFSET ?"""
 
-
-class Day(NamedTuple):
-    date: str
-    first_entry: int
-    last_entry: int
+class Sides(NamedTuple):
+    debits: int = 0
+    credits: int = 0
 
 
 class Selection(NamedTuple):
     scope: Scope
-    days: list[Day]
+    runs: list[EntryRun]  # in order of date and number
 
-    def lines(self, store: Store, columns: str, rest: str = "", *more: Any, events: bool = True) -> Iterator[Any]:
-        """A query on the lines `l`, entries `n` and events `e`, run on a page of one day's entries at a time.
+    def between(self, first: date, last: date) -> Selection:
+        return self._replace(runs=[run for run in self.runs if str(first) <= run.date <= str(last)])
 
-        Each page is read whole, because a cursor left open by a refusal would keep the ledger locked.
-        """
-        sql, values = entries_in(store, self.scope)
-        # The plus keeps SQLite from searching the scope's whole range of dates for each page.
-        sql = sql.replace("n.date", "+n.date")
-        wanted = f"SELECT {columns} FROM {line_tables(self.scope, events)} WHERE n.date = ? AND n.id BETWEEN ? AND ?"
-        for day, first, last in self.days:
-            while first <= last:
-                end = store.one(PAGE_END, self.scope.book, day, first, last, PAGE - 1) or last
-                yield from store.rows(f"{wanted} AND {sql} {rest}", day, first, end, *values, *more).fetchall()
-                first = end + 1
-
-    def between(self, first: object, last: object) -> Selection:
-        return self._replace(days=[day for day in self.days if str(first) <= day.date <= str(last)])
-
-    def by_account(self, store: Store) -> dict[str, tuple[int, int]]:
-        """The debits and credits on each account, in order of code."""
-        found: dict[str, tuple[int, int]] = {}
-        sums = "l.account, sum(max(l.amount, 0)), sum(max(-l.amount, 0))"
-        for account, debit, credit in self.lines(store, sums, "GROUP BY 1", events=False):
-            was = found.get(account, (0, 0))
-            found[account] = (was[0] + debit, was[1] + credit)
-        return dict(sorted(found.items()))
+    def totals(self, store: Store) -> dict[tuple[str, str], Sides]:
+        """By our account's code and the type of event."""
+        found = defaultdict[tuple[str, str], Sides](Sides)
+        for account, rule, debits, credits in export_lines.sides_by_rule(store, self.scope, self.runs):
+            key = account, store.rules.by_id[rule].event
+            found[key] = Sides(found[key].debits + debits, found[key].credits + credits)
+        return dict(found)
 
 
-def select(store: Store, scope: Scope, unexported: bool = True) -> tuple[Selection, int]:
-    """The entries in a scope, and how many they are."""
-    sql, values = entries_in(store, scope)
-    events = "CROSS JOIN event e ON e.id = n.event_id" if scope.where else ""
-    rows = store.rows(
-        f"SELECT n.date, min(n.id), max(n.id), count(*) FROM entry n INDEXED BY entry_by_date {events}"
-        f" WHERE {sql} AND {UNEXPORTED if unexported else 1} GROUP BY 1 ORDER BY 1",
-        *values,
-    ).fetchall()
-    return Selection(scope, [Day(*row[:3]) for row in rows]), sum(row[3] for row in rows)
+class Selected(NamedTuple):
+    selection: Selection
+    entries: int
+
+
+def every_entry(store: Store, scope: Scope) -> Selected:
+    return _selected(scope, export_lines.entries_by_day(store, scope))
+
+
+def unexported(store: Store, scope: Scope) -> Selected:
+    """The scope may name a book and dates, and nothing narrower."""
+    exported = defaultdict[str, list[EntryRun]](list)
+    for run in exported_runs(store, scope):
+        exported[run.date].append(run)
+    left: list[CountedRun] = []
+    for day in export_lines.entries_by_day(store, scope):
+        if day.run.date in exported:
+            gaps = _gaps(day.run, exported[day.run.date])
+            left += filter(None, (export_lines.entries_within(store, scope.book, gap) for gap in gaps))
+        else:
+            left.append(day)
+    return _selected(scope, left)
+
+
+def narrowed(store: Store, selection: Selection, wanted: Callable[[str, int], bool]) -> Selected:
+    """Only the entries that are wanted for their event's type and the action that recorded it."""
+    kept = []
+    for run in selection.runs:
+        origins = export_lines.origins(store, selection.scope.book, run)
+        verdicts = ((entry, wanted(kind, action)) for entry, kind, action in origins)
+        for taken, stretch in groupby(verdicts, key=lambda verdict: verdict[1]):
+            if taken:
+                entries = [entry for entry, _ in stretch]
+                kept.append(CountedRun(EntryRun(run.date, entries[0], entries[-1]), len(entries)))
+    return _selected(selection.scope, kept)
+
+
+def _gaps(day: EntryRun, exported: list[EntryRun]) -> Iterator[EntryRun]:
+    first = day.first_entry
+    for run in exported:
+        if first < run.first_entry:
+            yield EntryRun(day.date, first, run.first_entry - 1)
+        first = max(first, run.last_entry + 1)
+    if first <= day.last_entry:
+        yield EntryRun(day.date, first, day.last_entry)
+
+
+def _selected(scope: Scope, runs: list[CountedRun]) -> Selected:
+    return Selected(Selection(scope, [counted.run for counted in runs]), sum(counted.entries for counted in runs))

@@ -170,7 +170,14 @@ BALANCES = Schema(
 )
 
 ACCOUNTS = Schema(
-    "accounts", by_name(_ACCOUNT, Column("gl_code", CODE, required=True), Column("gl_name", TEXT)), anchor="account"
+    "accounts",
+    by_name(
+        _ACCOUNT,
+        Column("gl_code", CODE, required=True),
+        Column("gl_name", TEXT),
+        Column("event_type", TEXT, other_headings=("kind_of_event", "event_kind")),
+    ),
+    anchor="account",
 )
 
 # Where two tables fit a header equally well, the earlier is taken.

@@ -41,22 +41,22 @@ def export(
 
     `format` may be a profile file. `batch` writes an earlier batch again, and `all` a copy that is no batch.
     """
-    from ledger.exports import sending
+    from ledger.exports import formats, sending
     from ledger.exports.journals import Plan
     from ledger.exports.selection import Selection
 
     form = str(format)
     shaping = {"accounts": accounts, "summary": summary, "settings": settings, "all": all}
     with plain_errors(store.path):
-        target = free_target(store, path, batches=form.lower() in sending.WHOLE_FORMATS)
-        if form.lower() in sending.WHOLE_FORMATS:
+        target = free_target(store, path, batches=form.lower() in formats.WHOLE_FORMATS)
+        if form.lower() in formats.WHOLE_FORMATS:
             _refuse(f"{form} is not a general ledger.", **shaping | {"all": False}, batch=batch, dry_run=dry_run)
             with store.reading():
                 return _export_whole(store, form.lower(), target, filters, check)
         if batch is not None:
             _refuse("a batch is written again exactly as it was.", **shaping, **filters | {"book": None})
             return sending.write_again(store, batch, form, filters.get("book"), target, dry_run)
-        name, profile = sending.load_profile(form, settings or {})
+        name, profile = formats.load_profile(form, settings or {})
         with store.reading():
             scope = resolve(store, filters)
             plan = Plan(name, profile, account_map(store, accounts, encoding), summary, Selection(scope, []))

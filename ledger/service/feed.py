@@ -15,14 +15,46 @@ if TYPE_CHECKING:
     import pandas as pd
 
     from ledger.exports.reconciling import Comparison
+    from ledger.exports.results import ExportResult
     from ledger.output.table import Table
 
 
 def batches(store: Store, batch: int | None = None, *, line: int | None = None) -> Table:
     """Every batch with its control totals, the lines of one batch, or the entries and events behind one line."""
-    from ledger.exports.batches import batch_table
+    from ledger.exports.batch_tables import batch_table
 
     return batch_table(store, batch, line)
+
+
+def mark_exported(
+    store: Store,
+    reason: str,
+    *,
+    book: str | None = None,
+    start: date | str | None = None,
+    end: date | str | None = None,
+    period: str | None = None,
+    openings: bool = False,
+    from_import: int | None = None,
+    dry_run: bool = False,
+    by: str | None = None,
+) -> ExportResult:
+    """Record that the general ledger already has some entries, such as history, so that no export takes them.
+
+    They are those on some dates, or of opening balances, or of one import's events. Each one given narrows the others.
+    """
+    from ledger.exports import control
+
+    with store.reading():
+        scope = resolve(store, Filters(book=book, start=start, end=end, period=period))
+    return control.mark_exported(store, scope, reason, openings, from_import, dry_run, by)
+
+
+def void_batch(store: Store, batch: int, reason: str, *, by: str | None = None) -> ExportResult:
+    """Record that the general ledger does not hold a batch, so that its entries go out again."""
+    from ledger.exports import control
+
+    return control.void_batch(store, batch, reason, by)
 
 
 def reconcile(

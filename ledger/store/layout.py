@@ -21,6 +21,8 @@ FORMAT_1_TABLES = frozenset(
     " reopening manual_journal event entry line memorandum batch batch_range link group_total portfolio_total"
     " checkpoint checkpoint_schedule".split()
 )
+# Format 1 let an entry go out only once, which a void batch must be able to do again.
+RETIRED_INDEXES = ("batch_range_by_day",)
 
 
 class Declared(NamedTuple):

@@ -563,5 +563,18 @@ CREATE TABLE batch_range (
 -- index batch_range_by_batch
 CREATE INDEX batch_range_by_batch ON batch_range (batch_id);
 
--- index batch_range_by_day
-CREATE UNIQUE INDEX batch_range_by_day ON batch_range (book_id, date, last_entry);
+-- index batch_range_by_date
+CREATE INDEX batch_range_by_date ON batch_range (book_id, date, first_entry);
+
+-- history batch_void
+CREATE TABLE batch_void (
+    id INTEGER NOT NULL,
+    action_id INTEGER NOT NULL,
+    batch_id INTEGER NOT NULL,
+    reason TEXT NOT NULL,
+    PRIMARY KEY (id),
+    FOREIGN KEY(action_id) REFERENCES action (id),
+    UNIQUE (batch_id),
+    FOREIGN KEY(batch_id) REFERENCES batch (id)
+)
+ STRICT;

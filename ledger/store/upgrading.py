@@ -14,7 +14,7 @@ from ledger.errors import LedgerError
 from ledger.store import database
 from ledger.store.copying import copy_into
 from ledger.store.guards import guards_of
-from ledger.store.layout import CACHES, FORMAT_1_TABLES, TABLES, columns_of, find_gaps
+from ledger.store.layout import CACHES, FORMAT_1_TABLES, RETIRED_INDEXES, TABLES, columns_of, find_gaps
 from ledger.store.rollups import FROM_HISTORY
 from ledger.store.store import Store
 
@@ -71,6 +71,8 @@ def migrate(store: Store) -> list[str]:
     for table, columns in gaps.columns.items():
         for column, kind in columns.items():
             file.table(table).add_column(column, kind)
+    for index in RETIRED_INDEXES:
+        file.execute(f"DROP INDEX IF EXISTS {index}")
     for index in gaps.indexes.values():
         file.execute(index)
     for table, rows in FROM_HISTORY.items():

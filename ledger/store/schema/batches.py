@@ -13,7 +13,7 @@ from ledger.store.schema.base import (
 
 
 class Batch(Numbered, table=True):
-    """One export to a general ledger, with all that is needed to write it again."""
+    """One export to a general ledger, with all that is needed to write it again. Or entries that it already had."""
 
     action_id: int = refers("action")
     book_id: int = refers("book")
@@ -26,11 +26,11 @@ class Batch(Numbered, table=True):
 
 
 class BatchRange(Numbered, table=True):
-    """What a batch took from one day: all of its book's entries with that date, from one number to another."""
+    """A run of a batch's entries: all of its book's with one date, from one number to another."""
 
     __tablename__ = "batch_range"
     __table_args__ = (
-        Index("batch_range_by_day", "book_id", "date", "last_entry", unique=True),
+        Index("batch_range_by_date", "book_id", "date", "first_entry"),
         Index("batch_range_by_batch", "batch_id"),
         STRICT,
     )
@@ -39,3 +39,12 @@ class BatchRange(Numbered, table=True):
     date: str = words()
     first_entry: int
     last_entry: int
+
+
+class BatchVoid(Numbered, table=True):
+    """A batch that the general ledger does not hold after all, so that its entries can go again."""
+
+    __tablename__ = "batch_void"
+    action_id: int = refers("action")
+    batch_id: int = refers("batch", unique=True)
+    reason: str = words()

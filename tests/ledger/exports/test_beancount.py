@@ -129,10 +129,10 @@ def test_a_reversal_is_linked_to_what_it_undoes(books, exported):
 def test_a_file_that_disagrees_never_takes_its_name(books, tmp_path, monkeypatch, method):
     (folder := tmp_path / "out").mkdir()
     (path := folder / "books.beancount").write_text("earlier")
-    right = getattr(beancount._Journal, method)
-    monkeypatch.setattr(beancount._Journal, method, lambda *a: re.sub("600.01", "600.02", "".join(right(*a))))
+    right = getattr(beancount._BeancountFile, method)
+    monkeypatch.setattr(beancount._BeancountFile, method, lambda *a: re.sub("600.01", "600.02", "".join(right(*a))))
     if method == "_transactions":
-        monkeypatch.setattr(beancount._Journal, "_assertions", lambda *_: ())
+        monkeypatch.setattr(beancount._BeancountFile, "_assertions", lambda *_: ())
     with pytest.raises(LedgerError, match="Balance failed" if method == "_posting" else "1674.52 in Beancount"):
         books.export("beancount", path)
     assert (list(folder.iterdir()), path.read_text()) == ([path], "earlier")

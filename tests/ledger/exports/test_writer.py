@@ -19,19 +19,21 @@ TrackingOption2
 J1,01/05/2025,Bank:Current,"Premium received, motor, P1",1200.00,
 J1,01/05/2025,Insurance liabilities,"Premium received, motor, P1",,1200.00""",
     "NetSuite": """External ID,Date,Memo,Account,Debit,Credit
-J1,01/05/2025,"Premium received, motor, P1",090,1200.00,
-J1,01/05/2025,"Premium received, motor, P1",800,,1200.00""",
+EU-J1,01/05/2025,"Premium received, motor, P1",090,1200.00,
+EU-J1,01/05/2025,"Premium received, motor, P1",800,,1200.00""",
     "dynamics365": """JOURNALNAME,DESCRIPTION,JOURNALBATCHNUMBER,ACCOUNTTYPE,ACCOUNTDISPLAYVALUE,LINENUMBER,TRANSDATE,\
-VOUCHER,CURRENCYCODE,DEBITAMOUNT,CREDITAMOUNT
-GenJrn,Subledger batch 1,SUB-1,Ledger,090,1,2025-01-05,J1,EUR,1200.00,0.00
-GenJrn,Subledger batch 1,SUB-1,Ledger,800,2,2025-01-05,J1,EUR,0.00,1200.00""",
+VOUCHER,CURRENCYCODE,DEBITAMOUNT,CREDITAMOUNT,TEXT
+GenJrn,Subledger batch 1,SUB-1,Ledger,090,1,2025-01-05,J1,EUR,1200.00,0.00,"Premium received, motor, P1"
+GenJrn,Subledger batch 1,SUB-1,Ledger,800,2,2025-01-05,J1,EUR,0.00,1200.00,"Premium received, motor, P1"
+""",
 }
 MOTOR = "group,coverage_start,coverage_end\nmotor,2025-01-01,2025-12-31"
 
 
 @pytest.mark.parametrize("form", FIRST_ROWS)
 def test_each_vendors_layout(books, gl_map, tmp_path, form):
-    done = books.export(form, tmp_path / "gl.csv", accounts=gl_map)
+    settings = {"id_prefix": "EU-"} if form == "NetSuite" else {}
+    done = books.export(form, tmp_path / "gl.csv", accounts=gl_map, settings=settings)
     assert done.files[0].read_text(encoding="utf-8").splitlines()[:3] == FIRST_ROWS[form].splitlines()
     assert (done.batch, done.entries, done.debits, done.credits) == (1, 5, Decimal("2225.61"), Decimal("2225.61"))
 

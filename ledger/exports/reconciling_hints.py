@@ -1,0 +1,51 @@
+"""What may lie behind a difference that unexported entries do not explain."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+from ledger.exports.account_map import AccountMap
+from ledger.exports.batches import MARKED, load_batch
+from ledger.store.queries.batches import stored_batches, summary_dated_after
+from ledger.store.selection import Scope
+from ledger.store.store import Store
+
+
+def hints(store: Store, scope: Scope, mapping: AccountMap, differing: set[str]) -> Iterator[str]:
+    """`differing` holds the general ledger's codes."""
+    period = store.settings.calendar.containing(scope.end) if scope.end else None
+    if period and scope.end and period.end != scope.end:
+        number = summary_dated_after(store, scope.book, period.start, scope.end)
+        if number:
+            yield f"Batch {number} summarises {period.name} on a later day. Reconcile at {period.end}."
+    moved: dict[tuple[str, str, str], int] = {}  # our code, theirs then and theirs now, with the last such batch
+    for row in stored_batches(store, book=scope.book):
+        if row.first_day > scope.last_day:
+            continue
+        if row.format == MARKED:
+            if not row.voided_at:
+                yield (
+                    f"Batch {row.number} marks entries from {row.first_day} to {row.last_day} as already in the general"
+                    f" ledger. If they are not, void it with `subledger void-batch`."
+                )
+        elif row.voided_at:
+            yield f"Batch {row.number} is void. If the general ledger still holds it, remove it there."
+        else:
+            moved |= dict.fromkeys(_sent_elsewhere(store, row.number, mapping, differing), row.number)
+    for (ours, then, now), number in moved.items():
+        yield (
+            f"Batch {number} sent lines of our account {ours} to {then}, and this mapping looks for them in {now}."
+            " Move them in the general ledger."
+        )
+
+
+def _sent_elsewhere(
+    store: Store, number: int, mapping: AccountMap, differing: set[str]
+) -> Iterator[tuple[str, str, str]]:
+    plan = load_batch(store, number).plan
+    if (plan.mapping.accounts, plan.mapping.by_event) == (mapping.accounts, mapping.by_event):
+        return
+    for ours, event_type in sorted(plan.selection.totals(store)):
+        then, now = plan.mapping.target(ours, event_type), mapping.find(ours, event_type)
+        if now and now.code != then.code and now.code in differing:
+            yield ours, then.code, now.code

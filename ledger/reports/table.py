@@ -1,5 +1,0 @@
-"""The former home of `ledger.output.table`."""
-
-from ledger.output.table import Cell, Table
-
-__all__ = ["Cell", "Table"]
