@@ -11,12 +11,13 @@ from chart_of_accounts.standard import later_accounts, lines_in
 COVERAGE = lines_in("coverage")
 CLAIMS = lines_in("claims")
 CONTRACT_BALANCES = (*COVERAGE, *CLAIMS, *lines_in("reinsurance"))
+OTHER_BALANCES = lines_in("other_balances")
 PROFIT = lines_in("profit")
 
 # The statement lines that each type of account may sit on.
 LINES = {
-    "asset": (*lines_in("other_assets"), *lines_in("other_balances"), *CONTRACT_BALANCES),
-    "liability": (*lines_in("other_balances"), *CONTRACT_BALANCES),
+    "asset": (*lines_in("other_assets"), *OTHER_BALANCES, *CONTRACT_BALANCES),
+    "liability": (*OTHER_BALANCES, *CONTRACT_BALANCES),
     "equity": lines_in("equity"),
     "income": PROFIT,
     "expense": PROFIT,
@@ -49,6 +50,11 @@ class Account(NamedTuple):
     def measured(self) -> bool:
         """Whether a computed close works out this balance."""
         return self.line in CONTRACT_BALANCES or self.in_oci
+
+    @property
+    def retranslated(self) -> bool:
+        """Whether a close brings a foreign group's balance to the closing rate."""
+        return self.measured or self.line in OTHER_BALANCES
 
 
 class Chart:

@@ -85,7 +85,7 @@ def _variants(table: Mapping[str, Any], mirror: Mapping[str, Any], chart: Chart)
             raise ValueError(f'cannot balance: it needs a {side}, such as {side} = {{ cash = "amount" }}')
         sums += [(key, sign, formula) for key, formula in table[side].items()]
     if event == RETRANSLATED:
-        keys = [account.key for account in chart if account.measured or account.line == "other_balances"]
+        keys = [account.key for account in chart if account.retranslated]
         return [(event, key, "", [(key if k == "*" else k, s, f) for k, s, f in sums]) for key in keys]
     variants = [(str(event), component, role, sums)]
     if "held" in table:

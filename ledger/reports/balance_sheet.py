@@ -12,15 +12,18 @@ from ledger.reports.statements import statement
 
 LINES = {
     "cash": "Cash",
+    "receivables": "Premiums receivable",
     "insurance_assets": "Insurance contract assets",
     "reinsurance_assets": "Reinsurance contract assets",
     "assets": "Assets",
     "insurance_liabilities": "Insurance contract liabilities",
     "reinsurance_liabilities": "Reinsurance contract liabilities",
+    "tax_payable": "Premium tax payable",
     "other_balances": "Accruals and other balances",
     "equity": "Equity",
     "liabilities_and_equity": "Liabilities and equity",
 }
+OUTSIDE_CONTRACTS = ("cash", "receivables", "tax_payable", "other_balances", "equity")
 TOTALS = ("assets", "liabilities_and_equity")
 
 
@@ -51,7 +54,7 @@ def _column(balances: Balances, scope: Scope) -> dict[str, Figure]:
                 figure if figure.amount > 0 else figure.negated()
             )
     figures = {key: total(parts) for key, parts in sides.items()}
-    figures |= {key: position.figure(key) or Figure() for key in ("cash", "other_balances", "equity")}
+    figures |= {key: position.figure(key) or Figure() for key in OUTSIDE_CONTRACTS}
     keys = list(LINES)
     figures["assets"] = total(figures[key] for key in keys[: keys.index("assets")])
     figures["liabilities_and_equity"] = total(figures[key] for key in keys[keys.index("assets") + 1 : -1])

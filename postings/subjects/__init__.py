@@ -1,7 +1,15 @@
 """The event types, policies and formulas that hold under every model, with a module for each subject."""
 
-from postings.subjects import books, cash, claims, coverage, discounting, reinsurance
+from postings.subjects import books, cash, claims, coverage, discounting, reinsurance, written
 
-SUBJECTS = (books.SUBJECT, cash.SUBJECT, discounting.SUBJECT, claims.SUBJECT, reinsurance.SUBJECT, coverage.SUBJECT)
+SUBJECTS = (
+    books.SUBJECT,
+    cash.SUBJECT,
+    written.SUBJECT,
+    discounting.SUBJECT,
+    claims.SUBJECT,
+    reinsurance.SUBJECT,
+    coverage.SUBJECT,
+)
 
 SHARED_TYPES = {kind.name: kind for subject in SUBJECTS for kind in subject.event_types}

@@ -26,7 +26,7 @@ def foreign_balances(store: Store, book: int, end: date) -> dict[str, dict[str, 
     balances: dict[str, dict[str, tuple[int, int]]] = {}
     for number, code, amount, original in balances_in_both_currencies(store, book, foreign, end):
         account = store.chart.by_code[code]
-        if account.measured or account.line == "other_balances":
+        if account.retranslated:
             held = balances.setdefault(store.versions[number].name, {})
             key = OCI_ACCOUNT if account.in_oci else account.key
             amount_so_far, original_so_far = held.get(key, (0, 0))

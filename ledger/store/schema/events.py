@@ -52,3 +52,7 @@ class Event(Numbered, table=True):
     close_id: int | None  # the close that derived it
     workings: str | None = words()
     cell: str | None = words()  # where a mapping found the amount: an address, or a formula of addresses
+    portfolio: str | None = words()  # as the row gave it; figures follow the portfolio of the group
+    instalments: int | None
+    counterparty: str | None = words()
+    head: str | None = words()

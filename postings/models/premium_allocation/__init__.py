@@ -31,6 +31,11 @@ PRESETS = (
         {"discount_claims": "beyond_one_year", "claims_rate": "claim_date", "onerous_rate": "reset"},
         wording="ifrs17",
     ),
+    Preset(
+        "traditional",
+        {"discount_claims": "never", "risk_adjustment": False, "receivables": "separate"},
+        wording="traditional",
+    ),
 )
 
 

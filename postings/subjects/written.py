@@ -1,0 +1,45 @@
+"""Premium on a written basis: what a policy is charged, and how that debt is settled."""
+
+from postings.declarations import COVER_DATES, EventType, Policy, Subject
+from postings.subjects.cash import ACQUISITION_COST_PAID, PREMIUM_RECEIVED
+
+TERMS = ("due", "instalments")
+CHARGE = (*COVER_DATES, *TERMS)
+
+
+def _unmeasured(name: str, label: str, movement: str, columns: tuple[str, ...] = ()) -> EventType:
+    return EventType(name, label, "fact", movement, role="issued", columns=columns, measured=False)
+
+
+def _opening(name: str, label: str, columns: tuple[str, ...] = ()) -> EventType:
+    return EventType(name, label, "opening", "brought_in", role="issued", columns=columns, measured=False)
+
+
+EVENT_TYPES = (
+    PREMIUM_RECEIVED.also_as("premium_written", "Premium written", movement="premiums_written", columns=CHARGE),
+    ACQUISITION_COST_PAID.also_as(
+        "commission_charged", "Commission charged", movement="commission_charged", columns=CHARGE
+    ),
+    _unmeasured("tax_charged", "Premium tax charged", "tax_charged", CHARGE),
+    _unmeasured("premium_collected", "Premium collected", "premiums_received"),
+    _unmeasured("debt_written_off", "Debt written off", "debts_written_off"),
+    _unmeasured("tax_paid", "Premium tax paid", "tax_paid"),
+    _opening("opening_receivables", "Opening receivables", CHARGE),
+    _opening("opening_tax_payable", "Opening premium tax payable"),
+)
+
+# The types that fall due, and so may be paid in instalments.
+CHARGES = tuple(kind.name for kind in EVENT_TYPES if "instalments" in kind.columns)
+# What each type adds to a policy's debt, for one unit of its amount.
+DEBT_SIGNS = {
+    "premium_written": 1,
+    "commission_charged": -1,
+    "tax_charged": 1,
+    "opening_receivables": 1,
+    "premium_collected": -1,
+    "debt_written_off": -1,
+}
+
+POLICIES = (Policy("receivables", ("in_coverage", "separate"), chooses_rules=True),)
+
+SUBJECT = Subject(EVENT_TYPES, policies=POLICIES)
