@@ -24,6 +24,7 @@ from ledger.intake.columns import (
     by_name,
 )
 from postings import events
+from postings.subjects.written import CHARGES
 
 _CURRENCY = Column(
     "currency",
@@ -78,6 +79,10 @@ EVENTS = Schema(
         Column("book", TEXT),
         Column("memo", TEXT),
         _CURRENCY,
+        Column("portfolio", TEXT, once_extra=True),
+        Column("counterparty", TEXT, once_extra=True),
+        Column("instalments", SPAN, other_headings=("installments",), once_extra=True, for_types=CHARGES),
+        Column("head", TEXT, once_extra=True, for_types=tuple(events.CLAIM_ORDER)),
     ),
     anchor="date",
     figure="amount",

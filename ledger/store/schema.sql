@@ -82,6 +82,11 @@ CREATE TABLE event (
     close_id INTEGER,
     workings TEXT,
     cell TEXT,
+    portfolio TEXT,
+    instalments INTEGER,
+    counterparty TEXT,
+    head TEXT,
+    inception TEXT,
     PRIMARY KEY (id)
 )
  STRICT;

@@ -19,7 +19,10 @@ from ledger.store.writing import ActionWriter, writing
 from postings.events import CURVE, MANUAL
 
 # A reversal has these columns of its event as they are, and these with the other sign.
-COPIED = ("version", "date", "group_name", "type", "claim", "component", "policy", "incurred", "book")
+COPIED = (
+    *("version", "date", "group_name", "type", "claim", "component", "policy", "incurred", "book"),
+    *("portfolio", "counterparty", "head", "inception"),
+)
 NEGATED = ("amount", "risk", "discount")
 STORE_AT = 20_000
 

@@ -55,6 +55,8 @@ class EventRows:
         for index, (column, cause) in self._faults.of(columns, blank):
             self.receipt.fault(chunk.rows[index], column, cause)
             left_out.add(index)
+        if columns["instalments"] is not blank:
+            columns["instalments"] = [int(n) if n and n.isdigit() else None for n in columns["instalments"]]
         if CELL in chunk.columns:
             columns[CELL] = chunk.columns[CELL]
             self.days = min(self.days[0], *columns["date"]), max(self.days[1], *columns["date"])

@@ -56,3 +56,4 @@ class Event(Numbered, table=True):
     instalments: int | None
     counterparty: str | None = words()
     head: str | None = words()
+    inception: str | None = words()  # of the policy's term that it belongs to, as its import found it
