@@ -19,6 +19,7 @@ class MethodCorrection(NamedTuple):
     # It bears only on a group that has one of these, or shares a treaty with one that has: "estimates" of any kind,
     # "curves" in the ledger, or a type of event.
     needs: tuple[str, ...]
+    only_with_curves: bool = False
 
 
 OPENING_BALANCES = (
@@ -28,6 +29,7 @@ OPENING_BALANCES = (
     "opening_loss_component",
     "opening_claims",
 )
+CLAIM_SETTLEMENTS = ("claim_paid", "recovery_received", "reserve_set")
 
 CORRECTIONS = (
     MethodCorrection(2, "cash above the estimate", ("estimates",)),
@@ -35,7 +37,8 @@ CORRECTIONS = (
     MethodCorrection(2, "groups with no coverage units left", ("estimates",)),
     MethodCorrection(2, "late exchange rates under a treaty", ("estimates",)),
     MethodCorrection(2, "opening balances that came late", OPENING_BALANCES),
-    MethodCorrection(2, "the date of loss of a claim", ("curves", "claim_revised", "recovery_revised")),
+    MethodCorrection(2, "the date of loss of a claim", ("claim_revised", "recovery_revised")),
+    MethodCorrection(2, "the date of loss of a claim", CLAIM_SETTLEMENTS, only_with_curves=True),
     MethodCorrection(2, "a composite margin brought in before its cover starts", OPENING_BALANCES),
 )
 
@@ -43,4 +46,10 @@ CORRECTIONS = (
 def corrections_since(version: int, has: Iterable[str]) -> list[MethodCorrection]:
     """The corrections after a version that may change the figures of a group that has some things."""
     held = set(has)
-    return [found for found in CORRECTIONS if found.version > version and held.intersection(found.needs)]
+    return [
+        found
+        for found in CORRECTIONS
+        if found.version > version
+        and held.intersection(found.needs)
+        and ("curves" in held or not found.only_with_curves)
+    ]

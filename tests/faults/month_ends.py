@@ -196,5 +196,6 @@ def balances(path, book, end):
         UNION ALL SELECT g.name, kind, 'memorandum', 'EUR', sum(original)
         FROM memorandum JOIN contract_group g ON g.id = group_id
         WHERE book_id = (SELECT id FROM book WHERE name = ?1) AND date <= ?2
-        AND (kind != 'future_premiums' OR date = ?2) AND close_id NOT IN (SELECT close_id FROM reopening) GROUP BY 1, 2"""
+        AND (kind != 'future_premiums' OR date = ?2)
+        AND close_id NOT IN (SELECT close_id FROM reopening) GROUP BY 1, 2"""
     return Counter({tuple(row[:-1]): row[-1] for row in rows(path, lines, book, str(end)) if row[-1]})

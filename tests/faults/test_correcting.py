@@ -13,6 +13,7 @@ from tests.faults.month_ends import MonthEnds, balances, rows
 
 BOOKS = ("premium_allocation", "building_block")
 SEEDS = range(int(os.environ.get("FIRST_SEED", 0)), int(os.environ.get("SEEDS", 3)))
+BY_DAY = "SELECT date, account, sum(amount) FROM entry JOIN line ON id = entry_id WHERE book_id = 2 GROUP BY 1, 2"
 JOURNAL = """SELECT n.id, n.book_id, n.date, e.ref, e.workings, l.account, l.amount, l.original
     FROM entry n JOIN event e ON e.id = n.event_id JOIN line l ON l.entry_id = n.id ORDER BY n.id, l.number"""
 
@@ -81,7 +82,6 @@ def test_corrected_books_are_those_of_a_ledger_that_was_told_on_time(seed, tmp_p
                 assert balances(path, f"{book}_twin", end) == balances(path, book, end), (book, end)
         assert rows(insurer.forgetful.path, JOURNAL) == rows(path, JOURNAL)
         send_batch(insurer, sent)
-        by_day = "SELECT date, account, sum(amount) FROM entry JOIN line ON id = entry_id WHERE book_id = 2 GROUP BY 1, 2"
-        posted = {(day, account): cents for day, account, cents in rows(path, by_day) if cents}
+        posted = {(day, account): cents for day, account, cents in rows(path, BY_DAY) if cents}
         assert {key: amount * 100 for key, amount in sent.items() if amount} == posted
         assert insurer.books.verify(replay=True).replayed

@@ -71,6 +71,13 @@ class Model:
         premiums = [f for f in self.facts if f.type == "premium_received" and f.counts_at(end)]
         self.earned.append(sum(f.cents // f.days * min((end - f.day).days + 1, f.days) for f in premiums))
 
+    def reopen(self):
+        self.earned.pop()
+        for fact in self.facts:
+            home = max(fact.day, self.first_open_day)
+            fact.posted = min(fact.posted, home)
+            fact.reversed_on = fact.reversed_on and min(fact.reversed_on, home)
+
     def cash_at(self, end):
         signs = {"premium_received": 1, "claim_paid": -1}
         return sum(signs.get(f.type, 0) * f.cents for f in self.facts if f.counts_at(end))
@@ -193,7 +200,7 @@ class Bookkeeping(RuleBasedStateMachine):
     @rule()
     def reopen(self):
         self.books.reopen("a late bordereau")
-        self.model.earned.pop()
+        self.model.reopen()
         self.books.verify(seal=self.locked.pop()[1], replay=True)
 
     @rule()

@@ -38,7 +38,13 @@ def posted_months(store: Store, scope: Scope) -> list[str]:
 
 
 def month_stands(store: Store, scope: Scope, month: str) -> bool:
-    """Whether a month of the scope's book holds anything but entries that were reversed within it."""
+    """Whether a month of the scope's book holds anything but entries that were reversed within it.
+
+    The period that is next to close counts all the same if it was reopened, as it is the one being worked on.
+    """
+    reopened = "SELECT 1 FROM period_close WHERE period_start = ? AND ? BETWEEN period_start AND period_end"
+    if store.one(f"{reopened} AND action_id <= ?", store.first_open_day(scope.as_at), f"{month}-01", scope.as_at):
+        return True
     moved = """SELECT 1 FROM portfolio_total WHERE book_id = ? AND month = ? AND action_id <= ?
         GROUP BY portfolio, role, account HAVING sum(debit) != sum(credit)"""
     # The totals settle nearly every month. One that nets to nothing may still hold a payment and its refund.
