@@ -16,7 +16,7 @@ Origin = Literal[
     "measurement",  # the close derives it, or the user imports it for a book whose measurement is supplied
     "ledger",  # one of the ledger's own, which no file may give
 ]
-ClaimEffect = Literal["", "opens", "revises", "pays", "sets"]
+ClaimEffect = Literal["", "opens", "revises", "pays", "sets", "salvages", "ibnr", "paid_before"]
 Value = str | bool
 
 # The ledger's index of opening balances finds them by this.

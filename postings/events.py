@@ -13,6 +13,7 @@ from postings.subjects import SHARED_TYPES
 from postings.subjects.books import CURVE as CURVE
 from postings.subjects.books import MANUAL as MANUAL
 from postings.subjects.books import RETRANSLATED as RETRANSLATED
+from postings.subjects.claims import SERVICE_MOVEMENTS
 from postings.subjects.discounting import COMPOUNDING as COMPOUNDING
 
 EVENT_TYPES = gathered(lambda subject: ((kind.name, kind) for kind in subject.event_types))
@@ -62,6 +63,12 @@ def in_movements(movements: Iterable[str]) -> tuple[str, ...]:
     """The types that have some places in the statements."""
     wanted = set(movements)
     return tuple(kind.name for kind in EVENT_TYPES.values() if kind.movement in wanted)
+
+
+def movement_of(name: str, component: str) -> str:
+    """A rule's place in the statements: its type's, unless its component moves a claim's cost to the other service."""
+    movement = EVENT_TYPES[name].movement if name in EVENT_TYPES else ""
+    return SERVICE_MOVEMENTS.get(component, movement) if movement in SERVICE_MOVEMENTS.values() else movement
 
 
 def _check_declarations() -> None:

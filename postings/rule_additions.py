@@ -13,6 +13,7 @@ from postings.events import RETRANSLATED
 from postings.policies import CHOICES
 from postings.posting_rule import Rule
 from postings.rules import RuleBook, read_rules
+from postings.subjects.claims import SERVICE_MOVEMENTS
 
 
 class RuleAdditions(NamedTuple):
@@ -30,7 +31,7 @@ def rule_additions(held: RuleBook, chart: Chart) -> RuleAdditions:
     corrected -= {_content(rule) for rule in standard}
     superseded = [rule for rule in held.in_force if _content(rule) in corrected]
     kept = RuleBook(rule for rule in held.in_force if rule not in superseded)
-    lacking = [rule for rule in standard if not _covered(rule, kept)]
+    lacking = [rule for rule in standard if not (_covered(rule, kept) or _varies_own_rule(rule, kept, standard))]
     first = max(held.by_id, default=0) + 1
     return RuleAdditions([rule._replace(id=number) for number, rule in enumerate(lacking, first)], superseded)
 
@@ -45,6 +46,14 @@ def _in_codes_of(chart: Chart, document: Mapping[str, Any]) -> list[Rule]:
             rule = rule._replace(component=chart.by_code[keyed.by_key[rule.component].code].key)
         rules.append(rule)
     return rules
+
+
+def _varies_own_rule(rule: Rule, held: RuleBook, standard: list[Rule]) -> bool:
+    """Whether it splits a claim's cost by service where the user has changed the plain rule, which it would bypass."""
+    if rule.component not in SERVICE_MOVEMENTS:
+        return False
+    plain = [other for other in held.for_event(rule.event, "coverage") if other.role == rule.role]
+    return not {_content(other) for other in plain} <= {_content(other) for other in standard}
 
 
 def _content(rule: Rule) -> object:

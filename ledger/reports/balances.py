@@ -3,14 +3,14 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Container, Iterable, Iterator
 from datetime import date
 
 from ledger.store.queries import totals as stored
 from ledger.store.selection import Scope, Totals
 from ledger.store.selection import Term as Term
 from ledger.store.store import Store
-from postings.events import BALANCE_MEMORANDA
+from postings.events import BALANCE_MEMORANDA, movement_of
 from postings.periods import month_end
 
 
@@ -19,6 +19,12 @@ def rules_for(store: Store, events: Iterable[str]) -> frozenset[int]:
     wanted = set(events)
     rules = store.rules.by_id.values()
     return frozenset(rule.id for rule in rules if rule.event in wanted or f"{rule.event}.{rule.component}" in wanted)
+
+
+def rules_in(store: Store, movements: Container[str]) -> frozenset[int]:
+    """The rules that have some places in the statements."""
+    rules = store.rules.by_id.values()
+    return frozenset(rule.id for rule in rules if movement_of(rule.event, rule.component) in movements)
 
 
 class Balances:

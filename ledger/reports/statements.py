@@ -6,12 +6,12 @@ from chart_of_accounts import layouts
 from chart_of_accounts.layouts import Column, Layout, LayoutLine, Pick
 from chart_of_accounts.wholeness import faults_in_totals
 from ledger.errors import LedgerError
-from ledger.reports.balances import Balances, Term, rules_for
+from ledger.reports.balances import Balances, Term, rules_for, rules_in
 from ledger.reports.figures import AMOUNT, Figure, Row, Statement, total
 from ledger.reports.request import ReportRequest
 from ledger.reports.scope import Scope, describe, periods_of
 from ledger.store.queries.chart import has_postings
-from postings.events import MANUAL, in_movements
+from postings.events import MANUAL
 
 
 def build(balances: Balances, request: ReportRequest) -> Statement:
@@ -94,7 +94,7 @@ class _Builder:
             store = self.store
             rules = None
             if pick.movements or pick.events:
-                rules = rules_for(store, (*in_movements(pick.movements), *pick.events))
+                rules = rules_in(store, pick.movements) | rules_for(store, pick.events)
             if pick.not_manual:
                 rules = frozenset(store.rules.by_id) - rules_for(store, [MANUAL])
             accounts = store.chart.codes(pick.accounts or (column.accounts if column else ()))

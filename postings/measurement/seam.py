@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any, ClassVar, NamedTuple, Protocol
 
 from postings.groups import Group
@@ -28,12 +28,27 @@ class LossMovement(NamedTuple):
     closing: float = 0.0
 
 
+class UnpaidClaim(NamedTuple):
+    """A claim with all its heads, or an accident year's IBNR, at a period's end. A debit balance is negative."""
+
+    name: str
+    policy: str
+    date_of_loss: Day
+    amount: float  # undiscounted, in minor units of the group's currency
+    discount: float  # on its locked curve
+    current_discount: float  # on the curve of the period's end
+    risk: float
+    is_ibnr: bool
+
+
 class Outcome(NamedTuple):
     """What the close, and any treaty that covers the group, learn of a period besides its events."""
 
     finished: bool = False  # if so, closes pass over the group until it has a new fact or estimate
     loss: LossMovement = LossMovement()
     recognised_early: bool = False  # whether a loss had the group recognised before its cover started
+    claims: Callable[[], Sequence[UnpaidClaim]] = tuple  # worked out on asking, which must be before the next period
+    claim_changes: Sequence[tuple[DatedFact, float]] = ()  # each fact about claims, and what it added to the unpaid
 
 
 class PeriodInputs(NamedTuple):

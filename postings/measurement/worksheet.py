@@ -36,6 +36,7 @@ class Derived(NamedTuple):
     risk: int
     discount: int
     workings: dict[str, Any]
+    fx_day: Day = NO_DAY  # the day whose exchange rate it takes, where the policy `translation` does not decide
 
 
 class Detail(NamedTuple):

@@ -15,6 +15,7 @@ EVENT_TYPES = (
 POLICIES = (
     Policy("measurement", ("computed", "supplied"), chooses_rules=True),
     Policy("risk_adjustment", (True, False), chooses_rules=True),
+    Policy("translation", ("average", "closing"), in_older_books="closing"),
 )
 
 DIFFERENCE = (

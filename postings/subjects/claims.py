@@ -3,7 +3,12 @@
 from postings.declarations import EventType, Formula, Policy, Subject
 from postings.subjects.discounting import EFFECT
 
-COLUMNS = ("claim", "incurred", "due", "risk", "discount")
+# The components that take a claim's cost to the other line of profit than its type does, with that line's movement.
+CURRENT_SERVICE, PAST_SERVICE = "current_service", "past_service"
+SERVICE_MOVEMENTS = {CURRENT_SERVICE: "claims_incurred", PAST_SERVICE: "past_service"}
+
+NAMING = ("claim", "head", "incurred")
+COLUMNS = (*NAMING, "due", "risk", "discount")
 CLAIM_INCURRED = EventType(
     "claim_incurred",
     "Claim incurred",
@@ -30,7 +35,7 @@ CLAIM_PAID = EventType(
     "fact",
     "claims_paid",
     role="issued",
-    columns=("claim", "incurred"),
+    columns=NAMING,
     order=3,
     claim_effect="pays",
 )
@@ -43,20 +48,45 @@ EVENT_TYPES = (
         "Reserve set",
         "fact",
         "past_service",
-        columns=("claim", "incurred", "due"),
+        columns=(*NAMING, "due"),
         requires=("claim",),
         order=4,
         claim_effect="sets",
+    ),
+    EventType(
+        "salvage_received",
+        "Salvage received",
+        "fact",
+        "claims_paid",
+        role="issued",
+        columns=NAMING,
+        order=3,
+        claim_effect="salvages",
+    ),
+    EventType("ibnr_set", "IBNR set", "fact", "past_service", columns=("incurred",), order=5, claim_effect="ibnr"),
+    EventType("opening_ibnr", "Opening IBNR", "opening", "brought_in", columns=("incurred",), claim_effect="ibnr"),
+    EventType(
+        "opening_claims_paid",
+        "Claims paid before moving in",
+        "opening",
+        "brought_in",
+        columns=NAMING,
+        claim_effect="paid_before",
     ),
     EventType(
         "opening_claims", "Opening unpaid claims", "opening", "brought_in", columns=COLUMNS, claim_effect="opens"
     ),
     EventType("claim_discounted", "Claims discounted", "measurement", "claims_incurred"),
     EventType("claim_remeasured", "Claims remeasured", "measurement", "past_service", columns=("risk", "discount")),
+    EventType("claims_risk_changed", "Risk on claims changed", "measurement", "past_service"),
+    EventType("opening_claims_risk", "Opening risk on claims", "measurement", "brought_in"),
     EventType("opening_claims_discount", "Opening discount on claims", "measurement", "brought_in"),
 )
 
-POLICIES = (Policy("claims_rate", ("inception", "claim_date")),)
+POLICIES = (
+    Policy("claims_rate", ("inception", "claim_date")),
+    Policy("past_service", ("by_type", "earlier_years"), chooses_rules=True),
+)
 
 CLAIM_EVENTS = tuple(kind.name for kind in EVENT_TYPES if kind.claim_effect)
 CLAIM_POLICIES = ("claims_rate", "discount_claims", "supplied_discount")
@@ -115,4 +145,6 @@ FORMULAS = {
     ),
 }
 
-SUBJECT = Subject(EVENT_TYPES, components=("claims", "new_claims"), policies=POLICIES, formulas=FORMULAS)
+SUBJECT = Subject(
+    EVENT_TYPES, components=("claims", "new_claims", *SERVICE_MOVEMENTS), policies=POLICIES, formulas=FORMULAS
+)

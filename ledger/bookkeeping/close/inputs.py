@@ -21,7 +21,7 @@ def market_at(store: Store, as_at: int) -> Market:
     for name, months, share in stored.pattern_points(store, as_at):
         patterns.setdefault(name, []).append((months, share))
     curves = gather_curves(stored.curve_points(store, as_at))
-    return Market(store.settings.day_count, curves, patterns, exchange_rates(store, as_at))
+    return Market(store.settings.day_count, curves, patterns, exchange_rates(store, as_at), store.settings.calendar)
 
 
 class MeasurementInputs:

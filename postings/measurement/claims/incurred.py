@@ -39,7 +39,7 @@ class IncurredClaims:
 
     def close(self, facts: list[DatedFact], opened: Instant) -> None:
         sheet, state = self.sheet, self.state
-        facts = [fact for fact in facts if fact.claim_effect]
+        facts = [fact for fact in facts if fact.claim_effect in ("opens", "revises", "pays", "sets")]
         if not (facts or state.claims or state.overpaid):
             return
         self._move_in([fact for fact in facts if fact.is_opening], opened)

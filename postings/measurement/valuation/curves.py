@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from bisect import bisect_right
 from collections.abc import Iterable, Mapping
+from datetime import date
 from itertools import groupby
 from math import expm1, log, log1p
 from typing import Any, NamedTuple
@@ -13,6 +14,7 @@ from msgspec import Struct
 
 from postings.exchange import ExchangeRates
 from postings.measurement.valuation.timeline import Day, Floats, Instant, Instants, iso, years_between, years_since
+from postings.periods import Calendar
 from postings.subjects.discounting import COMPOUNDING
 
 # Only a mistyped rate gives a larger discount factor. A rate of -2% gives 20 over 150 years.
@@ -71,6 +73,10 @@ class Market(NamedTuple):
     curves: Mapping[str, tuple[list[Day], list[Curve]]]
     patterns: Mapping[str, list[tuple[float, float]]]  # months, share
     exchange: ExchangeRates
+    calendar: Calendar = Calendar()
+
+    def fiscal_year(self, day: Day) -> int:
+        return self.calendar.fiscal_year(date.fromordinal(day))
 
     def curve_on(self, name: str, day: Day) -> Curve:
         if not self.curves:

@@ -64,7 +64,11 @@ PRESETS = (
     Preset("bba-2010", {}),
     Preset("bba-2012", {"margin": "unlocked", "rate_changes": "oci"}),
     Preset("bba-fasb", {"margin": "composite", "margin_interest": False, "risk_adjustment": False}),
-    Preset("ifrs17-gmm", {"margin": "unlocked", "margin_absorbs_risk": True}, wording="ifrs17"),
+    Preset(
+        "ifrs17-gmm",
+        {"margin": "unlocked", "margin_absorbs_risk": True, "past_service": "earlier_years"},
+        wording="ifrs17",
+    ),
 )
 
 

@@ -28,12 +28,22 @@ PRESETS = (
     Preset("paa-fasb", {"discount_claims": "beyond_one_year", "rate_changes": "oci", "risk_adjustment": False}),
     Preset(
         "ifrs17-paa",
-        {"discount_claims": "beyond_one_year", "claims_rate": "claim_date", "onerous_rate": "reset"},
+        {
+            "discount_claims": "beyond_one_year",
+            "claims_rate": "claim_date",
+            "onerous_rate": "reset",
+            "past_service": "earlier_years",
+        },
         wording="ifrs17",
     ),
     Preset(
         "traditional",
-        {"discount_claims": "never", "risk_adjustment": False, "receivables": "separate"},
+        {
+            "discount_claims": "never",
+            "risk_adjustment": False,
+            "receivables": "separate",
+            "past_service": "earlier_years",
+        },
         wording="traditional",
     ),
 )
