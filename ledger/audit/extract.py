@@ -20,12 +20,12 @@ INDEXES = {"GL_Detail": ("Event_Number",), "Events": ("Event_Number", "Event_ID"
 
 def write_tables(store: Store, folder: Path, scope: dict[str, Any]) -> None:
     """The queries are in the checking script, so that an auditor can read how each column is made."""
-    from ledger.store.plain_database import plain_database
+    from ledger.store.plain_database import lent_connection, plain_database
 
-    store.db.create_function("money", 2, check_pack.money)
+    history = lent_connection(store, money=check_pack.money)
     with plain_database(folder / check_pack.DATABASE) as copy:
         for table in check_pack.TABLES:
-            found = check_pack.select(store.db, table, scope)
+            found = check_pack.select(history, table, scope)
             names = [column[0] for column in found.description]
             if table == "Workings":
                 names.append("Formula")

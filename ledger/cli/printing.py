@@ -13,7 +13,7 @@ import click
 from ledger.cli.terminal import Screen, say
 from ledger.output.table import Table
 from ledger.output.text import table_lines
-from ledger.store.database import new_file
+from ledger.service.files import new_file
 
 PREVIEW_LINES = 200
 

@@ -12,8 +12,9 @@ from ledger.page.site import Site
 from ledger.page.typed_dates import typed_dates
 from ledger.reports.balances import Balances
 from ledger.reports.contents import Contents
-from ledger.reports.scope import Filters, extent, resolve
+from ledger.reports.scope import Filters
 from ledger.service import browsing
+from ledger.service.browsing import extent, resolve
 from ledger.service.users import User
 from ledger.store.selection import Scope
 from ledger.store.store import Store

@@ -10,9 +10,8 @@ from ledger.page.blocks import Detail, TableCard
 from ledger.page.charts import Point, Series
 from ledger.page.page_request import NotFound, PageRequest
 from ledger.reports.figures import AMOUNT, Row, Statement
-from ledger.reports.scope import periods_of
 from ledger.service import browsing
-from ledger.service.browsing import BRIDGE
+from ledger.service.browsing import BRIDGE, periods_of
 
 
 class LinkedReport:

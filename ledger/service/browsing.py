@@ -8,7 +8,9 @@ from __future__ import annotations
 from typing import NamedTuple
 
 from ledger.reports import accounts, catalogue, comparing
-from ledger.reports.balances import Balances
+from ledger.reports.as_at import naming_action
+from ledger.reports.balances import Balances, rules_for
+from ledger.reports.catalogue import has_periods
 from ledger.reports.contents import Contents, contents_of
 from ledger.reports.explain import explain
 from ledger.reports.explanation import Explanation
@@ -18,14 +20,37 @@ from ledger.reports.journal_pages import in_order, matching
 from ledger.reports.memoranda import behind as memoranda_behind
 from ledger.reports.memoranda import explain_memorandum
 from ledger.reports.run_off import RUN_OFF, run_off
-from ledger.reports.scope import extent
+from ledger.reports.scope import describe, extent, periods_of, resolve
 from ledger.reports.status import status_items
+from ledger.store.journal_table import entry_lines
 from ledger.store.queries import browsing, event_named, place_of
+from ledger.store.queries.kept_files import stored_files
+from ledger.store.queries.month_end import arrivals, held_journals
 from ledger.store.selection import Scope
 from ledger.store.store import Store
 from postings.groups import Group
 
-__all__ = ["RUN_OFF", "FigureLines", "explain_memorandum", "in_order", "matching", "memoranda_behind", "status_items"]
+# These are offered as they are.
+__all__ = [
+    "describe",
+    "extent",
+    "resolve",
+    "periods_of",
+    "naming_action",
+    "rules_for",
+    "entry_lines",
+    "arrivals",
+    "held_journals",
+    "stored_files",
+    "has_periods",
+    "RUN_OFF",
+    "FigureLines",
+    "explain_memorandum",
+    "in_order",
+    "matching",
+    "memoranda_behind",
+    "status_items",
+]
 
 TRIAL_BALANCE, BRIDGE = "trial-balance", "bridge"
 # Past this many, a browser's list of suggestions is slow and no help.

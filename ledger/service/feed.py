@@ -14,6 +14,7 @@ from ledger.store.store import Store
 if TYPE_CHECKING:
     import pandas as pd
 
+    from ledger.exports.journals import Plan
     from ledger.exports.reconciling import Comparison
     from ledger.exports.results import ExportResult
     from ledger.output.table import Table
@@ -24,6 +25,22 @@ def batches(store: Store, batch: int | None = None, *, line: int | None = None) 
     from ledger.exports.batch_tables import batch_table
 
     return batch_table(store, batch, line)
+
+
+def plan_of(store: Store, batch: int) -> Plan:
+    """How a batch was made: its format, settings, book and map of accounts."""
+    from ledger.exports.batches import load_batch
+
+    return load_batch(store, batch).plan
+
+
+def latest_plan(store: Store) -> Plan | None:
+    """How the last batch that had a file was made, even if it is void, as its entries will go again."""
+    from ledger.exports.batches import MARKED
+    from ledger.store.queries.batches import stored_batches
+
+    sent = [batch.number for batch in stored_batches(store) if batch.format != MARKED]
+    return plan_of(store, sent[-1]) if sent else None
 
 
 def mark_exported(

@@ -8,13 +8,15 @@ from pathlib import Path
 from typing import TYPE_CHECKING, TypedDict
 
 from ledger.errors import LedgerError, Problems
-from ledger.store.database import digest
+from ledger.store.database import digest, new_file
 from ledger.store.store import Store
 
 if TYPE_CHECKING:
     import pandas as pd
 
     from ledger.intake.tables import InputTable, ReadOptions
+
+__all__ = ["FileOptions", "PathLike", "free_target", "new_file", "one_table", "read_options"]
 
 PathLike = str | os.PathLike[str]
 

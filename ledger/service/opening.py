@@ -55,7 +55,7 @@ def open_ledger(
 
 
 def close_ledger(store: Store) -> None:
-    store.db.close()
+    store.let_go()
 
 
 @contextmanager

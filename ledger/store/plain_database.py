@@ -2,12 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+import sqlite3
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import closing, contextmanager
 from pathlib import Path
 from typing import Any
 
 from sqlite_utils import Database
+
+from ledger.store.store import Store
 
 
 class PlainDatabase:
@@ -33,3 +36,9 @@ def plain_database(path: Path) -> Iterator[PlainDatabase]:
     with closing(Database(path, execute_plugins=False)) as file:
         file.executescript("PRAGMA journal_mode = OFF; PRAGMA synchronous = OFF")
         yield PlainDatabase(file)
+
+
+def lent_connection(store: Store, money: Callable[[int | None, int], str | None]) -> sqlite3.Connection:
+    """For the queries of the pack's checking script, which must run without this package and so holds its own."""
+    store.db.create_function("money", 2, money)
+    return store.db

@@ -132,6 +132,10 @@ class Store:
             self._cursors.clear()
             self.db.rollback()
 
+    def let_go(self) -> None:
+        """Close the file."""
+        self.db.close()
+
     def forget(self) -> None:
         for name in ("chart", "rules", "books", "versions", "groups"):
             self.__dict__.pop(name, None)

@@ -2,12 +2,11 @@
 
 from __future__ import annotations
 
-import json
 import re
-import sqlite3
-import weakref
 from hashlib import sha256
 from typing import Any
+
+from ledger.store.scratch_counts import ScratchCounts
 
 IN_MEMORY = 200_000
 
@@ -32,7 +31,7 @@ class StableIds:
     def __init__(self) -> None:
         self._tables: set[str] = set()
         self._counts: dict[str, int] = {}
-        self._spilled: sqlite3.Connection | None = None
+        self._spilled: ScratchCounts | None = None
 
     def start(self, table: str) -> None:
         """A workbook's sheets count as one file. Reading a sheet again starts the count again."""
@@ -67,15 +66,8 @@ class StableIds:
     def _recall(self, hashes: list[str]) -> None:
         """Keep memory level by moving the counts to a temporary file, and fetching back those now needed."""
         if len(self._counts) > IN_MEMORY:
-            if not self._spilled:
-                self._spilled = sqlite3.connect("", check_same_thread=False)
-                weakref.finalize(self, self._spilled.close)
-                self._spilled.execute("PRAGMA cache_size = -32000")
-                self._spilled.execute("CREATE TABLE seen (hash TEXT PRIMARY KEY, count INTEGER) WITHOUT ROWID")
-            with self._spilled:
-                self._spilled.executemany("INSERT OR REPLACE INTO seen VALUES (?, ?)", sorted(self._counts.items()))
+            self._spilled = self._spilled or ScratchCounts()
+            self._spilled.keep(self._counts)
             self._counts = {}
         if self._spilled:
-            wanted = json.dumps(sorted(content for content in hashes if content not in self._counts))
-            query = "SELECT hash, count FROM json_each(?) CROSS JOIN seen ON hash = value"
-            self._counts.update(self._spilled.execute(query, (wanted,)))
+            self._counts |= self._spilled.recall(content for content in hashes if content not in self._counts)

@@ -10,8 +10,7 @@ from ledger.page.blocks import Details, Page, TableCard
 from ledger.page.page_request import PAGE_SIZE, NotFound, PageRequest
 from ledger.page.paging import pager
 from ledger.page.reports import LinkedReport
-from ledger.reports.scope import describe
-from ledger.service.browsing import TRIAL_BALANCE, FigureLines
+from ledger.service.browsing import TRIAL_BALANCE, FigureLines, describe
 from ledger.store.selection import Term
 
 PARTICULARS = ("date", "entry", "event", "type", "group")

@@ -11,10 +11,8 @@ from ledger.page.page_request import PAGE_SIZE, NotFound, PageRequest
 from ledger.page.paging import pager
 from ledger.page.reports import LinkedReport
 from ledger.page.words import in_words
-from ledger.reports.balances import rules_for
 from ledger.reports.figures import AMOUNT, Figure, Part
-from ledger.reports.scope import describe
-from ledger.service.browsing import RUN_OFF, FigureLines, memoranda_behind
+from ledger.service.browsing import RUN_OFF, FigureLines, describe, memoranda_behind, rules_for
 from ledger.store.selection import Term
 
 PARTICULARS = ("date", "entry", "book", "event", "type", "group", "account", "source")

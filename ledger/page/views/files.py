@@ -13,9 +13,8 @@ from ledger.page.page_request import NotFound, PageRequest
 from ledger.page.paging import paged
 from ledger.page.words import moment
 from ledger.service import kept_files
+from ledger.service.browsing import arrivals, stored_files
 from ledger.service.users import PREPARER
-from ledger.store.queries.kept_files import stored_files
-from ledger.store.queries.month_end import arrivals
 from ledger.store.store import Store
 
 

@@ -11,8 +11,7 @@ from ledger.page.blocks import Block, Choice, Detail, Details, Hyperlink, Page, 
 from ledger.page.page_request import PAGE_SIZE, NotFound, PageRequest
 from ledger.page.paging import pager
 from ledger.page.views.statements import lengths
-from ledger.reports.scope import describe
-from ledger.service.browsing import source_of_group
+from ledger.service.browsing import describe, source_of_group
 
 CHARTED = 24
 COLUMNS = ("group", "portfolio", "role", "approach", "coverage_start", "coverage_end", "currency")

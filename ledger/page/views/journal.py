@@ -9,10 +9,9 @@ from ledger.page.blocks import Choice, Page, Pager, TableCard
 from ledger.page.page_request import PAGE_SIZE, PageRequest
 from ledger.page.paging import pager
 from ledger.page.words import in_words, is_made_up
-from ledger.reports.scope import describe
 from ledger.service import reporting
-from ledger.service.browsing import in_order, matching
-from ledger.store.journal_table import JOURNAL, entry_lines
+from ledger.service.browsing import describe, entry_lines, in_order, matching
+from ledger.store.journal_table import JOURNAL
 
 # A search is paged this far. Its download has every match.
 MOST_MATCHES = 10_000

@@ -11,9 +11,7 @@ from ledger.page.paging import paged
 from ledger.page.pictures import gallery, liability, result
 from ledger.page.reports import LinkedReport
 from ledger.page.views.statements import lengths
-from ledger.reports.as_at import naming_action
-from ledger.reports.scope import describe, extent
-from ledger.service.browsing import status_items
+from ledger.service.browsing import describe, extent, naming_action, status_items
 from ledger.service.reporting import log
 
 CHARTED = 24

@@ -14,9 +14,9 @@ from ledger.page.charts import waterfall
 from ledger.page.page_request import NotFound, PageRequest
 from ledger.page.paging import paged
 from ledger.page.reports import LinkedReport
-from ledger.reports import catalogue
+from ledger.reports.catalogue import BY_NAME, ELIGIBILITY, REPORTS
 from ledger.service import reporting
-from ledger.service.browsing import BRIDGE, TRIAL_BALANCE
+from ledger.service.browsing import BRIDGE, TRIAL_BALANCE, has_periods
 from postings.periods import MONTHS_IN
 
 NO_PERIODS = "none"
@@ -30,11 +30,11 @@ def lengths(request: PageRequest, chosen: str, optional: bool = False) -> list[H
 
 
 def report(request: PageRequest, name: str) -> Page:
-    if name in catalogue.BY_NAME and catalogue.BY_NAME[name].kind == "listing":
+    if name in BY_NAME and BY_NAME[name].kind == "listing":
         return _listing(request, name)
-    if name not in (*catalogue.REPORTS, TRIAL_BALANCE):
+    if name not in (*REPORTS, TRIAL_BALANCE):
         raise NotFound(f"There is no report {name!r}. The menu lists them all.")
-    periodic = name == TRIAL_BALANCE or catalogue.has_periods(name)
+    periodic = name == TRIAL_BALANCE or has_periods(name)
     by = request.length() if periodic else NO_PERIODS
     found = LinkedReport(request, name, None if by == NO_PERIODS else by)
     sheets = [found.sheet()]
@@ -48,7 +48,7 @@ def report(request: PageRequest, name: str) -> Page:
         *table.rows, total = table.rows
         table.footer, table.styles, sheets[0].look = [(None, *total[1:])], (), "statement accounts"
     tabs = []
-    if f"{name.removesuffix('-held')}-held" in catalogue.REPORTS and request.contents.holds_reinsurance:
+    if f"{name.removesuffix('-held')}-held" in REPORTS and request.contents.holds_reinsurance:
         tabs.append(_roles(request, name))
     if periodic:
         tabs.append(lengths(request, by, optional=True))
@@ -66,7 +66,7 @@ def _roles(request: PageRequest, name: str) -> list[Hyperlink]:
 def _listing(request: PageRequest, name: str) -> Page:
     table = reporting.report(request.store, name, **request.chosen)
     card = paged(request, table, "row", empty="Nothing matches these filters.")
-    if name == catalogue.ELIGIBILITY:
+    if name == ELIGIBILITY:
         card.table.hidden = ("approach",)
         card.link = partial(_eligibility_link, request)
     return Page(table.title, table.subtitle, [card])
@@ -82,7 +82,7 @@ def every_report(request: PageRequest) -> Page:
     """The menu offers those that apply to the book. This lists them all."""
     rows = [
         (each.label, each.kind.capitalize(), each.name, "Yes" if each.applies(request.contents) else "No")
-        for each in catalogue.BY_NAME.values()
+        for each in BY_NAME.values()
     ]
     table = Table("All reports", ("report", "kind_of_report", "name", "applies_to_this_book"), rows)
     card = TableCard(table, lambda row, column: request.link(f"/reports/{row['name']}") if column == "report" else None)
@@ -99,7 +99,7 @@ def comparison(request: PageRequest) -> Page:
     name = request.query.get("report", "earned-premium")
     names = {
         each.name: each.label
-        for each in catalogue.BY_NAME.values()
+        for each in BY_NAME.values()
         if each.kind != "listing" and (each.applies(request.contents) or each.name == name)
     }
     both, bridge = LinkedReport(request, name, other=other), LinkedReport(request, BRIDGE, other=other)

@@ -13,8 +13,8 @@ from ledger.page.submission import Submission
 from ledger.page.work.journals import STATES
 from ledger.page.work.messages import done
 from ledger.service import correcting
+from ledger.service.browsing import held_journals
 from ledger.service.users import APPROVER
-from ledger.store.queries.month_end import held_journals
 from ledger.store.store import Store
 from postings.periods import DAY
 

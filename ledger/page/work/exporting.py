@@ -10,7 +10,6 @@ from flask import Response
 
 from chart_of_accounts.profiles import CHOICES, shipped, shipped_profile
 from ledger.errors import LedgerError
-from ledger.exports.batches import load_batch
 from ledger.output.table import Cell
 from ledger.page.blocks import Block, Field, Form, Hyperlink, Notice, Page
 from ledger.page.downloads import send_files
@@ -45,7 +44,7 @@ def export_page(request: PageRequest) -> Page:
     if not request.may(PREPARER):
         return Page("Export", "", blocks, filtered=False)
     # Each month's batch is most likely made as the last one was.
-    latest = load_batch(request.store, int(str(made[0]["batch"]))).plan if made else None
+    latest = feed.latest_plan(request.store)
     chosen = request.query.get("for") or (latest.format if latest and latest.format in shipped() else "csv")
     if chosen not in shipped():
         raise NotFound(f"There is no general ledger {chosen!r}. Choose one on the page.")
@@ -81,7 +80,7 @@ def download_batch(request: PageRequest) -> Response:
     """Written again from the ledger, and sent only if it has the hash that it first had."""
     number = request.number("number")
     with TemporaryDirectory() as folder:
-        written = export(request.store, load_batch(request.store, number).plan.format, Path(folder), batch=number)
+        written = export(request.store, feed.plan_of(request.store, number).format, Path(folder), batch=number)
         return send_files(written.files, f"batch-{number:04}.zip")
 
 

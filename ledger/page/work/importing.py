@@ -23,8 +23,8 @@ from ledger.page.work.import_preview import preview_blocks
 from ledger.page.work.messages import done
 from ledger.page.work.reading_options import reading_options
 from ledger.service import importing
+from ledger.service.browsing import arrivals
 from ledger.service.uploads import Accepted, Refused, Upload, keep_import, preview_import
-from ledger.store.queries.month_end import arrivals
 from ledger.store.store import Store
 
 NAMED = 4

@@ -13,9 +13,9 @@ from ledger.page.submission import Submission
 from ledger.page.views.files import kept_in
 from ledger.page.work.messages import done
 from ledger.service import correcting
+from ledger.service.browsing import held_journals
 from ledger.service.kept_files import keeping
 from ledger.service.users import APPROVER
-from ledger.store.queries.month_end import held_journals
 from ledger.store.store import Store
 
 LINES = 8
