@@ -3,6 +3,9 @@
 FILE_BYTES = 8 * 2**30
 WORKBOOK_BYTES = 2**30  # once unpacked
 SHEET_CELLS = 50_000_000  # a sheet is held whole, from its first filled cell to its last
+# The empty cells among them take memory too. A workbook may have this many, and so many more for each filled cell.
+EMPTY_CELLS = 4_000_000
+EMPTY_FOR_EACH_FILLED = 10
 LINE_BYTES = 4 * 2**20
 FIELD_CHARACTERS = 32_767  # as in a spreadsheet's cell
 COLUMNS = 1_000

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import hashlib
 from collections.abc import Iterator
+from itertools import islice
 
 import numpy
 import pandas
@@ -30,6 +31,9 @@ class DataFrameGrid(Grid):
 
     def head(self) -> list[Row]:
         return [[str(label) for label in self._frame.columns]]
+
+    def sample(self, skip: int) -> list[Row]:
+        return list(islice(self.rows(), skip, limits.TITLE_ROWS))
 
     def rows(self) -> Iterator[Row]:
         yield from self.head()

@@ -6,16 +6,50 @@ from collections.abc import Iterable, Iterator, Sequence
 from datetime import date, datetime, time
 from decimal import Decimal
 from itertools import islice
+from typing import NamedTuple, Self
 
 from ledger.intake import limits
 
 Row = Sequence[str]
+
+UNCALCULATED = "#FORMULA!"  # stands in a cell whose formula has no stored value
 
 
 class NumberCell(str):
     """A cell that held a real number, so its point is a decimal point whatever the text around it uses."""
 
     __slots__ = ()
+
+
+class NumberFormat(NamedTuple):
+    """How a spreadsheet shows a number, so far as that bears on its meaning."""
+
+    times_100: bool = False  # 0.05 shows as 5
+    percent: bool = False
+    currency: str = ""
+    scale: Decimal | None = None  # written after it, as in 125k
+    hidden_digits: int = 0  # with three, 125000 shows as 125
+    padded_to: int = 0  # with three, 90 shows as 090
+    misshows_positive: bool = False  # with a minus
+    misshows_negative: bool = False  # without one
+
+
+class FormattedNumber(NumberCell):
+    """A number whose format adds to its meaning. Its text is still the stored value."""
+
+    number_format: NumberFormat
+
+    def __new__(cls, stored: str, number_format: NumberFormat) -> Self:
+        number = super().__new__(cls, stored)
+        number.number_format = number_format
+        return number
+
+
+class MergedCells(NamedTuple):
+    top: int  # rows count from 1
+    bottom: int
+    left: int  # columns count from 0
+    right: int
 
 
 class BadValue(Exception):
@@ -43,6 +77,12 @@ class Grid:
     separator = ""  # of a delimited text file
     typed = False  # whether a cell may be a NumberCell
     ends_mid_line = False
+    # Only a workbook's sheet has these.
+    hidden = False
+    from_1904 = False  # its dates are days since 1904, where most count from 1900
+    merges: Sequence[MergedCells] = ()
+    hidden_rows: Sequence[range] = ()
+    hidden_columns: Sequence[range] = ()
 
     def rows(self) -> Iterator[Row]:
         raise NotImplementedError
@@ -50,6 +90,10 @@ class Grid:
     def head(self) -> list[Row]:
         """The rows in which to look for a header."""
         return list(islice(self.rows(), limits.TITLE_ROWS))
+
+    def sample(self, skip: int) -> list[Row]:
+        """Some of the rows after the first so many, at little cost."""
+        return self.head()[skip:]
 
     def batches(self, skip: int) -> Iterator[list[Row]]:
         return batched(islice(self.rows(), skip, None))
@@ -77,6 +121,17 @@ def cell(value: object) -> str:
     if isinstance(value, datetime):
         return value.date().isoformat() if value.time() == time() else value.isoformat(" ")
     return value.isoformat() if isinstance(value, date) else str(value)
+
+
+def column_letters(place: int) -> str:
+    """A spreadsheet's name for a column, counted from 0."""
+    before, last = divmod(place, 26)
+    return (column_letters(before - 1) if before else "") + chr(ord("A") + last)
+
+
+def address(row: int, place: int) -> str:
+    """A cell as a spreadsheet names it, such as K12."""
+    return f"{column_letters(place)}{row}"
 
 
 def quoted(text: str) -> str:

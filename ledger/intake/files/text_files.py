@@ -172,6 +172,9 @@ class JsonLines(TextGrid):
     def head(self) -> list[Row]:
         return [self._header]
 
+    def sample(self, skip: int) -> list[Row]:
+        return list(islice(self.rows(), skip, limits.TITLE_ROWS))
+
     def rows(self) -> Iterator[Row]:
         yield self._header
         with self._open() as file:

@@ -15,6 +15,7 @@ from ledger.intake.columns import (
     CODE,
     CURRENCY,
     DATE,
+    FRACTIONS,
     GROUPED,
     MONEY,
     PORTION,
@@ -25,27 +26,29 @@ from ledger.intake.columns import (
     TEXT,
     Column,
 )
-from ledger.intake.files.grids import BadValue, Grid, NumberCell, quoted
+from ledger.intake.files.grids import UNCALCULATED, BadValue, FormattedNumber, NumberFormat, Grid, NumberCell, quoted
 from ledger.intake.finding.plans import Source
 from ledger.intake.schema import OTHER_WORDS
 from ledger.intake.values.conventions import DateOrder, DecimalMark
+from ledger.intake.values.dates import is_serial
+from ledger.intake.values.scales import in_ones, checked_ratio
 from ledger.intake.values.numerals import (
     EXACT,
     check_size,
-    currencies_of,
     minor_units,
     plain,
     read_numeral,
     refuse_shortened,
 )
 from ledger.intake.words import key, suggestion
+from ledger.intake.units import currencies_of
 from postings.money import MAX_AMOUNT, Currency
 
 Fault = Callable[[int, str], None]  # a row's index, and the cause
 
-UNCALCULATED = "#FORMULA!"
 _ERROR = re.compile(
     r"#(?:N/A|N/B|NV|NAME\?|NOM\?|DIV/0!|(?:REF|VALUE|NUM|NULL|SPILL|CALC|ERROR|WERT|BEZUG|ZAHL|VALEUR)!|#{4,})"
+    r"|#(?:GETTING_DATA|(?:FIELD|BLOCKED|CONNECT|BUSY|UNKNOWN|PYTHON|¡VALOR|¡REF|VALORE|WAARDE|VERW)!)|Err:5[0-9]{2}"
 )
 _NOTHING = frozenset({"null", "n/a", "na", "none", "nil", "\\n"})
 _UNSEEN = "\ufeff\u200b\u200e\u200f"
@@ -53,6 +56,8 @@ _SPECIAL = re.compile(f"[\0\r\xa0\u202f{_UNSEEN}\ud800-\udfff]")
 _SCIENTIFIC = re.compile(r"[0-9](?:[.,][0-9]+)?[eE]\+[0-9]+")
 _NOT_A_FIGURE = re.compile(r"\n(?!(?:-?(?:0|[1-9][0-9]{0,10})(?:\.[0-9]{1,12})?)?(?:\n|\Z))")
 _CACHED = 50_000
+# These are read with the zeros that their format shows. Other codes go into ids, which must stay as they were.
+_ACCOUNT_CODES = ("account", "gl_code")
 
 
 def tidy(text: str) -> str:
@@ -68,15 +73,19 @@ def tidy(text: str) -> str:
     return text[2:-1].strip() if text.startswith('="') and text.endswith('"') and text.count('"') == 2 else text
 
 
+def _with_zeros(cell: str) -> str:
+    return cell.zfill(cell.number_format.padded_to) if isinstance(cell, FormattedNumber) else cell
+
+
 def _checked(text: str) -> str:
     clean = tidy(text)
     if clean == UNCALCULATED:
         raise BadValue(
             "the cell is a formula that was never calculated. Open the workbook in a spreadsheet and save it"
         )
-    if clean.startswith("#") and _ERROR.fullmatch(clean):
+    if clean.startswith(("#", "Err:")) and _ERROR.fullmatch(clean):
         raise BadValue(f"the cell holds the spreadsheet error {clean}")
-    return text if type(text) is NumberCell else clean
+    return text if isinstance(text, NumberCell) else clean
 
 
 def tidy_column(cells: Sequence[str]) -> list[str | None] | None:
@@ -84,7 +93,7 @@ def tidy_column(cells: Sequence[str]) -> list[str | None] | None:
     joined = "\n".join(cells)
     if any(mark in joined for mark in ("\0", "\r", '="', "E+", "e+")) or max(map(len, cells)) > limits.FIELD_CHARACTERS:
         return None
-    if "#" in joined and (_ERROR.search(joined) or UNCALCULATED in joined):
+    if ("#" in joined or "Err:" in joined) and (_ERROR.search(joined) or UNCALCULATED in joined):
         return None
     if not joined.isascii() and (_SPECIAL.search(joined) or not unicodedata.is_normalized("NFC", joined)):
         return None
@@ -131,9 +140,13 @@ class CellReader:
     def __init__(self, grid: Grid, mark: DecimalMark, order: DateOrder, rounding: bool) -> None:
         self._grid, self._mark, self._order, self._rounding = grid, mark, order, rounding
         self._known: dict[tuple[str, int], dict[Any, Any]] = {}
+        # What a footnote's unit is checked against.
+        self.read_bare_fraction = self.read_scaled_cell = False
 
     def words(self, column: Column, source: Source, cells: Sequence[str], fault: Fault) -> list[Any]:
         """Text, choices and dates."""
+        if column.name in _ACCOUNT_CODES and self._grid.typed:
+            cells = [_with_zeros(cell) for cell in cells]
         if column.holds in (TEXT, CODE) and not source.codes:
             values = tidy_column(cells)
             if values is not None and not (column.required and None in values):
@@ -152,13 +165,16 @@ class CellReader:
         if column.holds == AMOUNT and (figures := self._plain_figures(column, source, cells)) is not None:
             return figures
         each = currencies * len(cells) if len(currencies) == 1 else currencies
-        # A NumberCell equals the same characters typed as text, but may not mean the same.
-        keys = list(zip(cells, each, map(type, cells), strict=True))
+        # A number equals the same characters typed as text or in another format, but may not mean the same.
+        forms = [getattr(cell, "number_format", type(cell)) for cell in cells] if self._grid.typed else each
+        keys = list(zip(cells, each, forms, strict=True))
         return read_each(keys, lambda cell: self._number(column, source, cell[0], cell[1]), fault, {})
 
     def _plain_figures(self, column: Column, source: Source, cells: Sequence[str]) -> list[Any] | None:
         """Estimates in bulk, once the file has shown that its decimal mark is the point."""
-        if source.scale or source.percent or source.codes or source.currency or (column.required and "" in cells):
+        if _is_adjusted(source) or source.unit.currency or (column.required and "" in cells):
+            return None
+        if self._grid.typed and FormattedNumber in map(type, cells):
             return None
         joined = "\n" + "\n".join(cells)
         if (
@@ -173,14 +189,14 @@ class CellReader:
     def _plain_amounts(
         self, column: Column, source: Source, cells: Sequence[str], currency: Currency
     ) -> list[Any] | None:
-        if source.scale or source.percent or source.codes or (column.required and "" in cells):
+        if _is_adjusted(source) or (column.required and "" in cells):
             return None
-        if source.currency and currency.code not in currencies_of(source.currency):
+        if source.unit.currency and currency.code not in currencies_of(source.unit.currency):
             return None
         joined = "\n" + "\n".join(cells)
         if self._grid.typed or source.place is None:
             mark = "."
-            if any(text and type(text) is not NumberCell for text in cells):
+            if not all(_is_bare(text, currency) for text in cells if text and type(text) is not NumberCell):
                 return None
         else:
             mark = self._mark.mark or ("," if "," in joined else ".")
@@ -215,6 +231,11 @@ class CellReader:
         if not text:
             return None
         if column.holds == DATE:
+            if self._grid.from_1904 and is_serial(text):
+                raise BadValue(
+                    f"{quoted(text)} is a bare number of days in a workbook that counts from 1904, so it may be "
+                    "four years out. Format the cell as a date, and check what it shows"
+                )
             return self._order.value(text, source.month_day)
         if column.holds == CURRENCY:
             return _currency(text)
@@ -236,27 +257,38 @@ class CellReader:
         # In a file separated by commas, 1.125 is the plain form of a number that can have three decimals.
         fits = holds != MONEY or currency.digits >= 3 or self._rounding
         value = self._mark.value(text, numeral, fits and self._grid.separator == ",")
-        if numeral.percent and holds not in (RATE, SHARE, PORTION):
-            raise BadValue(f"{quoted(text)} is a percentage, which {column.name} cannot be")
-        percent = numeral.percent or source.percent
-        if percent:
-            value = EXACT.scaleb(value, -2)
-        if source.scale:
-            value = EXACT.multiply(value, source.scale)
+        value, percent = in_ones(column, source, text, numeral, value)
+        self.read_bare_fraction |= holds in FRACTIONS and not percent and bool(value)
+        self.read_scaled_cell |= bool(numeral.scaled_by)
         if holds not in (MONEY, AMOUNT):
             if (numeral.currency and holds != PRICE) or numeral.sided or not any(map(str.isdigit, text)):
                 raise BadValue(f"{quoted(text)} is not a number that {column.name} can be")
-            return _ratio(column, text, value, percent)
+            return checked_ratio(column, text, value, percent)
         refuse_shortened(text)
-        for sign in (numeral.currency, source.currency):
+        for sign in (numeral.currency, source.unit.currency):
             if sign and currency.code not in currencies_of(sign):
-                raise BadValue(f"{quoted(text)} is in {sign}, but this row's currency is {currency.code}")
+                said = f", by {quoted(source.unit.said)}," if sign != numeral.currency else ","
+                raise BadValue(f"{quoted(text)} is in {sign}{said} but this row's currency is {currency.code}")
         if holds == AMOUNT:
             check_size(text, value, currency)
             return plain(value)
         if numeral.sided and column.name == "credit":
             value = value.copy_negate()
         return minor_units(text, value, currency, self._rounding)
+
+
+def _is_adjusted(source: Source) -> bool:
+    return bool(source.scale or source.percent or source.codes or source.unit.scale or source.unit.percent)
+
+
+def _is_bare(cell: str, currency: Currency) -> bool:
+    """Whether a cell is a number whose format adds only the currency that it is in anyway."""
+    return isinstance(cell, FormattedNumber) and _only_names(cell.number_format, currency.code)
+
+
+@cache
+def _only_names(shown: NumberFormat, code: str) -> bool:
+    return shown == NumberFormat(currency=shown.currency) and code in currencies_of(shown.currency)
 
 
 def _currency(text: str) -> str:
@@ -267,22 +299,3 @@ def _currency(text: str) -> str:
     raise BadValue(f"{quoted(text)} is not a currency's code, such as EUR or USD")
 
 
-def _ratio(column: Column, text: str, value: Decimal, percent: bool) -> str:
-    """Check a rate, share, term or exchange rate against what it can be."""
-    holds, size = column.holds, value.copy_abs()
-    if not percent and ((holds == RATE and size >= 1) or (holds in (SHARE, PORTION) and size > 1)):
-        raise BadValue(
-            f"{quoted(text)} would be {plain(EXACT.scaleb(value, 2))}%. If it is a percentage, write "
-            f"{plain(value)}% or {plain(EXACT.scaleb(value, -2))}, or give a --mapping that says so"
-        )
-    if holds == RATE and value <= -1:
-        raise BadValue(f"{quoted(text)} is not above -100%")
-    if holds == PORTION and not 0 <= value <= 1:
-        raise BadValue(f"{quoted(text)} is not between 0% and 100%")
-    if holds == SPAN and value < 0:
-        raise BadValue(f"{quoted(text)} is negative, which {column.name} cannot be")
-    if holds == PRICE and value <= 0:
-        raise BadValue(f"{quoted(text)} is not above zero, as an exchange rate must be")
-    if size > MAX_AMOUNT:
-        raise BadValue(f"{quoted(text)} is beyond the limit of {MAX_AMOUNT:,}")
-    return plain(value)

@@ -50,6 +50,11 @@ def _iso(year: str, month: str | int, day: str | int) -> str | None:
         return None
 
 
+def is_serial(text: str) -> bool:
+    """Whether a text is a spreadsheet's count of days."""
+    return bool(re.fullmatch(r"[0-9]{5}(?:[.,](?!00$)[0-9]+)?", text)) and int(text[:5]) in SERIALS
+
+
 def read_date(text: str, month_day: str = "", year_first: bool = False) -> dict[str, str]:
     """The ISO dates that a text can mean, by date order, or under "" if it spells out its own order.
 
@@ -78,7 +83,7 @@ def _readings(text: str, tidy: str, month_day: str, year_first: bool) -> dict[st
         if tidy[:2] in ("19", "20", "21") and (iso := _iso(tidy[:4], tidy[4:6], tidy[6:])):
             return {"": iso}
         return {"dmy": _iso(tidy[4:], tidy[2:4], tidy[:2]), "mdy": _iso(tidy[4:], tidy[:2], tidy[2:4])}
-    if re.fullmatch(r"[0-9]{5}(?:[.,](?!00$)[0-9]+)?", tidy) and int(tidy[:5]) in SERIALS:
+    if is_serial(tidy):
         return {"": (date(1899, 12, 30) + timedelta(int(tidy[:5]))).isoformat()}
     if re.search(r"[^\w ,./'-]|_", tidy):
         return {}

@@ -5,26 +5,14 @@ from __future__ import annotations
 import re
 import unicodedata
 from decimal import ROUND_HALF_UP, Context, Decimal
-from functools import cache
 from typing import NamedTuple
 
-from ledger.intake.files.grids import BadValue, NumberCell, quoted
+from ledger.intake.files.grids import BadValue, FormattedNumber, NumberCell, quoted
+from ledger.intake.units import currencies_of
 from postings.money import MAX_AMOUNT, Currency
 
 LONGEST = 400
 EXACT = Context(prec=5 * LONGEST, rounding=ROUND_HALF_UP)
-
-# What a sign can stand for. A bare dollar, pound or yen sign is shared, so it rules out only the other currencies.
-_DOLLARS = "USD CAD AUD NZD SGD HKD TWD MXN ARS CLP COP BRL UYU DOP CUP BMD BSD BBD BZD BND FJD GYD JMD KYD LRD NAD"
-_DOLLARS += " SBD SRD TTD XCD ZWL ZWG MOP CVE NIO TOP WST"
-SIGNS = {
-    "€": "EUR", "£": "GBP EGP FKP GIP SHP LBP SYP SSP SDG", "$": _DOLLARS, "¥": "JPY CNY", "円": "JPY", "元": "CNY TWD",
-    "₹": "INR", "₩": "KRW KPW", "₽": "RUB", "₺": "TRY", "₪": "ILS", "₫": "VND", "₦": "NGN", "₱": "PHP", "฿": "THB",
-    "₴": "UAH", "us$": "USD", "c$": "CAD NIO", "ca$": "CAD", "a$": "AUD", "au$": "AUD", "nz$": "NZD", "hk$": "HKD",
-    "s$": "SGD", "r$": "BRL", "mx$": "MXN", "nt$": "TWD", "cn¥": "CNY", "jp¥": "JPY", "kr": "SEK NOK DKK ISK",
-    "zł": "PLN", "kč": "CZK", "ft": "HUF", "fr": "CHF", "sfr": "CHF", "rs": "INR PKR LKR NPR MUR SCR", "rm": "MYR",
-    "rp": "IDR", "r": "ZAR", "lei": "RON MDL", "euro": "EUR", "euros": "EUR",
-}  # fmt: skip
 
 _TIDY = str.maketrans(
     dict.fromkeys("\u2212\u2010\u2011\u2012\u2013\u2014", "-")
@@ -57,27 +45,15 @@ class Numeral(NamedTuple):
     percent: bool = False
     currency: str = ""  # a code or sign written beside it
     sided: bool = False  # its sign came from DR or CR
-
-
-@cache
-def currencies_of(sign: str) -> tuple[str, ...]:
-    """The currencies that a code or sign can mean: none if it is neither."""
-    if codes := SIGNS.get(sign.lower().rstrip(".")):
-        return tuple(codes.split())
-    if len(sign) == 3 and sign.isascii() and sign.isalpha():
-        from babel.numbers import is_currency
-
-        if is_currency(sign.upper()):
-            return (sign.upper(),)
-    return ()
+    scaled_by: Decimal | None = None  # the cell shows thousands or millions, and the reading is in ones already
 
 
 def read_numeral(text: str, grouped: bool = True) -> Numeral:
     """Take a number apart. `grouped` is false for a rate or a term, where 4.125 cannot be thousands."""
     if len(text) > LONGEST:
         raise BadValue(f"{quoted(text)} is too long to be a number")
-    if type(text) is NumberCell and _PLAIN.fullmatch(text):
-        return Numeral({"": Decimal(text)})
+    if isinstance(text, NumberCell) and _PLAIN.fullmatch(text):
+        return _as_shown(text) if isinstance(text, FormattedNumber) else Numeral({"": Decimal(text)})
     tidy = text.strip() if text.isascii() else _tidied(text)
     parts = _PARTS.fullmatch(tidy)
     if not parts:
@@ -101,6 +77,21 @@ def read_numeral(text: str, grouped: bool = True) -> Numeral:
     if "." not in digits and "," not in digits:
         readings = {"": readings["."]}
     return Numeral(readings, percent, currency, signs in (["cr"], ["dr"]))
+
+
+def _as_shown(cell: FormattedNumber) -> Numeral:
+    value, shown = Decimal(cell), cell.number_format
+    if value and (shown.misshows_negative if value < 0 else shown.misshows_positive):
+        raise BadValue(
+            f"the cell holds {cell}, but its format shows it with the opposite sign. Give it a plain number format"
+        )
+    if shown.times_100:
+        value = EXACT.scaleb(value, 2)
+    if shown.scale:
+        value = EXACT.multiply(EXACT.scaleb(value, -shown.hidden_digits), shown.scale)
+    # Digits that are merely hidden still count: a cell that holds 125000 and shows 125 shows thousands.
+    scale = shown.scale or (Decimal(10**shown.hidden_digits) if shown.hidden_digits else None)
+    return Numeral({"": value}, shown.percent, shown.currency, scaled_by=scale)
 
 
 def _tidied(text: str) -> str:
@@ -146,7 +137,7 @@ def _around(text: str, before: str, after: str) -> tuple[list[str], bool, str]:
 
 def refuse_shortened(text: str) -> None:
     """A spreadsheet saves a wide number as it shows it, 1.23E+08, and the other digits are gone."""
-    found = type(text) is not NumberCell and _SHORTENED.fullmatch(text.strip())
+    found = not isinstance(text, NumberCell) and _SHORTENED.fullmatch(text.strip())
     if found and int(found[2]) > max(5, len(found[1] or "")):
         raise BadValue(f"{quoted(text)} looks shortened by a spreadsheet, so digits may be lost. Write it in full")
 

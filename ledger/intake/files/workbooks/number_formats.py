@@ -1,0 +1,82 @@
+"""What a spreadsheet's number format adds to the meaning of a cell."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Mapping
+from functools import lru_cache
+from typing import NamedTuple
+
+from ledger.intake.files.grids import NumberFormat
+from ledger.intake.units import unit_in
+
+# A file need not spell these out. Excel's other built-in formats follow the reader's locale, or change no meaning.
+_BUILT_IN = {9: "0%", 10: "0.00%"}
+# Quoted text, an escaped character, padding, a part in square brackets, or any one character.
+_TOKEN = re.compile(r'"([^"]*)"|\\(.)|[_*].|\[([^\]]*)\]|(General|[eE][-+]|.)', re.DOTALL | re.IGNORECASE)
+_DIGITS = "0#?.,"
+
+
+class _Section(NamedTuple):
+    """The part of a format for positive numbers, or for negative ones."""
+
+    digits: str  # the placeholders
+    text: str  # whatever is shown beside them
+    percent: bool
+    coloured: bool
+    conditional: bool
+
+
+def _sections(code: str) -> list[_Section]:
+    sections = []
+    digits, text, percent, coloured, conditional = "", "", False, False, False
+    for quoted, escaped, bracketed, plain in _TOKEN.findall(f"{code};"):
+        if plain == ";":
+            sections.append(_Section(digits, text, percent, coloured, conditional))
+            digits, text, percent, coloured, conditional = "", "", False, False, False
+        elif bracketed.startswith("$"):
+            text += f" {bracketed[1:].partition('-')[0]} "
+        elif bracketed:
+            conditional = conditional or bracketed[0] in "<>="
+            coloured = coloured or bracketed[0].isalpha()
+        elif plain == "%":
+            percent = True
+        elif plain and (plain in _DIGITS or len(plain) > 1 or plain == "@"):
+            digits += plain
+            text += " "
+        else:
+            text += quoted + escaped + plain
+    return sections
+
+
+def _shows_negative(section: _Section) -> bool:
+    return bool(re.search(r"^[^\w]*[-−△▲]|[-−]\s*$|\(\s+\S*\s*\)|\(\S*\s+\)", section.text))
+
+
+@lru_cache(4096)
+def read_format(code: str) -> NumberFormat | None:
+    """The meaning of a format, or None if it only lays the number out."""
+    positive, *others = _sections(code)
+    negative = others[0] if others and not positive.conditional else None
+    unit = unit_in(re.sub(r"[-−()+]|\b[CD][Rr]\b", " ", positive.text))
+    # Each comma after the last digit hides three digits.
+    commas = sum(len(run) for run in re.findall(r"(?<=[0#?]),+(?![0#?,])", positive.digits))
+    hides_minus = negative is not None and not (
+        negative.coloured or _shows_negative(negative) or negative.text.split() != positive.text.split()
+    )
+    meaning = NumberFormat(
+        times_100=positive.percent,
+        percent=positive.percent or bool(unit and unit.percent),
+        currency=unit.currency if unit else "",
+        scale=unit.scale if unit else None,
+        hidden_digits=3 * commas,
+        padded_to=len(positive.digits) if re.fullmatch("00+", positive.digits) else 0,
+        misshows_positive=not positive.conditional and _shows_negative(positive),
+        misshows_negative=hides_minus or (negative is None and not others and _shows_negative(positive)),
+    )
+    return meaning if meaning != NumberFormat() else None
+
+
+def numbered_format(number: int, codes: Mapping[int, str]) -> NumberFormat | None:
+    """The meaning of the format that an Excel file refers to by number, given those that it spells out."""
+    return read_format(codes.get(number) or _BUILT_IN.get(number, "General"))

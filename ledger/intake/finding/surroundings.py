@@ -1,0 +1,40 @@
+"""What stands round a table and may change its meaning: its titles, its other columns, and what is hidden."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator
+
+from ledger.intake.columns import DATE, NUMBERS
+from ledger.intake.files.grids import Grid, Unreadable, quoted
+from ledger.intake.finding.plans import Plan
+from ledger.intake.finding.title_units import with_title_units
+from ledger.intake.finding.unused_columns import unused_column_notices
+
+
+def settled(grid: Grid, plan: Plan, notices: list[str]) -> Plan:
+    """The plan with the units that the titles state. Whatever else a user should know of goes to `notices`."""
+    _refuse_data_above(grid, plan)
+    plan = with_title_units(grid, plan, notices)
+    notices += _hidden(grid, plan)
+    notices += unused_column_notices(grid, plan)
+    return plan
+
+
+def _refuse_data_above(grid: Grid, plan: Plan) -> None:
+    needed = [source.place for column, source in plan.sources() if column.required and source.place is not None]
+    figures = plan.holding(NUMBERS | {DATE})
+    for number, row in enumerate(grid.head()[: plan.header_at], grid.first_row):
+        cells = [text.strip() for text in (*row, *[""] * len(plan.headings))]
+        numeric = [cells[place] for place in needed if place in figures]
+        complete = all(cells[place] for place in needed)
+        if len(numeric) > 1 and complete and all(re.match(r"\W*[0-9]", text) for text in numeric):
+            raise Unreadable("this row looks like data, but stands above the header", number)
+
+
+def _hidden(grid: Grid, plan: Plan) -> Iterator[str]:
+    if grid.hidden:
+        yield f"Warning: {grid.name}: this sheet is hidden, and was read like any other. If it is old, delete it."
+    for place in sorted({place for _, source in plan.sources() for place in source.places()}):
+        if any(place in hidden for hidden in grid.hidden_columns):
+            yield f"Warning: {grid.name}: the column {quoted(plan.headings[place])} is hidden, and was read."

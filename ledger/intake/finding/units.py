@@ -1,0 +1,130 @@
+"""Finding the units that a file states in its headings, titles and notes."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from functools import lru_cache
+from typing import NamedTuple
+
+from ledger.intake.columns import AMOUNT, FRACTIONS, MONEY, NUMBERS, PRICE, Column
+from ledger.intake.files.grids import Grid, Row, Unreadable, quoted
+from ledger.intake.finding.plans import Plan, Source
+from ledger.intake.units import BASIS_POINT, SCALE_NAMES, Unit, currencies_of, unit_in
+from ledger.intake.words import key
+
+_BRACKETS = re.compile(r"(.+?)\s*[(\[]([^()\[\]]+)[)\]]", re.DOTALL)
+_UNIT_STARTS = re.compile(r"(?<=[\s_,/-])(?=\S)|(?<=\w)(?=[%€£$¥'’])")
+_SAYS_NOTHING = ("years", "yyyy-mm-dd")
+
+_ALL_FIGURES = re.compile(
+    r"\W*(?:notes?\W+)?(?:all\s+)?(?:amounts?|figures|values|numbers|sums|rates|yields|shares|currency|ccy|units?|scale"
+    r"|beträge|angaben|montants)\b(?:\s+(?:are|is|shown|stated|expressed|given|reported))*\W*?[\s:]+(.+)",
+    re.IGNORECASE,
+)
+_PHRASE_ENDS = re.compile(r"[;()\[\]]|[,.](?:\s|$)|\s[-–—]\s|\s(?:unless|except)\s")
+_MAJOR = "USD EUR GBP CHF JPY CAD AUD NZD SEK NOK DKK PLN CZK HUF CNY HKD SGD INR ZAR BRL MXN KRW"
+_CURRENCY_MENTION = re.compile(rf"(?<![0-9] )(?<![0-9])(\b(?:{'|'.join(_MAJOR.split())})\b|[€£$¥])(?! ?[0-9])")
+_CONVERSION = re.compile(r"(?i)\b(?:converted|translated|rates?|equivalent|original|exclud\w+)\b")
+
+
+class Statement(NamedTuple):
+    """A unit that a title or note mentions."""
+
+    unit: Unit
+    covers_all: bool  # it plainly speaks of all the table's figures
+
+
+@lru_cache(4096)
+def split_heading(heading: str) -> tuple[str, Unit | None]:
+    """A heading's key and its unit, as in Amount (EUR), Paid €000 or Rate %."""
+    heading = heading.strip("\ufeff \t\r\n")
+    if len(heading) >= 100:
+        return key(heading[:200]), None
+    if found := _BRACKETS.fullmatch(heading):
+        if found[2].lower().removeprefix("in ").strip() in _SAYS_NOTHING:
+            return key(found[1]), Unit(said=found[2])
+        if unit := unit_in(found[2]):
+            return key(found[1]), unit
+    for start in _UNIT_STARTS.finditer(heading):
+        name, unit = heading[: start.start()], unit_in(heading[start.start() :])
+        if unit and key(name):
+            return key(name), unit
+    return key(heading), None
+
+
+def suits(unit: Unit, column: Column) -> bool:
+    """Whether a heading with this unit can be this column. Discount (%) is no amount of money."""
+    if unit.percent or unit.scale == BASIS_POINT:
+        return column.holds in FRACTIONS
+    if unit.scale:
+        return column.holds in (MONEY, AMOUNT)
+    return column.holds in NUMBERS or not unit.currency
+
+
+def source_at(heading: str, place: int, settings: Source | None = None) -> Source:
+    """The file's column at a place, with the unit that its heading states, and a mapping's `settings` if any."""
+    heading = heading.strip("\ufeff \t")
+    _, unit = split_heading(heading)
+    return replace(settings or Source(heading), heading=heading, place=place, unit=unit or Unit())
+
+
+def statements(text: str) -> Iterator[Statement]:
+    """The units that a title or note states. A figure in it, as in "claims over €5m", states none."""
+    text = " ".join(text[:500].split())
+    for phrase in filter(None, map(str.strip, _PHRASE_ENDS.split(text))):
+        about_all = _ALL_FIGURES.fullmatch(phrase)
+        if unit := lone_unit(about_all[1] if about_all else phrase):
+            yield Statement(unit, covers_all=True)
+        elif unit := _unit_within(phrase):
+            yield Statement(unit, covers_all=False)
+
+
+def _is_definite(unit: Unit) -> bool:
+    """A lone M, R, All or 1000 in a title may be anything."""
+    if unit.scale and not unit.currency:
+        return not re.fullmatch(r"(?i)1[,.]?000|m|mm|k|miles|mil+|bp", unit.said)
+    if unit.percent or unit.scale or not unit.currency.isalpha():
+        return True
+    return unit.currency.lower().startswith("euro") or (unit.currency.isupper() and unit.said != "ALL" and len(unit.currency) == 3)
+
+
+def _unit_within(phrase: str) -> Unit | None:
+    words = phrase.split()
+    for size in (4, 3, 2, 1):
+        for at in range(len(words) - size + 1):
+            before, part = words[at - 1] if at else "", " ".join(words[at : at + size])
+            unit = None if re.search(r"[0-9]$", before) else unit_in(part)
+            if not unit or not _is_definite(unit) or re.search(r"(?<![0-9x])1[,.]?000", part):
+                continue
+            introduced = part.lower().startswith(("in ", "en "))
+            if unit.scale and (introduced or unit.currency or part.lower() in SCALE_NAMES or "000" in part[1:]):
+                return unit
+            if introduced and (unit.percent or not _CONVERSION.search(phrase)):
+                return unit
+    mentioned = set(_CURRENCY_MENTION.findall(phrase))
+    if len(mentioned) == 1 and not _CONVERSION.search(phrase):
+        return Unit(currency=mentioned.pop(), said=phrase)
+    return None
+
+
+def per_many_units(text: str) -> str:
+    """The words that say an exchange rate is for 100 units or more, if there are any."""
+    found = re.search(r"(?i)\b(?:per|for|je|pour|pro) 10[0,.']*\b|\b100[0,.']* (?:units|[A-Z]{3}\b)", text)
+    return found[0] if found else ""
+
+
+def same_currency(one: str, other: str) -> bool:
+    return bool(set(currencies_of(one)) & set(currencies_of(other)))
+
+
+def lone_unit(text: str) -> Unit | None:
+    """The unit of a cell that holds nothing else."""
+    unit = unit_in(text.strip("()[]*† ")) if len(text) < 60 else None
+    return unit if unit and _is_definite(unit) else None
+
+
+def is_label(text: str) -> bool:
+    """Whether a cell says "Currency:" or "Amounts in", and leaves the unit to the next."""
+    return bool(_ALL_FIGURES.fullmatch(f"{text[:100]} -"))

@@ -1,0 +1,125 @@
+"""The columns of a file that were not used: all are listed, and one that could change the meaning gets a warning."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator, Sequence
+
+from ledger.intake.columns import AMOUNT, MONEY, Column
+from ledger.intake.files.grids import BadValue, FormattedNumber, Grid, quoted
+from ledger.intake.finding.plans import Plan
+from ledger.intake.finding.units import split_heading
+from ledger.intake.units import currencies_of
+from ledger.intake.values.dates import read_date
+from ledger.intake.words import key, nearest, snake_case
+
+LISTED = 30
+
+_SIGN = "a sign, but each amount was taken with its own"
+_STATUS = "a status, but every row was read whatever it says"
+_DATE = "a date, but it plays no part in when anything is posted or earned"
+_RATE = "a rate or a share, but it was not applied"
+_CURRENCY = "a currency, but nothing was converted from it"
+_SCALE = "a unit or a scale, but it was not applied"
+_FIGURE = "a figure, but it was not taken into account"
+
+# What a column looks like, by a word of its heading. The first that fits is taken.
+_BY_HEADING = {
+    _SIGN: "sign signum direction drcr crdr dc dr cr debitcredit creditdebit inout side sollhaben sens negative refund",
+    _DATE: "date dated datum fecha period month quarter asof",
+    _STATUS: "status void voided cancelled canceled deleted reversed reversal reverse reverses storno approved "
+    "rejected posted active draft include exclude excluded valid duplicate scenario version",
+    _RATE: "rate roe fx exchange kurs percent percentage pct share factor ratio spread",
+    _CURRENCY: "currency ccy curr cur währung devise moneda valuta",
+    _SCALE: "unit units scale multiplier denomination thousands millions",
+    _FIGURE: "amount net gross tax vat ipt commission fee fees balance debit credit paid reserve premium closing "
+    "opening ytd cumulative recovery recoveries salvage deductible excess",
+}
+_SIGN_WORDS = {"dr", "cr", "d", "c", "debit", "credit", "+", "-", "in", "out", "s", "h", "inflow", "outflow"}
+_STATUS_WORDS = {"void", "voided", "cancelled", "canceled", "deleted", "reversed", "rejected", "draft", "pending"}
+_AFTERWORDS = ("date", "day", "no", "number", "id", "code", "amount")
+
+
+def unused_places(plan: Plan) -> list[int]:
+    used = {place for _, source in plan.sources() for place in source.places()}.union(plan.also_read)
+    return [place for place, heading in enumerate(plan.headings) if heading and place not in used]
+
+
+def unused_column_notices(grid: Grid, plan: Plan) -> Iterator[str]:
+    places = unused_places(plan)
+    if not places:
+        return
+    names = ", ".join(quoted(plan.headings[place]) for place in places[:LISTED])
+    more = f" and {len(places) - LISTED:,} more" if len(places) > LISTED else ""
+    kept = plan.schema.stage and set(places) <= set(plan.extras.values())
+    yield f"{grid.name}: columns not used{', and kept as text' if kept else ''}: {names}{more}."
+    sample = grid.sample(plan.header_at + plan.header_rows)
+    for place in places[:LISTED]:
+        cells = [row[place] for row in sample if place < len(row) and row[place].strip()]
+        if suspicion := _suspicion(plan, plan.headings[place], cells):
+            yield f"Warning: {grid.name}: the column {quoted(plan.headings[place])} was not used. {suspicion}"
+
+
+def _suspicion(plan: Plan, heading: str, cells: Sequence[str]) -> str:
+    filled = {name: source for output in plan.outputs for name, source in output.items()}
+    for name, column in plan.schema.columns.items():
+        if not _may_be(heading, column):
+            continue
+        if name in filled:
+            return f"It may be the {name}, which was taken from {quoted(filled[name].heading)}."
+        if column.holds in (MONEY, AMOUNT) and "%" in heading:
+            return f"It looks like {_RATE}."
+        return f"If it means {name}, {'name it in the mapping' if plan.mapped else 'rename it'}."
+    absent = [name for name in plan.schema.columns if name not in filled]
+    if not plan.mapped and (close := nearest(heading, absent, 0.8)):
+        return f"If it means {close}, rename it."
+    looks_like = _by_heading(heading) or _by_cells(cells)
+    return f"It looks like {looks_like}." if looks_like else ""
+
+
+def _may_be(heading: str, column: Column) -> bool:
+    names = {key(name) for name in (column.name, *column.other_headings, *column.lookalikes)}
+    stem, _ = split_heading(re.sub(r"\s*\([^%]*\)$", "", heading) or heading)
+    stems = {stem, *(stem.removesuffix(word) for word in _AFTERWORDS)}
+    # Claim date is not the claim, though Claim number may be.
+    if stem.endswith(("date", "day")) and column.holds != "date":
+        return False
+    return bool(names & (stems | {each.removeprefix(word) for each in stems for word in ("risk", "policy") if each != word}))
+
+
+def _by_heading(heading: str) -> str:
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", heading[:200])
+    words = {*snake_case(spaced).split("_"), key(spaced)}
+    if "%" in heading:
+        return _RATE
+    if not key(heading) and {"+", "-"} <= set(heading):
+        return _SIGN
+    return next((what for what, signs in _BY_HEADING.items() if words.intersection(signs.split())), "")
+
+
+def _by_cells(cells: Sequence[str]) -> str:
+    """What a column looks like by its first cells, whatever its heading says."""
+    texts = {text.strip() for text in cells}
+    lowered = {text.lower() for text in texts}
+    if not texts:
+        return ""
+    if lowered <= _SIGN_WORDS and (len(lowered) > 1 or lowered & {"dr", "cr", "debit", "credit"}):
+        return _SIGN
+    if lowered & _STATUS_WORDS:
+        return _STATUS
+    if all(text.isupper() and len(text) == 3 and currencies_of(text) for text in texts):
+        return _CURRENCY
+    if all(map(_is_percentage, cells)):
+        return _RATE
+    return _DATE if all(map(_is_date, texts)) else ""
+
+
+def _is_percentage(text: str) -> bool:
+    return text.number_format.percent if isinstance(text, FormattedNumber) else text.rstrip().endswith("%")
+
+
+def _is_date(text: str) -> bool:
+    try:
+        return not text.replace(".", "", 1).isdigit() and bool(read_date(text))
+    except BadValue:
+        return False

@@ -1,0 +1,58 @@
+"""Bringing a number to plain ones from the percentage or scale that it is in, and checking what it can be."""
+
+from __future__ import annotations
+
+from decimal import Decimal
+
+from ledger.intake.columns import FRACTIONS, PORTION, PRICE, RATE, SHARE, SPAN, Column
+from ledger.intake.files.grids import BadValue, quoted
+from ledger.intake.finding.plans import Source
+from ledger.intake.values.numerals import EXACT, Numeral, plain
+from postings.money import MAX_AMOUNT
+
+
+def in_ones(column: Column, source: Source, text: str, numeral: Numeral, value: Decimal) -> tuple[Decimal, bool]:
+    """The value, and whether it was marked as a percentage.
+
+    A cell, its heading and a mapping may each say the same thing, and it then counts once.
+    """
+    stated = source.unit
+    if (numeral.percent or (stated.percent and not source.percent)) and column.holds not in FRACTIONS:
+        raise BadValue(f"{quoted(text)} is a percentage, which {column.name} cannot be")
+    if numeral.percent and stated.scale:
+        raise BadValue(f"{quoted(text)} is a percentage, but its column is in {quoted(stated.said)}")
+    percent = numeral.percent or stated.percent or source.percent
+    if percent:
+        value = EXACT.scaleb(value, -2)
+    mapped = source.scale or Decimal(1)
+    scales = {scale for scale in (numeral.scaled_by, stated.scale, abs(mapped)) if scale and scale != 1}
+    if len(scales) > 1:
+        raise BadValue(
+            f"{quoted(text)} is given two scales, {' and '.join(f'{scale:,f}' for scale in sorted(scales))}, "
+            "by its format, its heading, the title or the mapping"
+        )
+    # A cell that shows 5% under a mapping's scale of 0.01 is 5%.
+    if scales and not numeral.scaled_by and not (numeral.percent and scales == {Decimal("0.01")}):
+        value = EXACT.multiply(value, scales.pop())
+    return (value.copy_negate() if mapped < 0 else value), percent or bool(stated.scale)
+
+
+def checked_ratio(column: Column, text: str, value: Decimal, percent: bool) -> str:
+    """Check a rate, share, term or exchange rate against what it can be."""
+    holds, size = column.holds, value.copy_abs()
+    if not percent and ((holds == RATE and size >= 1) or (holds in (SHARE, PORTION) and size > 1)):
+        raise BadValue(
+            f"{quoted(text)} would be {plain(EXACT.scaleb(value, 2))}%. If it is a percentage, write "
+            f"{plain(value)}% or {plain(EXACT.scaleb(value, -2))}, or put (%) in the heading"
+        )
+    if holds == RATE and value <= -1:
+        raise BadValue(f"{quoted(text)} is not above -100%")
+    if holds == PORTION and not 0 <= value <= 1:
+        raise BadValue(f"{quoted(text)} is not between 0% and 100%")
+    if holds == SPAN and value < 0:
+        raise BadValue(f"{quoted(text)} is negative, which {column.name} cannot be")
+    if holds == PRICE and value <= 0:
+        raise BadValue(f"{quoted(text)} is not above zero, as an exchange rate must be")
+    if size > MAX_AMOUNT:
+        raise BadValue(f"{quoted(text)} is beyond the limit of {MAX_AMOUNT:,}")
+    return plain(value)
