@@ -1,0 +1,132 @@
+"""Units in headings, titles, notes and columns; the columns that are not used; and what a refusal says."""
+
+import pytest
+
+from tests.ledger.intake.reading import read
+
+HEADER = "id;date;group;type;amount"
+ROW = "A;2025-01-03;G;claim_paid;125"
+
+
+def table(folder, *lines, **options):
+    return read(folder, "\n".join(lines) + "\n", **options)
+
+
+@pytest.mark.parametrize(
+    ("heading", "euros"),
+    [
+        ("Amount (€k)", 125_000),
+        ("Amount €000", 125_000),
+        ("Amount (€'000s)", 125_000),
+        ("Amount '000", 125_000),
+        ("amount_kEUR", 125_000),
+        ("Amount in TEUR", 125_000),
+        ("Amount [in thousands of euros]", 125_000),
+        ("Amount (EUR m)", 125_000_000),
+        ("Amount, millions", 125_000_000),
+        ("Amount (cents)", 1.25),
+        ("Amount in EUR", 125),
+    ],
+)
+def test_a_heading_s_scale_is_applied(tmp_path, heading, euros):
+    assert table(tmp_path, HEADER.replace("amount", heading), ROW).column("amount") == [euros * 100]
+
+
+@pytest.mark.parametrize(
+    "title",
+    ["Claims (€k)", "All amounts in thousands", "EUR '000", "Units:;€000", "Claims paid, in thousands of EUR", "in T€"],
+)
+def test_a_title_s_scale_is_applied_and_said(tmp_path, title):
+    reading = table(tmp_path, title, HEADER, ROW, "Total;;;;125")
+    assert reading.column("amount") == [125_000_00]
+    assert "'amount' is multiplied by 1,000, as row 1 says" in reading.notices[0]
+
+
+def test_a_scale_that_is_said_twice_counts_once(tmp_path):
+    assert table(tmp_path, "(€000)", f"{HEADER} (k€)", ROW, "All figures in thousands.").column("amount") == [125_000_00]
+
+
+@pytest.mark.parametrize(
+    "title",
+    ["Claims over €5m", "Top 1,000 claims", "Policy limit $1 million", "ALL CLAIMS", "Plan M", "Converted from USD at 1.1",
+     "Report 000123", "Page 1 of 1000", "Claims in EUR", "40% quota share"],
+)  # fmt: skip
+def test_a_title_that_states_no_other_unit_changes_nothing(tmp_path, title):
+    reading = table(tmp_path, title, HEADER, ROW)
+    assert (reading.column("amount"), reading.notices) == ([125_00], [])
+
+
+@pytest.mark.parametrize(
+    ("lines", "words"),
+    [
+        (["Sums insured in millions", HEADER, ROW], "row 1: the title says 'in millions'"),
+        (["(€m)", f"{HEADER} (€k)", ROW], "but this column is in '€k'"),
+        ([";;;;€000", f"{HEADER};risk", f"{ROW};1"], "column risk: '€000' stands over another column"),
+        (["Amounts in USD", HEADER, ROW], "is in USD"),
+        (["Currency:;GBP", HEADER, ROW], "is in GBP"),
+        (["Claims paid ($)", HEADER, ROW], "is in $"),
+        ([HEADER, ROW, "* All amounts are in thousands."], "row 3: the note says 'in thousands'"),
+        ([HEADER, ROW, "(€000)"], "row 3"),
+        ([HEADER, ROW, "Note: figures in US dollars"], "said to be in USD"),
+        ([f"{HEADER};Unit", f"{ROW};thousands"], "column Unit: 'thousands' is a scale"),
+        ([f"{HEADER};Scale", f"{ROW};1000"], "column Scale: '1000' is a scale"),
+        ([f"{HEADER};Währung", f"{ROW};CHF"], "column Währung: the amounts are said to be in CHF"),
+        (["date;rate", "2025-01-01;0.5", "Rates are in percent."], "the note says 'in percent'"),
+        (["Rates per 100 units", "date;currency;rate", "2025-01-01;JPY;0.6125"], "the title says 'per 100'"),
+    ],
+)
+def test_a_unit_that_cannot_be_applied_refuses_the_file(tmp_path, lines, words):
+    assert words in table(tmp_path, *lines).refusal
+
+
+@pytest.mark.parametrize(
+    "lines",
+    [["date;Rate (bp)", "2025-01-01;50"], ["Yields in percent", "date;rate", "2025-01-01;0.5"],
+     ["date;rate_pct", "2025-01-01;0.5"], ["date;rate", "2025-01-01;0.5%", "Rates are in percent."]],
+)  # fmt: skip
+def test_units_of_rates(tmp_path, lines):
+    assert table(tmp_path, *lines).column("rate") == ["0.005"]
+
+
+@pytest.mark.parametrize(
+    ("heading", "cell", "words"),
+    [
+        ("Dr/Cr", "CR", "a sign"),
+        ("Ind", "DR", "a sign"),
+        ("Status", "Open", "a status"),
+        ("Flag", "Void", "a status"),
+        ("Value date", "x", "a date"),
+        ("Cleared", "2025-02-01", "a date"),
+        ("FX rate", "1.1", "a rate"),
+        ("Discount (%)", "15", "a rate"),
+        ("Original currency", "USD", "If it means currency"),
+        ("Inception date", "2025-01-01", "If it means coverage_start"),
+        ("Risk Expiry Date", "2025-01-01", "If it means coverage_end"),
+        ("Date of Loss (From)", "2025-01-01", "If it means incurred"),
+        ("Claim No", "C1", "If it means claim"),
+        ("amount_usd", "130", "It may be the amount, which was taken from 'amount'"),
+        ("VAT", "25", "a figure"),
+    ],
+)
+def test_an_unused_column_that_could_change_the_meaning_is_named(tmp_path, heading, cell, words):
+    reading = table(tmp_path, f"{HEADER};Branch;{heading}", f"{ROW};North;{cell}")
+    assert (reading.column("amount"), reading.column("discount")) == ([125_00], [None])
+    listed, warning = reading.notices
+    assert listed == f"input.csv: columns not used, and kept as text: 'Branch', '{heading}'."
+    assert warning.startswith(f"Warning: input.csv: the column '{heading}' was not used.")
+    assert words in warning
+
+
+def test_a_register_is_not_called_another_table(tmp_path):
+    refusal = table(tmp_path, "Policy No;Date;Ccy;Broker;Gross Premium;IPT", "P1;2025-01-01;EUR;Broker A;100;12").refusal
+    assert "fx table" not in refusal
+    assert "'Policy No', 'Date', 'Ccy', 'Broker', 'Gross Premium', 'IPT'" in refusal
+
+
+def test_a_hint_never_gives_every_row_one_figure(tmp_path):
+    refusal = table(tmp_path, "id;date;group;type;Paid", ROW).refusal
+    assert "has the columns id, date, group and type of the events table, but lacks the column amount" in refusal
+    assert "'Paid'" in refusal
+    assert "--set" not in refusal
+    assert "--set group=" in table(tmp_path, "id;date;type;amount", "A;2025-01-03;claim_paid;1").refusal
+    assert "--mapping" not in table(tmp_path, "account;name", "1000;Cash", kinds=["accounts"]).refusal
