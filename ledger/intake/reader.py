@@ -37,7 +37,7 @@ HELP_SHEET = "How to fill this in"
 
 # Never opened in a folder. Closing any handle on a database would also drop this process's locks on it.
 _NOT_TABLES = (".db", ".db-journal", ".sqlite", ".sqlite3", ".toml", ".md", ".pdf", ".py")
-_OTHER_WORKBOOKS = (".xls", ".xlsb", ".ods", ".numbers")
+_WORKBOOKS = (".xlsx", ".xlsm", ".xlsb", ".xls", ".ods")
 
 
 @dataclass
@@ -90,10 +90,11 @@ def frame_table(
     problems: Problems,
     kinds: Collection[str] = LEDGER_TABLES,
     saved: Iterable[MappingText] = (),
+    notices: list[str] | None = None,
 ) -> InputTable | None:
     from ledger.intake.files.dataframes import DataFrameGrid
 
-    finder = _Finder(options, problems, [], kinds, saved)
+    finder = _Finder(options, problems, [] if notices is None else notices, kinds, saved)
     if not finder.settle_options():
         return None
     grid = DataFrameGrid(frame, name)
@@ -196,15 +197,15 @@ class _Finder:
             start = file.read(16)
         suffix = path.suffix.lower()
         packed, compound = start.startswith(b"PK\x03\x04"), start.startswith(b"\xd0\xcf\x11\xe0")
-        if (compound and suffix in (".xlsx", ".xlsm")) or ((packed or compound) and suffix in _OTHER_WORKBOOKS):
-            raise Unreadable("the workbook has a password, or is in another format. Save it as .xlsx or CSV, with none")
-        if packed:
+        if packed and suffix == ".numbers":
+            raise Unreadable("a Numbers file cannot be read. Export it as .xlsx or CSV")
+        if packed or (compound and suffix in _WORKBOOKS):
             self._read_workbook(path, name)
             return
         try:
             grid, encoding = self._open_text(path, name)
         except NotATable:
-            if suffix in (".xlsx", ".xlsm", *_OTHER_WORKBOOKS):
+            if suffix in _WORKBOOKS:
                 raise Unreadable("the file is damaged, or is not really a workbook. Save it again as .xlsx") from None
             raise
         if sha256 := self._first_sight(path, name):
@@ -241,7 +242,7 @@ class _Finder:
         return sha256
 
     def _read_workbook(self, path: Path, name: str) -> None:
-        from ledger.intake.files.workbooks import open_sheets
+        from ledger.intake.files.workbooks.sheets import open_sheets
 
         plans: list[tuple[Grid, Choice]] = []
         others: list[tuple[Grid, NotATable]] = []

@@ -64,6 +64,3 @@ class InputTable(Protocol):
 
     def chunks(self, currency_of: CurrencyOf) -> Iterator[Chunk]:
         """Read the table through once."""
-
-
-Table = InputTable

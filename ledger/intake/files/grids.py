@@ -45,6 +45,11 @@ class FormattedNumber(NumberCell):
         return number
 
 
+def form_of(cell: str) -> object:
+    """A number equals the same characters typed as text or in another format, but may not mean the same."""
+    return cell.number_format if isinstance(cell, FormattedNumber) else type(cell)
+
+
 class MergedCells(NamedTuple):
     top: int  # rows count from 1
     bottom: int

@@ -45,9 +45,19 @@ class Block(NamedTuple):
     total_rows: list[TotalRow]
 
 
+def without_merged_headings(grid: Grid, plan: Plan, row: Row, number: int) -> Row:
+    """A row under the header, without the headings that are merged down into it."""
+    header = plan.header_at + grid.first_row
+    places = {merge.left for merge in grid.merges if merge.top <= header and number <= merge.bottom}
+    return ["" if place in places else text for place, text in enumerate(row)]
+
+
 class Body:
-    def __init__(self, grid: Grid, plan: Plan, report: Report, note: Callable[[str], None]) -> None:
-        self._grid, self._plan, self._report, self._note = grid, plan, report, note
+    def __init__(
+        self, grid: Grid, plan: Plan, report: Report, note: Callable[[str], None], footnote: Callable[[int, str], None]
+    ) -> None:
+        """`note` tells the user something, and `footnote` is given each row of words that is not read."""
+        self._grid, self._plan, self._report, self._note, self._footnote = grid, plan, report, note, footnote
         self._width = len(plan.headings)
         self._keys = [key(heading) for heading in plan.headings]
         self._numbers = plan.holding(NUMBERS)
@@ -61,11 +71,15 @@ class Body:
         self._amounts = list(plan.holding(GROUPED)) if grid.separator == "," else []
 
     def blocks(self) -> Iterator[Block]:
-        first = self._grid.first_row + self._plan.header_at + 1
+        above = self._plan.header_at + self._plan.header_rows
+        first = start = self._grid.first_row + above
         cut_short = None
-        for batch in self._grid.batches(self._plan.header_at + 1):
-            if not batch:
+        for batch in self._grid.batches(above):
+            if not any(batch):
+                first += len(batch)
                 continue
+            if first == start and self._grid.merges:
+                batch[0] = without_merged_headings(self._grid, self._plan, batch[0], first)
             rows = list(range(first, first + len(batch)))
             first += len(batch)
             keep = [True] * len(batch)
@@ -171,10 +185,12 @@ class Body:
                 return False
         level = self._total_level(filled)
         if level is not None:
+            self._footnote(number, " ".join(text for place, text in filled.items() if place not in self._numbers))
             total_rows.append(TotalRow(number, level, row))
         elif self._required.difference(self._numbers) and filled.keys() <= self._numbers.keys():
             total_rows.append(TotalRow(number, NAMED_TOTAL, row, labelled=False))
         elif self._is_note(row):
+            self._footnote(number, " ".join(filled.values()))
             self._note(f"row {number} was taken as a note, and not read: {quoted(' '.join(filled.values()))}")
         else:
             return True

@@ -13,15 +13,16 @@ from ledger.errors import Problems
 from ledger.intake.columns import AMOUNT, DATE, GROUPED, MONEY, NUMBERS
 from ledger.intake.files.grids import Grid, Unreadable, quoted
 from ledger.intake.finding.body import HEADER, Block, Body
+from ledger.intake.finding.meaning_checks import MeaningChecks
 from ledger.intake.finding.plans import Plan, Source
 from ledger.intake.finding.stable_ids import StableIds
 from ledger.intake.finding.totals import Totals
 from ledger.intake.schema import CURRENCY_CHECKED
 from ledger.intake.tables import CELL, SERIES, Chunk, CurrencyOf, MappingText, ReadOptions
-from ledger.intake.values.cells import CellReader, read_each, tidy, tidy_column
+from ledger.intake.values.cells import CellReader, Fault, read_each, tidy, tidy_column
 from ledger.intake.values.conventions import DateOrder, DecimalMark
 from ledger.intake.words import key
-from postings.money import Currency
+from postings.money import Currency, currency_named
 
 _NOTES_SHOWN = 5
 _NO_CURRENCY = Currency("", 0)
@@ -59,6 +60,7 @@ class FoundTable:
         self._notes: set[str] = set()
         self._faults = 0
         self._digits = 0
+        self._currency_codes: set[str] = set()
         self.mapping: MappingText | None = None
 
     def header(self, column: str) -> str:
@@ -67,16 +69,21 @@ class FoundTable:
 
     def chunks(self, currency_of: CurrencyOf) -> Iterator[Chunk]:
         mark = self._mark = DecimalMark(self.options.decimal_mark, self._number_cells)
-        self._order = DateOrder(self.options.date_order, self._date_cells)
+        self._order = DateOrder(self.options.date_order, self._date_cells, self.grid.from_1904)
         cells = CellReader(self.grid, mark, self._order, self.options.round)
         self.ids.start(self.name)
         self._faults = 0
         has_totals = False
+        checks = MeaningChecks(self.grid, self.plan, self._report)
         try:
-            for block in Body(self.grid, self.plan, self._report, self._note).blocks():
+            for block in Body(self.grid, self.plan, self._report, self._note, checks.note).blocks():
+                checks.rows(block)
                 has_totals = has_totals or any(total_row.level != HEADER for total_row in block.total_rows)
                 if block.rows and (chunk := self._chunk(block, cells, currency_of)).rows:
                     yield chunk
+            for warning in checks.finish(cells, self._currency_codes):
+                if (notice := f"Warning: {self.name}: {warning}") not in self.notices:
+                    self.notices.append(notice)
             # A row that could not be read would put the totals out too, and one fault should be told once.
             if has_totals and not self._faults:
                 Totals(self.plan, mark, self._digits if self.options.round else None, self._report).check(self._again())
@@ -95,7 +102,7 @@ class FoundTable:
 
     def _again(self) -> Iterator[Block]:
         """Another pass, which reports nothing twice."""
-        return Body(self.grid, self.plan, lambda *_: None, lambda _: None).blocks()
+        return Body(self.grid, self.plan, lambda *_: None, lambda _: None, lambda *_: None).blocks()
 
     def _number_cells(self) -> Iterator[tuple[str, bool]]:
         for block in self._again():
@@ -159,6 +166,9 @@ class FoundTable:
         currencies = [_NO_CURRENCY]
         if any(schema.columns[name].holds in (MONEY, AMOUNT) for name in numbers):
             currencies = _currencies(values.get("group", [None]), currency_of)
+            if "currency" in values and not self._only_checked("currency"):
+                currencies = _as_stated(values["currency"], currencies, fault["currency"])
+            self._currency_codes.update(currency.code for currency in set(currencies))
             self._digits = max(self._digits, *(currency.digits for currency in set(currencies)))
         for name in numbers:
             reader = CellReader(self.grid, self._mark, self._order, True) if output[name].rounds else cells
@@ -183,6 +193,19 @@ def _currencies(groups: list[str | None], currency_of: CurrencyOf) -> list[Curre
     known = {group: currency_of(group) for group in set(groups)}
     distinct = set(known.values())
     return list(distinct) if len(distinct) == 1 else [known[group] for group in groups]
+
+
+def _as_stated(codes: list[str | None], otherwise: list[Currency], fault: Fault) -> list[Currency]:
+    """Each row's currency, in a table whose own column decides it."""
+    currencies = []
+    for index, code in enumerate(codes):
+        currency = otherwise[index % len(otherwise)]
+        try:
+            currencies.append(currency_named(code) if code and code != currency.code else currency)
+        except ValueError as error:
+            fault(index, str(error))
+            currencies.append(currency)
+    return currencies
 
 
 def _as_json(extras: Columns) -> list[str | None]:

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from decimal import Decimal
 
 from ledger.intake.columns import Column, Schema
+from ledger.intake.units import Unit
 
 
 @dataclass(frozen=True)
@@ -20,8 +21,12 @@ class Source:
     scale: Decimal | None = None
     percent: bool = False
     month_day: str = ""
-    currency: str = ""  # named in the heading
+    unit: Unit = field(default_factory=Unit)  # that the file states, where `scale` and `percent` are a mapping's
     rounds: bool = False  # a product or quotient is rounded to the currency's decimals
+
+    @property
+    def is_percent(self) -> bool:
+        return self.percent or self.unit.percent
 
     def places(self) -> list[int]:
         return [part for part in (self.place, *self.parts) if isinstance(part, int)]
@@ -47,6 +52,7 @@ class Plan:
     extras: dict[str, int]  # the other columns that are kept
     mapped: bool = False
     also_read: frozenset[int] = frozenset()  # the places of columns that a mapping knowingly leaves out
+    header_rows: int = 1  # 2 with a row of units under the headings
 
     def sources(self) -> Iterator[tuple[Column, Source]]:
         for output in self.outputs:

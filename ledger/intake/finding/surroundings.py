@@ -12,19 +12,23 @@ from ledger.intake.finding.title_units import with_title_units
 from ledger.intake.finding.unused_columns import unused_column_notices
 
 
-def settled(grid: Grid, plan: Plan, notices: list[str]) -> Plan:
-    """The plan with the units that the titles state. Whatever else a user should know of goes to `notices`."""
-    _refuse_data_above(grid, plan)
-    plan = with_title_units(grid, plan, notices)
+def settled(grid: Grid, plan: Plan, notices: list[str], titles: int | None = None) -> Plan:
+    """The plan with the units that the titles state. Whatever else a user should know of goes to `notices`.
+
+    `titles` is the number of rows above the header, where that takes more than one.
+    """
+    titles = plan.header_at if titles is None else titles
+    _refuse_data_above(grid, plan, titles)
+    plan = with_title_units(grid, plan, titles, notices)
     notices += _hidden(grid, plan)
     notices += unused_column_notices(grid, plan)
     return plan
 
 
-def _refuse_data_above(grid: Grid, plan: Plan) -> None:
+def _refuse_data_above(grid: Grid, plan: Plan, titles: int) -> None:
     needed = [source.place for column, source in plan.sources() if column.required and source.place is not None]
     figures = plan.holding(NUMBERS | {DATE})
-    for number, row in enumerate(grid.head()[: plan.header_at], grid.first_row):
+    for number, row in enumerate(grid.head()[:titles], grid.first_row):
         cells = [text.strip() for text in (*row, *[""] * len(plan.headings))]
         numeric = [cells[place] for place in needed if place in figures]
         complete = all(cells[place] for place in needed)

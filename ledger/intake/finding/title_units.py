@@ -7,21 +7,24 @@ from dataclasses import replace
 
 from ledger.intake.columns import AMOUNT, FRACTIONS, MONEY, NUMBERS, PRICE, Column
 from ledger.intake.files.grids import Grid, Row, Unreadable, quoted
+from ledger.intake.finding.body import without_merged_headings
 from ledger.intake.finding.plans import Plan, Source
 from ledger.intake.finding.units import Statement, is_label, lone_unit, per_many_units, statements, suits
 from ledger.intake.units import Unit
 
 
-def with_title_units(grid: Grid, plan: Plan, notices: list[str]) -> Plan:
+def with_title_units(grid: Grid, plan: Plan, title_rows: int, notices: list[str]) -> Plan:
     """The plan with the units that stand above the header, or in a row of their own just below it."""
     head = grid.head()
-    lines = list(enumerate(head[: plan.header_at]))
-    if plan.header_at + 1 < len(head) and _is_units_row(head[plan.header_at + 1]):
-        plan = replace(plan, header_rows=2)
-        lines.append((plan.header_at + 1, head[plan.header_at + 1]))
+    lines = list(enumerate(head[:title_rows]))
+    for row in head[plan.header_at + 1 : plan.header_at + 2]:
+        below = without_merged_headings(grid, plan, row, plan.header_at + 1 + grid.first_row)
+        if _is_units_row(below):
+            plan = replace(plan, header_rows=2)
+            lines.append((plan.header_at + 1, below))
     titles = _Titles(plan)
     for at, row in lines:
-        titles.read(row, at + grid.first_row, beside_header=abs(at - plan.header_at) == 1)
+        titles.read(row, at + grid.first_row, beside_header=at >= title_rows - 1)
     outputs = [
         {name: titles.applied(plan.schema.columns.get(name), source) for name, source in output.items()}
         for output in plan.outputs

@@ -8,7 +8,7 @@ from decimal import Decimal
 
 from ledger.intake.columns import GROUPED, MONEY, SUMMED
 from ledger.intake.files.grids import BadValue, quoted
-from ledger.intake.finding.body import HEADER, Block, Report, TotalRow
+from ledger.intake.finding.body import HEADER, NAMED_TOTAL, Block, Report, TotalRow
 from ledger.intake.finding.plans import Plan
 from ledger.intake.values.conventions import DecimalMark
 from ledger.intake.values.numerals import EXACT, is_noise, read_numeral
@@ -85,6 +85,8 @@ class Totals:
                     tally.rounded = EXACT.add(tally.rounded, self._round(value, self._digits))
 
     def _compare(self, total_row: TotalRow) -> None:
+        if self._plan.schema.kind == "balances" and total_row.level == NAMED_TOTAL and total_row.labelled:
+            return  # a parent account's total covers its children, and nothing shows which rows those are
         stated = {place: total_row.cells[place] for place in self._columns if total_row.cells[place].strip()}
         if not stated and not total_row.labelled:
             self._report("the row has a number, but none of the other cells that it needs", total_row.row, "")

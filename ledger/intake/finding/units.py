@@ -3,15 +3,15 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import replace
 from functools import lru_cache
 from typing import NamedTuple
 
-from ledger.intake.columns import AMOUNT, FRACTIONS, MONEY, NUMBERS, PRICE, Column
-from ledger.intake.files.grids import Grid, Row, Unreadable, quoted
-from ledger.intake.finding.plans import Plan, Source
-from ledger.intake.units import BASIS_POINT, SCALE_NAMES, Unit, currencies_of, unit_in
+from ledger.intake.columns import AMOUNT, FRACTIONS, MONEY, NUMBERS, Column
+from ledger.intake.files.grids import Row
+from ledger.intake.finding.plans import Source
+from ledger.intake.units import BASIS_POINT, SCALE_NAMES, Unit, unit_in
 from ledger.intake.words import key
 
 _BRACKETS = re.compile(r"(.+?)\s*[(\[]([^()\[\]]+)[)\]]", re.DOTALL)
@@ -63,11 +63,11 @@ def suits(unit: Unit, column: Column) -> bool:
     return column.holds in NUMBERS or not unit.currency
 
 
-def source_at(heading: str, place: int, settings: Source | None = None) -> Source:
-    """The file's column at a place, with the unit that its heading states, and a mapping's `settings` if any."""
-    heading = heading.strip("\ufeff \t")
+def source_at(row: Row, place: int, reading: Source) -> Source:
+    """A column of the file, read as `reading` says and in the unit that its heading states."""
+    heading = row[place].strip("\ufeff \t")
     _, unit = split_heading(heading)
-    return replace(settings or Source(heading), heading=heading, place=place, unit=unit or Unit())
+    return replace(reading, heading=heading, place=place, unit=unit or Unit())
 
 
 def statements(text: str) -> Iterator[Statement]:
@@ -87,7 +87,9 @@ def _is_definite(unit: Unit) -> bool:
         return not re.fullmatch(r"(?i)1[,.]?000|m|mm|k|miles|mil+|bp", unit.said)
     if unit.percent or unit.scale or not unit.currency.isalpha():
         return True
-    return unit.currency.lower().startswith("euro") or (unit.currency.isupper() and unit.said != "ALL" and len(unit.currency) == 3)
+    return unit.currency.lower().startswith("euro") or (
+        unit.currency.isupper() and unit.said != "ALL" and len(unit.currency) == 3
+    )
 
 
 def _unit_within(phrase: str) -> Unit | None:
@@ -113,10 +115,6 @@ def per_many_units(text: str) -> str:
     """The words that say an exchange rate is for 100 units or more, if there are any."""
     found = re.search(r"(?i)\b(?:per|for|je|pour|pro) 10[0,.']*\b|\b100[0,.']* (?:units|[A-Z]{3}\b)", text)
     return found[0] if found else ""
-
-
-def same_currency(one: str, other: str) -> bool:
-    return bool(set(currencies_of(one)) & set(currencies_of(other)))
 
 
 def lone_unit(text: str) -> Unit | None:

@@ -84,7 +84,9 @@ def _may_be(heading: str, column: Column) -> bool:
     # Claim date is not the claim, though Claim number may be.
     if stem.endswith(("date", "day")) and column.holds != "date":
         return False
-    return bool(names & (stems | {each.removeprefix(word) for each in stems for word in ("risk", "policy") if each != word}))
+    return bool(
+        names & (stems | {each.removeprefix(word) for each in stems for word in ("risk", "policy") if each != word})
+    )
 
 
 def _by_heading(heading: str) -> str:

@@ -7,7 +7,7 @@ from collections.abc import Collection, Sequence
 
 from ledger.intake import limits
 from ledger.intake.files.grids import Grid, Row
-from ledger.intake.finding.headers import split_heading
+from ledger.intake.finding.units import split_heading
 from ledger.intake.mappings.file_mapping import BLANK_HEADING, FILE_NAME, FIRST_COLUMN, SHEET_NAME, TITLE
 from ledger.intake.words import key
 
@@ -20,7 +20,8 @@ def file_and_sheet(grid: Grid) -> tuple[str, str]:
 
 
 def is_percent_heading(heading: str) -> bool:
-    return split_heading(heading)[1] == "%"
+    _, unit = split_heading(heading)
+    return bool(unit and unit.percent)
 
 
 class FileHeader:

@@ -7,8 +7,9 @@ from dataclasses import dataclass, field, replace
 from fnmatch import fnmatchcase
 
 from ledger.intake.columns import AMOUNT, MONEY, Column
-from ledger.intake.finding.headers import source_at, source_from_flag
+from ledger.intake.finding.header_fit import source_from_flag
 from ledger.intake.finding.plans import Source
+from ledger.intake.finding.units import source_at
 from ledger.intake.mappings.file_header import FileHeader, is_percent_heading
 from ledger.intake.mappings.file_mapping import (
     COLUMN_HEADING,
@@ -169,11 +170,11 @@ class MappingFit:
         named = self._named(name)
         source = self._found(named, output, takes_percent=named.source.percent or is_percent_heading(name))
         # A formula that asks for a percentage is not given the amount of the same name.
-        return source if source and (source.percent or not is_percent_heading(name)) else None
+        return source if source and (source.is_percent or not is_percent_heading(name)) else None
 
     def _is_percentage(self, name: str) -> bool:
         source = self._reference(name, None)
-        return bool(source and source.percent)
+        return bool(source and source.is_percent)
 
     def _kept_place(self, column: MappedColumn) -> list[int]:
         source = self._found(column, None, takes_percent=True)

@@ -7,10 +7,8 @@ from dataclasses import dataclass, field
 from decimal import ROUND_HALF_UP, Decimal
 from typing import NamedTuple
 
-from xlsxwriter.utility import xl_col_to_name
-
 from ledger.intake.columns import AMOUNT, MONEY, PRICE, Schema
-from ledger.intake.files.grids import BadValue, NumberCell
+from ledger.intake.files.grids import BadValue, NumberCell, column_letters
 from ledger.intake.finding.found_table import Faults
 from ledger.intake.finding.plans import Source
 from ledger.intake.mappings.conversions import EXCHANGE_RATE
@@ -114,7 +112,7 @@ class OutputRows:
         """Where a row's figure is: one cell, or the formula with the addresses of the cells that it read."""
 
         def of(source: Source) -> str:
-            return xl_col_to_name(source.place) + _ROW if source.place is not None else ""
+            return column_letters(source.place) + _ROW if source.place is not None else ""
 
         figure = self.sources.get(self.schema.figure)
         own_cell = of(figure) if figure else ""

@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 from ledger.intake.files.grids import Grid, Unreadable, quoted
-from ledger.intake.finding.headers import check_titles
 from ledger.intake.finding.plans import Plan
+from ledger.intake.finding.surroundings import settled
 from ledger.intake.mappings.file_mapping import FIRST_COLUMN
 from ledger.intake.mappings.fitting import MappingFit
 from ledger.intake.words import snake_case
@@ -33,8 +33,7 @@ def plan_of(fit: MappingFit, grid: Grid, notices: list[str]) -> Plan:
         mapped=True,
         also_read=frozenset(fit.ignored | set(fit.kept.values())),
     )
-    check_titles(grid, grid.head()[: header.first_at], plan)
-    return plan
+    return settled(grid, plan, notices, header.first_at)
 
 
 def _extras(fit: MappingFit) -> dict[str, int]:

@@ -9,16 +9,17 @@ from decimal import Decimal
 from functools import partial
 
 from ledger.intake.columns import AMOUNT, GROUPED, MONEY, Schema
-from ledger.intake.files.grids import BadValue, Unreadable, quoted
+from ledger.intake.files.grids import BadValue, Unreadable, form_of, quoted
 from ledger.intake.finding.plans import Source
 from ledger.intake.mappings.evaluating import NOISE, Compiler, Evaluator
 from ledger.intake.mappings.file_mapping import MappedColumn
 from ledger.intake.mappings.formula_inputs import divided_by_100, input_name
 from ledger.intake.mappings.formulas import Formula, Heading, OurColumn
 from ledger.intake.mappings.functions import ANY, DATE, NUMBER, TEXT, Value, as_text
-from ledger.intake.values.cells import _checked as checked_text
+from ledger.intake.values.cells import checked_text
 from ledger.intake.values.conventions import DateOrder, DecimalMark
 from ledger.intake.values.numerals import EXACT, read_numeral, refuse_shortened
+from ledger.intake.values.scales import scaled
 
 
 class BadInput(BadValue):
@@ -58,7 +59,7 @@ class InputReader:
         refuse_shortened(text)
         if numeral.percent and is_amount:
             raise BadValue(f"{quoted(text)} is a percentage, where the formula needs an amount")
-        if numeral.percent or source.percent:
+        if numeral.percent or source.is_percent:
             if divided:
                 raise BadValue("the column is read as a percentage already, so the formula must not divide it by 100")
             if not numeral.percent and 0 < abs(value) < 1:
@@ -67,8 +68,8 @@ class InputReader:
                 )
             value = EXACT.scaleb(value, -2)
         if is_amount:
-            self.currency = numeral.currency or source.currency or self.currency
-        return EXACT.multiply(value, source.scale) if source.scale else value
+            self.currency = numeral.currency or source.unit.currency or self.currency
+        return scaled(source, text, numeral, value)
 
 
 class RowFormulas:
@@ -140,11 +141,11 @@ class RowFormulas:
     def _cell(self, name: str, kind: str, divided: bool) -> Evaluator:
         source, holds = self._sources[name], self._schema.columns[name].holds
         cells, reader = source.cells(self._columns), self._reader
-        known: dict[tuple[str, type], Value] = {}
+        known: dict[tuple[str, object], Value] = {}
         is_amount = holds in (MONEY, AMOUNT)
 
         def evaluate(row: int) -> Value:
-            seen = cells[row], type(cells[row])
+            seen = cells[row], form_of(cells[row])
             if is_amount or seen not in known:
                 try:
                     value = reader.value(cells[row], source, holds, kind, divided)

@@ -7,8 +7,9 @@ from collections.abc import Callable
 from decimal import Decimal
 
 from ledger.intake.files.grids import BadValue, NumberCell, Unreadable
+from ledger.intake.units import currencies_of
 from ledger.intake.values.dates import read_date
-from ledger.intake.values.numerals import currencies_of, plain
+from ledger.intake.values.numerals import plain
 
 _TERM = re.compile(r"(?:D?GS)?([0-9]{1,3}(?:\.[0-9]+)?)[ -]?(w|wks?|weeks?|m|mos?|mths?|months?|y|yrs?|years?|)", re.I)
 _NUMBER = re.compile(r"(?:[^\W0-9]{1,12}[ =.]{0,3})?([0-9]{1,4})(?:\.0)?(?: ?(?:m|mths?|months?|y|yrs?|years?))?", re.I)

@@ -5,7 +5,6 @@ from __future__ import annotations
 import re
 import unicodedata
 from collections.abc import Callable, Sequence
-from decimal import Decimal
 from functools import cache, partial
 from typing import Any
 
@@ -18,31 +17,34 @@ from ledger.intake.columns import (
     FRACTIONS,
     GROUPED,
     MONEY,
-    PORTION,
     PRICE,
-    RATE,
-    SHARE,
-    SPAN,
     TEXT,
     Column,
 )
-from ledger.intake.files.grids import UNCALCULATED, BadValue, FormattedNumber, NumberFormat, Grid, NumberCell, quoted
+from ledger.intake.files.grids import (
+    UNCALCULATED,
+    BadValue,
+    FormattedNumber,
+    Grid,
+    NumberCell,
+    NumberFormat,
+    form_of,
+    quoted,
+)
 from ledger.intake.finding.plans import Source
 from ledger.intake.schema import OTHER_WORDS
+from ledger.intake.units import currencies_of
 from ledger.intake.values.conventions import DateOrder, DecimalMark
-from ledger.intake.values.dates import is_serial
-from ledger.intake.values.scales import in_ones, checked_ratio
 from ledger.intake.values.numerals import (
-    EXACT,
     check_size,
     minor_units,
     plain,
     read_numeral,
     refuse_shortened,
 )
+from ledger.intake.values.scales import checked_ratio, in_ones
 from ledger.intake.words import key, suggestion
-from ledger.intake.units import currencies_of
-from postings.money import MAX_AMOUNT, Currency
+from postings.money import Currency
 
 Fault = Callable[[int, str], None]  # a row's index, and the cause
 
@@ -77,7 +79,8 @@ def _with_zeros(cell: str) -> str:
     return cell.zfill(cell.number_format.padded_to) if isinstance(cell, FormattedNumber) else cell
 
 
-def _checked(text: str) -> str:
+def checked_text(text: str) -> str:
+    """A cell tidied, unless it holds a spreadsheet's error. A number stays one."""
     clean = tidy(text)
     if clean == UNCALCULATED:
         raise BadValue(
@@ -165,8 +168,7 @@ class CellReader:
         if column.holds == AMOUNT and (figures := self._plain_figures(column, source, cells)) is not None:
             return figures
         each = currencies * len(cells) if len(currencies) == 1 else currencies
-        # A number equals the same characters typed as text or in another format, but may not mean the same.
-        forms = [getattr(cell, "number_format", type(cell)) for cell in cells] if self._grid.typed else each
+        forms = list(map(form_of, cells)) if self._grid.typed else each
         keys = list(zip(cells, each, forms, strict=True))
         return read_each(keys, lambda cell: self._number(column, source, cell[0], cell[1]), fault, {})
 
@@ -213,7 +215,7 @@ class CellReader:
         return [round(float(text) * unit) if text else None for text in texts]
 
     def _text(self, column: Column, source: Source, cell: str) -> str:
-        text = _checked(cell)
+        text = checked_text(cell)
         if source.codes and (text or "" in source.codes):
             if text.casefold() in source.codes:
                 return source.codes[text.casefold()]
@@ -231,11 +233,6 @@ class CellReader:
         if not text:
             return None
         if column.holds == DATE:
-            if self._grid.from_1904 and is_serial(text):
-                raise BadValue(
-                    f"{quoted(text)} is a bare number of days in a workbook that counts from 1904, so it may be "
-                    "four years out. Format the cell as a date, and check what it shows"
-                )
             return self._order.value(text, source.month_day)
         if column.holds == CURRENCY:
             return _currency(text)
@@ -297,5 +294,3 @@ def _currency(text: str) -> str:
     if len(codes := currencies_of(text)) == 1:
         return codes[0]
     raise BadValue(f"{quoted(text)} is not a currency's code, such as EUR or USD")
-
-

@@ -10,7 +10,7 @@ from datetime import date
 from decimal import Decimal
 
 from ledger.intake.files.grids import BadValue, quoted
-from ledger.intake.values.dates import ORDERS, read_date
+from ledger.intake.values.dates import ORDERS, is_serial, read_date
 from ledger.intake.values.numerals import Numeral, plain, read_numeral
 
 _MARKS = {".": "a decimal point", ",": "a decimal comma"}
@@ -67,13 +67,18 @@ class DecimalMark:
 
 
 class DateOrder:
-    def __init__(self, given: str | None, cells: Callable[[], Iterator[str]]) -> None:
-        self._given = given
+    def __init__(self, given: str | None, cells: Callable[[], Iterator[str]], from_1904: bool = False) -> None:
+        self._given, self._from_1904 = given, from_1904
         self._orders = [given] if given else []
         self._proof = f"--date-order {given} was given"
         self._cells = cells
 
     def value(self, text: str, month_day: str = "") -> str:
+        if self._from_1904 and is_serial(text):
+            raise BadValue(
+                f"{quoted(text)} is a bare number of days in a workbook that counts from 1904, so it may be "
+                "four years out. Format the cell as a date, and check what it shows"
+            )
         readings = read_date(text, month_day, self._given == "ymd")
         if "" in readings:
             return readings[""]

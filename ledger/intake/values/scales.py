@@ -24,7 +24,12 @@ def in_ones(column: Column, source: Source, text: str, numeral: Numeral, value: 
     percent = numeral.percent or stated.percent or source.percent
     if percent:
         value = EXACT.scaleb(value, -2)
-    mapped = source.scale or Decimal(1)
+    return scaled(source, text, numeral, value), percent or bool(stated.scale)
+
+
+def scaled(source: Source, text: str, numeral: Numeral, value: Decimal) -> Decimal:
+    """The value under the one scale that its format, its heading, the title and the mapping agree on."""
+    stated, mapped = source.unit, source.scale or Decimal(1)
     scales = {scale for scale in (numeral.scaled_by, stated.scale, abs(mapped)) if scale and scale != 1}
     if len(scales) > 1:
         raise BadValue(
@@ -34,7 +39,7 @@ def in_ones(column: Column, source: Source, text: str, numeral: Numeral, value: 
     # A cell that shows 5% under a mapping's scale of 0.01 is 5%.
     if scales and not numeral.scaled_by and not (numeral.percent and scales == {Decimal("0.01")}):
         value = EXACT.multiply(value, scales.pop())
-    return (value.copy_negate() if mapped < 0 else value), percent or bool(stated.scale)
+    return value.copy_negate() if mapped < 0 else value
 
 
 def checked_ratio(column: Column, text: str, value: Decimal, percent: bool) -> str:

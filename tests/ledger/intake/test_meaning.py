@@ -43,13 +43,15 @@ def test_a_title_s_scale_is_applied_and_said(tmp_path, title):
 
 
 def test_a_scale_that_is_said_twice_counts_once(tmp_path):
-    assert table(tmp_path, "(€000)", f"{HEADER} (k€)", ROW, "All figures in thousands.").column("amount") == [125_000_00]
+    assert table(tmp_path, "(€000)", f"{HEADER} (k€)", ROW, "All figures in thousands.").column("amount") == [
+        125_000_00
+    ]
 
 
 @pytest.mark.parametrize(
     "title",
-    ["Claims over €5m", "Top 1,000 claims", "Policy limit $1 million", "ALL CLAIMS", "Plan M", "Converted from USD at 1.1",
-     "Report 000123", "Page 1 of 1000", "Claims in EUR", "40% quota share"],
+    ["Claims over €5m", "Top 1,000 claims", "Policy limit $1 million", "ALL CLAIMS", "Plan M",
+     "Converted from USD at 1.1", "Report 000123", "Page 1 of 1000", "Claims in EUR", "40% quota share"],
 )  # fmt: skip
 def test_a_title_that_states_no_other_unit_changes_nothing(tmp_path, title):
     reading = table(tmp_path, title, HEADER, ROW)
@@ -118,7 +120,9 @@ def test_an_unused_column_that_could_change_the_meaning_is_named(tmp_path, headi
 
 
 def test_a_register_is_not_called_another_table(tmp_path):
-    refusal = table(tmp_path, "Policy No;Date;Ccy;Broker;Gross Premium;IPT", "P1;2025-01-01;EUR;Broker A;100;12").refusal
+    refusal = table(
+        tmp_path, "Policy No;Date;Ccy;Broker;Gross Premium;IPT", "P1;2025-01-01;EUR;Broker A;100;12"
+    ).refusal
     assert "fx table" not in refusal
     assert "'Policy No', 'Date', 'Ccy', 'Broker', 'Gross Premium', 'IPT'" in refusal
 

@@ -90,22 +90,22 @@ def test_a_folder_skips_what_is_no_table(tmp_path):
     assert len(reading.rows) == 7
     assert [table.name for table in reading.tables] == ["groups.csv", "anything.dat"]
     assert [notice.split(":")[0] for notice in reading.notices] == [*others, "z-copy.csv"]
-    assert "lacks the columns date, group, type" in read_paths(tmp_path / "expected.csv").refusal
+    assert "its headings are 'book', 'report', 'line'" in read_paths(tmp_path / "expected.csv").refusal
 
 
 @pytest.mark.parametrize(
     ("content", "words"),
     [
         ("id,date,group,type\n", "lacks the column amount"),
-        ("id,date,grup,tpye,amount\n", "group (is 'grup' meant?), type (is 'tpye' meant?)"),
+        ("id,date,grup,tpye,amount\n", "group (is 'grup' meant?) and type (is 'tpye' meant?)"),
         ("date,group,type,amont,coverage_start,coverage_end\n", "'amont'"),
-        ("id,group,amount,coverage_start,coverage_end\n", "date, type"),
+        ("id,group,amount,coverage_start,coverage_end\n", "lacks the columns date and type"),
         ("date,curency,rate\n2025-01-31,USD,0.9\n", "'curency'"),
         ("E1,2025-01-03,G,claim_paid,5\n", "no header"),
         ("date,group,type,amount,Amount\n", "twice"),
         ("E0,2025-01-02,G,claim_paid,5,\n" + HEADER, "above the header"),
         ("Cash book in EUR thousands\n" + HEADER, "scale"),
-        ("date,group,type,Amount (EUR '000)\n", "lacks the column amount"),
+        ("date,group,type,Amount (%)\n", "lacks the column amount"),
     ],
 )
 def test_what_is_nearly_a_table_is_refused_even_in_a_folder(tmp_path, content, words):
@@ -203,7 +203,7 @@ def test_text_is_tidied_and_other_columns_are_kept(tmp_path):
     assert reading.column("id") == ["007", "8"]
     assert reading.column("group") == ["Zürich 25", "G"]
     assert reading.column("extra") == [{"cost_centre": 'a"b'}, None]
-    assert "If it means discount" in reading.notices[0]
+    assert "If it means discount" in reading.notices[1]
 
 
 def test_set_supplies_a_column(tmp_path):

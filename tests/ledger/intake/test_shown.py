@@ -135,13 +135,17 @@ def test_an_error_in_a_sheet_without_cell_references(tmp_path):
 @pytest.mark.skipif(sys.platform != "linux", reason="only Linux holds a process to a cap on its memory")
 @pytest.mark.parametrize("far", ["XFD3000", "AV1000000"])
 def test_one_far_cell_under_a_cap_of_1_gb(tmp_path, far):
-    path = sheet(tmp_path, [[], [None, *HEADER], [None, "A", (date(2025, 1, 3), "d/m/yy"), "G", "claim_paid", 5]], far=far)
+    path = sheet(
+        tmp_path, [[], [None, *HEADER], [None, "A", (date(2025, 1, 3), "d/m/yy"), "G", "claim_paid", 5]], far=far
+    )
     program = (
         "import resource, sys; resource.setrlimit(resource.RLIMIT_AS, (2**30, 2**30));"
         "from tests.ledger.intake.reading import read_paths; found = read_paths(sys.argv[1]);"
         "print(found.numbers, found.column('date'), found.column('amount'))"
     )
-    ran = subprocess.run([sys.executable, "-c", program, path], capture_output=True, text=True, cwd=WORKBOOKS.parents[3])
+    ran = subprocess.run(
+        [sys.executable, "-c", program, path], capture_output=True, text=True, cwd=WORKBOOKS.parents[3]
+    )
     assert (ran.stdout.strip(), ran.stderr) == ("[3] ['2025-01-03'] [500]", "")
 
 

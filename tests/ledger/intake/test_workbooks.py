@@ -92,7 +92,9 @@ def test_workbook_limits(tmp_path, monkeypatch):
     book = openpyxl.load_workbook(path)
     book.active["XFD1048576"] = "stray"
     book.save(path)
-    assert "stray cells" in read_paths(path).refusal
+    assert read_paths(path).column("amount") == [30]
+    monkeypatch.setattr(limits, "SHEET_CELLS", 10)
+    assert "reaches to XFD1048576" in read_paths(path).refusal
     monkeypatch.setattr(limits, "WORKBOOK_BYTES", 1000)
     assert "unpacks to" in read_paths(path).refusal
 

@@ -120,7 +120,9 @@ class _SheetWalk:
     def _filled(self, cell: Element, rows: range, places: range) -> None:
         cells = len(rows) * len(places)
         if self.sheet.filled + cells > limits.EMPTY_CELLS and cells > limits.COLUMNS:
-            raise Unreadable("one cell is repeated over a very large range. Clear it, or save the table as CSV", rows[0])
+            raise Unreadable(
+                "one cell is repeated over a very large range. Clear it, or save the table as CSV", rows[0]
+            )
         self.sheet.count(rows[-1], places[-1], cells)
         fault = _fault(cell)
         for place in places:

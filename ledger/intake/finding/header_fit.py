@@ -1,0 +1,136 @@
+"""How well one row serves as the header of one of our tables, and what to say when it falls short."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Mapping, Sequence
+
+from ledger.intake.columns import NUMBERS, Column
+from ledger.intake.files.grids import NumberCell, Row, quoted
+from ledger.intake.finding.layouts import Layout
+from ledger.intake.finding.plans import Source
+from ledger.intake.finding.units import source_at, split_heading, suits
+from ledger.intake.words import key, nearest
+
+HEADINGS_SHOWN = 12
+# A whole file often shares one of these. It is never safe to give every row one amount, rate or account.
+_MAY_BE_SET = ("group", "as_of", "date", "type", "kind", "pattern", "currency")
+
+
+def source_from_flag(column: Column, value: str, month_day: str = "") -> Source:
+    """The value that --set gives every row."""
+    is_number = column.holds in NUMBERS and re.fullmatch(r"-?[0-9]+\.[0-9]+", value)
+    return Source(
+        f"{column.name} (from --set)", parts=(NumberCell(value) if is_number else value,), month_day=month_day
+    )
+
+
+class HeaderFit:
+    def __init__(self, layout: Layout, at: int, row: Row, constants: Mapping[str, str]) -> None:
+        self.layout, self.at, self.row, self.constants = layout, at, row, constants
+        self._places: dict[str, list[int]] = {}
+        for place, text in enumerate(row):
+            for spelling in {split_heading(text)[0], key(text[:200])}:
+                self._places.setdefault(spelling, []).append(place)
+        self.twins: list[list[int]] = []  # the places of headings that would fill one column equally well
+        self.output = {name: source for name in layout.spellings if (source := self._source(name))}
+        self.lacking = layout.schema.lacking(self.output)
+        self.used = {place for source in self.output.values() for place in source.places()}
+        self.spare = [text for place, text in enumerate(row) if place not in self.used and text.strip()]
+        self.misspelt = {
+            name: close for name in self.lacking if self.used and (close := nearest(name, self.spare, 0.75))
+        }
+        # A column that files used to have as their own says nothing of which table this is.
+        telling = [source for name, source in self.output.items() if not layout.schema.columns[name].once_extra]
+        self.evidence = sum(source.place is not None for source in telling) + len(self.misspelt)
+        self.score = self.evidence + sum(
+            layout.schema.columns[name].required for name in constants if name in self.output
+        )
+
+    def _source(self, name: str) -> Source | None:
+        column = self.layout.schema.columns[name]
+        for heading in self.layout.spellings[name]:
+            if places := self._find(heading, column):
+                if len(places) > 1:
+                    self.twins.append(places)
+                return source_at(self.row, places[0], Source(name))
+        return source_from_flag(column, self.constants[name]) if name in self.constants else None
+
+    def _find(self, heading: str, column: Column) -> list[int]:
+        """The places that could fill a column. Beside amount, amount_usd is one of the file's own columns."""
+        places = []
+        for place in self._places.get(key(heading), ()):
+            _, unit = split_heading(self.row[place])
+            if (
+                key(self.row[place][:200]) == key(heading)
+                and not (unit and unit.percent)
+                or (unit and suits(unit, column))
+            ):
+                places.append(place)
+        places = [place for place in places if not _is_variant(self.row[place])] or places
+        return [] if column.once_extra and len(places) > 1 else places
+
+    @property
+    def is_near(self) -> bool:
+        missing = len(self.lacking) - len(self.misspelt)
+        return self.score >= 2 and missing <= 1 or self.score >= 3 and missing <= max(2, self.score - 1)
+
+    def outweighs(self, other: HeaderFit) -> bool:
+        """Whether the header more likely means this layout, which it does not quite fit, than one that it does.
+
+        Events that lack a column can still hold every column of groups, and fx every column of rates.
+        """
+        if len(self.lacking) <= 1 + len(self.misspelt):
+            return self.evidence > other.evidence
+        return self.evidence > other.evidence + 1 and "amount" in self.output
+
+    def complaint(self) -> str:
+        """Names a table only if the header has a fair share of it."""
+        schema = self.layout.schema
+        if self.evidence < 3 and self.evidence < len(self.spare):
+            return unknown_headings(self.row, offers_mapping(schema.kind))
+        found = [name for name in schema.columns if name in self.output and self.output[name].places()]
+        found.sort(key=lambda name: self.output[name].places())
+        lacking = [
+            f"{name} (is {quoted(self.misspelt[name])} meant?)" if name in self.misspelt else name
+            for name in self.lacking
+        ]
+        said = f"the header has {_columns(found)} of the {schema.kind} table, but lacks {_columns(lacking)}. "
+        if self.spare:
+            said += f"Its other headings are {listed_headings(self.spare)}. "
+        if not offers_mapping(schema.kind):
+            return f"{said}Mend the header"
+        said += "Mend the header, or describe the layout with --mapping"
+        if not self.misspelt and all(name in _MAY_BE_SET for name in self.lacking):
+            flags = " ".join(f"--set {name}=VALUE" for name in self.lacking)
+            said += f". If every row has the same {' and '.join(self.lacking)}, give {flags}"
+        return said
+
+
+def _is_variant(heading: str) -> bool:
+    _, unit = split_heading(heading)
+    in_words = unit and unit.said.replace("_", "").isalpha() and unit.said.islower() and heading.endswith(unit.said)
+    return bool(unit and (unit.scale or in_words))
+
+
+def _columns(names: Sequence[str]) -> str:
+    *others, last = names
+    return f"the columns {', '.join(others)} and {last}" if others else f"the column {last}"
+
+
+def offers_mapping(kind: str) -> bool:
+    """A list of accounts is named by an option of other commands, which take neither --mapping nor --set for it."""
+    return kind != "accounts"
+
+
+def listed_headings(row: Row) -> str:
+    headings = [quoted(text) for text in row if text.strip()]
+    more = len(headings) - HEADINGS_SHOWN
+    return ", ".join(headings[:HEADINGS_SHOWN]) + (f" and {more:,} more" if more > 0 else "")
+
+
+def unknown_headings(row: Row, mapping_offered: bool) -> str:
+    cause = f"its headings are {listed_headings(row)}, which are not those of any table that this command reads"
+    if mapping_offered:
+        cause += ". For a layout of your own, `subledger suggest-mapping FILE` drafts a mapping"
+    return cause
