@@ -16,6 +16,7 @@ from ledger.intake.mappings.fitting import Output
 from ledger.intake.mappings.formulas import Formula
 from ledger.intake.mappings.functions import TRUTH, Value, as_text
 from ledger.intake.mappings.row_formulas import BadInput, InputReader, RowFormulas
+from ledger.intake.units import Unit
 from ledger.intake.values.numerals import EXACT, plain
 
 # Money is rounded to its currency later, from so many decimals that nothing is rounded twice.
@@ -99,9 +100,8 @@ class OutputRows:
         for name, formula in used.items():
             # A product may be a conversion from the currency that its amount was in.
             multiplies, codes = formula.multiplies(), {} if self.output.worked[name].headings else sources[name].codes
-            sources[name] = Source(
-                formula.text, codes=codes, currency="" if multiplies else currency, rounds=multiplies
-            )
+            unit = Unit(currency="" if multiplies else currency)
+            sources[name] = Source(formula.text, codes=codes, unit=unit, rounds=multiplies)
         if len(indexes) < len(self.rows):
             cells = {name: [column[index] for index in indexes] for name, column in cells.items()}
         pattern = self._address(used.get(self.schema.figure))
