@@ -176,7 +176,12 @@ def test_a_change_runs_from_its_own_day(tmp_path, heading, day, start):
 
 @pytest.mark.parametrize(
     ("heading", "cell", "reserves"),
-    [("Status", "Closed", [0]), ("Claim status", "settled", [0]), ("Date closed", "2025-02-03", [0]), ("Status", "Open", [])],
+    [
+        ("Status", "Closed", [0]),
+        ("Claim status", "settled", [0]),
+        ("Date closed", "2025-02-03", [0]),
+        ("Status", "Open", []),
+    ],
 )
 def test_a_blank_reserve(tmp_path, heading, cell, reserves):
     content = f"Period,Group,Claim,Paid this month,Reserve,{heading}\n2025-02,G,C1,,,{cell}\n"

@@ -52,7 +52,16 @@ def curve(reading):
 
 
 def test_treasury_yields_price_every_bond_at_par(tmp_path):
-    yields = {"1 Mo": 4.4, "1.5 Month": "", "6 Mo": 4.3, "1 Yr": 4.1, "2 Yr": 4.2, "10 Yr": 4.6, "20 Yr": 4.9, "30 Yr": 4.8}
+    yields = {
+        "1 Mo": 4.4,
+        "1.5 Month": "",
+        "6 Mo": 4.3,
+        "1 Yr": 4.1,
+        "2 Yr": 4.2,
+        "10 Yr": 4.6,
+        "20 Yr": 4.9,
+        "30 Yr": 4.8,
+    }
     content = f"Date,{','.join(yields)}\n02/03/2025,{','.join(map(str, yields.values()))}\n"
     reading = read(tmp_path, content)
     spots = curve(reading)
@@ -89,7 +98,13 @@ def test_eiopas_workbook(tmp_path, name, code):
         workbook.add_worksheet("Main_Menu").write("B2", "Risk-free curves")
         for sheet, spread in (("RFR_spot_no_VA", 0), ("RFR_spot_with_VA", 0.002)):
             rows = [["Main menu", "Euro", "Czech Republic"], [None, code, code.replace("EUR", "CZ")]]
-            rows += [["Coupon_freq", 1, 1], ["LLP", 20, 15], ["UFR", 3.3, 3.3], ["alpha", 0.11, 0.09], ["VA", "n/a", None]]
+            rows += [
+                ["Coupon_freq", 1, 1],
+                ["LLP", 20, 15],
+                ["UFR", 3.3, 3.3],
+                ["alpha", 0.11, 0.09],
+                ["VA", "n/a", None],
+            ]
             rows += [[1, 0.0224 + spread, 0.036], [2, -0.001 + spread, 0.035]]
             worksheet = workbook.add_worksheet(sheet)
             for number, row in enumerate(rows, 1):
@@ -138,7 +153,13 @@ def test_lifelibs_cash_flows_keep_their_value(make, write, lines):
     books = make(config, groups=GROUPS, rates="date,rate\n2025-01-01,12%")
     books.import_files(write("result_cf.csv", content), constants={"as_of": "2025-01-01", "group": "g"})
     books.close_through(date(2025, 1, 31))
-    value = sum((p - c - e - k) * 1.12 ** (-t / 12) for t, (p, c, e, k) in enumerate(flows))
+    # Claims and expenses fall at the end of their day, which is the first of 31, 28 and 31.
+    value = sum(
+        (p - k) * 1.12 ** (-t / 12) - (c + e) * 1.12 ** (-(t + 1 / (31, 28, 31)[t]) / 12)
+        for t, (p, c, e, k) in enumerate(flows)
+    )
     assert float(lines(books, "new-business")["margin"]) == pytest.approx(value, abs=0.02)
     with pytest.raises(Exception, match="row 3: the check"):
-        books.import_files(write("bad.csv", content.replace(",740", ",741")), constants={"as_of": "2025-02-01", "group": "g"})
+        books.import_files(
+            write("bad.csv", content.replace(",740", ",741")), constants={"as_of": "2025-02-01", "group": "g"}
+        )
