@@ -44,7 +44,7 @@ def grids_of(path: Path, encoding: str | None) -> Iterator[Grid]:
     with path.open("rb") as file:
         is_workbook = file.read(4) in WORKBOOK_STARTS
     if is_workbook:
-        from ledger.intake.files.workbooks import open_sheets
+        from ledger.intake.files.workbooks.sheets import open_sheets
 
         yield from open_sheets(path)
     else:

@@ -48,7 +48,7 @@ class MeaningChecks:
             self._question_formats(block)
 
     def _check_merges(self, block: Block) -> None:
-        used = {source.place for _, source in self._plan.sources()}
+        used = {source.place for _, source in self._plan.sources() if source.place is not None}
         summed = self._plan.holding(SUMMED)
         for merge in self._grid.merges:
             if not (rows := _between(block.rows, merge.top, merge.bottom)) or merge.left >= len(block.columns):

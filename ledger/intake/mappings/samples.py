@@ -37,7 +37,7 @@ class Sample:
 
 def samples_of(path: Path, encoding: str | None = None) -> list[Sample]:
     """One for a text file, and one for each sheet that has a table. Raises Unreadable."""
-    from ledger.intake.files.workbooks import open_sheets
+    from ledger.intake.files.workbooks.sheets import open_sheets
 
     if not path.is_file():
         raise Unreadable("there is no such file")
