@@ -1,0 +1,51 @@
+"""The net premium method: US GAAP for traditional and limited-payment long-duration contracts (ASU 2018-12)."""
+
+from postings.declarations import EventType, Model, Policy, Preset, Subject
+from postings.models.net_premium.formulas import FORMULAS
+from postings.models.net_premium.memoranda import MEMORANDA
+
+# The causes of a remeasurement, in the order in which they are taken.
+ISSUE, EXPERIENCE, ASSUMPTIONS = STEPS = ("issue", "experience", "assumptions")
+BENEFIT_KINDS = ("claims", "expenses", "investment")
+
+
+def _measured(name: str, label: str, movement: str, *columns: str) -> EventType:
+    return EventType(name, label, "measurement", movement, role="issued", columns=columns)
+
+
+EVENT_TYPES = (
+    EventType("opening_future_benefits", "Opening future policy benefits", "opening", "brought_in", role="issued"),
+    EventType("opening_deferred_profit", "Opening deferred profit", "opening", "brought_in", role="issued"),
+    _measured("opening_benefits_adjusted", "Future policy benefits adjusted at transition", "brought_in"),
+    _measured("opening_profit_adjusted", "Deferred profit adjusted at transition", "brought_in"),
+    _measured("benefits_remeasured", "Future policy benefits remeasured", "remeasurement", "component"),
+    _measured("future_benefits_changed", "Change in future policy benefits", "reserve_change"),
+    _measured("deferred_profit_remeasured", "Deferred profit remeasured", "remeasurement", "component"),
+    _measured("deferred_profit_changed", "Change in deferred profit", "reserve_change"),
+    _measured("acquisition_written_down", "Deferred acquisition costs written down", "acquisition_amortised"),
+)
+
+# Reports that present the liability in the parts that IFRS 17 and its papers give it.
+UNFIT_REPORTS = ("coverage-and-claims", "earned-premium-proof", "revenue")
+
+
+def _measurement() -> type:
+    from postings.models.net_premium.measuring import NetPremium
+
+    return NetPremium
+
+
+MODEL = Model(
+    name="net_premium",
+    label="the net premium method",
+    measurement=_measurement,
+    declares=Subject(EVENT_TYPES, MEMORANDA, STEPS, (Policy("deferred_profit", (False, True)),), FORMULAS),
+    presets=(Preset("us-ldti", {}, wording="us-gaap"),),
+    estimate_kinds=("premium", *BENEFIT_KINDS, "units"),
+    causes=("assumption", "volume", "new_business"),
+    roles=("issued",),
+    also_measures=("expense_paid",),
+    fixed_policies={"rate_changes": "oci", "risk_adjustment": False, "claims_rate": "inception"},
+    unfit_reports=UNFIT_REPORTS,
+    reinsurable=False,
+)

@@ -1,0 +1,228 @@
+"""A cohort's period under the net premium method.
+
+The state carries the value at inception of all that is past, so a close reads only its own period's facts. At
+transition, the day of the opening balances stands for inception.
+"""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+from msgspec import field
+
+from postings.measurement.coverage import Coverage, CoverageState
+from postings.measurement.estimates.in_force import EstimateChange
+from postings.measurement.facts import DatedFact
+from postings.measurement.loss_recovery import LossRecovery
+from postings.measurement.seam import LossMovement
+from postings.measurement.valuation.curves import MissingInput
+from postings.measurement.valuation.flows import DUST, NONE, Schedule, netted
+from postings.measurement.valuation.timeline import NO_DAY, NO_INSTANT, Day, Instant, end_of, iso, start_of
+from postings.measurement.worksheet import Balance, Worksheet
+from postings.models.net_premium import ASSUMPTIONS, BENEFIT_KINDS, EXPERIENCE, ISSUE
+from postings.models.net_premium.acquisition import DeferredCosts
+from postings.models.net_premium.disclosure import CurrentValues, Disclosure, DisclosureState
+from postings.models.net_premium.liabilities import Liabilities, LiabilitiesState
+from postings.models.net_premium.ratio import BroughtIn, Ratio, Values, net_premium_ratio
+from postings.models.net_premium.valuing import Expected
+from postings.money import whole
+
+NOTHING_BROUGHT_IN = "A cohort has opening balances but no opening_future_benefits, so it was brought in at nil"
+OWN_DISCOUNTS = "Discounts given on estimates were not used, because the net premium method discounts on the curve"
+
+
+class NetPremiumState(CoverageState):
+    origin: Instant = NO_INSTANT  # inception, or transition
+    brought_in: BroughtIn = BroughtIn()
+    past: Values = Values()
+    future: Values = Values()  # as the last close expected it
+    before_cover: Values = Values()  # cash that came before inception, undiscounted
+    liabilities: LiabilitiesState = field(default_factory=LiabilitiesState)
+    deferred_costs: Balance = field(default_factory=Balance)
+    disclosure: DisclosureState = field(default_factory=DisclosureState)
+
+
+class Actual(NamedTuple):
+    """A premium or a benefit of the period."""
+
+    day: Day
+    kind: str
+    amount: float
+
+    @property
+    def instant(self) -> Instant:
+        return start_of(self.day) if self.kind == "premium" else end_of(self.day)
+
+    @property
+    def values(self) -> Values:
+        return Values(premiums=self.amount) if self.kind == "premium" else Values(benefits=self.amount)
+
+
+class NetPremium(Coverage):
+    State = NetPremiumState
+    state: NetPremiumState
+    recognises_losses_early = False
+
+    def __init__(self, sheet: Worksheet, state: NetPremiumState, schedule: Schedule) -> None:
+        super().__init__(sheet, state, schedule)
+        self.curve = self.locked.latest  # contracts that join never reweigh it
+        self.liabilities = Liabilities(sheet, state.liabilities)
+        self.deferred_costs = DeferredCosts(self.estimates, state.deferred_costs)
+        self.disclosure = Disclosure(sheet, state.disclosure)
+        self.actuals: list[Actual] = []
+        self.issued = self.assumed = Values()
+
+    def before_inception(self, facts: list[DatedFact]) -> None:
+        self.receive(facts)
+        cash = sum((actual.values for actual in self.actuals), Values())
+        self.state.before_cover += cash
+        self.liabilities.hold_in_advance(whole(cash.premiums))
+        self.disclosure.note_held_in_advance(self.state.liabilities.future_benefits.posted)
+
+    def recognise(self, day: Day) -> None:
+        self._require_estimate(day)
+        state = self.state
+        state.origin = self.since
+        self.liabilities.hold_in_advance(-state.liabilities.future_benefits.posted, day)
+        # It is taken to come at inception, which is the end of the day before for a benefit.
+        early = Actual(day, "premium", state.before_cover.premiums), Actual(Day(day - 1), "expenses", state.before_cover.benefits)
+        self.actuals += [actual for actual in early if actual.amount]
+        # The first estimate includes any cash that has come already.
+        self.issued = self._value(self.estimates.schedule)
+
+    def move_in(self, openings: list[DatedFact], day: Day) -> None:
+        sheet, state = self.sheet, self.state
+        if self.since < sheet.cover_ends:
+            self._require_estimate(day)
+
+        def brought_in(kind: str) -> int:
+            return sum(fact.amount for fact in openings if fact.type == kind)
+
+        if not any(fact.type == "opening_future_benefits" for fact in openings):
+            sheet.warnings.add(NOTHING_BROUGHT_IN)
+        state.origin = self.since
+        state.brought_in = BroughtIn(brought_in("opening_future_benefits"), brought_in("opening_deferred_profit"))
+        state.liabilities.future_benefits.add(state.brought_in.future_benefits)
+        state.liabilities.deferred_profit.add(state.brought_in.deferred_profit)
+        state.deferred_costs.add(brought_in("opening_acquisition_costs"))
+
+        expected = self._expected(self.estimates.schedule, self.since)
+        state.future = expected.values(self.curve, state.origin)
+        ratio, current = self._ratio(state.future), sheet.current_curve(self.since)
+        self.liabilities.adjust_at_transition(ratio, state.future, day)
+        self.liabilities.revalue("opening_rate_effect", ratio, expected.values(current, self.since), current.label, day)
+        self.disclosure.move_to("brought_in", ratio, state.future, day)
+        sheet.show_flows("transition", "Cash flows expected at transition", expected.cash, self.curve, self.since)
+        sheet.show_flows("transition_current", "Cash flows expected at transition", expected.cash, current, self.since)
+
+    def start(self) -> None:
+        self.deferred_costs.start()
+
+    def receive(self, facts: list[DatedFact]) -> None:
+        self.estimates.pay(facts)
+        for fact in facts:
+            kind = "expenses" if fact.acts_as == "expense_paid" else fact.cash_kind
+            if kind == "acquisition":
+                self.state.deferred_costs.add(fact.amount)
+            elif kind and not fact.claim_effect:  # what passes through incurred claims is among their costs
+                self.actuals.append(Actual(fact.day, kind, fact.amount))
+
+    def change(self, change: EstimateChange) -> None:
+        """A change in volume is experience, which is found at the close as all that the other causes leave."""
+        if change.cause != "volume":
+            self.assumed += self._value(change.flows)
+            if self.sheet.details is not None:
+                changed = Expected({kind: netted(rows) for kind, rows in change.flows.items()}, self.since).cash
+                title = f"Change in assumptions as of {iso(change.as_of)}, valued at inception"
+                self.sheet.show_flows("changes", title, changed, self.curve, self.state.origin)
+
+    def join(self, as_of: Day, added: Schedule) -> None:
+        self.issued += self._value(added)
+        if "units" in added:
+            self.deferred_costs.join(added["units"])
+
+    def finish(self, recovery: LossRecovery | None) -> LossMovement:
+        sheet, state, estimates = self.sheet, self.state, self.estimates
+        self.deferred_costs.amortise(self.since)
+        self.actuals += [Actual(day, "claims", cost) for day, cost in self.claim_costs]
+        period = self._value({"units": estimates.ahead("units").through(sheet.last_day)})
+        period = sum((actual.values.grown(self._factor(actual)) for actual in self.actuals), period)
+
+        state.estimates.served = sheet.last_day
+        expected = self._expected(estimates.remaining() | {"units": estimates.ahead("units")}, sheet.closing)
+        future = expected.values(self.curve, state.origin)
+        ratio = self._remeasure(period + future)
+        self._show(ratio, period, future, expected)
+        state.past, state.future = state.past + period, future
+
+        closing = future.grown(self.curve.growth(state.origin, sheet.closing))
+        self.liabilities.roll_forward(ratio, closing)
+        self.disclosure.roll_forward(ratio, sum((actual.values for actual in self.actuals), Values()), closing)
+
+        current = CurrentValues(expected, sheet.current_curve(sheet.closing))
+        self.liabilities.revalue("rate_changed", ratio, current.values, current.curve.label)
+        carried = state.liabilities.future_benefits.posted + state.liabilities.rate_effect.posted
+        self.disclosure.note_balances(ratio, current, self.curve, carried)
+        sheet.show_flows("current", "Cash flows expected", expected.cash, current.curve, sheet.closing)
+        return LossMovement()
+
+    def run_off(self) -> bool:
+        held = self.state.liabilities
+        balances = held.future_benefits, held.rate_effect, held.deferred_profit, self.state.deferred_costs
+        return not any(balance.posted for balance in balances)
+
+    def _remeasure(self, ahead: Values) -> Ratio:
+        """Work out the opening liabilities again, a cause at a time. `ahead` is the period's flows and the future's."""
+        state, growth = self.state, self.curve.growth(self.state.origin, self.since)
+        ratio, before, rows = self._ratio(state.future), state.future, []
+        steps = {ISSUE: state.future + self.issued, EXPERIENCE: ahead - self.assumed, ASSUMPTIONS: ahead}
+        for step, after in steps.items():
+            if not (after - before).nil:
+                was, ratio, before = ratio.ratio if rows or not state.future.nil else 0.0, self._ratio(after), after
+                opening, carried = after.grown(growth), state.liabilities.future_benefits.exact
+                self.liabilities.remeasure(step, ratio, opening, was)
+                self.disclosure.move_to(step, ratio, opening)
+                rows.append((step, ratio.ratio, state.liabilities.future_benefits.exact - carried))
+        self.sheet.show("steps", "The remeasurement, by cause", ("cause", "rate", "change"), lambda: rows)
+        return ratio
+
+    def _ratio(self, ahead: Values) -> Ratio:
+        ratio = net_premium_ratio(self.state.past + ahead, self.state.brought_in)
+        if self.policies.deferred_profit and ratio.profit > DUST and "units" not in self.estimates.schedule:
+            raise MissingInput("deferred profit is released over its units, and it has no estimate of units")
+        return ratio
+
+    def _expected(self, flows: Schedule, at: Instant) -> Expected:
+        if any(rows.given is not None for rows in flows.values()):
+            self.sheet.warnings.add(OWN_DISCOUNTS)
+        return Expected(flows if self.policies.deferred_profit else flows | {"units": NONE}, at)
+
+    def _value(self, flows: Schedule) -> Values:
+        return self._expected(flows, self.since).values(self.curve, self.state.origin)
+
+    def _factor(self, actual: Actual) -> float:
+        return self.curve.factor(actual.instant, self.state.origin)
+
+    def _require_estimate(self, day: Day) -> None:
+        if not self.estimates.schedule.keys() & set(BENEFIT_KINDS):
+            raise MissingInput(
+                f"the net premium method needs a first estimate of benefits, with as_of on or before {iso(day)}"
+            )
+
+    def _show(self, ratio: Ratio, period: Values, future: Values, expected: Expected) -> None:
+        sheet, state = self.sheet, self.state
+        if sheet.details is None:
+            return
+        parts = {"earlier periods": state.past, "this period": period, "expected": future}
+        benefits = [(name, part.benefits) for name, part in parts.items()]
+        if carried_over := ratio.brought_in.future_benefits:
+            benefits.append(("less the liability brought in", -carried_over))
+        premiums = [(name, part.premiums) for name, part in parts.items()]
+        sheet.show("ratio", "The ratio's numerator: benefits, valued at inception", ("part", "value"), lambda: benefits)
+        sheet.show("ratio", "Its denominator: premiums, valued at inception", ("part", "value"), lambda: premiums)
+        actuals = [(a.kind, iso(a.day), a.amount, self._factor(a), a.amount * self._factor(a)) for a in self.actuals]
+        columns = ("kind", "date", "amount", "factor", "value")
+        sheet.show("ratio", "The period's premiums and benefits, valued at inception", columns, lambda: actuals)
+        sheet.show_flows("ratio", "Cash flows expected, valued at inception", expected.cash, self.curve, state.origin)
+        units = [(name, round(part.units, 6)) for name, part in parts.items()]
+        sheet.show("units", "Units, valued at inception", ("part", "units"), lambda: units)
