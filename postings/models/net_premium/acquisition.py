@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from postings.measurement.estimates.in_force import EstimatesInForce
-from postings.measurement.estimates.shares import share_by_time, share_of_rows
+from postings.measurement.estimates.shares import Share, share_by_time
 from postings.measurement.valuation.flows import Flows, joined
 from postings.measurement.valuation.timeline import Day, Instant, iso
 from postings.measurement.worksheet import Balance
@@ -26,11 +26,15 @@ class DeferredCosts:
         sheet, before = self.sheet, self.balance.posted
         if not self.balance.exact:
             return
-        share = share_by_time(sheet, since) if self.expected is None else share_of_rows(sheet, self.expected, "units")
+        share = share_by_time(sheet, since) if self.expected is None else self._share_of(self.expected)
         amount = -self.balance.move(-self.balance.exact * share.share)
         sheet.post("acquisition_amortised", amount, "deferred_costs_amortised", before=before, **share.figures)
         if self.expected is not None:
             self._write_down(self.expected.after(sheet.last_day), self.estimates.ahead("units", sheet.last_day))
+
+    def _share_of(self, units: Flows) -> Share:
+        given, remaining = units.through(self.sheet.last_day).total(), units.total()
+        return Share(given / remaining if remaining > 0 else 1.0, given, remaining, "units")
 
     def _write_down(self, old: Flows, new: Flows) -> None:
         """More terminations than were expected show as fewer units next. Fewer terminations write nothing back."""

@@ -45,7 +45,7 @@ class Disclosure:
     def roll_forward(self, ratio: Ratio, actual: Values, ahead: Values) -> None:
         """`actual` is the period's flows, undiscounted. What they leave of the change in each value is interest."""
         benefits, net_premiums = whole(actual.benefits), whole(ratio.ratio * actual.premiums)
-        self._note("actual", benefits, net_premiums)
+        self._note("actual", -benefits, -net_premiums)
         self.state.benefits -= benefits
         self.state.net_premiums -= net_premiums
         self.move_to("interest", ratio, ahead)

@@ -17,7 +17,7 @@ from postings.measurement.loss_recovery import LossRecovery
 from postings.measurement.seam import LossMovement
 from postings.measurement.valuation.curves import MissingInput
 from postings.measurement.valuation.flows import DUST, NONE, Schedule, netted
-from postings.measurement.valuation.timeline import NO_DAY, NO_INSTANT, Day, Instant, end_of, iso, start_of
+from postings.measurement.valuation.timeline import NO_INSTANT, Day, Instant, day_ending, end_of, iso, start_of
 from postings.measurement.worksheet import Balance, Worksheet
 from postings.models.net_premium import ASSUMPTIONS, BENEFIT_KINDS, EXPERIENCE, ISSUE
 from postings.models.net_premium.acquisition import DeferredCosts
@@ -28,6 +28,7 @@ from postings.models.net_premium.valuing import Expected
 from postings.money import whole
 
 NOTHING_BROUGHT_IN = "A cohort has opening balances but no opening_future_benefits, so it was brought in at nil"
+NO_RATES = "The book names the curve {}, but the ledger has no rates, so nothing was discounted"
 OWN_DISCOUNTS = "Discounts given on estimates were not used, because the net premium method discounts on the curve"
 
 
@@ -84,9 +85,8 @@ class NetPremium(Coverage):
         state = self.state
         state.origin = self.since
         self.liabilities.hold_in_advance(-state.liabilities.future_benefits.posted, day)
-        # It is taken to come at inception, which is the end of the day before for a benefit.
-        early = Actual(day, "premium", state.before_cover.premiums), Actual(Day(day - 1), "expenses", state.before_cover.benefits)
-        self.actuals += [actual for actual in early if actual.amount]
+        early = {"premium": state.before_cover.premiums, "expenses": state.before_cover.benefits}
+        self.actuals += [Actual(day_ending(self.since), kind, amount) for kind, amount in early.items() if amount]
         # The first estimate includes any cash that has come already.
         self.issued = self._value(self.estimates.schedule)
 
@@ -117,6 +117,8 @@ class NetPremium(Coverage):
 
     def start(self) -> None:
         self.deferred_costs.start()
+        if self.policies.curve and not self.sheet.market.curves:
+            self.sheet.warnings.add(NO_RATES.format(self.policies.curve))
 
     def receive(self, facts: list[DatedFact]) -> None:
         self.estimates.pay(facts)
@@ -175,14 +177,16 @@ class NetPremium(Coverage):
         """Work out the opening liabilities again, a cause at a time. `ahead` is the period's flows and the future's."""
         state, growth = self.state, self.curve.growth(self.state.origin, self.since)
         ratio, before, rows = self._ratio(state.future), state.future, []
+        was = 0.0 if ratio.lifetime.nil else ratio.ratio
         steps = {ISSUE: state.future + self.issued, EXPERIENCE: ahead - self.assumed, ASSUMPTIONS: ahead}
         for step, after in steps.items():
             if not (after - before).nil:
-                was, ratio, before = ratio.ratio if rows or not state.future.nil else 0.0, self._ratio(after), after
+                ratio, before = self._ratio(after), after
                 opening, carried = after.grown(growth), state.liabilities.future_benefits.exact
                 self.liabilities.remeasure(step, ratio, opening, was)
                 self.disclosure.move_to(step, ratio, opening)
                 rows.append((step, ratio.ratio, state.liabilities.future_benefits.exact - carried))
+                was = ratio.ratio
         self.sheet.show("steps", "The remeasurement, by cause", ("cause", "rate", "change"), lambda: rows)
         return ratio
 

@@ -20,7 +20,7 @@ _MOVEMENTS = {
     "experience": f"The change in {{}} from actual cash flows and changes in volume, {_AT_START}.",
     "assumptions": f"The change in {{}} from new assumptions, {_AT_START}.",
     "interest": "The closing value of {}, less their remeasured opening value, plus those that fell in the period.",
-    "actual": "The {} that fell in the period.",
+    "actual": "The {} that fell in the period, which lower the balance.",
 }
 _BALANCES = {
     "locked": "The value of future {} on the locked curve.",
