@@ -1,9 +1,10 @@
 """The measurement models, with a folder for each. This is the one list of them, and the first is the default."""
 
-from postings.models import building_block, premium_allocation
+from postings.models import building_block, net_premium, premium_allocation
 
 _LISTED = (
     premium_allocation.MODEL,
     building_block.MODEL,
+    net_premium.MODEL,
 )
 MODELS = {model.name: model for model in _LISTED}

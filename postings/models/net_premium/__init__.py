@@ -1,6 +1,6 @@
 """The net premium method: US GAAP for traditional and limited-payment long-duration contracts (ASU 2018-12)."""
 
-from postings.declarations import EventType, Model, Policy, Preset, Subject
+from postings.declarations import EventType, Model, Policy, Preset, Subject, Value
 from postings.models.net_premium.formulas import FORMULAS
 from postings.models.net_premium.memoranda import MEMORANDA
 
@@ -25,6 +25,12 @@ EVENT_TYPES = (
     _measured("acquisition_written_down", "Deferred acquisition costs written down", "acquisition_amortised"),
 )
 
+FIXED_POLICIES: dict[str, Value] = {
+    "rate_changes": "oci",
+    "risk_adjustment": False,
+    "claims_rate": "inception",
+    "receivables": "separate",
+}
 # Reports that present the liability in the parts that IFRS 17 and its papers give it.
 UNFIT_REPORTS = ("coverage-and-claims", "earned-premium-proof", "revenue")
 
@@ -40,12 +46,12 @@ MODEL = Model(
     label="the net premium method",
     measurement=_measurement,
     declares=Subject(EVENT_TYPES, MEMORANDA, STEPS, (Policy("deferred_profit", (False, True)),), FORMULAS),
-    presets=(Preset("us-ldti", {}, wording="us-gaap"),),
+    presets=(Preset("us-ldti", FIXED_POLICIES, wording="us-gaap"),),
     estimate_kinds=("premium", *BENEFIT_KINDS, "units"),
     causes=("assumption", "volume", "new_business"),
     roles=("issued",),
     also_measures=("expense_paid",),
-    fixed_policies={"rate_changes": "oci", "risk_adjustment": False, "claims_rate": "inception"},
+    fixed_policies=FIXED_POLICIES,
     unfit_reports=UNFIT_REPORTS,
     reinsurable=False,
 )
