@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 from postings.measurement.estimates.in_force import EstimatesInForce
 from postings.measurement.estimates.shares import Share, share_by_time
 from postings.measurement.valuation.flows import Flows, joined
@@ -45,5 +47,10 @@ class DeferredCosts:
         was, now, before = old.through(day).total(), max(new.through(day).total(), 0.0), self.balance.posted
         if now < was:
             amount = -self.balance.move_to(self.balance.exact * now / was)
-            figures = {"before": before, "was": round(was, 6), "now": round(now, 6), "through": iso(day)}
+            figures: dict[str, Any] = {
+                "before": before,
+                "was": round(was, 6),
+                "now": round(now, 6),
+                "through": iso(day),
+            }
             self.sheet.post("acquisition_written_down", amount, "acquisition_written_down", **figures)

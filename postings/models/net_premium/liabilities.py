@@ -46,7 +46,8 @@ class Liabilities:
         """Take the gap between the current curve and the locked one to OCI."""
         state, liability = self.state, whole(ratio.future_benefits(current))
         locked, earlier = state.future_benefits.posted, state.rate_effect.posted
-        figures = _ahead(ratio, current) | {"current": liability, "locked": locked, "earlier": earlier, "curve": curve}
+        figures = _ahead(ratio, current)
+        figures |= {"current": liability, "locked": locked, "earlier": earlier, "curve": curve}
         self.sheet.post(event, state.rate_effect.move_to(liability - locked), "benefits_gap", day=day, **figures)
 
     def _move_benefits(self, event: str, ratio: Ratio, ahead: Values, component: str = "", **figures: Any) -> None:
