@@ -3,10 +3,7 @@
 from postings.declarations import EventType, Model, Policy, Preset, Subject, Value
 from postings.models.net_premium.formulas import FORMULAS
 from postings.models.net_premium.memoranda import MEMORANDA
-
-# The causes of a remeasurement, in the order in which they are taken.
-ISSUE, EXPERIENCE, ASSUMPTIONS = STEPS = ("issue", "experience", "assumptions")
-BENEFIT_KINDS = ("claims", "expenses", "investment")
+from postings.models.net_premium.terms import BENEFIT_KINDS, STEPS
 
 
 def _measured(name: str, label: str, movement: str, *columns: str) -> EventType:

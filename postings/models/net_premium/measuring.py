@@ -19,11 +19,11 @@ from postings.measurement.valuation.curves import MissingInput
 from postings.measurement.valuation.flows import DUST, NONE, Schedule, netted
 from postings.measurement.valuation.timeline import NO_INSTANT, Day, Instant, day_ending, end_of, iso, start_of
 from postings.measurement.worksheet import Balance, Worksheet
-from postings.models.net_premium import ASSUMPTIONS, BENEFIT_KINDS, EXPERIENCE, ISSUE
 from postings.models.net_premium.acquisition import DeferredCosts
 from postings.models.net_premium.disclosure import CurrentValues, Disclosure, DisclosureState
 from postings.models.net_premium.liabilities import Liabilities, LiabilitiesState
 from postings.models.net_premium.ratio import BroughtIn, Ratio, Values, net_premium_ratio
+from postings.models.net_premium.terms import ASSUMPTIONS, BENEFIT_KINDS, EXPERIENCE, ISSUE
 from postings.models.net_premium.valuing import Expected
 from postings.money import whole
 

@@ -1,8 +1,9 @@
 """The figures of the roll-forward of future policy benefits (ASC 944-40-50-6), which move no account."""
 
 from postings.declarations import Memorandum
+from postings.models.net_premium.terms import BENEFIT_KINDS
 
-KINDS = ("premium", "claims", "expenses", "investment")
+KINDS = ("premium", *BENEFIT_KINDS)
 PREMIUM_EVENTS = ("premium_received",)
 BENEFIT_EVENTS = (
     "claim_incurred",

@@ -7,8 +7,8 @@ import numpy as np
 from postings.measurement.valuation.curves import DiscountCurve
 from postings.measurement.valuation.flows import NONE, Flows, Schedule
 from postings.measurement.valuation.timeline import Instant
-from postings.models.net_premium import BENEFIT_KINDS
 from postings.models.net_premium.ratio import Values
+from postings.models.net_premium.terms import BENEFIT_KINDS
 
 
 class Expected:
