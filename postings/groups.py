@@ -7,6 +7,8 @@ from typing import NamedTuple
 
 from postings.money import Currency
 
+TREATY_ROLE = "treaty"
+
 
 class Group(NamedTuple):
     id: int  # of this version; an amendment makes another
@@ -20,7 +22,13 @@ class Group(NamedTuple):
     curve: str = ""
     underlying: tuple[str, ...] = ()
     recovery_share: str = ""
+    treaty: str = ""  # the treaty whose cessions it holds, in this group's currency
 
     @property
     def held(self) -> bool:
         return self.role == "held"
+
+    @property
+    def posts_as(self) -> str:
+        """The role of the rules that post its events. A treaty settles through an account, so it has its own."""
+        return TREATY_ROLE if self.treaty else self.role

@@ -19,14 +19,14 @@ class Rule(NamedTuple):
     id: int
     event: str
     component: str
-    role: str  # issued, held, or blank for both
+    role: str  # issued, held, treaty, or blank for all
     when: Mapping[str, Value]
     legs: tuple[Leg, ...]
 
     @property
     def name(self) -> str:
         terms = [f"{policy} = {spelt(value)}" for policy, value in self.when.items()]
-        terms += ["reinsurance held"] * (self.role == "held")
+        terms += ["reinsurance held"] * (self.role == "held") + ["treaty"] * (self.role == "treaty")
         terms += [f"component = {self.component}"] * (self.component != "coverage")
         return f"{self.event} ({', '.join(terms)})" if terms else self.event
 

@@ -9,6 +9,7 @@ from typing import Any
 from chart_of_accounts import DataError, suggest
 from chart_of_accounts.chart import Chart
 from postings.events import COMPONENTS, IMPORTED, MANUAL, MEASUREMENTS, RETRANSLATED, ROLES
+from postings.groups import TREATY_ROLE
 from postings.policies import CHOICES, Policies, Value, approaches_of
 from postings.posting_rule import MEASURES, Leg
 from postings.posting_rule import Line as Line
@@ -73,7 +74,7 @@ Sums = list[tuple[str, int, Any]]
 def _variants(table: Mapping[str, Any], mirror: Mapping[str, Any], chart: Chart) -> list[tuple[str, str, str, Sums]]:
     event, component, role = table.get("event"), table.get("component", "coverage"), table.get("role", "issued")
     words: list[tuple[str, Any, tuple[str, ...]]] = [("key", key, KEYS) for key in table]
-    words += [("event type", event, (*IMPORTED, RETRANSLATED)), ("role", role, ROLES)]
+    words += [("event type", event, (*IMPORTED, RETRANSLATED)), ("role", role, (*ROLES, TREATY_ROLE))]
     words += [("event type", table["held"], IMPORTED)] if "held" in table else []
     words += [("component", component, ("*",) if event == RETRANSLATED else COMPONENTS)]
     for what, word, choices in words:

@@ -15,6 +15,8 @@ from ledger.intake.replacing import check_replacement, replacement_detail, withd
 from ledger.intake.rows.event_clashes import check_clashes
 from ledger.intake.rows.receipt import ImportRun, Receipt
 from ledger.intake.rows.running_totals import take_movements
+from ledger.intake.rows.treaty_clashes import check_treaties
+from ledger.intake.rows.treaty_groups import add_foreign_groups
 from ledger.intake.schema import LEDGER_TABLES, SCHEMAS
 from ledger.intake.tables import InputTable
 from ledger.outcomes import ImportResult, preview
@@ -81,6 +83,8 @@ def _take_rows(run: ImportRun, tables: Sequence[InputTable]) -> list[Receipt]:
             receipts += of_kind
     take_movements(run, receipts)
     check_clashes(run)
+    add_foreign_groups(run)
+    check_treaties(run)
     run.notices += [notice for receipt in receipts for notice in receipt.notices()]
     return receipts
 

@@ -23,7 +23,7 @@ from ledger.intake.columns import (
     Schema,
     by_name,
 )
-from postings import events
+from postings import events, treaties
 from postings.subjects.written import CHARGES
 
 _CURRENCY = Column(
@@ -57,6 +57,31 @@ GROUPS = Schema(
     stage=10,
     help="One row for each group of contracts, with its first and last day of cover. "
     "For reinsurance held, set role to held and list the underlying groups, separated by |.",
+)
+
+TREATIES = Schema(
+    "treaties",
+    by_name(
+        Column("treaty", CODE, required=True),
+        Column("kind", CHOICE, required=True, choices=treaties.KINDS),
+        Column("coverage_start", DATE, required=True, lookalikes=_STARTS),
+        Column("coverage_end", DATE, required=True, lookalikes=_ENDS),
+        Column("counterparty", TEXT, other_headings=("reinsurer",)),
+        Column("covers", TEXT, lookalikes=("underlying", "class", "classes", "business", "portfolios", "groups")),
+        Column("basis", CHOICE, choices=treaties.BASES),
+        Column("share", PORTION, lookalikes=("cession", "ceded", "recovery share")),
+        Column("commission", PORTION, other_headings=("ceding commission",)),
+        Column("retention", MONEY, lookalikes=("deductible", "excess", "priority", "attachment")),
+        Column("limit", MONEY, lookalikes=("cover", "layer")),
+        Column("premium", MONEY, lookalikes=("deposit premium", "minimum premium")),
+        Column("reinstatements", SPAN, lookalikes=("reinstatement",)),
+        Column("order", SPAN, lookalikes=("inuring", "sequence")),
+        Column("portfolio", TEXT),
+    ),
+    anchor="coverage_start",
+    stage=15,
+    help="One row for each reinsurance treaty that cedes by itself. A quota share has a share and a commission. An "
+    "excess of loss has a retention, limit and premium. covers lists portfolios or groups, separated by |.",
 )
 
 EVENTS = Schema(
@@ -187,7 +212,8 @@ ACCOUNTS = Schema(
 
 # Where two tables fit a header equally well, the earlier is taken.
 SCHEMAS = {
-    schema.kind: schema for schema in (GROUPS, EVENTS, ESTIMATES, RATES, PATTERNS, FX, JOURNAL, BALANCES, ACCOUNTS)
+    schema.kind: schema
+    for schema in (GROUPS, EVENTS, ESTIMATES, RATES, PATTERNS, FX, TREATIES, JOURNAL, BALANCES, ACCOUNTS)
 }
 LEDGER_TABLES = tuple(kind for kind, schema in SCHEMAS.items() if schema.stage)
 

@@ -421,6 +421,7 @@ CREATE TABLE contract_group (
     curve TEXT NOT NULL,
     underlying TEXT NOT NULL,
     recovery_share TEXT NOT NULL,
+    treaty TEXT,
     PRIMARY KEY (id),
     FOREIGN KEY(source_id) REFERENCES source (id)
 )
@@ -539,6 +540,31 @@ CREATE INDEX running_total_by_series ON running_total (series, date);
 
 -- index running_total_by_source
 CREATE INDEX running_total_by_source ON running_total (source_id);
+
+-- history treaty
+CREATE TABLE treaty (
+    id INTEGER NOT NULL,
+    source_id INTEGER NOT NULL,
+    "row" INTEGER NOT NULL,
+    extra TEXT,
+    name TEXT NOT NULL,
+    kind TEXT NOT NULL,
+    coverage_start TEXT NOT NULL,
+    coverage_end TEXT NOT NULL,
+    basis TEXT NOT NULL,
+    counterparty TEXT,
+    covers TEXT,
+    share TEXT,
+    commission TEXT,
+    retention INTEGER,
+    claim_limit INTEGER,
+    premium INTEGER,
+    reinstatements INTEGER,
+    applies_in_order INTEGER,
+    PRIMARY KEY (id),
+    FOREIGN KEY(source_id) REFERENCES source (id)
+)
+ STRICT;
 
 -- history withdrawal
 CREATE TABLE withdrawal (

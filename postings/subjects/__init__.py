@@ -1,6 +1,6 @@
 """The event types, policies and formulas that hold under every model, with a module for each subject."""
 
-from postings.subjects import books, cash, claims, coverage, discounting, reinsurance, written
+from postings.subjects import books, cash, claims, coverage, discounting, reinsurance, treaties, written
 
 SUBJECTS = (
     books.SUBJECT,
@@ -10,6 +10,7 @@ SUBJECTS = (
     claims.SUBJECT,
     reinsurance.SUBJECT,
     coverage.SUBJECT,
+    treaties.SUBJECT,
 )
 
 SHARED_TYPES = {kind.name: kind for subject in SUBJECTS for kind in subject.event_types}

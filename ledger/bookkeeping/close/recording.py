@@ -97,10 +97,10 @@ class Recorder:
         self._events, self._memoranda, self._entries = [], [], []
 
     def _rule(self, group: Group, kind: str, component: str) -> Rule:
-        key = kind, component, group.role, group.portfolio
+        key = kind, component, group.posts_as, group.portfolio
         if key not in self._rules:
             self._rules[key] = self.store.rules.find(
-                kind, component, group.role, self.book.policies_for(group.portfolio)
+                kind, component, group.posts_as, self.book.policies_for(group.portfolio)
             )
         if not (rule := self._rules[key]):
             raise MissingInput(f"the ledger's posting rules have none for {kind} {component}".rstrip())

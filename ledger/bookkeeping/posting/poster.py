@@ -46,7 +46,7 @@ class Poster:
         self.as_at = action
         if "fx" in changed:
             self.rates = exchange_rates(self.store, action)
-        if "groups" in changed:
+        if changed - {"fx"}:  # treaties and events make groups too
             self.groups = groups_at(self.store, action)
         closed = [close.end for close in self.store.closes() if close.action_id <= action]
         self.first_open_day = (closed[-1] + DAY).isoformat() if closed else ""
@@ -100,7 +100,7 @@ class Poster:
     def _route(self, book: int, name: str, kind: str, component: str | None) -> Route:
         group = self.groups[name]
         policies = self.store.books[book].policies_for(group.portfolio)
-        rule = self.store.rules.for_imported(kind, component, group.role, policies)
+        rule = self.store.rules.for_imported(kind, component, group.posts_as, policies)
         pair = rule.pair() if rule and group.currency == self.currency else None
         return Route(group, rule, policies, pair)
 

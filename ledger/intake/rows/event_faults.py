@@ -10,6 +10,7 @@ from ledger.intake.rows.receipt import Receipt
 from ledger.store.queries.sources import exchange_rates
 from postings.events import EVENT_TYPES, FACTS, MEASUREMENTS, POSTED_BY_EVERY_BOOK, RESERVED_IDS, with_claim_effect
 from postings.exchange import MissingRate
+from postings.treaties import SETTLEMENTS
 
 INCURRED = with_claim_effect("opens")
 FOR_TREATIES = [name for name in FACTS if EVENT_TYPES[name].role != "issued"]
@@ -57,7 +58,9 @@ class EventFaults:
         if not books:
             return "book", f"there is no book {book!r}. {suggest(book, [held.name for held in store.books.values()])}"
         in_force = [held.policies_for(group.portfolio) for held in books]
-        rules = [store.rules.for_imported(kind, component, group.role, policies) for policies in in_force]
+        rules = [store.rules.for_imported(kind, component, group.posts_as, policies) for policies in in_force]
+        if group.treaty and kind not in (*SETTLEMENTS, *MEASUREMENTS):
+            return "type", f"{name} is a treaty, whose cessions the close derives. It takes {', '.join(SETTLEMENTS)}"
         if kind in POSTED_BY_EVERY_BOOK and not all(rules):
             if component:
                 return "component", f"{kind} takes no component"

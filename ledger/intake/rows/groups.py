@@ -16,6 +16,11 @@ DEFAULTS = {"portfolio": "main", "role": "issued"}  # any other blank is stored 
 # What a group is compared on, under the ledger's names.
 CONTENT = ("extra", "name", *(column for column in GROUPS.columns if column != "group"))
 
+CEDES_NOTHING = (
+    "recovery_share gives only a share of onerous losses. With no treaty terms the group cedes no premium or claims by"
+    " itself: import them as events, or give its terms in a treaties table."
+)
+
 GroupRow = dict[str, Any]
 Fault = tuple[str, str]  # column and cause
 
@@ -42,6 +47,8 @@ def _take_table(run: ImportRun, receipt: Receipt) -> None:
                 receipt.skipped += 1
                 continue
             faults += _amendment_faults(run, earlier, group)
+        if group["recovery_share"] and not faults:
+            receipt.warn(group["row"], CEDES_NOTHING)
         for column, cause in faults:
             receipt.fault(group["row"], column, cause)
         # A faulty group is stored too, so that its events are not all reported as well. The import will roll back.
@@ -108,6 +115,8 @@ def _amendment_faults(run: ImportRun, earlier: GroupRow, group: GroupRow) -> Ite
     differs = f"{name} has {column or 'other columns'} {was or 'blank'}, and this row says {now or 'blank'}"
     if earlier["source_id"] >= run.first_source:
         yield column, f"the group is given twice: {differs}"
+    elif treaty := run.store.groups[name].treaty:
+        yield "group", f"{name} belongs to the treaty {treaty}. Correct it in a treaties table."
     elif measured := _measured_through(run.store, name):
         yield column, f"{differs}. It was measured in the close of {measured}, so it can no longer be amended."
     elif not run.amend:

@@ -149,7 +149,8 @@ def kinds_changed(store: Store, after: int, through: int) -> set[str]:
 def groups_amended(store: Store, action: int) -> list[str]:
     by_action = "FROM contract_group g JOIN source s ON s.id = source_id WHERE s.action_id"
     both = f"SELECT g.name {by_action} = {action:d} INTERSECT SELECT g.name {by_action} < {action:d}"
-    return [name for (name,) in store.rows(both)] if "groups" in kinds_changed(store, action - 1, action) else []
+    amending = {"groups", "treaties"} & kinds_changed(store, action - 1, action)
+    return [name for (name,) in store.rows(both)] if amending else []
 
 
 def exchange_rates_changed(store: Store, action: int) -> list[tuple[str, str]]:

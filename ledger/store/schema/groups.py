@@ -23,3 +23,4 @@ class ContractGroup(Imported, table=True):
     curve: str = words()
     underlying: str = words()
     recovery_share: str = words()
+    treaty: str | None = words()  # the treaty that made it
