@@ -6,13 +6,14 @@ from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 from chart_of_accounts import DataError, suggest
+from postings.dimensions import BUILT_IN, dimension_name
 from postings.groups import Group
 from postings.money import Currency, currency_named
 from postings.periods import MONTHS_IN, Calendar
 from postings.policies import CHOICES, DEFAULTS, POLICIES, PRESETS, WORDINGS, Policies, model_of, spelt, why_idle
 
 DAY_COUNTS = ("actual/365", "months")
-KEYS = ("currency", "period", "day_count", "fiscal_year_start", "name", "chart", "rules", "books")
+KEYS = ("currency", "period", "day_count", "fiscal_year_start", "name", "chart", "rules", "dimensions", "books")
 MONTHS = "january february march april may june july august september october november december".split()  # noqa: SIM905
 Faults = list[tuple[int | None, str, str]]
 
@@ -73,6 +74,18 @@ def read_configuration(config: Mapping[str, Any], notices: list[str]) -> tuple[S
     if faults:
         raise DataError(faults)
     return Settings(config.get("name", ""), currency, calendar, day_count), books
+
+
+def read_dimensions(config: Mapping[str, Any]) -> list[str]:
+    """The configured dimensions, without those that every ledger has."""
+    given = config.get("dimensions", [])
+    if not (isinstance(given, list | tuple) and all(isinstance(name, str) for name in given)):
+        raise DataError([(None, "", 'dimensions must be a list of names, such as ["product", "cost_centre"]')])
+    try:
+        names = dict.fromkeys(map(dimension_name, given))
+    except ValueError as error:
+        raise DataError([(None, "", f"dimensions: {error}")]) from None
+    return [name for name in names if name not in BUILT_IN]
 
 
 def read_book(name: str, table: Mapping[str, Any], notices: list[str], like: Book | None = None) -> Book:

@@ -21,7 +21,7 @@ from ledger.store.schema import configuration as tables
 from ledger.store.settings_files import faults_in, read_text, read_toml
 from ledger.store.store import Store
 from ledger.store.writing import ActionWriter, Transaction, as_json
-from postings.configuration import Book, read_configuration
+from postings.configuration import Book, read_configuration, read_dimensions
 from postings.method import METHOD
 from postings.posting_rule import Rule
 from postings.rules import read_rules
@@ -35,6 +35,7 @@ def create(
     document, folder = (read_toml(config), config.parent) if isinstance(config, Path) else (config, Path())
     with faults_in(config if isinstance(config, Path) else "configuration"):
         settings, books = read_configuration(document, notices)
+        dimensions = read_dimensions(document)
     chart_file = chart_file or (folder / document["chart"] if "chart" in document else None)
     rules_file = rules_file or (folder / document["rules"] if "rules" in document else None)
     chart, rules = _own_chart_and_rules(chart_file, rules_file)
@@ -53,6 +54,8 @@ def create(
             with Transaction(store, "init", by, dry_run=False).open() as transaction:
                 writer = transaction.start_action("init", {})
                 append_records(writer, [tables.Setting(name=name, value=value) for name, value in held.items()])
+                for name in dimensions:
+                    writer.add("dimension", action_id=writer.action_id, name=name)
                 append_accounts(writer, chart)
                 append_rules(writer, rules)
                 added = append_what_is_missing(writer)

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from ledger.errors import LedgerError
+from ledger.store.tags import add_to_tag_totals
 from ledger.store.writing import ActionWriter
 from postings.rules import Line, Pair
 
@@ -22,7 +23,7 @@ class EntryWriter:
 
     def __init__(self, writer: ActionWriter) -> None:
         self.writer = writer
-        self.first = self.next = writer.next_id("entry")
+        self.first = self.next = self._counted_to = writer.next_id("entry")
         self._entries: list[tuple[Any, ...]] = []
         self._lines: list[tuple[Any, ...]] = []
         # By book, month, group and rule, then account: debit, credit, original, lines.
@@ -112,6 +113,8 @@ class EntryWriter:
 
     def finish(self) -> None:
         self._flush()
+        add_to_tag_totals(self.writer, range(self._counted_to, self.next))
+        self._counted_to = self.next
         for (book, month, group, rule, pair), (amount, count) in self._pairs.items():
             held = self._totals.setdefault((book, month, group, rule), {})
             for side, account in enumerate(pair):

@@ -4,6 +4,31 @@
 in order, and comes after any roll-up that it reads.
 """
 
+from __future__ import annotations
+
+_TAGGED_ENTRIES = """entry n CROSS JOIN event e ON e.id = n.event_id
+    CROSS JOIN tagging t ON t.event_id = coalesce(e.reverses, e.id)"""
+
+
+def tag_totals(tables: str = _TAGGED_ENTRIES, chosen: str = "1", manual: bool = True) -> str:
+    """The totals by tags of some entries `n` and their taggings `t`, and with `manual` of their lines' own tags.
+
+    Each tagging adds an entry's lines to its tag set and takes them from the one before, so only the last one counts.
+    """
+    own_tags = f"""UNION ALL SELECT n.book_id, l.tag_set_id, n.date, n.group_id, l.account, n.rule_id, n.action_id, 1,
+            l.amount, l.original
+        FROM entry n CROSS JOIN line l ON l.entry_id = n.id WHERE {chosen} AND n.rule_id = 1 AND l.tag_set_id"""
+    return f"""
+        SELECT book_id, tag_set, substr(date, 1, 7), group_id, account, rule_id, action, sum(way * max(amount, 0)),
+            sum(way * max(-amount, 0)), coalesce(sum(way * original), 0), sum(way)
+        FROM (
+            SELECT n.book_id, iif(way = 1, t.tag_set_id, t.was) AS tag_set, n.date, n.group_id, l.account, n.rule_id,
+                max(n.action_id, t.action_id) AS action, way, l.amount, l.original
+            FROM {tables} CROSS JOIN (SELECT 1 AS way UNION ALL SELECT -1) CROSS JOIN line l ON l.entry_id = n.id
+            WHERE {chosen} AND iif(way = 1, t.tag_set_id, t.was) {own_tags if manual else ""}
+        ) GROUP BY 1, 2, 3, 4, 5, 6, 7"""
+
+
 FROM_HISTORY = {
     "group_total": """
         SELECT n.book_id, substr(n.date, 1, 7) AS month, n.group_id, l.account, n.rule_id, n.action_id,
@@ -15,4 +40,5 @@ FROM_HISTORY = {
             t.action_id, sum(t.debit), sum(t.credit), sum(t.lines)
         FROM group_total t LEFT JOIN contract_group g ON g.id = t.group_id
         GROUP BY 1, 2, 3, 4, 5, 6, 7""",
+    "tag_total": tag_totals(),
 }

@@ -211,6 +211,41 @@ CREATE TABLE setting (
 )
  STRICT;
 
+-- rollup tag_total
+CREATE TABLE tag_total (
+    book_id INTEGER NOT NULL,
+    tag_set_id INTEGER NOT NULL,
+    month TEXT NOT NULL,
+    group_id INTEGER NOT NULL,
+    account TEXT NOT NULL,
+    rule_id INTEGER NOT NULL,
+    action_id INTEGER NOT NULL,
+    debit INTEGER NOT NULL,
+    credit INTEGER NOT NULL,
+    original INTEGER NOT NULL,
+    lines INTEGER NOT NULL,
+    PRIMARY KEY (book_id, tag_set_id, month, group_id, account, rule_id, action_id)
+)
+ WITHOUT ROWID,
+ STRICT;
+
+-- history tagging
+CREATE TABLE tagging (
+    id INTEGER NOT NULL,
+    action_id INTEGER NOT NULL,
+    event_id INTEGER NOT NULL,
+    tag_set_id INTEGER NOT NULL,
+    was INTEGER,
+    PRIMARY KEY (id)
+)
+ STRICT;
+
+-- index tagging_again
+CREATE INDEX tagging_again ON tagging (action_id) WHERE was IS NOT NULL;
+
+-- index tagging_by_event
+CREATE INDEX tagging_by_event ON tagging (event_id);
+
 -- history book
 CREATE TABLE book (
     id INTEGER NOT NULL,
@@ -234,6 +269,17 @@ CREATE TABLE close_request (
     preview TEXT NOT NULL,
     PRIMARY KEY (id),
     FOREIGN KEY(action_id) REFERENCES action (id)
+)
+ STRICT;
+
+-- history dimension
+CREATE TABLE dimension (
+    id INTEGER NOT NULL,
+    action_id INTEGER NOT NULL,
+    name TEXT NOT NULL,
+    PRIMARY KEY (id),
+    FOREIGN KEY(action_id) REFERENCES action (id),
+    UNIQUE (name)
 )
  STRICT;
 
@@ -363,6 +409,17 @@ CREATE TABLE standard_version (
 )
  STRICT;
 
+-- history tag_set
+CREATE TABLE tag_set (
+    id INTEGER NOT NULL,
+    action_id INTEGER NOT NULL,
+    tags TEXT NOT NULL,
+    PRIMARY KEY (id),
+    FOREIGN KEY(action_id) REFERENCES action (id),
+    UNIQUE (tags)
+)
+ STRICT;
+
 -- history user_grant
 CREATE TABLE user_grant (
     id INTEGER NOT NULL,
@@ -472,6 +529,7 @@ CREATE TABLE line (
     account TEXT NOT NULL,
     amount INTEGER NOT NULL,
     original INTEGER,
+    tag_set_id INTEGER,
     PRIMARY KEY (entry_id, number),
     FOREIGN KEY(entry_id) REFERENCES entry (id)
 )

@@ -18,6 +18,7 @@ from chart_of_accounts.chart import Account, Chart
 from ledger.errors import LedgerError
 from ledger.store import database
 from postings.configuration import Book, Settings
+from postings.dimensions import COUNTERPARTY, UNTAGGED, Tags
 from postings.groups import Group
 from postings.money import Currency
 from postings.periods import DAY, Calendar
@@ -137,7 +138,7 @@ class Store:
         self.db.close()
 
     def forget(self) -> None:
-        for name in ("chart", "rules", "books", "versions", "groups"):
+        for name in ("chart", "rules", "books", "versions", "groups", "dimensions", "tag_sets"):
             self.__dict__.pop(name, None)
 
     @cached_property
@@ -205,6 +206,16 @@ class Store:
     def groups(self) -> dict[str, Group]:
         """The groups in force, in order of name."""
         return dict(sorted({group.name: group for group in self.versions.values()}.items()))
+
+    @cached_property
+    def dimensions(self) -> tuple[str, ...]:
+        """Those that events are tagged with."""
+        return COUNTERPARTY, *(name for (name,) in self.rows("SELECT name FROM dimension ORDER BY id"))
+
+    @cached_property
+    def tag_sets(self) -> dict[int, Tags]:
+        """Each combination of values that the ledger has met, by its number."""
+        return {0: UNTAGGED, **dict(self.rows("SELECT id, tags FROM tag_set"))}
 
     def book_id(self, name: str | None) -> int:
         """The book that a user named. With one book they need not."""

@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import NamedTuple
 
 from postings.declarations import OPENING_PREFIX, ClaimEffect
+from postings.dimensions import UNTAGGED, Tags
 from postings.measurement.valuation.timeline import NO_DAY, Day, Instant, end_of, start_of
 from postings.subjects import SHARED_TYPES
 
@@ -14,7 +15,7 @@ _CLAIM_EFFECTS = {name: kind.claim_effect for name, kind in SHARED_TYPES.items()
 
 
 class DatedFact(NamedTuple):
-    """Like events of one day come as one fact, unless they name a claim or carry their own risk or discount."""
+    """Like events of a day and tags come as one, unless they name a claim or carry their own risk or discount."""
 
     day: Day
     type: str
@@ -26,6 +27,7 @@ class DatedFact(NamedTuple):
     cover_start: Day = NO_DAY
     cover_end: Day = NO_DAY
     incurred: Day = NO_DAY
+    tags: Tags = UNTAGGED
 
     @property
     def acts_as(self) -> str:

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 from msgspec import Struct
 
 from postings.declarations import Policies
+from postings.dimensions import UNTAGGED, Tags
 from postings.groups import Group
 from postings.measurement.valuation.curves import DiscountCurve, Market
 from postings.measurement.valuation.flows import NOT_DISCOUNTED, START_OF_DAY, Flows, discounts
@@ -37,6 +38,12 @@ class Derived(NamedTuple):
     discount: int
     workings: dict[str, Any]
     fx_day: Day = NO_DAY  # the day whose exchange rate it takes, where the policy `translation` does not decide
+    tags: Tags = UNTAGGED
+
+    @property
+    def total_key(self) -> str:
+        """Events with the same key are added up to find what a catch-up must post."""
+        return f"{self.type}.{self.component}.{self.tags}"
 
 
 class Detail(NamedTuple):
@@ -120,12 +127,15 @@ class Worksheet:
         risk: int = 0,
         discount: int = 0,
         day: Day = NO_DAY,
+        tags: Tags = UNTAGGED,
         **figures: Any,
     ) -> None:
         """Derive an event, at the period's end unless it has a day. Nothing is derived for a nil amount."""
         if amount or risk or discount:
             workings = {"formula": formula, **figures}
-            self.derived.append(Derived(day or self.last_day, event, component, amount, risk, discount, workings))
+            self.derived.append(
+                Derived(day or self.last_day, event, component, amount, risk, discount, workings, tags=tags)
+            )
 
     def note(self, memorandum: str, amount: int, day: Day = NO_DAY) -> None:
         self.derived.append(Derived(day or self.last_day, memorandum, "", amount, 0, 0, {}))

@@ -18,16 +18,16 @@ NIL = (0, 0, 0)
 
 
 def differences(restated: Totals, posted: Totals, day: date, about: Mapping[str, object]) -> Iterator[Derived]:
-    """An event for each type and component whose total differs. `about` starts its workings."""
+    """An event for each type, component and tags whose total differs. `about` starts its workings."""
     for key in {**restated, **posted}:
         now, was = restated.get(key, NIL), posted.get(key, NIL)
         if now != was:
-            kind, component = key.split(".")
+            kind, component, tags = key.split(".", 2)
             amount, risk, discount = (new - old for new, old in zip(now, was, strict=True))
             workings = dict(about)
             for name, figures in (("restated", now), ("posted", was)):
                 workings |= zip((name, f"{name}_risk", f"{name}_discount"), figures, strict=True)
-            yield Derived(day_of(day), kind, component, amount, risk, discount, workings)
+            yield Derived(day_of(day), kind, component, amount, risk, discount, workings, tags=tags)
 
 
 def with_events(totals: Totals, derived: Iterable[Derived]) -> Totals:
@@ -35,7 +35,7 @@ def with_events(totals: Totals, derived: Iterable[Derived]) -> Totals:
     added = dict(totals)
     for item in derived:
         if not (item.type in MEMORANDA and MEMORANDA[item.type].balance):
-            key = f"{item.type}.{item.component}"
+            key = item.total_key
             amount, risk, discount = added.get(key, NIL)
             added[key] = (amount + item.amount, risk + item.risk, discount + item.discount)
     return added

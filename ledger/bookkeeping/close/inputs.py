@@ -8,6 +8,7 @@ from functools import cached_property
 from ledger.store.queries import close_inputs as stored
 from ledger.store.queries import exchange_rates
 from ledger.store.queries.close_inputs import EVER
+from ledger.store.queries.tagging import tagged_again
 from ledger.store.store import Close, Store
 from postings.groups import Group
 from postings.measurement.estimates.estimate import Estimate
@@ -60,7 +61,8 @@ class MeasurementInputs:
     def changed_since(self, previous: Close) -> dict[str, str]:
         """For each group, the earliest closed date that something learnt since the previous close bears on."""
         closed, since = previous.end.isoformat(), self.queries.late_events(previous.end)
-        for name, day in [*self._changed_assumptions(previous), *self._changed_openings(previous)]:
+        retagged = tagged_again(self.store, previous.action_id, self.as_at).items()
+        for name, day in [*self._changed_assumptions(previous), *self._changed_openings(previous), *retagged]:
             if day <= closed:
                 since[name] = min(day, since.get(name, day))
         return since

@@ -132,7 +132,9 @@ def replay(store: Store) -> list[BookReplay]:
 def _as_recorded(result: GroupResult | None) -> list[Recorded]:
     derived = result.derived if result and not result.missing else []
     return [
-        Recorded(iso(item.day), item.type, item.component or "coverage", item.amount, item.risk, item.discount, "")
+        Recorded(
+            iso(item.day), item.type, item.component or "coverage", item.amount, item.risk, item.discount, "", item.tags
+        )
         for item in sorted(derived, key=lambda item: item.type in MEMORANDA)
     ]
 

@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 from ledger.bookkeeping import running_totals
 from ledger.bookkeeping.corrections.accountability import required, same_person
 from ledger.bookkeeping.posting import Poster
+from ledger.bookkeeping.tagging import tag_events
 from ledger.errors import LedgerError
 from ledger.outcomes import Correction
 from ledger.store.queries import event_named
@@ -104,6 +105,7 @@ def store_reversals(writer: ActionWriter, events: Iterable[sqlite3.Row], reason:
 
 
 def post_reversals(writer: ActionWriter, reversals: Reversals) -> Correction:
+    tag_events(writer, reversals.events)
     poster = Poster(writer)
     for book in writer.store.books:
         poster.post_events(book, reversals.events)

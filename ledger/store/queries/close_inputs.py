@@ -8,6 +8,7 @@ from typing import Any
 
 from ledger.store.queries.conditions import IN_ORDER, in_force, listed
 from ledger.store.queries.event_timing import counts, in_book, posting_day
+from ledger.store.queries.tagging import tags_on
 from ledger.store.store import Store
 from ledger.store.writing import as_json
 from postings.events import CLAIM_ORDER, MEASURED_TYPES, OPENINGS, with_claim_effect
@@ -127,16 +128,18 @@ class GroupQueries:
         revises = f"e.claim IS NOT NULL AND (e.type IN {listed(with_claim_effect('revises', 'sets'))} OR {comes_back})"
         # Like events of one day are added up, unless they name a claim or carry their own risk or discount.
         alone = f"e.type IN {claim_types} AND coalesce(e.claim, e.risk, e.discount) IS NOT NULL"
+        tags = tags_on(self.as_at) if len(store.tag_sets) > 1 else "''"
         day_and_rank = IN_ORDER.removesuffix(", e.ref")
         return f"""
             SELECT {_ordinal("e.date")}, e.type, sum(e.amount), coalesce(e.risk, 0), e.discount, {_ordinal("e.due")},
                 coalesce(e.claim, ''), {_ordinal("e.coverage_start")}, {_ordinal("e.coverage_end")},
-                {_ordinal(f"coalesce(e.incurred, iif({revises}, ({date_of_loss}), NULL))")}
+                {_ordinal(f"coalesce(e.incurred, iif({revises}, ({date_of_loss}), NULL))")},
+                {tags} AS its_tags
             FROM event e INDEXED BY event_by_group
             WHERE e.group_name = ? AND e.date > ? AND e.date <= '{self.end}' AND e.type IN {MEASURED}
                 AND {in_book(store, book)} AND {counts(self.as_at, self.end)}
             GROUP BY {day_and_rank}, iif({alone}, e.ref, ''), e.type, e.amount < 0, e.due, e.incurred,
-                e.coverage_start, e.coverage_end
+                e.coverage_start, e.coverage_end, its_tags
             ORDER BY {day_and_rank}, min(e.ref)
         """
 

@@ -12,6 +12,7 @@ from ledger.store.queries.close_inputs import IS_OPENING
 from ledger.store.queries.conditions import listed, standing
 from ledger.store.queries.event_timing import in_book
 from ledger.store.queries.names import close_refs
+from ledger.store.queries.tagging import tags_on
 from ledger.store.store import Close, Store
 from postings.events import MEMORANDA, RETRANSLATED
 from postings.groups import Group
@@ -27,6 +28,7 @@ class Recorded(NamedTuple):
     risk: int
     discount: int
     ref: str
+    tags: str
 
 
 def seal_after(store: Store, action: int) -> str:
@@ -48,14 +50,15 @@ def groups_moved_in(store: Store) -> dict[str, date]:
 
 
 def derived_to_date(store: Store, book: int, group: Group, closes: Sequence[Close]) -> dict[str, tuple[int, int, int]]:
-    """The amount, risk and discount that some closes derived for a group, by "type.component"."""
+    """The amount, risk and discount that some closes derived for a group, by `Derived.total_key`."""
     numbers = listed(close.id for close in closes)
     balances = listed(name for name, memorandum in MEMORANDA.items() if memorandum.balance)
     rows = store.rows(
-        "SELECT type || '.' || iif(component = 'coverage', '', component), sum(amount), sum(risk), sum(discount)"
-        f" FROM event INDEXED BY event_by_group WHERE group_name = ? AND book = ? AND close_id IN {numbers}"
+        f"SELECT type || '.' || iif(component = 'coverage', '', component) || '.' || {tags_on()},"
+        " sum(amount), sum(risk), sum(discount)"
+        f" FROM event e INDEXED BY event_by_group WHERE group_name = ? AND book = ? AND close_id IN {numbers}"
         f" AND type != '{RETRANSLATED}' GROUP BY 1"
-        " UNION ALL SELECT kind || '.', sum(original), 0, 0 FROM memorandum WHERE group_id = ? AND book_id = ?"
+        " UNION ALL SELECT kind || '..', sum(original), 0, 0 FROM memorandum WHERE group_id = ? AND book_id = ?"
         f" AND close_id IN {numbers} AND kind NOT IN {balances} GROUP BY 1",
         group.name,
         store.books[book].name,
@@ -69,13 +72,13 @@ def recorded_by(store: Store, book: int, close: Close, group: Group) -> list[Rec
     """What a close measured for a group: its events in order, and then its memoranda."""
     in_close = f"date BETWEEN '{close.start}' AND '{close.end}' AND close_id = {close.id:d}"
     events = store.rows(
-        "SELECT date, type, component, amount, risk, discount, ref FROM event INDEXED BY event_by_group"
+        f"SELECT date, type, component, amount, risk, discount, ref, {tags_on()} FROM event e INDEXED BY event_by_group"
         f" WHERE group_name = ? AND {in_close} AND book = ? AND type != '{RETRANSLATED}' ORDER BY id",
         group.name,
         store.books[book].name,
     )
     memoranda = store.rows(
-        "SELECT date, kind, 'coverage', original, 0, 0, 'a memorandum' FROM memorandum"
+        "SELECT date, kind, 'coverage', original, 0, 0, 'a memorandum', '' FROM memorandum"
         f" WHERE group_id = ? AND {in_close} AND book_id = ? ORDER BY id",
         group.id,
         book,

@@ -40,6 +40,7 @@ class Line(Record, table=True):
     account: str = words()
     amount: int  # in the ledger's currency; debits are positive
     original: int | None  # in the group's currency, if that differs
+    tag_set_id: int | None  # only in a manual journal, where each line has tags of its own
 
 
 class ManualJournal(Numbered, table=True):

@@ -111,7 +111,7 @@ class _GroupRun:
             if bool(memorandum) == bool(event.workings):
                 raise ValueError(f"{event.type}: a model notes a declared memorandum, and posts anything else")
             if not (memorandum and memorandum.balance):
-                key = f"{event.type}.{event.component}"
+                key = event.total_key
                 amount, risk, discount = totals.get(key, (0, 0, 0))
                 totals[key] = (amount + event.amount, risk + event.risk, discount + event.discount)
 

@@ -14,7 +14,7 @@ from postings.measurement.worksheet import Derived, Detail
 # A late fact is measured again from the checkpoint before it. One older than these starts from inception.
 CHECKPOINTS_KEPT = 3
 
-# Amount, risk and discount, by "type.component".
+# Amount, risk and discount, by `Derived.total_key`.
 Totals = dict[str, tuple[int, int, int]]
 
 

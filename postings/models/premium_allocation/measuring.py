@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 from msgspec import field
 
 from postings.measurement.claims.unpaid import ClaimDiscounting
@@ -82,7 +84,7 @@ class PremiumAllocation(Coverage):
             if kind == "premium":
                 self.premium.defer(fact, start_of(fact.day))
             elif kind == "investment":
-                self.premium.pool(-fact.amount, end_of(fact.day))
+                self.premium.pool(-fact.amount, end_of(fact.day), fact.tags)
             elif kind == "acquisition" and self.policies.acquisition_costs == "defer":
                 self.acquisition.defer(fact, start_of(fact.day))
 
@@ -151,12 +153,10 @@ class PremiumAllocation(Coverage):
             deferral.take_in()
             return
         growth = self.locked.growth if self.policies.accretion == "inception" else curve.growth
-        before = deferral.state.balance.posted
-        interest = deferral.accrete(Accretion(self.since, lambda at: growth(at, self.sheet.closing)), formula)
-        after = before + interest
-        self.sheet.post(
-            "interest_accreted", sign * interest, formula, component, before=before, after=after, curve=curve.label
-        )
+        accretion = Accretion(self.since, lambda at: growth(at, self.sheet.closing))
+        for tags, before, interest in deferral.accrete(accretion, formula):
+            figures: dict[str, Any] = {"before": before, "after": before + interest, "curve": curve.label}
+            self.sheet.post("interest_accreted", sign * interest, formula, component, tags=tags, **figures)
 
     def _share(self, needed: bool) -> Share:
         earning = self.policies.earning

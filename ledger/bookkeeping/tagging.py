@@ -1,0 +1,106 @@
+"""Giving each imported event its values of the dimensions: from its own row, its policy and its claim."""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Iterable, Iterator
+from functools import lru_cache
+from itertools import groupby
+
+from ledger.store.queries.tagging import EventToTag, any_has_values, events_to_tag
+from ledger.store.tags import TagWriter
+from ledger.store.writing import ActionWriter
+from postings.dimensions import Tags, folded, tags_of
+from postings.events import EVENT_TYPES
+
+# A value, or None, for each of the ledger's dimensions.
+Values = tuple[str | None, ...]
+
+# These settle the policy's own debt, so they must leave it under the values that it was booked under.
+SETTLEMENTS = ("premium_collected", "debt_written_off")
+STORE_AT = 20_000
+
+
+def tag_events(writer: ActionWriter, events: range, all_older: bool = False) -> list[str]:
+    """Tag an action's events before they are posted, and again any older ones that they bear on. Gives the notices."""
+    store = writer.store
+    if not events or (len(store.tag_sets) == 1 and not any_has_values(store, events)):
+        return []
+    tagger, first_new = TagWriter(writer), events.stop if all_older else events.start
+    new: list[tuple[int, Tags]] = []
+    older: list[tuple[int, int, int]] = []
+    tags_for: dict[Values, Tags] = {}
+    overruled: dict[str, str] = {}
+    # The query is sorted, so it has read all that it needs before the first row is written.
+    for event, values in _with_values(events_to_tag(store, events)):
+        if (tags := tags_for.get(values)) is None:
+            tags = tags_for[values] = tags_of(dict(zip(store.dimensions, values, strict=True)))
+        if event.id >= first_new:
+            new.append((event.id, tags))
+            if (own := _own(event.own)) != values:
+                _note_overruled(overruled, event, zip(store.dimensions, own, values, strict=True))
+        elif (number := tagger.number_of(tags)) != event.held:
+            older.append((event.id, number, event.held))
+        if len(new) + len(older) >= STORE_AT:
+            tagger.tag(new)
+            tagger.tag_again(older)
+            new, older = [], []
+    tagger.tag(new)
+    tagger.tag_again(older)
+    return list(overruled.values())
+
+
+def _with_values(events: Iterable[EventToTag]) -> Iterator[tuple[EventToTag, Values]]:
+    for (_, policy, claim), family in groupby(events, lambda e: (e.group, e.policy, None if e.policy else e.claim)):
+        if policy or claim:
+            yield from _of_one_policy(list(family))
+        else:
+            yield from ((event, _own(event.own)) for event in family)
+
+
+def _of_one_policy(events: list[EventToTag]) -> Iterator[tuple[EventToTag, Values]]:
+    """A policy's values are the first that its premiums give. A claim has those, and then the first that it gives."""
+    policy: Values = (None,) * len(_own(events[0].own))
+    for event in events:
+        if _is_of_cover(event):
+            policy = _filled(policy, _own(event.own))
+    claims: dict[str, Values] = {}
+    for event in events:
+        if event.claim:
+            claims[event.claim] = _filled(claims.get(event.claim, policy), _own(event.own))
+    for event in events:
+        if event.claim:
+            yield event, claims[event.claim]
+        elif event.type in SETTLEMENTS or EVENT_TYPES[event.type].claim_effect:
+            yield event, _filled(policy, _own(event.own))
+        else:
+            yield event, _filled(_own(event.own), policy)
+
+
+def _is_of_cover(event: EventToTag) -> bool:
+    """Whether a row describes the policy itself. An expense's supplier, say, is not the policy's counterparty."""
+    kind = EVENT_TYPES[event.type]
+    return not event.claim and (kind.cash_kind == "premium" or event.type == "opening_unearned_premium")
+
+
+@lru_cache(maxsize=16_384)
+def _own(cells: str) -> Values:
+    return tuple(None if cell is None else str(cell).strip() or None for cell in json.loads(cells))
+
+
+def _filled(values: Values, others: Values) -> Values:
+    if values == others or None not in values:
+        return values
+    return tuple(value or other for value, other in zip(values, others, strict=True))
+
+
+def _note_overruled(
+    notices: dict[str, str], event: EventToTag, cells: Iterable[tuple[str, str | None, str | None]]
+) -> None:
+    for name, own, value in cells:
+        if own and value and name not in notices and folded(own) != folded(value):
+            subject = f"claim {event.claim}" if event.claim else f"policy {event.policy}"
+            notices[name] = (
+                f"A {event.type} of {subject} gives the {name} {own!r}, and is reported under {value!r}. Claims,"
+                " collections and write-offs follow their policy, and a claim's later rows follow its first."
+            )

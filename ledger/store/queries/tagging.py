@@ -1,0 +1,101 @@
+"""Which tags an event has, and the events whose tags an action may have changed."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from ledger.store.queries.conditions import listed
+from ledger.store.store import LATEST, Store
+from ledger.store.writing import as_json
+from postings.dimensions import COUNTERPARTY
+from postings.events import IMPORTED
+
+
+class EventToTag(NamedTuple):
+    group: str | None
+    policy: str | None  # its own, or that of another row of its claim
+    claim: str | None
+    id: int
+    type: str
+    own: str  # a JSON list of what its own row gives for each dimension
+    held: int  # its tag set so far
+
+
+def tag_set_of(as_at: int = LATEST, event: str = "e") -> str:
+    """SQL for the number of an event's tag set after an action, or 0."""
+    return (
+        f"coalesce((SELECT tag_set_id FROM tagging WHERE event_id = coalesce({event}.reverses, {event}.id)"
+        f" AND action_id <= {as_at:d} ORDER BY id DESC LIMIT 1), 0)"
+    )
+
+
+def tags_on(as_at: int = LATEST) -> str:
+    """SQL for the tags of the event `e`."""
+    return f"coalesce((SELECT tags FROM tag_set WHERE id = {tag_set_of(as_at)}), '')"
+
+
+def policy_of(event: str = "e") -> str:
+    """SQL for an event's policy. A claim's rows that name none take it from the earliest standing row that does."""
+    return (
+        f"coalesce({event}.policy, iif({event}.claim IS NULL, NULL, (SELECT c.policy FROM event c"
+        f" INDEXED BY event_by_claim WHERE c.group_name = {event}.group_name AND c.claim = {event}.claim"
+        " AND c.policy IS NOT NULL AND c.reverses IS NULL"
+        " ORDER BY EXISTS (SELECT 1 FROM event r WHERE r.reverses = c.id), c.date, c.ref LIMIT 1)))"
+    )
+
+
+def _own_values(store: Store) -> tuple[str, list[str]]:
+    """SQL for each dimension's value on the row `e`, and what it binds."""
+    in_extra = "json_extract(e.extra, ?)"
+    cells = [f"coalesce(e.{name}, {in_extra})" if name == COUNTERPARTY else in_extra for name in store.dimensions]
+    return ", ".join(cells), [f"$.{as_json(name)}" for name in store.dimensions]
+
+
+def any_has_values(store: Store, events: range) -> bool:
+    cells, paths = _own_values(store)
+    wanted = f"SELECT 1 FROM event e WHERE coalesce({cells}, NULL) IS NOT NULL AND id >= ? AND id < ?"
+    return bool(store.one(wanted, *paths, events.start, events.stop))
+
+
+def events_to_tag(store: Store, events: range) -> Iterator[EventToTag]:
+    """Some imported events, with all others of their policies and claims.
+
+    They come policy by policy, and then claim by claim for claims on no policy. Within each, the earliest that still
+    stands is first.
+    """
+    among = f"FROM event t NOT INDEXED WHERE id >= {events.start:d} AND id < {events.stop:d}"
+    cells, paths = _own_values(store)
+    rows = store.rows(
+        f"""
+        WITH policies AS (
+            SELECT DISTINCT group_name, {policy_of("t")} AS policy {among}
+        ), on_policies AS MATERIALIZED (
+            SELECT id, group_name, claim FROM event NOT INDEXED WHERE (+group_name, +policy) IN policies
+        ), claims AS (
+            SELECT group_name, claim FROM on_policies WHERE claim IS NOT NULL
+            UNION SELECT group_name, claim {among} AND claim IS NOT NULL
+        ), touched AS (
+            SELECT id FROM on_policies UNION SELECT id {among} UNION SELECT e.id FROM claims c
+            CROSS JOIN event e INDEXED BY event_by_claim ON e.group_name = c.group_name AND e.claim = c.claim
+        )
+        SELECT e.group_name, {policy_of()} AS its_policy, e.claim, e.id, e.type, json_array({cells}), {tag_set_of()}
+        FROM touched CROSS JOIN event e ON e.id = touched.id
+        WHERE e.source_id IS NOT NULL AND e.reverses IS NULL AND e.type IN {listed(IMPORTED)}
+        ORDER BY e.group_name, its_policy, iif(its_policy IS NULL, e.claim, NULL),
+            EXISTS (SELECT 1 FROM event r WHERE r.reverses = e.id), e.date, e.ref
+        """,
+        *paths,
+    )
+    return map(EventToTag._make, rows)
+
+
+def tagged_again(store: Store, after: int, through: int) -> dict[str, str]:
+    """For each group, the earliest date of an event that was given other tags between two actions."""
+    rows = store.rows(
+        "SELECT e.group_name, min(e.date) FROM tagging t INDEXED BY tagging_again CROSS JOIN event e ON e.id = event_id"
+        " WHERE was IS NOT NULL AND t.action_id > ? AND t.action_id <= ? AND e.group_name IS NOT NULL GROUP BY 1",
+        after,
+        through,
+    )
+    return dict(rows)

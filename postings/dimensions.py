@@ -1,0 +1,79 @@
+"""Dimensions: the columns, such as broker or cost centre, that every figure can be cut by.
+
+An event's *tags* are its values of all the dimensions together. They are one piece of text, so that they can key a
+dictionary, be stored in a checkpoint and be sent to another process.
+"""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Mapping
+from math import floor
+
+from msgspec import Struct
+
+Tags = str
+UNTAGGED: Tags = ""
+# Every ledger can be cut by these, and by portfolio. Only the first is a tag: no close posts policy by policy.
+COUNTERPARTY, POLICY = "counterparty", "policy"
+BUILT_IN = (COUNTERPARTY, POLICY, "portfolio")
+UNALLOCATED = "unallocated"
+
+
+def column_name(heading: str) -> str:
+    """A heading as an import keeps it: Cost Centre is cost_centre."""
+    return "_".join(heading.lower().split())
+
+
+def dimension_name(heading: str) -> str:
+    name = column_name(heading)
+    if not name or len(name) > 100 or not name.isprintable() or set(name) & set('="\\'):
+        raise ValueError(f"{heading!r} cannot name a dimension. Use a column's heading, such as cost_centre.")
+    return name
+
+
+def tags_of(values: Mapping[str, str | None]) -> Tags:
+    given = {name: value for name, value in sorted(values.items()) if value}
+    return json.dumps(given, ensure_ascii=False, separators=(",", ":")) if given else UNTAGGED
+
+
+def values_in(tags: Tags) -> dict[str, str]:
+    return json.loads(tags) if tags else {}
+
+
+def folded(value: str) -> str:
+    """Values match without regard to letter case or outer spaces."""
+    return value.strip().casefold()
+
+
+def apportion(total: int, exact: Mapping[Tags, float]) -> dict[Tags, int]:
+    """Whole parts that add up to a total, each within one minor unit of its exact amount. Nil parts are left out.
+
+    Whatever the exact amounts do not account for, beyond rounding, is untagged.
+    """
+    parts = dict(sorted(exact.items()))
+    if abs(rest := total - sum(parts.values())) >= 1:
+        parts[UNTAGGED] = parts.get(UNTAGGED, 0.0) + rest
+    rounded = {tags: floor(amount) for tags, amount in parts.items()}
+    # Fractions are compared to six places, so that float noise does not decide a tie.
+    by_fraction = sorted(parts, key=lambda tags: round(rounded[tags] - parts[tags], 6))
+    for tags in by_fraction[: max(total - sum(rounded.values()), 0)]:
+        rounded[tags] += 1
+    rounded[UNTAGGED] = rounded.get(UNTAGGED, 0) + total - sum(rounded.values())
+    return {tags: amount for tags, amount in rounded.items() if amount}
+
+
+class Split(Struct, array_like=True):
+    """What the journal holds of one balance, by tags. The whole is rounded first, so no dimension can move it."""
+
+    posted: dict[Tags, int] = {}
+
+    def add(self, tags: Tags, amount: int) -> None:
+        """Follow an amount that is already in the journal."""
+        self.posted[tags] = self.posted.get(tags, 0) + amount
+
+    def move_to(self, total: int, exact: Mapping[Tags, float]) -> dict[Tags, int]:
+        """Share out the new balance as `apportion` does, and give each step that is not nil, in order of tags."""
+        before, self.posted = self.posted, apportion(total, exact)
+        steps = {tags: self.posted.get(tags, 0) - before.get(tags, 0) for tags in sorted({*before, *self.posted})}
+        return {tags: step for tags, step in steps.items() if step}
