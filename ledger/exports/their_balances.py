@@ -2,15 +2,18 @@
 
 from __future__ import annotations
 
+import re
 from collections import Counter, defaultdict
+from collections.abc import Iterable
 
-from ledger.errors import Problems
+from ledger.errors import LedgerError, Problems
 from ledger.exports import hledger
 from ledger.exports.account_map import AccountMap
 from ledger.intake.tables import InputTable
 from ledger.store.store import Store
 
 NAMED = 10
+CODE_WITHIN = tuple(map(re.compile, (r"\(([^()]+)\)$", r"^(\S+)", r"^([0-9]+)[-.:/]")))
 
 
 def read_balances(
@@ -18,21 +21,35 @@ def read_balances(
 ) -> tuple[Counter[str], list[str]]:
     """Their balances on the accounts that ours go to. An account on several rows is added up."""
     known = _spellings(store, mapping)
-    found, rows, others = Counter[str](), Counter[str](), dict[str, None]()
+    found, rows, others = Counter[str](), Counter[str](), Counter[str]()
     for chunk in table.chunks(lambda _: store.settings.currency):
         columns = (chunk.columns.get(n, [None] * len(chunk.rows)) for n in ("account", "debit", "credit", "balance"))
         for row, account, debit, credit, balance in zip(chunk.rows, *columns, strict=True):
+            amount = (debit or 0) - (credit or 0) if balance is None else balance
             codes = known.get(account) or known.get(_plain(account)) or set()
             if len(codes) > 1:
                 cause = f"{account!r} could be {' or '.join(sorted(codes))}. Give the account's code"
                 problems.add(cause, table.name, row, table.header("account"))
             elif codes:
-                found[min(codes)] += (debit or 0) - (credit or 0) if balance is None else balance
+                found[min(codes)] += amount
                 rows[min(codes)] += 1
             else:
-                others[account] = None
+                others[account] += amount
     problems.raise_any()
-    notices = [f"Ignored, as none of our accounts goes to them: {first_few(list(others))}."] if others else []
+    notices = []
+    # Ignoring one of these would take the account as nil, and it might then seem to agree.
+    if alike := _alike(others, {theirs.code for _, theirs in mapping.targets()} - found.keys()):
+        for account, code in alike.items():
+            found[code] += others.pop(account)
+        taken = [f"{account!r} as {code}" for account, code in alike.items()]
+        notices.append(f"Matched by the code alone: {first_few(taken)}.")
+    if not found:
+        raise LedgerError(
+            f"None of our accounts goes to any account in {table.name}, so nothing was compared."
+            " Check that it is the right file, and that --accounts gives the general ledger's codes."
+        )
+    if others:
+        notices.append(f"Ignored, as none of our accounts goes to them: {first_few(list(others))}.")
     if repeated := [code for code, number in rows.items() if number > 1]:
         notices.append(f"Added up, as they are on several rows: {first_few(repeated)}.")
     return found, notices
@@ -45,6 +62,20 @@ def _spellings(store: Store, mapping: AccountMap) -> dict[str, set[str]]:
         for spelling in (code, name, path, f"{code} {name}", f"{code} - {name}", f"{code} {path}", in_hledger[code]):
             known[_plain(spelling)].add(code)
     return known | {account.code: {account.code} for _, account in mapping.targets()}
+
+
+def _alike(accounts: Iterable[str], absent: set[str]) -> dict[str, str]:
+    """Those that hold one code that the file otherwise lacks: 090 as 90, 090-001, 090 Savings or Savings (090)."""
+    bare = defaultdict[str, list[str]](list)
+    for code in absent:
+        bare[_plain(code).lstrip("0")].append(code)
+    found: dict[str, str] = {}
+    for account in accounts:
+        for form in CODE_WITHIN:
+            written = form.search(_plain(account))
+            if written and len(codes := bare.get(written[1].lstrip("0"), [])) == 1:
+                found.setdefault(account, codes[0])
+    return found
 
 
 def _plain(text: str) -> str:

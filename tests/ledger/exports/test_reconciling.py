@@ -4,7 +4,7 @@ import openpyxl
 import pandas as pd
 import pytest
 
-from ledger import InputError
+from ledger import InputError, LedgerError
 
 JANUARY = """
     Trial balance
@@ -82,3 +82,15 @@ def test_bad_input_is_refused(books, write):
         books.reconcile(write("tb.csv", JANUARY), accounts=write("map.csv", "account,gl_code\ncash,090"))
     with pytest.raises(InputError, match="row 2"):
         books.reconcile(write("tb.csv", "account,balance\n1000,lots\n2000,5.00"))
+
+
+@pytest.mark.parametrize("written", ["90", "090-001-022", "090 Savings", "Savings (090)"])
+def test_an_account_that_is_spelt_otherwise_is_not_taken_as_nil(books, gl_map, write, written):
+    """Nothing has been exported, so their bank should hold nothing."""
+    found = books.reconcile(write("tb.csv", f"account,balance\n{written},500\n800,0\n900,-500"), accounts=gl_map)
+    assert not found.agrees and found.accounts.set_index("account")["unexplained"]["090"] == -500
+
+
+def test_a_file_with_none_of_our_accounts_cannot_agree(books, write):
+    with pytest.raises(LedgerError, match="nothing was compared"):
+        books.reconcile(write("tb.csv", "account,balance\n090,500\n800,-500"))
