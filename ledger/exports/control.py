@@ -25,7 +25,7 @@ def mark_exported(
     reason = required("a reason", reason)
     if not (scope.end or openings or from_import):
         raise LedgerError(
-            "Say which entries the general ledger already has: --to DATE, --period, --openings or --import ACTION."
+            "Say which entries the general ledger already has, by giving their last day, --openings or --import."
         )
     if from_import is not None:
         with store.reading():

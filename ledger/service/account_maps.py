@@ -23,6 +23,7 @@ class MappedAccount(NamedTuple):
     account: str
     gl_code: str
     gl_name: str
+    event_type: str = ""  # blank for any kind of event that has no row of its own
 
 
 def save_account_map(store: Store, accounts: Iterable[MappedAccount], folder: Path) -> None:
@@ -40,6 +41,20 @@ def saved_account_map(store: Store) -> list[MappedAccount]:
     file = _latest(store)
     text = content_of(store, file).decode("utf-8-sig") if file else ""
     return [MappedAccount(**row) for row in csv.DictReader(io.StringIO(text, newline=""))]
+
+
+def rows_of_file(store: Store, path: Path) -> list[MappedAccount]:
+    mapping = account_map(store, path)
+    rows = [MappedAccount(ours, theirs.code, theirs.name) for ours, theirs in mapping.accounts.items()]
+    for ours, split in mapping.by_event.items():
+        rows += [MappedAccount(ours, theirs.code, theirs.name, kind) for kind, theirs in split.items()]
+    return rows
+
+
+def unmapped_accounts(store: Store, used: Iterable[tuple[str, str]]) -> list[str]:
+    """Of these accounts, each with a type of event, those that the saved map sends nowhere."""
+    mapped = {(row.account, row.event_type) for row in saved_account_map(store)}
+    return sorted({code for code, kind in used if not mapped & {(code, kind), (code, "")}})
 
 
 def write_saved_account_map(store: Store, folder: Path) -> Path | None:

@@ -25,7 +25,8 @@ if TYPE_CHECKING:
 LEAVE_THE_FACTS = frozenset(
     ("add-user", "reset-user", "set-role", "set-password", "remove-user")
     + ("submit-close", "reject-close", "prepare", "reject")
-    + ("export", "map-accounts", "reconcile", "save-mapping", "forget-mapping", "upgrade")
+    + ("export", "mark-exported", "void-batch", "map-accounts", "reconcile")
+    + ("save-mapping", "forget-mapping", "upgrade")
 )
 
 

@@ -59,8 +59,10 @@ def checklist(store: Store) -> Checklist:
     first_day = closes[-1].end + DAY if closes else first_entry_day(store)
     recent = actions_after(store, before_last)
     since_close = [done for done in recent if done.action > last]
-    exported = _latest(since_close, "export") if closes else None
-    reconciled = _latest([done for done in since_close if exported and done.action > exported.action], "reconcile")
+    # A void batch must be made again, and no reconciliation outlasts a change in what counts as exported.
+    exported = _latest(_after(since_close, _latest(since_close, "void-batch")), "export") if closes else None
+    fed = _latest(since_close, "export", "mark-exported")
+    reconciled = _latest(_after(since_close, fed), "reconcile") if exported else None
     decided = _latest(since_close, "submit-close", "reject-close")
     found = Checklist(
         last_close=closes[-1] if closes else None,
@@ -92,6 +94,10 @@ def _sources(store: Store, before_last: int, last: int) -> list[Source]:
 
 def _latest(actions: list[Done], *kinds: str) -> Done | None:
     return next((done for done in reversed(actions) if done.kind in kinds), None)
+
+
+def _after(actions: list[Done], earlier: Done | None) -> list[Done]:
+    return [done for done in actions if not earlier or done.action > earlier.action]
 
 
 def _needs_a_name(done: Done) -> bool:

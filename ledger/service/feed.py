@@ -34,6 +34,12 @@ def plan_of(store: Store, batch: int) -> Plan:
     return load_batch(store, batch).plan
 
 
+def is_void(store: Store, batch: int) -> bool:
+    from ledger.exports.batches import load_batch
+
+    return bool(load_batch(store, batch).voided)
+
+
 def latest_plan(store: Store) -> Plan | None:
     """How the last batch that had a file was made, even if it is void, as its entries will go again."""
     from ledger.exports.batches import MARKED

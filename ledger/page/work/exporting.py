@@ -1,4 +1,4 @@
-"""Batches for the general ledger: making one, downloading it, and voiding it."""
+"""Batches for the general ledger: listing them, making one and downloading it."""
 
 from __future__ import annotations
 
@@ -15,17 +15,17 @@ from ledger.page.blocks import Block, Field, Form, Hyperlink, Notice, Page
 from ledger.page.downloads import send_files
 from ledger.page.jobs import Outcome
 from ledger.page.page_request import NotFound, PageRequest
-from ledger.page.paging import counted, paged
+from ledger.page.paging import paged
 from ledger.page.submission import Submission
 from ledger.page.words import moment
 from ledger.page.work.account_map import accounts_in_use
+from ledger.page.work.feed_control import control_totals, marking_form, voiding_form
 from ledger.page.work.messages import in_page_words
 from ledger.service import feed
-from ledger.service.account_maps import saved_account_map, write_saved_account_map
+from ledger.service.account_maps import saved_account_map, unmapped_accounts, write_saved_account_map
 from ledger.service.exporting import export
 from ledger.service.users import PREPARER
 from ledger.store.store import Store
-from postings.money import bracketed
 
 SETTING = "setting-"
 
@@ -33,12 +33,25 @@ SETTING = "setting-"
 def export_page(request: PageRequest) -> Page:
     table = feed.batches(request.store)
     made = [dict(zip(table.columns, row, strict=True)) for row in table.rows][::-1]
-    columns = ("batch", "exported", "by", "book", "format", "from", "to", "entries", "debits", "file")
+    columns = (
+        "batch",
+        "status",
+        "exported",
+        "by",
+        "book",
+        "format",
+        "from",
+        "to",
+        "entries",
+        "debits",
+        "file",
+        "reason",
+    )
     table.columns = columns
     table.rows = [[moment(str(row[name])) if name == "exported" else row[name] for name in columns] for row in made]
 
     def link(row: Mapping[str, Cell], column: str) -> str | None:
-        return f"/export/batch?number={row['batch']}" if column == "file" else None
+        return f"/export/batch?number={row['batch']}" if column == "file" and row["status"] == "sent" else None
 
     blocks: list[Block] = [paged(request, table, "batch", link, "No batch has gone to the general ledger yet.")]
     if not request.may(PREPARER):
@@ -51,6 +64,9 @@ def export_page(request: PageRequest) -> Page:
     settings = latest.profile.settings if latest and latest.format == chosen else {}
     book = request.store.books[latest.selection.scope.book].name if latest else request.book
     form = _batch_form(request.store, chosen, book, settings, summary=bool(latest and latest.summary))
+    blocks.append(marking_form(request.store, book))
+    if standing := [row for row in made if row["status"] != "void"]:
+        blocks.append(voiding_form(standing))
     tabs = [Hyperlink(shipped_profile(name).title, f"/export?for={name}", name == chosen) for name in shipped()]
     subtitle = "Each entry goes to the general ledger once, in a recorded batch."
     return Page("Export", subtitle, [_map_state(request), form, *blocks], tabs=[tabs], filtered=False)
@@ -71,7 +87,7 @@ def make_batch(store: Store, sent: Submission) -> Outcome:
     )
     if made.batch is None:
         return Outcome([Notice("Nothing is left to export up to that day, so no batch was made.", "busy")], "/export")
-    totals = f"{counted(made.entries, 'entry')}, debits {bracketed(made.debits)}, credits {bracketed(made.credits)}"
+    totals = control_totals(made)
     href, points = f"/export/batch?number={made.batch}", [in_page_words(notice) for notice in made.notices]
     return Outcome([Notice(f"Batch {made.batch} is made: {totals}.", "done", "Download it", href, points)], "/export")
 
@@ -79,6 +95,8 @@ def make_batch(store: Store, sent: Submission) -> Outcome:
 def download_batch(request: PageRequest) -> Response:
     """Written again from the ledger, and sent only if it has the hash that it first had."""
     number = request.number("number")
+    if feed.is_void(request.store, number):
+        raise LedgerError(f"Batch {number} is void, so it must not be imported. Its entries go out in a later batch.")
     with TemporaryDirectory() as folder:
         written = export(request.store, feed.plan_of(request.store, number).format, Path(folder), batch=number)
         return send_files(written.files, f"batch-{number:04}.zip")
@@ -102,8 +120,8 @@ def _batch_form(store: Store, name: str, book: str, settings: Mapping[str, str],
 
 
 def _map_state(request: PageRequest) -> Notice:
-    mapped = {each.account for each in saved_account_map(request.store)}
-    unmapped = sorted(accounts_in_use(request) - mapped)
+    mapped = saved_account_map(request.store)
+    unmapped = unmapped_accounts(request.store, accounts_in_use(request))
     if not mapped:
         text, tone = "No account is mapped, so a batch goes out under this ledger's own codes.", "next"
     elif unmapped:

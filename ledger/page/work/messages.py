@@ -19,6 +19,8 @@ CONTROLS = {
     "--replace": "Replaces",
     "--profit-from": "Their income accounts run from",
     "--accounts": "Map the accounts",
+    "--openings": "Only opening balances",
+    "--import": "Only one import",
     "--group": "Group",
     "--book": "Book",
 }
