@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import tomllib
+from collections.abc import Sequence
 from functools import cache
 from typing import Any, NamedTuple
 
@@ -40,6 +41,15 @@ class Column(NamedTuple):
     accounts: tuple[str, ...]
 
 
+class Average(NamedTuple):
+    """A figure that is not money: the closing balance of some memoranda, over that of others."""
+
+    line: str
+    label: str
+    of: list[str]
+    over: list[str]
+
+
 class Layout(NamedTuple):
     name: str
     title: str
@@ -50,6 +60,25 @@ class Layout(NamedTuple):
     columns: tuple[Column, ...]
     lines: tuple[LayoutLine, ...]
     notes: tuple[str, ...]
+    averages: tuple[Average, ...] = ()
+
+
+class Agreement(NamedTuple):
+    """Some lines of one report, and those of another that they must equal."""
+
+    report: str
+    lines: str
+    there: str
+    theirs: str
+    approach: str | None = None
+    without: Sequence[str] = ()
+
+
+class Workbook(NamedTuple):
+    """A standard's disclosures."""
+
+    sheets: dict[str, str]  # by report
+    ties: list[Agreement]
 
 
 def layout_names() -> list[str]:
@@ -69,7 +98,8 @@ def layout(name: str) -> Layout:
     )
     titles = given["title"], given.get("ifrs17", given["title"])
     limits = given.get("role"), given.get("approach")
-    return Layout(name, *titles, given.get("balance", False), *limits, columns, lines, tuple(given.get("notes", ())))
+    notes, averages = tuple(given.get("notes", ())), tuple(Average(**each) for each in given.get("averages", ()))
+    return Layout(name, *titles, given.get("balance", False), *limits, columns, lines, notes, averages)
 
 
 def in_words(statement: Layout, wording: str) -> Layout:
@@ -78,15 +108,39 @@ def in_words(statement: Layout, wording: str) -> Layout:
         columns = tuple(column._replace(label=column.ifrs17) for column in statement.columns)
         lines = tuple(line._replace(label=line.ifrs17) for line in statement.lines)
         return statement._replace(title=statement.ifrs17, columns=columns, lines=lines)
-    words = _wording(wording).get(statement.name, {}) if wording else {}
+    words = _wording(wording).get(statement.name, {})
     headings, labels = words.get("columns", {}), words.get("lines", {})
     columns = tuple(column._replace(label=headings.get(column.key, column.label)) for column in statement.columns)
     lines = tuple(line._replace(label=labels.get(line.line, line.label)) for line in statement.lines)
     return statement._replace(title=words.get("title", statement.title), columns=columns, lines=lines)
 
 
+def balance_sheet_in(wording: str) -> Layout | None:
+    """The position with the lines that a wording shows as assets moved there, if it shows any so."""
+    keys = _wording(wording).get("balance-sheet", {}).get("assets")
+    if not keys:
+        return None
+    position = in_words(layout("position"), wording)
+    lines: list[LayoutLine] = []
+    for line in position.lines:
+        if line.line == "assets":
+            for moved in (found for found in position.lines if found.line in keys):
+                lines.append(moved._replace(picks=tuple(pick._replace(positive="debit") for pick in moved.picks)))
+            lines.append(line._replace(sum=(*line.sum, *keys)))
+        elif line.line not in keys:
+            lines.append(line._replace(sum=tuple(part for part in line.sum if part not in keys)))
+    return position._replace(name="balance-sheet", title="Balance sheet", lines=tuple(lines))
+
+
+def workbook_of(wording: str) -> Workbook | None:
+    given = _wording(wording).get("workbook")
+    return Workbook(given["sheets"], [Agreement(**tie) for tie in given["ties"]]) if given else None
+
+
 @cache
 def _wording(name: str) -> dict[str, Any]:
+    if name in ("", "ifrs17"):  # their words are in the layouts
+        return {}
     return tomllib.loads((LAYOUTS / "wordings" / f"{name}.toml").read_text(encoding="utf-8"))
 
 

@@ -1,4 +1,4 @@
-"""The IFRS 17 disclosures as one workbook."""
+"""A book's disclosures as one workbook: those of IFRS 17, unless its standard lays out its own."""
 
 from __future__ import annotations
 
@@ -11,27 +11,27 @@ from ledger.output.workbook import write_workbook
 from ledger.reports import catalogue
 from ledger.reports.balances import Balances
 from ledger.reports.scope import Filters, Scope, resolve
+from ledger.reports.standards import own_workbook
 from ledger.store.database import new_file
 from ledger.store.store import Store
 
 
 def write_disclosures(store: Store, path: Path, filters: Filters) -> None:
-    """With no book named, a ledger's only IFRS 17 book is meant."""
+    """With no book named, a ledger's only IFRS 17 book is meant, or else the only one that has disclosures."""
     if filters.get("where"):
         raise LedgerError("The disclosures are measured by group, so they do not take --where.")
     ifrs17 = [book.name for book in store.books.values() if book.ifrs17]
-    if not filters.get("book") and len(ifrs17) == 1:
-        filters = filters | {"book": ifrs17[0]}
+    meant = ifrs17 or [book.name for book in store.books.values() if own_workbook(book)]
+    if not filters.get("book") and len(meant) == 1:
+        filters = filters | {"book": meant[0]}
     sheets = disclosure_sheets(Balances(store), resolve(store, filters))
     with new_file(path) as partial:
         write_workbook(sheets, partial, for_people=True)
 
 
-def sheet_name(report: str) -> str:
-    return catalogue.BY_NAME[report].sheet
-
-
 def disclosure_sheets(balances: Balances, scope: Scope) -> list[tuple[str, Table]]:
-    built = {name: catalogue.build(balances, name, scope) for name in catalogue.DISCLOSURES}
-    sheets = [(sheet_name(name), statement.table()) for name, statement in built.items()]
-    return [*sheets, ("Ties to the statements", ties_table(balances, scope, built, sheet_name))]
+    own = own_workbook(balances.store.books[scope.book])
+    names = own.sheets if own else {name: catalogue.BY_NAME[name].sheet for name in catalogue.DISCLOSURES}
+    built = {name: catalogue.build(balances, name, scope) for name in names}
+    sheets = [(names[name], statement.table()) for name, statement in built.items()]
+    return [*sheets, ("Ties to the statements", ties_table(balances, scope, built, names, own.ties if own else None))]

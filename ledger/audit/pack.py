@@ -18,6 +18,7 @@ from ledger.reports import catalogue
 from ledger.reports.accounts import trial_balance_table
 from ledger.reports.balances import Balances
 from ledger.reports.scope import Filters, Scope, full_extent, resolve
+from ledger.reports.standards import approaches_in, left_out_by, own_workbook
 from ledger.store import chain
 from ledger.store.queries.log import action_that_added
 from ledger.store.store import Store
@@ -101,11 +102,13 @@ def _write_book(store: Store, folder: Path, scope: Scope, name: str, check: bool
 
     store.progress(f"Writing the statements of the book {name}")
     balances = Balances(store)
-    sheets = [(report, catalogue.report_table(balances, report, scope)) for report in catalogue.STATEMENTS]
+    approaches, book = approaches_in(store, scope), store.books[scope.book]
+    reports = [report for report in catalogue.STATEMENTS if not left_out_by(report, approaches)]
+    sheets = [(report, catalogue.report_table(balances, report, scope)) for report in reports]
     sheets.append(("trial-balance", trial_balance_table(balances, scope)))
     titled = [(report.replace("-", " ").capitalize(), table) for report, table in sheets]
     write_workbook(titled, folder / f"statements-{name}.xlsx", for_people=True)
-    if store.books[scope.book].ifrs17:
+    if book.ifrs17 or own_workbook(book):
         write_workbook(disclosure_sheets(balances, scope), folder / f"disclosures-{name}.xlsx", for_people=True)
     path, lines = folder / f"journal-{name}.beancount", sum(count for *_, count in balances.totals(scope).values())
     if check and lines > MAX_CHECKED_LINES:

@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
+from chart_of_accounts.layouts import Agreement
 from ledger.output.table import Table
 from ledger.reports import catalogue
 from ledger.reports.balances import Balances, rules_for
@@ -36,16 +37,25 @@ class Tie(NamedTuple):
 
 
 def ties_table(
-    balances: Balances, scope: Scope, built: Mapping[str, Statement], sheet_name: Callable[[str], str]
+    balances: Balances,
+    scope: Scope,
+    built: Mapping[str, Statement],
+    sheets: Mapping[str, str],
+    agreements: list[Agreement] | None,
 ) -> Table:
+    """With no agreements, the ties are those of IFRS 17."""
+    ties = _Ties(balances, scope, built)
     money, rows = balances.store.settings.currency.decimal, []
-    for tie in sorted(_Ties(balances, scope, built).all(), key=lambda tie: list(built).index(tie.report)):
+    for tie in sorted(
+        ties.all() if agreements is None else map(ties.agreed, agreements),
+        key=lambda tie: list(built).index(tie.report),
+    ):
         outside = dict(_outside(balances, tie))
         difference = tie.amount - tie.there.amount + sum(outside.values())
         figures = map(money, (tie.there.amount, sum(outside.values()), difference))
         why = ", ".join(what for what, amount in outside.items() if amount) or None
         said = "DIFFERS" if difference else "agrees"
-        rows.append((sheet_name(tie.report), tie.figure, money(tie.amount), tie.against, *figures, said, why))
+        rows.append((sheets[tie.report], tie.figure, money(tie.amount), tie.against, *figures, said, why))
     wrong = sum(row[-2] != "agrees" for row in rows)
     title = f"Ties to the statements: {f'{wrong} of {len(rows)} DIFFER' if wrong else f'all {len(rows)} agree'}"
     return Table(title, COLUMNS, rows, describe(balances.store, scope), HEADINGS, notes=NOTES)
@@ -106,6 +116,12 @@ class _Ties:
         against = f"{statement.replace('Measured p', 'P')}: {self.label(statement, theirs)}"
         ours = self.figure(report, lines).amount
         return Tie(report, self.label(report, lines), ours, against, self.figure(statement, theirs))
+
+    def agreed(self, agreement: Agreement) -> Tie:
+        report, lines, there, theirs, approach, without = agreement
+        against = f"{self.statements[there].title}: {self.label(there, theirs)}"
+        tie = self.tie(report, lines, there, theirs)
+        return tie._replace(against=against, approach=approach, without=tuple(without))
 
     def all(self) -> Iterator[Tie]:
         tie = self.tie

@@ -5,6 +5,7 @@ from __future__ import annotations
 import sys
 from datetime import datetime, timedelta
 from pathlib import Path
+from typing import Any
 
 import click
 
@@ -79,17 +80,26 @@ def _confirm_if_far_ahead(end: datetime) -> None:
 @click.option("--preset", help="The preset to start from.")
 @click.option("--like", metavar="BOOK", help="A book to start from, portfolio by portfolio.")
 @options.pairs_option("--set", "policies", "A policy to change, such as margin=unlocked.")
+@options.pairs_option("--portfolio", "presets", "A portfolio that takes another preset, such as motor=traditional.")
 @options.by
 def add_book(
-    db: Path, name: str, preset: str | None, like: str | None, policies: dict[str, str], by: str | None
+    db: Path,
+    name: str,
+    preset: str | None,
+    like: str | None,
+    policies: dict[str, str],
+    presets: dict[str, str],
+    by: str | None,
 ) -> None:
     """Add a book with other policies, and rebuild it from the stored facts."""
     if bool(preset) == bool(like):
         raise click.UsageError("Give either --preset or --like.")
-    if taken := {"name", "like", "by", "self"} & set(policies):
+    if taken := {"name", "like", "by", "self", "portfolios"} & set(policies):
         raise click.BadParameter(f"{min(taken)!r} is not a policy", param_hint="--set")
+    table: dict[str, Any] = policies | ({"preset": preset} if preset else {})
+    table["portfolios"] = {portfolio: {"preset": own} for portfolio, own in presets.items()}
     with opened(db) as store:
-        done = closing.add_book(store, name, like=like, by=by, **policies | ({"preset": preset} if preset else {}))
+        done = closing.add_book(store, name, like=like, by=by, **table)
         other = like or book_names(store)[0]
     say(done.notices)
     tell(

@@ -106,17 +106,23 @@ def explain(db: Path, id: str, book: str | None, form: str | None, output: Path 
 @options.database
 @click.argument("first")
 @click.argument("second")
-@click.option("--report", "name", default="earned-premium", help="The report to compare, or `bridge` for that alone.")
+@click.option(
+    "--report",
+    "name",
+    default="earned-premium",
+    help="The report to compare, or `bridge` or `equity-bridge` for that alone.",
+)
 @options.narrowing
 @options.output
 def compare(
     db: Path, first: str, second: str, name: str, form: str | None, output: Path | None, **filters: Unpack[Filters]
 ) -> None:
-    """Show two books line by line, and bridge one profit to the other."""
+    """Show two books line by line, and bridge one's profit and equity to the other's."""
     with viewing(db, output) as store:
         compared = reporting.compare(store, first, second, name, **filters)
         if name == "earned-premium":
-            show(compared, form, output, reporting.compare(store, first, second, "bridge", **filters))
+            bridges = [reporting.compare(store, first, second, each, **filters) for each in ("bridge", "equity-bridge")]
+            show(compared, form, output, *bridges)
         else:
             show(compared, form, output)
 

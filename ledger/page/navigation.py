@@ -84,7 +84,7 @@ def _menu(request: PageRequest) -> list[Section]:
 
     statements, disclosures = dict[str, str](), dict[str, str]()
     for report in CATALOGUE:
-        if report.applies(request.contents):
+        if report.offered(request.contents):
             (disclosures if report.kind == "disclosure" else statements)[f"/reports/{report.name}"] = report.label
     first = {overview: "Overview", "/groups": "Groups"}
     if len(request.store.books) > 1:

@@ -11,7 +11,7 @@ from ledger.page.charts import Point, Series
 from ledger.page.page_request import NotFound, PageRequest
 from ledger.reports.figures import AMOUNT, Row, Statement
 from ledger.service import browsing
-from ledger.service.browsing import BRIDGE, periods_of
+from ledger.service.browsing import BRIDGES, periods_of
 
 
 class LinkedReport:
@@ -26,7 +26,7 @@ class LinkedReport:
         self.periods = periods_of(request.store, request.scope, by) if by else []
 
     def _build(self) -> Statement:
-        other = self.request.needed("other") if self.name == BRIDGE and not self.other else self.other
+        other = self.request.needed("other") if self.name in BRIDGES and not self.other else self.other
         return browsing.statement(self.request.balances, self.name, self.request.scope, self.by, other)
 
     def href(self, line: object, column: str = AMOUNT) -> str:
@@ -58,7 +58,8 @@ class LinkedReport:
 
     def sheet(self, title: str = "", statement: Statement | None = None) -> TableCard:
         statement = statement or self.statement
-        table = statement.table()
+        # Every figure in a table opens, so averages, which are no sum of lines, go below it.
+        table = replace(statement, averages=(), notes=[*_averages(statement), *statement.notes]).table()
         table.title = title or table.title
         if all(row.empty for row in statement.rows):
             table.styles = ["empty"] * len(statement.rows)
@@ -69,3 +70,7 @@ class LinkedReport:
     def _link(self, row: Mapping[str, Cell], column: str) -> str | None:
         line = row[self.statement.keys[0]]
         return self.href(line or "total", column) if column in self.statement.columns else None
+
+
+def _averages(statement: Statement) -> list[str]:
+    return [f"{row.label}, at the end: {row.values[-1]}." for row in statement.averages if row.values[-1] is not None]

@@ -1,13 +1,17 @@
-"""The balance sheet, with portfolios that are assets apart from those that are liabilities (IFRS 17 78)."""
+"""The balance sheet, with portfolios that are assets apart from those that are liabilities (IFRS 17 78).
+
+Another standard's wording may lay it out from the position instead.
+"""
 
 from __future__ import annotations
 
 from chart_of_accounts.chart import CONTRACT_BALANCES
-from chart_of_accounts.layouts import layout
+from chart_of_accounts.layouts import balance_sheet_in, layout
 from ledger.reports.balances import Balances, Term
 from ledger.reports.figures import AMOUNT, Figure, Row, Statement, total
 from ledger.reports.request import ReportRequest
 from ledger.reports.scope import Scope, describe, periods_of
+from ledger.reports.standards import own_wording
 from ledger.reports.statements import statement
 
 LINES = {
@@ -29,6 +33,8 @@ TOTALS = ("assets", "liabilities_and_equity")
 
 def build(balances: Balances, request: ReportRequest) -> Statement:
     store, name, scope, by = balances.store, request.name, request.scope, request.by
+    if own := balance_sheet_in(own_wording(store.books[scope.book])):
+        return statement(balances, own, scope, by)
     periods = periods_of(store, scope, by) if by else []
     found = [_column(balances, span.to_date()) for span in (*(scope.over(period) for period in periods), scope)]
     columns = {period.name: period.name for period in periods} | {AMOUNT: "" if periods else "Balance"}

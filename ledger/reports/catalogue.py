@@ -19,6 +19,7 @@ from ledger.reports.balances import Balances
 from ledger.reports.contents import Contents
 from ledger.reports.figures import Statement
 from ledger.reports.request import HELD, ReportRequest
+from ledger.reports.standards import approaches_in, left_out_by, own_workbook
 from ledger.store.selection import Scope
 
 FROM_LAYOUT = "statements"
@@ -49,6 +50,12 @@ class Report(NamedTuple):
     held_too: bool = False  # whether it comes again for reinsurance held, with -held after its name
     sheet: str = ""  # its sheet in the workbook of disclosures
     applies: Callable[[Contents], bool] = _always  # whether a menu offers it for a book
+
+    def offered(self, held: Contents) -> bool:
+        """A menu also offers what the book's own standard discloses, and nothing that would leave out a balance."""
+        workbook = own_workbook(held.book)
+        wanted = self.applies(held) or bool(workbook and self.name in workbook.sheets)
+        return wanted and not left_out_by(self.name, held.approaches)
 
 
 def _disclosure(
@@ -131,5 +138,10 @@ def _built(balances: Balances, request: ReportRequest) -> Statement | Table:
         raise LedgerError(f"There is no statement {request.name!r}. {suggest(request.name, list(REPORTS))}")
     if request.by and not has_periods(request.name):
         raise LedgerError(f"The report {request.name} is drawn up at one date, so it has no column for each period.")
+    if model := left_out_by(request.name, approaches_in(balances.store, request.scope)):
+        raise LedgerError(
+            f"The report {request.name} has no place for the balances of {model.label}."
+            " Use roll-forward, or narrow it to a portfolio that takes another approach."
+        )
     found: Statement | Table = import_module(f"ledger.reports.{BY_NAME[request.name].module}").build(balances, request)
     return found

@@ -62,5 +62,34 @@ def bridge(balances: Balances, scope: Scope, other: int) -> Statement:
     )
 
 
+def equity_bridge(balances: Balances, scope: Scope, other: int) -> Statement:
+    """From one book's equity to the other's, by the assets and liabilities that differ."""
+    both = compare(balances, "position", scope, other)
+    keys = [row.line for row in both.rows]
+    assets, liabilities = (
+        both.rows[: keys.index("assets")],
+        both.rows[keys.index("assets") : keys.index("retained_earnings")],
+    )
+    steps = [Row(row.line, row.label, row.figures[2:]) for row in assets if not row.style]
+    steps += [Row(row.line, row.label, [total(row.figures[2:]).negated()]) for row in liabilities if not row.style]
+    first, second = (
+        Row(f"equity_{key}", f"Equity in {both.columns[key]}", [both.figure("equity", key)], "total")
+        for key in ("first", "second")
+    )
+    ours, theirs = both.columns["first"], both.columns["second"]
+    return Statement(
+        "equity-bridge",
+        "Bridge between the two books' equity",
+        describe(balances.store, scope, True).replace(f"Book {ours}", f"From {ours} to {theirs}", 1),
+        both.currency,
+        {AMOUNT: "Amount"},
+        [first, *steps, second],
+        ["A lower liability, or a higher asset, is positive."],
+    )
+
+
+BRIDGES = {"bridge": bridge, "equity-bridge": equity_bridge}
+
+
 def _first_few(names: list[str]) -> str:
     return ", ".join(names if len(names) <= NAMED else [*names[:NAMED], "..."])

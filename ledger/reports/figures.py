@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from decimal import Decimal
 from typing import NamedTuple
 
 from ledger.output.table import Table
@@ -61,6 +62,14 @@ class Row(NamedTuple):
         return not any(figure and figure.amount for figure in self.figures)
 
 
+class AverageRow(NamedTuple):
+    """A row that is not money, such as a duration."""
+
+    line: str
+    label: str
+    values: Sequence[Decimal | None]  # one for each column; None where there is nothing to average
+
+
 @dataclass(frozen=True)
 class Statement:
     name: str
@@ -71,6 +80,7 @@ class Statement:
     rows: list[Row]
     notes: Sequence[str] = ()
     keys: tuple[str, str] = ("line", "label")
+    averages: Sequence[AverageRow] = ()
 
     def figure(self, line: str, column: str = AMOUNT) -> Figure | None:
         row = next((row for row in self.rows if row.line == line), None)
@@ -83,13 +93,17 @@ class Statement:
 
     def table(self) -> Table:
         money = self.currency.decimal
+        rows = [(row.line, row.label, *(f and money(f.amount) for f in row.figures)) for row in self.rows]
+        styles = [row.style if self.shown(row) else "empty" for row in self.rows]
+        rows += [(row.line, row.label, *row.values) for row in self.averages]
+        styles += ["empty" if set(row.values) == {None} else "" for row in self.averages]
         return Table(
             self.title,
             (*self.keys, *self.columns),
-            [(row.line, row.label, *(f and money(f.amount) for f in row.figures)) for row in self.rows],
+            rows,
             self.subtitle,
             headings={"label": "", **self.columns},
             hidden=["line", *(key for key, heading in self.columns.items() if not heading)],
-            styles=[row.style if self.shown(row) else "empty" for row in self.rows],
+            styles=styles,
             notes=self.notes,
         )

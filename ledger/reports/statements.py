@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+from decimal import Decimal
+
 from chart_of_accounts import layouts
-from chart_of_accounts.layouts import Column, Layout, LayoutLine, Pick
+from chart_of_accounts.layouts import Average, Column, Layout, LayoutLine, Pick
 from chart_of_accounts.wholeness import faults_in_totals
 from ledger.errors import LedgerError
 from ledger.reports.balances import Balances, Term, rules_for, rules_in
-from ledger.reports.figures import AMOUNT, Figure, Row, Statement, total
+from ledger.reports.figures import AMOUNT, AverageRow, Figure, Row, Statement, total
 from ledger.reports.request import ReportRequest
 from ledger.reports.scope import Scope, describe, periods_of
 from ledger.store.queries.chart import has_postings
@@ -34,9 +36,11 @@ def statement(balances: Balances, layout: Layout, scope: Scope, by: str | None =
         columns = {period.name: period.name for period in periods} | {
             AMOUNT: "" if layout.balance and periods else heading
         }
-        found = [builder.totals(span) for span in (*(within.over(period) for period in periods), within)]
+        spans = [*(within.over(period) for period in periods), within]
+        found = [builder.totals(span) for span in spans]
     else:
         columns = {column.key: column.label for column in layout.columns} | {AMOUNT: heading}
+        spans = [within]
         found = [builder.column(within, column) for column in layout.columns]
         found.append(builder.totals(within))
     rows = [Row(line.line, line.label, [figures[line.line] for figures in found], line.style) for line in layout.lines]
@@ -51,7 +55,18 @@ def statement(balances: Balances, layout: Layout, scope: Scope, by: str | None =
         columns,
         rows,
         layout.notes,
+        averages=[_averaged(balances, average, spans) for average in layout.averages],
     )
+
+
+def _averaged(balances: Balances, average: Average, spans: list[Scope]) -> AverageRow:
+    def at_the_end(span: Scope) -> Decimal | None:
+        of, over = (
+            balances.value(Term(span.to_date(), (), memoranda=tuple(names))) for names in (average.of, average.over)
+        )
+        return (Decimal(of) / over).quantize(Decimal("0.01")) if over else None
+
+    return AverageRow(average.line, average.label, [at_the_end(span) for span in spans])
 
 
 class _Builder:

@@ -52,7 +52,8 @@ __all__ = [
     "status_items",
 ]
 
-TRIAL_BALANCE, BRIDGE = "trial-balance", "bridge"
+TRIAL_BALANCE = "trial-balance"
+BRIDGE, EQUITY_BRIDGE = BRIDGES = tuple(comparing.BRIDGES)
 # Past this many, a browser's list of suggestions is slow and no help.
 SUGGESTED = 500
 
@@ -64,13 +65,13 @@ class FilterChoices(NamedTuple):
 
 
 def is_statement(name: str) -> bool:
-    return name in (*catalogue.STATEMENTS, *catalogue.DISCLOSURES, TRIAL_BALANCE, RUN_OFF, BRIDGE)
+    return name in (*catalogue.STATEMENTS, *catalogue.DISCLOSURES, TRIAL_BALANCE, RUN_OFF, *BRIDGES)
 
 
 def statement(balances: Balances, name: str, scope: Scope, by: str | None, other: str | None) -> Statement:
     """Any table whose figures open. With `other`, it is set against that book."""
-    if name == BRIDGE:
-        return comparing.bridge(balances, scope, balances.store.book_id(other))
+    if name in BRIDGES:
+        return comparing.BRIDGES[name](balances, scope, balances.store.book_id(other))
     if other:
         return comparing.compare(balances, name, scope, balances.store.book_id(other))
     if name == TRIAL_BALANCE:

@@ -61,10 +61,12 @@ def explain(store: Store, event_or_entry: str, *, book: str | None = None, most:
 
 
 def compare(store: Store, first: str, second: str, report: str = "earned-premium", **filters: Unpack[Filters]) -> Table:
-    """A report in two books, with the second less the first. The report `bridge` leads between their profits."""
+    """A report in two books, with the second less the first. `bridge` leads between their profits, and
+    `equity-bridge` between their equity.
+    """
     scope, other = resolve(store, filters | {"book": first}), store.book_id(second)
-    if report == "bridge":
-        return comparing.bridge(Balances(store), scope, other).table()
+    if report in comparing.BRIDGES:
+        return comparing.BRIDGES[report](Balances(store), scope, other).table()
     return comparing.compare(Balances(store), report, scope, other).table()
 
 

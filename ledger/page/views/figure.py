@@ -12,7 +12,7 @@ from ledger.page.paging import pager
 from ledger.page.reports import LinkedReport
 from ledger.page.words import in_words
 from ledger.reports.figures import AMOUNT, Figure, Part
-from ledger.service.browsing import RUN_OFF, FigureLines, describe, memoranda_behind, rules_for
+from ledger.service.browsing import BRIDGES, RUN_OFF, FigureLines, describe, memoranda_behind, rules_for
 from ledger.store.selection import Term
 
 PARTICULARS = ("date", "entry", "book", "event", "type", "group", "account", "source")
@@ -72,7 +72,7 @@ def _dates(report: LinkedReport, column: str, found: Figure) -> str:
 def _origin(report: LinkedReport) -> str:
     request = report.request
     if report.other:
-        return request.link("/compare", other=report.other, report=report.name if report.name != "bridge" else None)
+        return request.link("/compare", other=report.other, report=None if report.name in BRIDGES else report.name)
     return request.link("/group" if report.name == RUN_OFF else f"/reports/{report.name}", by=report.by)
 
 

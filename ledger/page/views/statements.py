@@ -16,7 +16,7 @@ from ledger.page.paging import paged
 from ledger.page.reports import LinkedReport
 from ledger.reports.catalogue import BY_NAME, ELIGIBILITY, REPORTS
 from ledger.service import reporting
-from ledger.service.browsing import BRIDGE, TRIAL_BALANCE, has_periods
+from ledger.service.browsing import BRIDGE, EQUITY_BRIDGE, TRIAL_BALANCE, has_periods
 from postings.periods import MONTHS_IN
 
 NO_PERIODS = "none"
@@ -81,7 +81,7 @@ def _eligibility_link(request: PageRequest, row: Mapping[str, Cell], column: str
 def every_report(request: PageRequest) -> Page:
     """The menu offers those that apply to the book. This lists them all."""
     rows = [
-        (each.label, each.kind.capitalize(), each.name, "Yes" if each.applies(request.contents) else "No")
+        (each.label, each.kind.capitalize(), each.name, "Yes" if each.offered(request.contents) else "No")
         for each in BY_NAME.values()
     ]
     table = Table("All reports", ("report", "kind_of_report", "name", "applies_to_this_book"), rows)
@@ -100,12 +100,13 @@ def comparison(request: PageRequest) -> Page:
     names = {
         each.name: each.label
         for each in BY_NAME.values()
-        if each.kind != "listing" and (each.applies(request.contents) or each.name == name)
+        if each.kind != "listing" and (each.offered(request.contents) or each.name == name)
     }
     both, bridge = LinkedReport(request, name, other=other), LinkedReport(request, BRIDGE, other=other)
     steps = [row for row in bridge.statement.rows if row.style == "total" or not row.empty]
     picture = Picture("From one profit to the other", waterfall(bridge.points(steps)))
-    blocks: list[Block] = [picture, replace(bridge.sheet(), look="statement half"), both.sheet()]
+    equity = LinkedReport(request, EQUITY_BRIDGE, other=other)
+    blocks: list[Block] = [picture, replace(bridge.sheet(), look="statement half"), equity.sheet(), both.sheet()]
     choices = [
         Choice("other", "Against", other, {book: book for book in others}),
         Choice("report", "Report", name, names),

@@ -39,7 +39,10 @@ def test_every_figure_of_the_demo_adds_up(site, name):
     periodic = not name.startswith(("claims", "margin"))
     amounts = follow_every_figure(site, f"/reports/{name}" + f"?by={by}" * periodic)
     # The demo's treaty takes the premium allocation approach, which has none of these.
-    assert any(amounts) != (name in ("measurement-components-held", "new-business-held", "margin-release-held"))
+    us_gaap = name in ("future-benefits", "deferred-acquisition-costs")  # which this book does not follow
+    assert any(amounts) != (
+        us_gaap or name in ("measurement-components-held", "new-business-held", "margin-release-held")
+    )
 
 
 @pytest.mark.parametrize(
