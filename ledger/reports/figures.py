@@ -87,9 +87,9 @@ class Statement:
         return row.figures[list(self.columns).index(column)] if row and column in self.columns else None
 
     def shown(self, row: Row) -> bool:
-        """People see a nil row only if it is the opening balance or the last total."""
+        """People see a nil row only if it is an opening balance or the last total."""
         last = next((row for row in reversed(self.rows) if row.style == "total"), None)
-        return not row.empty or row.line == "opening" or row is last
+        return not row.empty or row.line.endswith("opening") or row is last
 
     def table(self) -> Table:
         money = self.currency.decimal
