@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from importlib import import_module
 
 from ledger.bookkeeping.posting import Poster
+from ledger.bookkeeping.tagging import tag_events
 from ledger.errors import Problems
 from ledger.intake.file_report import file_reports
 from ledger.intake.mappings import keeping
@@ -47,6 +48,7 @@ def import_tables(
         if replace is not None:
             notices += check_replacement(replace, replaced_kinds, receipts)
 
+        notices += tag_events(writer, range(first_event, writer.next_id("event")))
         poster = Poster(writer)
         poster.repost_for(writer.action_id, store.books)
         if poster.journal.count:

@@ -6,7 +6,7 @@ from ledger.bookkeeping.close.checkpoints import Checkpoints
 from ledger.bookkeeping.close.measuring import BookMeasurement, check_method_is_known
 from ledger.bookkeeping.close.notices import some_of
 from ledger.bookkeeping.close.recording import Recorder
-from ledger.bookkeeping.close.retranslation import foreign_balances, retranslations
+from ledger.bookkeeping.close.retranslation import foreign_balances, retranslations, tagged_foreign_balances
 from ledger.bookkeeping.executors.base import Executor
 from ledger.bookkeeping.posting import Poster
 from ledger.errors import Problems
@@ -83,9 +83,10 @@ class Closer:
 
     def _retranslate(self, recorder: Recorder) -> None:
         end, rates = recorder.close.end, recorder.market.exchange
+        tagged = tagged_foreign_balances(self.store, recorder.book_id, end)
         for name, balances in foreign_balances(self.store, recorder.book_id, end).items():
             group = self.poster.groups[name]
             try:
-                recorder.record(group, list(retranslations(self.store, group, balances, rates, end)))
+                recorder.record(group, list(retranslations(self.store, group, balances, rates, end, tagged.get(name))))
             except (MissingInput, MissingRate) as error:
                 self.missing.setdefault((name, recorder.book.name), str(error))

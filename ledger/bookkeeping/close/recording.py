@@ -14,7 +14,9 @@ from ledger.bookkeeping.posting import Poster
 from ledger.store.queries import close_refs, curve_ref
 from ledger.store.queries.closes import standing_event_id
 from ledger.store.store import Close
+from ledger.store.tags import TagWriter
 from ledger.store.writing import ActionWriter
+from postings.dimensions import Tags
 from postings.drafts import draft_entry
 from postings.events import MEMORANDA, RETRANSLATED
 from postings.groups import Group
@@ -44,6 +46,7 @@ class Recorder:
         self._events: list[tuple[Any, ...]] = []
         self._memoranda: list[tuple[Any, ...]] = []
         self._entries: list[tuple[Any, ...]] = []
+        self._tagger, self._tags = TagWriter(writer), list[tuple[int, Tags]]()
         self._rules: dict[tuple[str, ...], Rule | None] = {}
         self.restatement = Restatement()
         self._curves: dict[str, int | None] = {}
@@ -87,14 +90,16 @@ class Recorder:
         links = (self.book.name, self.close.id, cause, _encoder.encode(item.workings).decode(), memo)
         self._events.append((*identity, day, group.name, item.type, item.component or "coverage", *figures, *links))
         self._entries.append((self._next_event, self.book_id, group.id, day, *draft))
+        self._tags.append((self._next_event, item.tags))
         self._next_event += 1
 
     def _flush(self) -> None:
         self.writer.append("event", (*EVENT, *EVENT_LINKS), self._events)
         self.writer.append("memorandum", MEMORANDUM, self._memoranda)
+        self._tagger.tag(self._tags)
         for entry in self._entries:
             self.poster.journal.post(*entry)
-        self._events, self._memoranda, self._entries = [], [], []
+        self._events, self._memoranda, self._entries, self._tags = [], [], [], []
 
     def _rule(self, group: Group, kind: str, component: str) -> Rule:
         key = kind, component, group.posts_as, group.portfolio

@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from datetime import date
 
 from ledger.store.queries.closes import balances_in_both_currencies
+from ledger.store.queries.tagging import tagged_balances_in_both_currencies
 from ledger.store.store import Store
+from postings.dimensions import UNTAGGED, Tags, apportion
 from postings.events import RETRANSLATED
 from postings.exchange import ExchangeRates
 from postings.groups import Group
@@ -15,33 +17,68 @@ from postings.measurement.worksheet import Derived
 from postings.money import translate
 
 OCI_ACCOUNT = "oci_exchange"
+# By account key: a monetary balance in the ledger's currency, and in its own.
+Carried = dict[str, tuple[int, int]]
 
 
-def foreign_balances(store: Store, book: int, end: date) -> dict[str, dict[str, tuple[int, int]]]:
-    """By group and account key: each monetary balance in the ledger's currency and in its own. OCI counts as one."""
+def add_balance(store: Store, held: Carried, code: str, amount: int, original: int) -> None:
+    """Count an amount on an account, if that is retranslated. All of OCI counts as one."""
+    account = store.chart.by_code[code]
+    if account.retranslated:
+        key = OCI_ACCOUNT if account.in_oci else account.key
+        amount_so_far, original_so_far = held.get(key, (0, 0))
+        held[key] = (amount_so_far + amount, original_so_far + original)
+
+
+def _foreign_groups(store: Store) -> list[int]:
     home = store.settings.currency.code
-    foreign = [number for number, group in store.versions.items() if group.currency.code != home]
-    if not foreign:
+    return [number for number, group in store.versions.items() if group.currency.code != home]
+
+
+def foreign_balances(store: Store, book: int, end: date) -> dict[str, Carried]:
+    """By group."""
+    if not (foreign := _foreign_groups(store)):
         return {}
-    balances: dict[str, dict[str, tuple[int, int]]] = {}
+    balances: dict[str, Carried] = {}
     for number, code, amount, original in balances_in_both_currencies(store, book, foreign, end):
-        account = store.chart.by_code[code]
-        if account.retranslated:
-            held = balances.setdefault(store.versions[number].name, {})
-            key = OCI_ACCOUNT if account.in_oci else account.key
-            amount_so_far, original_so_far = held.get(key, (0, 0))
-            held[key] = (amount_so_far + amount, original_so_far + original)
-    return dict(sorted(balances.items()))
+        add_balance(store, balances.setdefault(store.versions[number].name, {}), code, amount, original)
+    return {name: held for name, held in sorted(balances.items()) if held}
+
+
+def tagged_foreign_balances(store: Store, book: int, end: date) -> dict[str, dict[Tags, Carried]]:
+    """The parts of the same that have tags, by group and tags."""
+    balances: dict[str, dict[Tags, Carried]] = {}
+    if foreign := _foreign_groups(store):
+        for number, tag_set, code, amount, original in tagged_balances_in_both_currencies(store, book, foreign, end):
+            of_group = balances.setdefault(store.versions[number].name, {})
+            add_balance(store, of_group.setdefault(store.tag_sets[tag_set], {}), code, amount, original)
+    return balances
 
 
 def retranslations(
-    store: Store, group: Group, balances: dict[str, tuple[int, int]], rates: ExchangeRates, end: date
+    store: Store,
+    group: Group,
+    balances: Carried,
+    rates: ExchangeRates,
+    end: date,
+    tagged: Mapping[Tags, Carried] | None = None,
 ) -> Iterator[Derived]:
-    """An event for each balance that is not at the closing rate. Its amount is in the ledger's currency."""
+    """An event for each balance that is not at the closing rate. Its amount is in the ledger's currency.
+
+    The whole balance is translated, and then shared among its `tagged` parts and the rest.
+    """
+    home = store.settings.currency
     for key, (carried, original) in balances.items():
-        rate = rates.on(group.currency.code, end.isoformat()) if original else None
-        closing = translate(original, rate, group.currency, store.settings.currency) if rate else 0
-        if closing != carried:
-            formula = "retranslated" if rate else "retranslated_nil"
-            workings = {"formula": formula, "original": -original, "fx": rate, "closing": -closing, "carried": -carried}
-            yield Derived(day_of(end), RETRANSLATED, key, carried - closing, 0, 0, workings)
+        parts = {tags: held[key] for tags, held in (tagged or {}).items() if key in held}
+        parts[UNTAGGED] = (carried - sum(p[0] for p in parts.values()), original - sum(p[1] for p in parts.values()))
+        rate = rates.on(group.currency.code, end.isoformat()) if any(own for _, own in parts.values()) else None
+        closing = {}
+        if rate:
+            factor = float(rate) * 10.0 ** (home.digits - group.currency.digits)
+            exact = {tags: own * factor for tags, (_, own) in parts.items()}
+            closing = apportion(translate(original, rate, group.currency, home), exact)
+        for tags, (was, own) in sorted(parts.items()):
+            if (now := closing.get(tags, 0)) != was:
+                figures = {"original": -own, "fx": rate if own else None, "closing": -now, "carried": -was}
+                workings = {"formula": "retranslated" if own else "retranslated_nil", **figures}
+                yield Derived(day_of(end), RETRANSLATED, key, was - now, 0, 0, workings, tags=tags)

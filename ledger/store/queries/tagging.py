@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from datetime import date
 from typing import NamedTuple
 
 from ledger.store.queries.conditions import listed
@@ -99,3 +100,13 @@ def tagged_again(store: Store, after: int, through: int) -> dict[str, str]:
         through,
     )
     return dict(rows)
+
+
+def tagged_balances_in_both_currencies(
+    store: Store, book: int, groups: Iterable[int], end: date
+) -> Iterable[tuple[int, int, str, int, int]]:
+    """Group, tag set, account, and the debit balance in the ledger's currency and in the group's."""
+    return store.rows(
+        "SELECT group_id, tag_set_id, account, sum(debit) - sum(credit), sum(original) FROM tag_total"
+        f" WHERE book_id = {book:d} AND month <= '{end:%Y-%m}' AND group_id IN {listed(groups)} GROUP BY 1, 2, 3"
+    )
