@@ -25,6 +25,7 @@ PARTS = {
     "import": peers.importing,
     "read": peers.reading,
     "memory": volume.memory,
+    "workbook": volume.workbook,
     "page": volume.page,
     "close": closes.many_groups,
     "ageing": closes.ageing,

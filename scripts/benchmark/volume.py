@@ -13,6 +13,7 @@ MEMORY_MIB = 500
 # Memory counts as level if it grows no more than this from one size of ledger to the next.
 LEVEL = 1.5
 PAGE_SECONDS = 0.5
+WORKBOOK_TIMES = 2
 
 # Each export's file and flags. Beancount's own check of our export is exempt from the limit.
 EXPORTS = {
@@ -48,6 +49,14 @@ def memory(bench: Bench) -> Iterator[Row]:
             before[name] = count, ran.peak or 0
 
 
+def workbook(bench: Bench) -> Iterator[Row]:
+    """A batch as a workbook, against the same batch as CSV, as whole processes"""
+    count = min(bench.events)
+    csv, xlsx = (median(bench.repeats, partial(_export, bench, count, form)) for form in ("csv", "xlsx"))
+    yield Row(f"{count:,} events: export csv", str(csv))
+    yield Row(f"{count:,} events: export xlsx", str(xlsx)).at_most(xlsx.seconds / csv.seconds, WORKBOOK_TIMES, "CSV")
+
+
 def page(bench: Bench) -> Iterator[Row]:
     """The page, from request to last byte"""
     from ledger.page import create_app
@@ -81,9 +90,14 @@ def _commands(bench: Bench, count: int) -> Iterator[tuple[str, Run]]:
     built = bench.general(count)
     yield "import", built.imported
     yield "verify", subledger("verify", built.path)
-    for form, (name, *flags) in EXPORTS.items():
-        # On a copy, because the ledger records a batch and will not send its entries again.
-        yield f"export {form}", subledger("export", copied(built.path), form, "-o", bench.fresh("out") / name, *flags)
+    for form in EXPORTS:
+        yield f"export {form}", _export(bench, count, form)
+
+
+def _export(bench: Bench, count: int, form: str) -> Run:
+    """On a copy, because the ledger records a batch and will not send its entries again."""
+    name, *flags = EXPORTS[form]
+    return subledger("export", copied(bench.general(count).path), form, "-o", bench.fresh("out") / name, *flags)
 
 
 def _within_memory(work: str, ran: Run) -> Row:
