@@ -111,6 +111,10 @@ class Worksheet:
         """The balance sheet's curve: at recognition that day's, and otherwise that of the day just ended."""
         return self.curve(self.recognition_day if instant == self.recognition else day_ending(instant), instant)
 
+    def is_discounted(self, kind: str) -> bool:
+        """Whether the curve applies to a kind of estimate."""
+        return kind not in NOT_DISCOUNTED or (kind == "risk" and self.policies.risk_interest)
+
     def discount(self, flows: Flows, curve: DiscountCurve, at: Instant | Instants, only: Any = None) -> float:
         return float(discounts(flows, curve, at, self.on_payment, only).sum()) if len(flows) else 0.0
 
@@ -173,7 +177,7 @@ class Worksheet:
         found = []
         for kind, rows in flows.items():
             values = rows.amount
-            if kind not in NOT_DISCOUNTED:
+            if self.is_discounted(kind):
                 when = rows.day_ends if at is None else at
                 values = values - discounts(rows, curve, when, self.on_payment, only and only(rows))
             day_paid = day_starting if kind in START_OF_DAY else day_ending

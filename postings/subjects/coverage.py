@@ -1,6 +1,6 @@
 """Remaining coverage: the events and words that more than one model uses."""
 
-from postings.declarations import COVER_DATES, EventType, Subject
+from postings.declarations import COVER_DATES, EventType, Policies, Policy, Subject
 
 EVENT_TYPES = (
     EventType(
@@ -29,7 +29,16 @@ EVENT_TYPES = (
 # Kinds of estimate.
 CASH_FLOWS = ("premium", "acquisition", "claims", "expenses", "investment")
 CASH_FLOWS_AND_RISK = (*CASH_FLOWS, "risk")
+FULFILMENT = (*CASH_FLOWS_AND_RISK, "guarantees")
 
 SHARE = "The period's share is {given} / {remaining} {unit} = {share:r}."
+
+
+def _risk_interest_is_idle(policies: Policies) -> str | None:
+    return None if policies.risk_adjustment else "there is no risk adjustment"
+
+
+# Each model that discounts its estimates of risk declares this.
+RISK_INTEREST = Policy("risk_interest", (False, True), idle_because=_risk_interest_is_idle)
 
 SUBJECT = Subject(EVENT_TYPES, components=("coverage",))

@@ -37,3 +37,33 @@ def expect(lines):
         assert {line: found[line] for line in expected} == wanted, (report, period)
 
     return check
+
+
+ROLL_FORWARDS = ("roll-forward", "coverage-and-claims", "measurement-components")
+
+
+@pytest.fixture
+def holds_together(lines):
+    """holds_together(books) replays them, explains every derived event, and ties the notes to the statements."""
+
+    def check(books):
+        assert books.verify(replay=True).replayed is not None
+        journal = books.journal(book="main")
+        derived = journal[journal["event"].str.startswith("close:")].drop_duplicates(["type", "account"])
+        for event in set(derived["event"]):
+            found = books.explain(event)
+            assert found.formula and "{" not in str(found)
+        for year in sorted({str(day)[:4] for day in journal["date"]}):
+            asked = {"book": "main", "period": year}
+            income, position = lines(books, "earned-premium", **asked), lines(books, "position", **asked)
+            assert position["assets"] == position["liabilities_and_equity"]
+            assert lines(books, "summarised-margin", **asked)["profit"] == income["profit"]
+            assert lines(books, "earned-premium-proof", **asked)["difference"] == 0
+            for name in (*ROLL_FORWARDS, *(f"{name}-held" for name in ROLL_FORWARDS[1:])):
+                unexplained = books.report(name, **asked).set_index("line").loc["unexplained"].drop("label")
+                assert not unexplained.any(), (name, year)
+            issued, held = (lines(books, f"coverage-and-claims{role}", **asked) for role in ("", "-held"))
+            assert held["service_result"] == income["reinsurance_result"]
+            assert held["finance"] - issued["finance"] == income["interest"] + income["oci"]
+
+    return check

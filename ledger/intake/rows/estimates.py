@@ -13,8 +13,7 @@ from ledger.store.queries.sources import place_of
 from postings.money import MAX_AMOUNT
 from postings.periods import add_months
 
-HELD_KINDS = ("premium", "claims", "risk", "units")
-SERVICES = ("claims", "expenses", "risk", "units")
+SERVICES = ("claims", "expenses", "risk", "guarantees", "units")
 ALWAYS_POSITIVE = ("premium", "acquisition", "claims", "expenses", "investment", "risk")  # in total
 IGNORED = (
     "a revision cannot change cover up to its as_of, so this row is not used."
@@ -152,14 +151,16 @@ def _fault(receipt: Receipt, estimate: EstimateRow) -> tuple[str, str] | None:
     name, kind = estimate.group, estimate.kind
     if not (group := receipt.store.groups.get(name)):
         return "group", receipt.unknown_group(name)
-    if group.role == "held" and kind not in HELD_KINDS:
-        return "kind", f"{name} is reinsurance held, whose estimates are {', '.join(HELD_KINDS)}"
+    if group.held and kind == "acquisition":
+        return "kind", f"{name} is reinsurance held, which has no acquisition costs"
+    if estimate.cause == "non_performance" and not group.held:
+        return "cause", f"only reinsurance held has a risk of non-performance, and {name} is issued"
     if estimate.start and estimate.start > estimate.date:
         return "start", f"{estimate.start} is after the row's date, {estimate.date}"
     if kind == "units" and estimate.amount.startswith("-"):
         return "amount", "coverage units cannot be negative"
-    if estimate.discount not in (None, "0") and kind in ("risk", "units"):
-        return "discount", f"an estimate of {kind} is not discounted"
+    if estimate.discount not in (None, "0") and kind in ("risk", "guarantees", "units"):
+        return "discount", f"an estimate of {kind} takes no discount of its own"
     if estimate.cause == "new_business" and estimate.as_of > (last := add_months(group.coverage_start, 12).isoformat()):
         return "as_of", f"contracts may join {name} only in its first year, which is up to {last}. Start a new group."
     for column, figure in (("amount", estimate.amount), ("discount", estimate.discount)):

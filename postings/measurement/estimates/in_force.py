@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from itertools import groupby
+from itertools import combinations, groupby
 from operator import attrgetter
 from typing import NamedTuple
 
@@ -21,6 +21,12 @@ from postings.measurement.worksheet import Worksheet
 # Cash settles the first kinds. The second are released as their dates pass.
 CASH_KINDS = ("premium", "acquisition", "investment")
 SERVICE_KINDS = ("claims", "expenses", "risk")
+# A date that has rows of several causes changes for the first of these.
+CAUSES_IN_ORDER = ("volume", "financial", "non_performance", "assumption")
+SHARED_DATE = (
+    "An estimate has rows of two causes for one kind and date. They were added up, and the whole change on that date"
+    " counts as {}. To keep the causes apart, give each its own as_of"
+)
 # The cause of a change that completes the first estimate.
 FIRST_ESTIMATE = "before cover starts"
 
@@ -65,14 +71,14 @@ class EstimatesInForce:
     def remaining(self) -> Schedule:
         """The cash still expected, and the service still to be given."""
         cash = {kind: self.outstanding(kind) for kind in CASH_KINDS}
-        return cash | {kind: self.ahead(kind) for kind in SERVICE_KINDS}
+        return cash | {kind: self.ahead(kind) for kind in (*SERVICE_KINDS, "guarantees")}
 
     def total(self, kind: str) -> float:
         """All of a kind of cash over the group's life: paid, and expected."""
         return self.rows(kind).total() + self._beyond(kind)
 
     def exhausted(self) -> bool:
-        service = any(len(self.ahead(kind)) for kind in (*SERVICE_KINDS, "units"))
+        service = any(len(self.ahead(kind)) for kind in (*SERVICE_KINDS, "guarantees", "units"))
         return not service and not any(len(self.outstanding(kind)) for kind in CASH_KINDS)
 
     def pay(self, facts: Iterable[DatedFact]) -> None:
@@ -121,7 +127,7 @@ class EstimatesInForce:
 
         `joining` is that day's new business, which some of the cash may be for.
         """
-        changes: dict[str, Schedule] = {"volume": {}, "assumption": {}}
+        changes: dict[str, Schedule] = {cause: {} for cause in CAUSES_IN_ORDER}
         for kind, of_kind in groupby(sorted(estimates, key=attrgetter("kind", "cause")), key=attrgetter("kind")):
             by_cause = {estimate.cause: self._read(estimate) for estimate in of_kind}
             listed, excess = joined(*by_cause.values()), 0.0
@@ -130,11 +136,8 @@ class EstimatesInForce:
                 change, excess = self._replace_cash(kind, listed, as_of, new_business)
             else:
                 change = self._replace_service(kind, listed, as_of)
-            if len(by_cause) == 1:
-                changes[next(iter(by_cause))][kind] = change
-            else:
-                volume = np.isin(change.day, by_cause["volume"].day)
-                changes["volume"][kind], changes["assumption"][kind] = change.pick(volume), change.pick(~volume)
+            for cause, part in self._by_cause(change, by_cause).items():
+                changes[cause][kind] = part
             if excess:
                 changes["volume"][kind] = joined(changes["volume"].get(kind, NONE), single(as_of, excess))
         return [EstimateChange(as_of, cause, flows) for cause, flows in changes.items() if flows]
@@ -149,6 +152,18 @@ class EstimatesInForce:
 
     def reweigh(self, as_of: Day, added: Schedule) -> None:
         self.locked.reweigh(as_of, added.get("premium", NONE).total(), self._beyond("premium"))
+
+    def _by_cause(self, change: Flows, listed: dict[str, Flows]) -> dict[str, Flows]:
+        """Each date's change has the cause of the row with that date. The last cause takes the dates that have none."""
+        *causes, last = sorted(listed, key=CAUSES_IN_ORDER.index)
+        parts = {}
+        for cause in causes:
+            its_dates = np.isin(change.day, listed[cause].day)
+            parts[cause], change = change.pick(its_dates), change.pick(~its_dates)
+        for one, other in combinations([*causes, last], 2):
+            if (one, other) != ("volume", "assumption") and np.isin(listed[one].day, listed[other].day).any():
+                self.sheet.warnings.add(SHARED_DATE.format(one))
+        return parts | {last: change}
 
     def _replace_cash(self, kind: str, listed: Flows, as_of: Day, new_business: Flows) -> tuple[Flows, float]:
         """Gives the change in what is still to come, and the cash that came above the rows dated to `as_of`."""

@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import Any, NamedTuple
 
 from postings.measurement.estimates.in_force import EstimatesInForce
-from postings.measurement.valuation.timeline import Instant, years_between
+from postings.measurement.valuation.timeline import Instant, iso, years_between
 from postings.measurement.worksheet import Worksheet
 
 
@@ -42,6 +42,20 @@ def share_by_estimate(estimates: EstimatesInForce, kind: str) -> Share:
     given, remaining = rows.through(sheet.last_day).total(), rows.total()
     unit, scale = ("coverage units", 1) if kind == "units" else ("of expected claims", 10**sheet.group.currency.digits)
     return Share(_ratio(given, remaining), given / scale, remaining / scale, unit)
+
+
+def share_by_discounted_units(estimates: EstimatesInForce) -> Share:
+    """Later coverage units count at their value at the period's end."""
+    sheet, rows = estimates.sheet, estimates.ahead("units")
+    given, later = rows.through(sheet.last_day).total(), rows.after(sheet.last_day)
+    curve = estimates.locked.at(sheet.closing)
+    factors = curve.factors(later.day_ends, sheet.closing)
+    remaining = given + float(later.amount @ factors)
+    columns = (later.day.tolist(), later.amount.tolist(), factors.tolist())
+    table = ((iso(day), units, factor, round(units * factor, 6)) for day, units, factor in zip(*columns, strict=True))
+    headings = ("date", "units", "factor", "discounted")
+    sheet.show("units", f"Later coverage units, on {curve.label}", headings, lambda: table, [curve.label])
+    return Share(_ratio(given, remaining), given, remaining, "coverage units, with the later ones discounted")
 
 
 def _ratio(given: float, remaining: float) -> float:

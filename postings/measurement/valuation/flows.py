@@ -12,7 +12,8 @@ from postings.measurement.valuation.timeline import Day, Days, Floats, Instant, 
 
 # The kinds that fall due at the start of their day, where the others do at its end.
 START_OF_DAY = ("premium", "acquisition")
-NOT_DISCOUNTED = ("risk", "units")
+# Guarantees are given at their present value. Risk is discounted after all under the policy `risk_interest`.
+NOT_DISCOUNTED = ("risk", "units", "guarantees")
 # An amount below this, in minor units, is float noise.
 DUST = 1e-4
 

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from msgspec import Struct
 
 from postings.measurement.valuation.curves import Curve, DiscountCurve
-from postings.measurement.valuation.flows import NOT_DISCOUNTED, Flows, Schedule
+from postings.measurement.valuation.flows import Flows, Schedule
 from postings.measurement.valuation.timeline import (
     NO_INSTANT,
     Day,
@@ -45,6 +45,10 @@ class LockedCurve:
         self.latest = self._weighted(state.weighted) if state.weighted else sheet.curve(*self._first)
         self._history = [(NO_INSTANT, self.latest)]  # each curve of this period, and the instant after which it holds
 
+    def at(self, instant: Instant) -> DiscountCurve:
+        """The curve on which profit values cash flows at an instant of the period."""
+        return self.latest
+
     def before(self, instant: Instant) -> DiscountCurve:
         """The curve as it was locked up to an instant."""
         return next(curve for since, curve in reversed(self._history) if since < instant)
@@ -59,11 +63,11 @@ class LockedCurve:
 
     def value(self, kind: str, rows: Flows, at: Instant, curve: DiscountCurve | None = None) -> float:
         """The rows' value at an instant, on the latest locked curve unless another is given."""
-        return rows.total() if kind in NOT_DISCOUNTED else self.sheet.value(rows, curve or self.latest, at)
+        return self.sheet.value(rows, curve or self.at(at), at) if self.sheet.is_discounted(kind) else rows.total()
 
     def value_when_incurred(self, kind: str, rows: Flows) -> float:
         """Each row's value at the end of its own day, on the curve that was locked then."""
-        if kind in NOT_DISCOUNTED or not len(rows):
+        if not (self.sheet.is_discounted(kind) and len(rows)):
             return rows.total()
         return sum(self.sheet.value(part, curve, part.day_ends) for part, curve in self._split(rows))
 

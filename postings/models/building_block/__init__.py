@@ -2,7 +2,7 @@
 
 from postings.declarations import EventType, Memorandum, Model, Policies, Policy, Preset, Subject
 from postings.models.building_block.formulas import FORMULAS
-from postings.subjects.coverage import CASH_FLOWS_AND_RISK
+from postings.subjects.coverage import FULFILMENT, RISK_INTEREST
 
 VALUED = ("risk", "discount")
 EVENT_TYPES = (
@@ -16,6 +16,16 @@ EVENT_TYPES = (
     EventType("margin_released", "Margin released", "measurement", "margin_released"),
     EventType("estimate_changed", "Estimate changed", "measurement", "estimate_changes", role="issued", columns=VALUED),
     EventType("margin_adjusted", "Margin adjusted", "measurement", "margin_adjusted", columns=VALUED),
+    EventType("financial_change", "Financial assumption changed", "measurement", "interest", columns=VALUED),
+    EventType("guarantees_expired", "Time value of guarantees expired", "measurement", "interest"),
+    EventType(
+        "non_performance_changed",
+        "Risk of non-performance changed",
+        "measurement",
+        "non_performance",
+        role="held",
+        columns=VALUED,
+    ),
     # It moves an amount between two lines of profit, and so is in no roll-forward.
     EventType("pattern_adjusted", "Pattern of claims adjusted", "measurement", movement="", role="issued"),
 )
@@ -51,6 +61,10 @@ def _earned_claims_is_idle(policies: Policies) -> str | None:
     return "the margin is unlocked" if policies.margin == "unlocked" else None
 
 
+def _discounting_units_is_idle(policies: Policies) -> str | None:
+    return "the margin is composite" if policies.margin == "composite" else None
+
+
 POLICIES = (
     Policy("margin", ("locked", "unlocked", "composite")),
     Policy("margin_interest", (True, False)),
@@ -58,6 +72,8 @@ POLICIES = (
     Policy("margin_adjusted", ("before_release", "after_release")),
     Policy("earned_claims", ("original", "repatterned"), idle_because=_earned_claims_is_idle),
     Policy("acquisition_recovery", ("time", "with_margin")),
+    Policy("discount_units", (False, True), idle_because=_discounting_units_is_idle),
+    RISK_INTEREST,
 )
 
 PRESETS = (
@@ -82,8 +98,10 @@ MODEL = Model(
     name="building_block",
     label="the building block approach",
     measurement=_measurement,
-    declares=Subject(EVENT_TYPES, MEMORANDA, components=("margin", "loss"), policies=POLICIES, formulas=FORMULAS),
+    declares=Subject(
+        EVENT_TYPES, MEMORANDA, components=("margin", "loss", "risk"), policies=POLICIES, formulas=FORMULAS
+    ),
     presets=PRESETS,
-    estimate_kinds=(*CASH_FLOWS_AND_RISK, "units"),
-    causes=("assumption", "volume", "new_business"),
+    estimate_kinds=(*FULFILMENT, "units"),
+    causes=("assumption", "volume", "new_business", "financial", "non_performance"),
 )

@@ -3,7 +3,7 @@
 from postings.declarations import Formula
 from postings.subjects.cash import CASH_EVENTS
 from postings.subjects.claims import CLAIM_EVENTS
-from postings.subjects.coverage import CASH_FLOWS, CASH_FLOWS_AND_RISK, SHARE
+from postings.subjects.coverage import CASH_FLOWS, FULFILMENT, SHARE
 from postings.subjects.discounting import EFFECT
 
 CHANGE = (
@@ -33,11 +33,33 @@ FORMULAS = {
         policies=("risk_adjustment",),
         estimates=("risk",),
     ),
+    "discounted_risk_recognised": Formula(
+        "The estimates of risk are worth {amount:m} on {curve}.",
+        policies=("risk_interest",),
+        estimates=("risk",),
+        details=("risk_recognised",),
+        curves=True,
+    ),
+    "risk_interest": Formula(
+        "Risk still to expire, on {curve}, + that released in the period - that held before = {amount:m}.",
+        policies=("risk_interest",),
+        estimates=("risk",),
+        details=("risk", "released"),
+        curves=True,
+    ),
+    "risk_gap": Formula(
+        "Risk. " + EFFECT,
+        policies=("risk_interest", "rate_changes"),
+        estimates=("risk",),
+        details=("risk_current", "risk"),
+        curves=True,
+        locked_curve=True,
+    ),
     "margin_recognised": Formula(
         "Present value of inflows {inflows:m} - of outflows {outflows:m}"
         " - risk {risk_ahead:m} = {amount:m}, on {curve}.",
         policies=("margin", "risk_adjustment"),
-        estimates=CASH_FLOWS_AND_RISK,
+        estimates=FULFILMENT,
         details=("recognition",),
         curves=True,
     ),
@@ -45,7 +67,7 @@ FORMULAS = {
         "Present value of outflows {outflows:m} + risk {risk_ahead:m} -"
         " of inflows {inflows:m} = {amount:m}, on {curve}.",
         policies=("risk_adjustment",),
-        estimates=CASH_FLOWS_AND_RISK,
+        estimates=FULFILMENT,
         details=("recognition",),
         curves=True,
     ),
@@ -68,6 +90,13 @@ FORMULAS = {
         policies=("margin", "margin_adjusted"),
         estimates=("units",),
     ),
+    "margin_released_by_discounted_units": Formula(
+        SHARE + "\nThe margin {margin:m} x {share:r} = {amount:m}.",
+        policies=("margin", "margin_adjusted", "discount_units"),
+        estimates=("units",),
+        details=("units",),
+        curves=True,
+    ),
     "composite_released": Formula(
         "(Premium allocated {allocated:m} + claims paid {paid:m}) / (all premium"
         " {premium:m} + all claims {claims:m}) = {ratio:r}.\n"
@@ -79,7 +108,7 @@ FORMULAS = {
     "margin_adjusted": Formula(
         CHANGE + "The margin absorbs " + VALUE,
         policies=("margin", "margin_absorbs_risk", "margin_adjusted"),
-        estimates=CASH_FLOWS_AND_RISK,
+        estimates=FULFILMENT,
         events=CASH_EVENTS,
         details=("changes",),
         curves=True,
@@ -87,7 +116,7 @@ FORMULAS = {
     "loss_component_changed": Formula(
         CHANGE + "The margin stops at nil, and a gain clears the loss component first. Profit takes " + VALUE,
         policies=("margin", "margin_absorbs_risk", "margin_adjusted"),
-        estimates=CASH_FLOWS_AND_RISK,
+        estimates=FULFILMENT,
         events=CASH_EVENTS,
         details=("changes",),
         curves=True,
@@ -95,9 +124,29 @@ FORMULAS = {
     "estimate_changed": Formula(
         "The margin does not absorb this change in estimate as of {as_of}. On {curve}, profit takes " + VALUE,
         policies=("margin", "margin_absorbs_risk"),
-        estimates=CASH_FLOWS_AND_RISK,
+        estimates=FULFILMENT,
         details=("changes",),
         curves=True,
+    ),
+    "financial_change": Formula(
+        "The change in estimate as of {as_of} comes from a financial assumption or a guarantee, so the margin does not"
+        " absorb it. On {curve}, finance takes " + VALUE,
+        estimates=FULFILMENT,
+        details=("changes",),
+        curves=True,
+    ),
+    "non_performance_changed": Formula(
+        "The risk that the reinsurer will not pay changed as of {as_of}, which the margin does not absorb. On {curve},"
+        " profit takes " + VALUE,
+        estimates=FULFILMENT,
+        details=("changes",),
+        curves=True,
+    ),
+    "guarantees_expired": Formula(
+        "The time value of options and guarantees that is dated in the period adds up to {amount:m}. It was not paid,"
+        " and goes to finance.",
+        estimates=("guarantees",),
+        details=("released",),
     ),
     "estimate_reversed": Formula(
         "The loss component's ratio is {loss:m} / {service:m} of claims, expenses and risk = {ratio:r}.\n"
@@ -174,7 +223,7 @@ FORMULAS = {
         "The net cost: present value of premiums to pay {inflows:m} - of recoveries"
         " {outflows:m} - risk ceded {risk_ahead:m} = {amount:m}, on {curve}.",
         policies=("risk_adjustment",),
-        estimates=CASH_FLOWS_AND_RISK,
+        estimates=FULFILMENT,
         details=("recognition",),
         curves=True,
     ),
@@ -188,7 +237,7 @@ FORMULAS = {
     ),
     "opening_cash_flows": Formula(
         "The estimates in force at the opening date, on {curve}: " + VALUE,
-        estimates=CASH_FLOWS_AND_RISK,
+        estimates=FULFILMENT,
         details=("recognition",),
         curves=True,
     ),

@@ -23,7 +23,10 @@ ROUNDING = 2
 class LossComponent:
     """Call `start`, then `take_in` for each change, then `run_off`, and last `post_reversal`."""
 
-    def __init__(self, estimates: EstimatesInForce, remembered: RememberedChanges, state: MarginState) -> None:
+    def __init__(
+        self, estimates: EstimatesInForce, remembered: RememberedChanges, state: MarginState, takes_interest: bool
+    ) -> None:
+        self.takes_interest = takes_interest
         self.sheet, self.estimates, self.remembered, self.state = estimates.sheet, estimates, remembered, state
         # "Service" is the value of the claims, expenses and risk ahead, apart from the changes remembered.
         self.opening_loss = self.opening_service = self.ratio = 0.0
@@ -55,8 +58,9 @@ class LossComponent:
         claims, expenses, risk = (released[kind] - remembered.get(kind, 0.0) for kind in ("claims", "expenses", "risk"))
         cash = claims + expenses
         self.service_released = cash + risk
-        closing_service = self._service_ahead(self.sheet.closing)
-        self.service_interest = closing_service + cash + risk - self.opening_service - self.service_added
+        if self.takes_interest:
+            closing_service = self._service_ahead(self.sheet.closing)
+            self.service_interest = closing_service + cash + risk - self.opening_service - self.service_added
 
         loss_with_interest = self.state.loss + self.ratio * self.service_interest
         allocated = self.ratio * self.service_released
@@ -66,12 +70,12 @@ class LossComponent:
         self.cash_reversed += self.ratio * cash * covered
         self.risk_reversed += self.ratio * risk * covered
 
-    def post_reversal(self, remaining: Schedule) -> float:
+    def post_reversal(self, service_remains: bool) -> float:
         """Post the reversal, and the interest that brings the account to its closing balance. Gives that balance."""
         sheet, state = self.sheet, self.state
         swept = 0.0
-        if state.loss and not any(remaining[kind].amount.any() for kind in SERVICE_KINDS):
-            # The loss component must be nil once no claims, expenses or risk remain (IFRS 17 52).
+        if state.loss and not service_remains:
+            # The loss component must be nil once no service remains (IFRS 17 52).
             swept, state.loss = state.loss, 0.0
         closing = state.loss + self.remembered.value(sheet.closing)
         if not (closing or state.changes_in_estimates or self.cash_reversed or self.risk_reversed):

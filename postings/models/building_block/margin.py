@@ -8,11 +8,13 @@ from msgspec import Struct, field
 
 from postings.measurement.claims.register import ClaimsState
 from postings.measurement.estimates.in_force import EstimateChange, EstimatesInForce
-from postings.measurement.estimates.shares import share_by_estimate, share_by_time
+from postings.measurement.estimates.shares import share_by_discounted_units, share_by_estimate, share_by_time
 from postings.measurement.valuation.timeline import NO_INSTANT, Instant, iso
 from postings.measurement.worksheet import Accreted, Balance
 from postings.models.building_block.fulfilment import FulfilmentChange
 from postings.money import whole
+
+NO_UNITS = "The policy discount_units has no effect on a group with no coverage units, whose margin is released by time"
 
 
 class MarginState(Struct, array_like=True):
@@ -57,10 +59,17 @@ class Margin:
         sheet.show_accretion("margin_accreted", parts)
 
     def absorb(self, increase: FulfilmentChange, change: EstimateChange) -> None:
-        """The margin stops at zero, and a favourable change clears the loss component first."""
+        figures = {"as_of": iso(change.as_of), "cause": change.cause, "curve": self.locked.latest.label}
+        self.adjust(increase, ("margin_adjusted", "loss_component_changed"), figures)
+
+    def adjust(self, increase: FulfilmentChange, formulas: tuple[str, str], figures: dict[str, Any]) -> None:
+        """The margin stops at zero, and a favourable change clears the loss component first.
+
+        The `formulas` explain the margin's part and the loss component's.
+        """
         state, margin = self.state, self.state.margin
-        figures: dict[str, Any] = {"as_of": iso(change.as_of), "cause": change.cause, "curve": self.locked.latest.label}
-        figures |= {"change": increase.value, "margin": margin.posted, "loss": whole(state.loss)}
+        margin_formula, loss_formula = formulas
+        figures = figures | {"change": increase.value, "margin": margin.posted, "loss": whole(state.loss)}
         if not self.sheet.group.held and increase.exact > max(margin.exact, 0.0):
             to_profit = increase.part(increase.value - margin.posted, increase.exact - margin.exact)
         elif increase.exact < 0 < state.loss:
@@ -75,12 +84,12 @@ class Margin:
         self.sheet.post(
             "margin_adjusted",
             absorbed.amount,
-            "margin_adjusted",
+            margin_formula,
             risk=absorbed.risk,
             discount=absorbed.discount,
             **figures,
         )
-        self.to_profit(to_profit, "loss_component_changed", figures)
+        self.to_profit(to_profit, loss_formula, figures)
 
     def to_profit(self, increase: FulfilmentChange, formula: str, figures: dict[str, Any]) -> None:
         self.changed += increase.exact
@@ -93,8 +102,16 @@ class Margin:
         """By the FASB's ratio if the margin is composite, and otherwise by coverage units or else by time."""
         if self.sheet.policies.margin == "composite":
             return self._composite_release(claims)
-        by_units = "units" in self.estimates.schedule
-        share = share_by_estimate(self.estimates, "units") if by_units else share_by_time(self.sheet, since)
+        discounted = self.sheet.policies.discount_units
+        if "units" not in self.estimates.schedule:
+            share = share_by_time(self.sheet, since)
+            if discounted:
+                self.sheet.warnings.add(NO_UNITS)
+        elif discounted:
+            share = share_by_discounted_units(self.estimates)
+            return MarginRelease(share.share, "margin_released_by_discounted_units", share.figures)
+        else:
+            share = share_by_estimate(self.estimates, "units")
         return MarginRelease(share.share, "margin_released", share.figures)
 
     def release(self, due: MarginRelease) -> None:

@@ -2,18 +2,18 @@
 
 from __future__ import annotations
 
-from typing import Any
+from typing import Any, ClassVar
 
 from msgspec import field
 
 from postings.measurement.coverage import Coverage, CoverageState
-from postings.measurement.estimates.in_force import CASH_KINDS, FIRST_ESTIMATE, SERVICE_KINDS, EstimateChange
+from postings.measurement.estimates.in_force import FIRST_ESTIMATE, SERVICE_KINDS, EstimateChange
 from postings.measurement.facts import DatedFact
 from postings.measurement.loss_recovery import LossRecovery
 from postings.measurement.seam import LossMovement, LossRecognised
 from postings.measurement.valuation.curves import DiscountCurve, MissingInput
 from postings.measurement.valuation.flows import NONE, Schedule, netted
-from postings.measurement.valuation.locked_curve import joining_instant
+from postings.measurement.valuation.locked_curve import LockedCurve, joining_instant
 from postings.measurement.valuation.timeline import Day, Instant, end_of, iso
 from postings.measurement.worksheet import Balance, Worksheet
 from postings.models.building_block.acquisition import AcquisitionCosts, AcquisitionState
@@ -29,6 +29,7 @@ from postings.models.building_block.margin import Margin, MarginState
 from postings.models.building_block.remembered import RememberedChanges
 from postings.models.building_block.repatterning import Repatterning
 from postings.money import whole
+from postings.subjects.coverage import FULFILMENT
 
 
 class BuildingBlockState(CoverageState):
@@ -44,13 +45,16 @@ class BuildingBlockState(CoverageState):
 class BuildingBlock(Coverage):
     State = BuildingBlockState
     state: BuildingBlockState
+    Curves: ClassVar[type[LockedCurve]] = LockedCurve
+    loss_takes_interest: ClassVar[bool] = True
 
     def __init__(self, sheet: Worksheet, state: BuildingBlockState, schedule: Schedule) -> None:
         super().__init__(sheet, state, schedule)
+        self.locked = self.estimates.locked = self.Curves(sheet, state.estimates.lock)
         self.fulfilment = FulfilmentCashFlows(sheet, state.fulfilment)
         self.margin = Margin(self.estimates, state.margin)
         self.remembered = RememberedChanges(self.estimates)
-        self.loss_component = LossComponent(self.estimates, self.remembered, state.margin)
+        self.loss_component = LossComponent(self.estimates, self.remembered, state.margin, self.loss_takes_interest)
         self.repatterning = Repatterning(self.estimates, self.remembered, state.repatterned)
         self.acquisition = AcquisitionCosts(self.estimates, state.acquisition)
         self.opening_loss = 0.0
@@ -61,11 +65,11 @@ class BuildingBlock(Coverage):
     def recognise(self, day: Day) -> None:
         self._require_estimate(day)
         # The first estimate includes any cash that has come already.
-        flows = {kind: self.estimates.rows(kind) for kind in (*CASH_KINDS, *SERVICE_KINDS)}
-        self._recognise(flows, self.locked.latest, self.since, day)
+        flows = {kind: self.estimates.rows(kind) for kind in FULFILMENT}
+        self._recognise(flows, self.locked.at(self.since), self.since, day)
 
     def move_in(self, openings: list[DatedFact], day: Day) -> None:
-        sheet, margin, locked, at = self.sheet, self.state.margin, self.locked.latest, self.since
+        sheet, margin, locked, at = self.sheet, self.state.margin, self.locked.at(self.since), self.since
         if at < sheet.cover_ends:
             self._require_estimate(day)
 
@@ -90,7 +94,7 @@ class BuildingBlock(Coverage):
         self.opening_loss = self.loss_component.start(self.since) - just_recognised
         if self.sheet.details is not None:
             flows = outflows(self.estimates.remaining())
-            self.sheet.show_flows("opening", "Cash flows at the start", flows, self.locked.latest, self.since)
+            self.sheet.show_flows("opening", "Cash flows at the start", flows, self.locked.at(self.since), self.since)
 
     def receive(self, facts: list[DatedFact]) -> None:
         self.estimates.pay(facts)
@@ -99,31 +103,44 @@ class BuildingBlock(Coverage):
                 self.state.fulfilment.cash_flows.add(fact.amount if fact.cash_kind == "premium" else -fact.amount)
 
     def change(self, change: EstimateChange) -> None:
-        """Split a change into what the margin absorbs and what goes to profit."""
-        at, locked = end_of(change.as_of), self.locked.latest
-        self.claims_revised |= "claims" in change.flows
+        """Split a change by where each kind goes: to the margin, to finance or to the service result."""
+        at = end_of(change.as_of)
+        locked = self.locked.at(at)
         flows = {kind: rows for kind, rows in change.flows.items() if kind != "units"}
-        absorbed = {kind: rows for kind, rows in flows.items() if self.absorbs(kind, change)}
-        to_profit = {kind: rows for kind, rows in flows.items() if kind not in absorbed}
-        if absorbed:
+        parts: dict[str, Schedule] = {}
+        for kind, rows in flows.items():
+            parts.setdefault(self.event_for(kind, change), {})[kind] = rows
+        figures: dict[str, Any] = {"as_of": iso(change.as_of), "curve": locked.label}
+        if absorbed := parts.pop("margin_adjusted", None):
+            self.claims_revised |= "claims" in absorbed
             self.to_absorb.append((self.fulfilment.add(absorbed, locked, at), change))
             self._take_in(absorbed, locked, at)
-        if to_profit:
-            figures = {"as_of": iso(change.as_of), "curve": locked.label}
+        if to_profit := parts.pop("estimate_changed", None):
             self.margin.to_profit(self.fulfilment.add(to_profit, locked, at), "estimate_changed", figures)
             self.remembered.add(outflows_and_risk(to_profit))
             self.repatterning.note_to_profit(to_profit, at)
+        for event, part in parts.items():
+            # These are not service, so they are earned as now expected and never reversed.
+            added = self.fulfilment.add(part, locked, at)
+            self.sheet.post(event, added.amount, event, risk=added.risk, discount=added.discount, **figures)
+            self._take_in(part, locked, at)
         self.acquisition.defer(flows, at)
         if self.sheet.details is not None:
             title = f"Change in estimate as of {iso(change.as_of)} ({change.cause})"
             changed = {kind: netted(rows) for kind, rows in outflows_and_risk(flows).items()}
             self.sheet.show_flows("changes", title, changed, locked, at)
 
-    def absorbs(self, kind: str, change: EstimateChange) -> bool:
-        """Whether the margin takes a change in one kind of estimate."""
-        if change.cause in ("volume", FIRST_ESTIMATE) or self.sheet.group.held:
-            return True
-        return bool(self.policies.margin == "unlocked" and (kind != "risk" or self.policies.margin_absorbs_risk))
+    def event_for(self, kind: str, change: EstimateChange) -> str:
+        """The event that takes a change in one kind of estimate."""
+        if change.cause == FIRST_ESTIMATE:
+            return "margin_adjusted"
+        if change.cause == "non_performance":
+            return "non_performance_changed"
+        if change.cause == "financial" or kind == "guarantees":
+            return "financial_change"
+        unlocked = self.policies.margin == "unlocked" and (kind != "risk" or self.policies.margin_absorbs_risk)
+        absorbed = unlocked or change.cause == "volume" or self.sheet.group.held
+        return "margin_adjusted" if absorbed else "estimate_changed"
 
     def join(self, as_of: Day, added: Schedule) -> None:
         at, margin = joining_instant(as_of), self.state.margin.margin
@@ -134,7 +151,7 @@ class BuildingBlock(Coverage):
         self.estimates.reweigh(as_of, added)
 
     def finish(self, recovery: LossRecovery | None) -> LossMovement:
-        sheet, margin = self.sheet, self.state.margin.margin
+        margin = self.state.margin.margin
         for instant, income in recovery.recognise() if recovery else ():
             margin.add(income)
             self.margin.accruing.append((max(instant, self.since), income))
@@ -145,18 +162,29 @@ class BuildingBlock(Coverage):
         release_first = self.policies.margin_adjusted == "after_release" and release.share < 1
         if release_first:
             self.margin.release(release)
-        for increase, change in self.to_absorb:
-            self.margin.absorb(increase, change)
+        self.adjust_margin(remaining)
         if recovery:
             margin.add(recovery.follow(self.claims_revised))
         if not release_first:
             self.margin.release(release)
 
-        closing_loss = self.loss_component.post_reversal(remaining)
+        closing_loss = self.loss_component.post_reversal(self.service_remains(remaining))
         self.acquisition.recover(self.since, release)
+        self.charge_finance(remaining)
+        return LossMovement(self.opening_loss, tuple(self.losses_recognised), self.margin.changed, closing_loss)
+
+    def adjust_margin(self, remaining: Schedule) -> None:
+        for increase, change in self.to_absorb:
+            self.margin.absorb(increase, change)
+
+    def service_remains(self, remaining: Schedule) -> bool:
+        """Whether anything is left that could run the loss component off."""
+        return any(remaining[kind].amount.any() for kind in SERVICE_KINDS)
+
+    def charge_finance(self, remaining: Schedule) -> None:
+        sheet = self.sheet
         self.fulfilment.accrete(remaining, self.locked.latest)
         self.fulfilment.post_rate_effect("rate_changed", "coverage_gap", remaining, sheet.closing, sheet.last_day)
-        return LossMovement(self.opening_loss, tuple(self.losses_recognised), self.margin.changed, closing_loss)
 
     def run_off(self) -> bool:
         state = self.state
@@ -167,7 +195,7 @@ class BuildingBlock(Coverage):
     def _release_service(self) -> Schedule:
         """Earn the claims, expenses and risk expected in the period. Gives the rows that remain."""
         last_day = self.sheet.last_day
-        served = {kind: self.estimates.ahead(kind).through(last_day) for kind in SERVICE_KINDS}
+        served = {kind: self.estimates.ahead(kind).through(last_day) for kind in (*SERVICE_KINDS, "guarantees")}
         values = {kind: self.locked.value_when_incurred(kind, rows) for kind, rows in served.items()}
         self.locked.show_when_incurred("released", "Expected in the period, valued when incurred", served)
         remembered = self.remembered.falling_in_period()
@@ -175,7 +203,7 @@ class BuildingBlock(Coverage):
 
         self.state.estimates.served = last_day
         remaining = self.estimates.remaining()
-        self.fulfilment.release(served, values, remaining)
+        self.fulfilment.release(served, values, remaining, self.locked.at(self.sheet.closing))
         self.loss_component.run_off(values, remembered)
         return remaining
 
@@ -186,9 +214,8 @@ class BuildingBlock(Coverage):
 
     def _require_estimate(self, day: Day) -> None:
         if not set(self.estimates.schedule) - {"units"}:
-            raise MissingInput(
-                f"the building block approach needs a first estimate, with as_of on or before {iso(day)}"
-            )
+            model = self.policies.approach.replace("_", " ")
+            raise MissingInput(f"the {model} approach needs a first estimate, with as_of on or before {iso(day)}")
 
     def _recognise(self, flows: Schedule, curve: DiscountCurve, at: Instant, day: Day) -> None:
         """Take in new contracts: a net inflow is margin, and a net outflow a loss."""
@@ -204,7 +231,11 @@ class BuildingBlock(Coverage):
         sheet.post(
             "discount_recognised", added.discount, f"{side}discount_recognised", undiscounted=added.amount, **figures
         )
-        sheet.post("risk_recognised", added.risk, "risk_recognised", day=day)
+        if sheet.is_discounted("risk"):
+            sheet.show_flows("risk_recognised", "Risk recognised", {"risk": flows.get("risk", NONE)}, curve, at)
+            sheet.post("risk_recognised", added.risk, "discounted_risk_recognised", day=day, curve=curve.label)
+        else:
+            sheet.post("risk_recognised", added.risk, "risk_recognised", day=day)
         if added.value > 0 and not sheet.group.held:
             margin.loss += added.exact
             margin.changes_in_estimates += added.value
