@@ -43,6 +43,10 @@ class Calendar(NamedTuple):
         """A fiscal year is named after the calendar year in which it ends."""
         return day.year + (1 < self.first_month <= day.month)
 
+    def year_of(self, day: str) -> int:
+        """The fiscal year of an ISO date."""
+        return self.fiscal_year(date.fromisoformat(day))
+
     def containing(self, day: date, length: str | None = None) -> Period:
         months = MONTHS_IN[length or self.period]
         into_year = (day.month - self.first_month) % 12

@@ -10,6 +10,7 @@ from ledger.reports.figures import AMOUNT, Figure, Row, Statement, total
 from ledger.reports.request import ReportRequest
 from ledger.reports.scope import describe, extent
 from ledger.store.queries.totals import claims_movements
+from ledger.store.store import Store
 from postings.events import with_claim_effect
 
 ACCOUNTS = {
@@ -17,8 +18,9 @@ ACCOUNTS = {
     "held": ("recoveries_cash_flows", "recoveries_discount", "recoveries_risk"),
 }
 NOTE = (
-    "A claim's year is that of its first event, or its `incurred` date. A payment or revision that names no claim"
-    " takes its group's year if the group's cover lies within one. Foreign claims include their exchange differences."
+    "A claim's year is that of its `incurred` date, or else of its first event. A payment or revision that names no"
+    " claim takes its group's year if the group's cover lies within one. Estimates include IBNR, and all figures are"
+    " net of salvage. Foreign claims include their exchange differences."
 )
 
 
@@ -31,10 +33,13 @@ def build(balances: Balances, request: ReportRequest) -> Statement:
     claims, discount, risk = (
         Term(scope, store.chart.codes([key]), 1 if role == "held" else -1) for key in ACCOUNTS[role]
     )
-    payments = rules_for(store, with_claim_effect("pays"))
+    costs, payments = _parts(claims, store)
     moved: Counter[tuple[int, int, bool]] = Counter()
-    for found in claims_movements(store, claims):
-        moved[found.accident_year, found.year, found.rule in payments] += claims.sign * found.amount
+    for found in claims_movements(store, scope):
+        for of_payments, terms in ((False, costs), (True, payments)):
+            for term in terms:
+                if found.account in term.accounts and found.rule in (term.rules or ()):
+                    moved[found.accident_year, found.year, of_payments] += term.sign * found.amount
     last = calendar.fiscal_year(scope.end) if scope.end else 0
     accidents = sorted({accident for accident, _, _ in moved}, key=lambda year: year or last + 1)
     ages = range(last - min((year for year in accidents if year), default=last) + 1)
@@ -42,9 +47,8 @@ def build(balances: Balances, request: ReportRequest) -> Statement:
     def to_date(accident: int, year: int, of_payments: bool) -> Figure:
         amount = sum(value for (a, y, p), value in moved.items() if a == accident and y <= year and p == of_payments)
         end = min(calendar.named(str(year)).end, scope.end or date.max)
-        rules = payments if of_payments else frozenset(store.rules.by_id) - payments
-        figure = Figure(amount, (claims._replace(scope=scope._replace(end=end), rules=rules, accident_year=accident),))
-        return figure.negated() if of_payments else figure
+        dated, terms = scope._replace(end=end), payments if of_payments else costs
+        return Figure(amount, tuple(term._replace(scope=dated, accident_year=accident) for term in terms))
 
     rows = []
     for accident in accidents:
@@ -66,3 +70,14 @@ def build(balances: Balances, request: ReportRequest) -> Statement:
         rows.append(Row("incurred_claims", label, [*blank, total([sums[-1], less, plus])], "total"))
     title = f"{'Claims paid' if paid else 'Claims development'}, {request.contracts} (IFRS 17 130)"
     return Statement(name, title, describe(store, scope, True), store.settings.currency, columns, rows, [NOTE])
+
+
+def _parts(unpaid: Term, store: Store) -> tuple[list[Term], list[Term]]:
+    """The lines that add up to the cost of claims, and those that add up to what has been paid on them."""
+    payments = rules_for(store, with_claim_effect("pays"))
+    both = [
+        unpaid._replace(accounts=store.chart.codes([key]), sign=sign, rules=rules_for(store, with_claim_effect(effect)))
+        for key, sign, effect in (("cash", -1, "salvages"), ("claims_paid_before", -unpaid.sign, "paid_before"))
+    ]
+    costs = unpaid._replace(rules=frozenset(store.rules.by_id) - payments)
+    return [costs, *both], [unpaid._replace(sign=-unpaid.sign, rules=payments), *both]

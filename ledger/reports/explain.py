@@ -7,7 +7,7 @@ import re
 import sqlite3
 from datetime import date
 
-from ledger.bookkeeping.posting.reserves import reserve_differences
+from ledger.bookkeeping.posting.reserves import ClaimCosts
 from ledger.errors import LedgerError
 from ledger.output.table import Cell, Table
 from ledger.reports.explanation import LISTED
@@ -20,10 +20,17 @@ from ledger.store.queries.lines import lines_of_event
 from ledger.store.queries.log import logged_action
 from ledger.store.queries.mappings import mapping_of_source
 from ledger.store.store import LATEST, Store
+from postings.claim_costs import BALANCES, COSTS
 from postings.events import CURVE, MANUAL, RETRANSLATED
+from postings.subjects.claims import CURRENT_SERVICE, PAST_SERVICE
 
 # The event's own fields, which its lines need not repeat.
 SAID_ABOVE = ("group", "event", "type", "event_date", "late", "policy", "claim", "memo")
+WHY_SERVICE = {
+    ("by_type", CURRENT_SERVICE): "It gives the first cost of these claims, so it is an incurred claim.",
+    ("earlier_years", CURRENT_SERVICE): "It is dated in its own accident year, so it is an incurred claim.",
+    ("earlier_years", PAST_SERVICE): "It is dated after its accident year, so it is past service.",
+}
 
 
 def find_event(store: Store, text: str) -> sqlite3.Row:
@@ -47,8 +54,8 @@ def explain(store: Store, text: str, book: str | None = None, most: int | None =
         from ledger.reports.workings import add_workings
 
         add_workings(store, event, found, most)
-    elif event["type"] == "reserve_set" and not event["reverses"]:
-        found.formula += _reserve(store, event)
+    elif event["type"] in COSTS and not event["reverses"]:
+        found.formula += _cost_of_claim(store, event)
     elif event["type"] == CURVE:
         found.tables += _curve(store, event, most)
     found.tables[:0] = _entries(store, event, store.book_id(book) if book else None)
@@ -119,18 +126,25 @@ def _entries(store: Store, event: sqlite3.Row, only: int | None) -> list[Table]:
     ]
 
 
-def _reserve(store: Store, event: sqlite3.Row) -> list[str]:
-    show, number = store.groups[event["group_name"]].currency.show, event["id"]
-    said = {}
-    for book_number, book in store.books.items():
-        differences = dict(reserve_differences(store, book_number, range(number, number + 1), LATEST))
-        if number in differences:
-            before = event["amount"] - differences[number]
-            said[
-                f"The new balance {show(event['amount'])} - the claim's balance"
-                f" before it {show(before)} = {show(differences[number])}."
-            ] = book.name
-    return [text if len(said) == 1 else f"Book {name}: {text}" for text, name in said.items()]
+def _cost_of_claim(store: Store, event: sqlite3.Row) -> list[str]:
+    """The difference that a balance posts, and why a cost is not on its type's own line of profit."""
+    group, said = store.groups[event["group_name"]], dict[str, list[str]]()
+    show, whose = group.currency.show, "claim's" if event["claim"] else "accident year's"
+    for number, book in store.books.items():
+        if not (cost := ClaimCosts(store, number, LATEST, store.groups).posting(event["id"])):
+            continue
+        _, amount, component = cost
+        if event["type"] in BALANCES:
+            before = f"the {whose} balance before it {show(event['amount'] - amount)}"
+            said.setdefault(f"The new balance {show(event['amount'])} - {before} = {show(amount)}.", []).append(
+                book.name
+            )
+        if component:
+            said.setdefault(WHY_SERVICE[book.policies_for(group.portfolio).past_service, component], []).append(
+                book.name
+            )
+    everywhere = len(store.books)
+    return [text if len(names) == everywhere else f"Book {', '.join(names)}: {text}" for text, names in said.items()]
 
 
 def _curve(store: Store, event: sqlite3.Row, most: int | None) -> list[Table]:

@@ -61,7 +61,7 @@ class Gaps(NamedTuple):
 
     tables: list[str]  # with any roll-up or cache whose columns have changed, as those are made again
     columns: dict[str, dict[str, str]]  # by table: each column's type
-    indexes: dict[str, str]  # on tables that stay: the SQL of each
+    indexes: dict[str, str]  # on tables that stay, with any whose columns have changed: the SQL of each
 
 
 def columns_of(db: sqlite3.Connection, table: str) -> dict[str, str]:
@@ -79,7 +79,7 @@ def declared_columns() -> dict[str, dict[str, str]]:
 
 def find_gaps(db: sqlite3.Connection) -> Gaps:
     gaps = Gaps([], {}, {})
-    indexes = {name for (name,) in db.execute("SELECT name FROM main.sqlite_master WHERE type = 'index'")}
+    indexes = dict(db.execute("SELECT name, sql FROM main.sqlite_master WHERE type = 'index'").fetchall())
     for table, declared in declared_columns().items():
         held = columns_of(db, table)
         if not held:
@@ -90,5 +90,5 @@ def find_gaps(db: sqlite3.Connection) -> Gaps:
         else:
             if missing := {name: kind for name, kind in declared.items() if name not in held}:
                 gaps.columns[table] = missing
-            gaps.indexes.update({name: sql for name, sql in TABLES[table].indexes.items() if name not in indexes})
+            gaps.indexes.update({name: sql for name, sql in TABLES[table].indexes.items() if sql != indexes.get(name)})
     return gaps

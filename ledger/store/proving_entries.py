@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from ledger.store.queries.manual_journals import prepared_journal
 from ledger.store.store import Store
+from postings.claim_costs import BALANCES
 from postings.drafts import draft_entry, imported_figures
 from postings.events import MANUAL
 from postings.rules import Line
@@ -59,8 +60,8 @@ def _follows(store: Store, posted: PostedEvent, lines: list[Line]) -> bool:
         as_given = [(code, amount if own is None else own) for code, amount, own in store.rows(LINES, posted.entry)]
         return journal is not None and as_given == [(line.account, line.amount) for line in journal.lines]
     rule, group = store.rules.by_id[posted.rule], store.versions[posted.group]
-    if posted.type == "reserve_set":
-        # It posts the difference from the claim's balance, so only its accounts can be told from the event.
+    if posted.type in BALANCES:
+        # It posts the difference from the balance before it, so only its accounts can be told from the event.
         return {code for code, _ in lines} <= {code for code, *_ in rule.legs}
     figures = (posted.amount, posted.risk, posted.discount)
     if posted.risk and not posted.close:

@@ -6,6 +6,8 @@ in order, and comes after any roll-up that it reads.
 
 from __future__ import annotations
 
+from ledger.store.claim_rollups import CLAIM_LOSS, CLAIMS_TOTAL
+
 _TAGGED_ENTRIES = """entry n CROSS JOIN event e ON e.id = n.event_id
     CROSS JOIN tagging t ON t.event_id = coalesce(e.reverses, e.id)"""
 
@@ -41,4 +43,6 @@ FROM_HISTORY = {
         FROM group_total t LEFT JOIN contract_group g ON g.id = t.group_id
         GROUP BY 1, 2, 3, 4, 5, 6, 7""",
     "tag_total": tag_totals(),
+    "claim_loss": CLAIM_LOSS,
+    "claims_total": CLAIMS_TOTAL,
 }

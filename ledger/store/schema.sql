@@ -52,6 +52,31 @@ CREATE TABLE checkpoint_schedule (
 )
  STRICT;
 
+-- rollup claim_loss
+CREATE TABLE claim_loss (
+    group_name TEXT NOT NULL,
+    claim TEXT NOT NULL,
+    rank INTEGER NOT NULL,
+    date_of_loss TEXT NOT NULL,
+    PRIMARY KEY (group_name, claim)
+)
+ WITHOUT ROWID,
+ STRICT;
+
+-- rollup claims_total
+CREATE TABLE claims_total (
+    book_id INTEGER NOT NULL,
+    group_id INTEGER NOT NULL,
+    accident_year INTEGER NOT NULL,
+    month TEXT NOT NULL,
+    account TEXT NOT NULL,
+    rule_id INTEGER NOT NULL,
+    amount INTEGER NOT NULL,
+    PRIMARY KEY (book_id, group_id, accident_year, month, account, rule_id)
+)
+ WITHOUT ROWID,
+ STRICT;
+
 -- history event
 CREATE TABLE event (
     id INTEGER NOT NULL,
@@ -92,13 +117,16 @@ CREATE TABLE event (
  STRICT;
 
 -- index event_by_claim
-CREATE INDEX event_by_claim ON event (group_name, claim) WHERE claim IS NOT NULL;
+CREATE INDEX event_by_claim ON event (group_name, claim, date) WHERE claim IS NOT NULL;
 
 -- index event_by_group
 CREATE INDEX event_by_group ON event (group_name, date);
 
 -- index event_by_ref
 CREATE UNIQUE INDEX event_by_ref ON event (ref, version);
+
+-- index event_ibnr
+CREATE INDEX event_ibnr ON event (group_name) WHERE type IN ('ibnr_set', 'opening_ibnr');
 
 -- index event_late
 CREATE INDEX event_late ON event (posted) WHERE posted IS NOT NULL;
@@ -107,7 +135,7 @@ CREATE INDEX event_late ON event (posted) WHERE posted IS NOT NULL;
 CREATE INDEX event_openings ON event (group_name) WHERE type BETWEEN 'opening_' AND 'opening_z';
 
 -- index event_reserves
-CREATE INDEX event_reserves ON event (group_name, claim) WHERE type = 'reserve_set';
+CREATE INDEX event_reserves ON event (date) WHERE type = 'reserve_set';
 
 -- index event_reversed_once
 CREATE UNIQUE INDEX event_reversed_once ON event (reverses) WHERE reverses IS NOT NULL;

@@ -73,7 +73,8 @@ def migrate(store: Store) -> list[str]:
             file.table(table).add_column(column, kind)
     for index in RETIRED_INDEXES:
         file.execute(f"DROP INDEX IF EXISTS {index}")
-    for index in gaps.indexes.values():
+    for name, index in gaps.indexes.items():
+        file.execute(f"DROP INDEX IF EXISTS {name}")
         file.execute(index)
     for table, rows in FROM_HISTORY.items():
         if table in made:

@@ -15,6 +15,7 @@ from typing import Any
 from ledger.errors import LedgerError
 from ledger.store import database
 from ledger.store.appending import ActionWriter, as_json
+from ledger.store.claim_upkeep import add_to_triangles
 from ledger.store.guards import GUARDS, LIFTED
 from ledger.store.store import ActionWrapper, Store
 from ledger.store.upgrading import SavedCopy, Upgrade, is_up_to_date, migrate, name_of_copy, saving_copy
@@ -45,7 +46,9 @@ def writing(
         with ExitStack() as wrapped:
             for wrapper in store.wrappers:
                 wrapped.enter_context(wrapper.around(writer))
+            first_entry = writer.next_id("entry")
             yield writer
+            add_to_triangles(store, first_entry, writer.action_id)
         if writer.keep:
             transaction.commit()
 

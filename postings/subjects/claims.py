@@ -39,6 +39,16 @@ CLAIM_PAID = EventType(
     order=3,
     claim_effect="pays",
 )
+IBNR_SET = EventType(
+    "ibnr_set",
+    "IBNR set",
+    "fact",
+    "past_service",
+    columns=("incurred",),
+    requires=("incurred",),
+    order=5,
+    claim_effect="ibnr",
+)
 EVENT_TYPES = (
     CLAIM_INCURRED,
     CLAIM_REVISED,
@@ -63,8 +73,8 @@ EVENT_TYPES = (
         order=3,
         claim_effect="salvages",
     ),
-    EventType("ibnr_set", "IBNR set", "fact", "past_service", columns=("incurred",), order=5, claim_effect="ibnr"),
-    EventType("opening_ibnr", "Opening IBNR", "opening", "brought_in", columns=("incurred",), claim_effect="ibnr"),
+    IBNR_SET,
+    IBNR_SET._replace(name="opening_ibnr", label="Opening IBNR", origin="opening", movement="brought_in", order=0),
     EventType(
         "opening_claims_paid",
         "Claims paid before moving in",

@@ -31,7 +31,7 @@ def close_through(
         with executor_for(workers, cluster) as executor:
             closer = Closer(writer, executor)
             # The first release left late entries where they were when it reopened a period.
-            notices = bring_home(closer.poster.journal)
+            notices = [*bring_home(closer.poster.journal), *closer.poster.split_earlier_costs()]
             market = market_at(store, writer.action_id)
             for period in periods:
                 dates = {"period_start": period.start.isoformat(), "period_end": period.end.isoformat()}

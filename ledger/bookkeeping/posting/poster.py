@@ -5,20 +5,24 @@ from __future__ import annotations
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from ledger.bookkeeping.posting.reserves import reserve_differences
+from ledger.bookkeeping.posting.reserves import ClaimCosts, CostPosting
 from ledger.errors import LedgerError
+from ledger.store.claim_upkeep import date_claims
 from ledger.store.entries import EntryWriter
 from ledger.store.queries import exchange_rates
 from ledger.store.queries import posting as stored
+from ledger.store.queries.claims import ClaimName, costs_from_first_release
 from ledger.store.queries.close_inputs import groups_at
 from ledger.store.store import LATEST
 from ledger.store.writing import ActionWriter
+from postings.claim_costs import COSTS
 from postings.drafts import Draft, draft_entry, imported_figures
 from postings.exchange import MissingRate
 from postings.groups import Group
 from postings.periods import DAY
 from postings.policies import Policies
 from postings.rules import Pair, Rule
+from postings.subjects.claims import SERVICE_MOVEMENTS
 
 
 class Route(NamedTuple):
@@ -39,6 +43,7 @@ class Poster:
         self.rates = exchange_rates(self.store)
         self.groups = self.store.groups
         self.first_open_day = self.store.first_open_day()
+        self._redated_by: dict[range, set[ClaimName]] = {}
 
     def go_back_to(self, action: int) -> None:
         """Post as an earlier action would have, for a book that is added later. Reopened closes count for nothing."""
@@ -58,16 +63,16 @@ class Poster:
         return draft_entry(rule, figures, group, self.currency, fx_rate)
 
     def post_events(self, book: int, events: range) -> None:
-        """Post the events that one action stored, and true up the reserves that they come before."""
-        store = self.store
-        with stored.holding_differences(store, reserve_differences(store, book, events, self.as_at)):
+        """Post the events that one action stored, and true up the earlier costs of claims that they change."""
+        store, costs = self.store, self._costs(book)
+        with stored.holding_costs(store, costs.postings(events, self._redated(costs, events))):
             self._post_new(book, events)
             self.journal.finish()
             for reversal, undone, posted in stored.reversals_among(store, events):
                 for entry in stored.standing_entries(store, undone, book):
                     self.journal.reverse(entry, reversal, posted)
-            for event, difference in stored.differences_before(store, events.start):
-                self._true_up(book, event, difference)
+            for cost in stored.costs_before(store, events.start):
+                self._true_up(book, cost[0], cost)
         self.journal.finish()
 
     def repost_for(self, action: int, books: Iterable[int]) -> None:
@@ -82,14 +87,24 @@ class Poster:
             for name, day in sorted(since.items())
             for event in stored.events_imported_before(self.store, action, name, day)
         )
+        costs = {book: self._costs(book) for book in books}
         for event, kind in affected:
             for book in books:
-                difference = None
-                if kind == "reserve_set":
-                    differences = reserve_differences(self.store, book, range(event, event + 1), self.as_at)
-                    difference = dict(differences).get(event)
-                self._true_up(book, event, difference)
+                self._true_up(book, event, costs[book].posting(event) if kind in COSTS else None)
         self.journal.finish()
+
+    def split_earlier_costs(self) -> list[str]:
+        """Split by service the costs of claims that the first release posted in open periods. Gives the notices."""
+        before, events = self.journal.count, costs_from_first_release(self.store, self.first_open_day)
+        for book in self.store.books if events else ():
+            costs = self._costs(book)
+            for event in events:
+                if (cost := costs.posting(event)) and cost[2]:
+                    self._true_up(book, event, cost)
+        self.journal.finish()
+        if self.journal.count == before:
+            return []
+        return ["Claims in open periods were posted again, to tell this year's from past service. Profit is the same."]
 
     def copy_manual_journals(self, book: int, events: range) -> None:
         """Give an added book the manual journals that were approved for its twin."""
@@ -97,10 +112,24 @@ class Poster:
             lines, originals = stored.lines_of_entry(self.store, found.entry)
             self.journal.post(found.event, book, found.group, found.posted, found.rule, lines, originals, found.fx_rate)
 
+    def _costs(self, book: int) -> ClaimCosts:
+        return ClaimCosts(self.store, book, self.as_at, self.groups)
+
+    def _redated(self, costs: ClaimCosts, events: range) -> set[ClaimName]:
+        """The claims whose accident year some events changed. New events bring the stored dates of loss up to date."""
+        if self.as_at != LATEST:
+            return costs.redated_by(events)
+        if events not in self._redated_by:
+            self._redated_by[events] = date_claims(self.store, events, self.journal.writer.action_id)
+        return self._redated_by[events]
+
     def _route(self, book: int, name: str, kind: str, component: str | None) -> Route:
         group = self.groups[name]
         policies = self.store.books[book].policies_for(group.portfolio)
         rule = self.store.rules.for_imported(kind, component, group.posts_as, policies)
+        if not rule and component in SERVICE_MOVEMENTS:
+            # The user has a rule of their own for this type, which is not split.
+            return self._route(book, name, kind, None)
         pair = rule.pair() if rule and group.currency == self.currency else None
         return Route(group, rule, policies, pair)
 
@@ -120,13 +149,13 @@ class Poster:
                 figures = imported_figures(amount, risk, discount, policies)
                 post(event, book, group.id, posted, *self.draft(rule, group, day, figures))
 
-    def _true_up(self, book: int, number: int, difference: int | None) -> None:
+    def _true_up(self, book: int, number: int, cost: CostPosting | None) -> None:
         """Replace an event's entry if it is no longer what its rule gives."""
         store = self.store
         if not (event := stored.event_to_post(store, book, number)):
             return
-        group, rule, policies, _ = self._route(book, event.group, event.type, event.component)
-        amount = event.amount if difference is None else difference
+        _, amount, component = cost or (number, event.amount, None)
+        group, rule, policies, _ = self._route(book, event.group, event.type, event.component or component)
         figures = imported_figures(amount, event.risk, event.discount, policies)
         try:
             draft = self.draft(rule, group, event.date, figures) if rule else None

@@ -2,15 +2,27 @@
 
 from __future__ import annotations
 
+from itertools import chain
+
 from ledger.intake.rows.receipt import ImportRun
-from ledger.store.queries.imported_events import count_lookalikes, fact_before, opening_days, rival_reserves
+from ledger.store.queries.imported_events import (
+    count_lookalikes,
+    fact_before,
+    opening_days,
+    rival_dates_of_loss,
+    rival_ibnr,
+    rival_reserves,
+)
 from ledger.store.queries.imported_tables import source_name
 from ledger.store.queries.sources import place_of
+
+NAMED = 5
 
 
 def check_clashes(run: ImportRun) -> None:
     _check_openings(run)
     _check_rival_reserves(run)
+    _check_dates_of_loss(run)
     _check_resent(run)
 
 
@@ -25,10 +37,14 @@ def _check_openings(run: ImportRun) -> None:
 
 
 def _check_rival_reserves(run: ImportRun) -> None:
-    """Two balances for one claim on one day. The later id wins, which means nothing if we made the ids up."""
+    """Two balances for one claim, or one year's IBNR, on one day. The later id wins, unless we made the ids up."""
     store, told = run.store, False
-    for claim, day, new, other, other_action in rival_reserves(store, run.first_event):
-        said = f"the claim {claim} has another reserve on {day}, at {place_of(store, other.source_id, other.row)}"
+    rivals = chain(
+        (("the claim {} has another reserve", rival) for rival in rival_reserves(store, run.first_event)),
+        (("the accident year {} has another IBNR", rival) for rival in rival_ibnr(store, run.first_event)),
+    )
+    for what, (name, day, new, other, other_action) in rivals:
+        said = f"{what.format(name)} on {day}, at {place_of(store, other.source_id, other.row)}"
         if new.ref.startswith("row-") or other.ref.startswith("row-"):
             cure = "Keep one"
             if other_action <= store.last_action:
@@ -38,6 +54,17 @@ def _check_rival_reserves(run: ImportRun) -> None:
             told = True
             stands = f"The id that sorts last stands, here {max(new.ref, other.ref)}."
             run.notices.append(f"Warning: {place_of(store, new.source_id, new.row)}: {said}. {stands}")
+
+
+def _check_dates_of_loss(run: ImportRun) -> None:
+    rivals = {rival[0]: rival for rival in rival_dates_of_loss(run.store, run.first_event)}
+    for claim, earlier, later, place in list(rivals.values())[:NAMED]:
+        run.notices.append(
+            f"Warning: {place_of(run.store, place.source_id, place.row)}: the claim {claim} has two dates of loss,"
+            f" {earlier} and {later}. The earlier stands, unless its rows are reversed."
+        )
+    if len(rivals) > NAMED:
+        run.notices.append(f"Warning: {len(rivals) - NAMED:,} more claims have two dates of loss.")
 
 
 def _check_resent(run: ImportRun) -> None:

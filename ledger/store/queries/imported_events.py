@@ -5,10 +5,11 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
+from ledger.store.claim_rollups import fiscal_year
 from ledger.store.queries.conditions import listed, standing
 from ledger.store.store import Store
 from ledger.store.writing import as_json
-from postings.events import FACTS
+from postings.events import FACTS, with_claim_effect
 
 # Reversing an import frees its ids, but for those that were reversed one by one.
 _FREED = """(SELECT action_id FROM withdrawal w WHERE w.source_id = event.source_id)
@@ -62,15 +63,50 @@ def rival_reserves(store: Store, first_event: int) -> Iterator[RivalReserves]:
     """Reserves, from an event's number on, for a claim and day that already have a different one."""
     rows = store.rows(
         f"""SELECT n.claim, n.date, n.ref, n.source_id, n.row, e.ref, e.source_id, e.row, e.action_id
-        FROM event n NOT INDEXED CROSS JOIN event e INDEXED BY event_reserves
+        FROM event n NOT INDEXED CROSS JOIN event e INDEXED BY event_by_claim
         ON e.type = 'reserve_set' AND e.group_name = n.group_name AND e.claim = n.claim AND e.date = n.date
         WHERE n.id >= ? AND n.type = 'reserve_set' AND e.id < n.id AND e.amount != n.amount
+        AND lower(e.head) IS lower(n.head)
         AND coalesce(e.book, n.book) IS coalesce(n.book, e.book) AND {standing()}""",
         first_event,
     )
     for claim, day, ref, source_id, row, other, other_source_id, other_row, action in rows:
         new = EventPlace(ref, source_id, row)
         yield RivalReserves(claim, day, new, EventPlace(other, other_source_id, other_row), action)
+
+
+def rival_ibnr(store: Store, first_event: int) -> Iterator[RivalReserves]:
+    """The same for IBNR, with the accident year in place of the claim. A year has one balance, not one a date."""
+    of_ibnr = listed(with_claim_effect("ibnr"))
+    year, other_year = (fiscal_year("n.incurred"), fiscal_year("e.incurred"))
+    rows = store.rows(
+        f"""SELECT {year}, n.date, n.ref, n.source_id, n.row, e.ref, e.source_id, e.row, e.action_id
+        FROM event n INDEXED BY event_ibnr CROSS JOIN event e INDEXED BY event_ibnr
+        ON e.type IN {of_ibnr} AND e.group_name = n.group_name AND e.date = n.date AND e.type = n.type
+        WHERE n.id >= ? AND n.type IN {of_ibnr} AND n.type = 'ibnr_set' AND n.reverses IS NULL AND e.id < n.id
+        AND (e.amount != n.amount OR e.incurred IS NOT n.incurred) AND {year} = {other_year}
+        AND coalesce(e.book, n.book) IS coalesce(n.book, e.book) AND {standing()}""",
+        first_event,
+    )
+    for number, day, ref, source_id, row, other, other_source_id, other_row, action in rows:
+        new = EventPlace(ref, source_id, row)
+        yield RivalReserves(str(number), day, new, EventPlace(other, other_source_id, other_row), action)
+
+
+def rival_dates_of_loss(store: Store, first_event: int) -> Iterator[tuple[str, str, str, EventPlace]]:
+    """Each claim that new rows leave with two `incurred` dates: its name, the dates and its last such row."""
+    rows = store.rows(
+        """SELECT n.claim, min(earliest, coalesce(k.date_of_loss, earliest)) AS earlier,
+            max(latest, coalesce(k.date_of_loss, latest)) AS later, ref, source_id, row
+        FROM (SELECT group_name, claim, min(incurred) AS earliest, max(incurred) AS latest FROM event NOT INDEXED
+            WHERE id >= ?1 AND claim IS NOT NULL AND incurred IS NOT NULL AND source_id IS NOT NULL GROUP BY 1, 2) n
+        LEFT JOIN claim_loss k ON k.group_name = n.group_name AND k.claim = n.claim AND k.rank = 0
+        CROSS JOIN event e ON e.id = (SELECT max(id) FROM event INDEXED BY event_by_claim
+            WHERE group_name = n.group_name AND claim = n.claim AND incurred IS NOT NULL)
+        WHERE earlier != later""",
+        first_event,
+    )
+    return ((claim, earlier, later, EventPlace(*place)) for claim, earlier, later, *place in rows)
 
 
 def count_lookalikes(store: Store, first_event: int) -> int:

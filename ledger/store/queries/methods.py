@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
+from itertools import takewhile
 
 from ledger.store.queries.close_inputs import has_curves
 from ledger.store.store import Close, Store
@@ -15,6 +16,12 @@ def method_of(store: Store, book: int, close: Close) -> int:
     of_book = store.one("SELECT method FROM book WHERE id = ?", book)
     of_close = store.one("SELECT max(method) FROM period_close WHERE id <= ?", close.id)
     return int(max(of_book or FIRST_METHOD, of_close or FIRST_METHOD))
+
+
+def split_by_type_through(store: Store, book: int, closes: Sequence[Close]) -> str:
+    """The last day of the periods that the first method closed, which knew no past service but by type. Or blank."""
+    old = takewhile(lambda close: method_of(store, book, close) == FIRST_METHOD, closes)
+    return max((close.end.isoformat() for close in old), default="")
 
 
 def newest_method(store: Store) -> int:

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 from ledger.store.queries.conditions import IN_ORDER, in_force, listed, standing
 from ledger.store.queries.event_timing import in_book, posting_day
 from ledger.store.store import Store
-from postings.events import CLAIM_ORDER, IMPORTED, MANUAL
+from postings.events import IMPORTED, MANUAL
 from postings.rules import Line
 
 
@@ -34,62 +34,43 @@ class ManualEntry(NamedTuple):
     fx_rate: str | None
 
 
-def _imported_events(store: Store, book: int, amount: str) -> str:
+def _imported_events(store: Store, book: int, posts: str = "e.component, e.amount", joined: str = "") -> str:
     return (
-        f"SELECT e.id, e.date, {posting_day()}, e.group_name, e.type, e.component, {amount},"
-        " coalesce(e.risk, 0), coalesce(e.discount, 0) FROM event e NOT INDEXED"
+        f"SELECT e.id, e.date, {posting_day()}, e.group_name, e.type, {posts},"
+        f" coalesce(e.risk, 0), coalesce(e.discount, 0) FROM event e NOT INDEXED {joined}"
         f" WHERE e.source_id IS NOT NULL AND e.type IN {listed(IMPORTED)} AND {in_book(store, book)}"
     )
 
 
 def event_to_post(store: Store, book: int, event: int) -> EventToPost | None:
     """An imported event, if it is for the book."""
-    row = store.rows(f"{_imported_events(store, book, 'e.amount')} AND e.id = ?", event).fetchone()
+    row = store.rows(f"{_imported_events(store, book)} AND e.id = ?", event).fetchone()
     return EventToPost._make(row) if row else None
 
 
 def events_to_post(store: Store, book: int, events: range) -> Iterable[tuple[Any, ...]]:
-    """The fields of `EventToPost`, as bare rows for speed. A reserve's amount is that of `holding_differences`."""
-    amount = "iif(e.type = 'reserve_set', (SELECT amount FROM difference WHERE event_id = e.id), e.amount)"
-    wanted = f"{_imported_events(store, book, amount)} AND e.id >= ? AND e.id < ? ORDER BY {IN_ORDER}"
-    return store.rows(wanted, events.start, events.stop)
+    """The fields of `EventToPost`, as bare rows for speed. Costs of claims are as `holding_costs` has them."""
+    posted = _imported_events(
+        store,
+        book,
+        "coalesce(e.component, c.component), coalesce(c.amount, e.amount)",
+        "LEFT JOIN claim_cost c ON c.event_id = e.id",
+    )
+    return store.rows(f"{posted} AND e.id >= ? AND e.id < ? ORDER BY {IN_ORDER}", events.start, events.stop)
 
 
 @contextmanager
-def holding_differences(store: Store, differences: Iterable[tuple[int, int]]) -> Iterator[None]:
-    """Keep what each reserve should post in a temporary table, as there may be too many for memory."""
-    store.db.execute("CREATE TEMP TABLE difference (event_id INTEGER PRIMARY KEY, amount INTEGER)")
-    store.db.executemany("INSERT INTO difference VALUES (?, ?)", differences)
+def holding_costs(store: Store, costs: Iterable[tuple[int, int, str | None]]) -> Iterator[None]:
+    """Keep what each cost of claims should post in a temporary table, as there may be too many for memory."""
+    store.db.execute("CREATE TEMP TABLE claim_cost (event_id INTEGER PRIMARY KEY, amount INTEGER, component TEXT)")
+    store.db.executemany("INSERT INTO claim_cost VALUES (?, ?, ?)", costs)
     yield
     # After an error, the action's rollback drops it.
-    store.db.execute("DROP TABLE temp.difference")
+    store.db.execute("DROP TABLE temp.claim_cost")
 
 
-def differences_before(store: Store, event: int) -> Iterable[tuple[int, int]]:
-    return store.rows("SELECT event_id, amount FROM difference WHERE event_id < ?", event)
-
-
-def reserved_claims_events(
-    store: Store, book: int, events: range, as_at: int
-) -> Iterable[tuple[str, str, int, str, int]]:
-    """Group, claim, id, type and amount: the whole history of each claim that some events name, if it has a reserve."""
-    if not store.one("SELECT 1 FROM event INDEXED BY event_reserves WHERE type = 'reserve_set'"):
-        return []
-    return store.rows(
-        f"""
-        WITH touched AS (
-            SELECT DISTINCT group_name, claim FROM event t NOT INDEXED
-            WHERE id >= ? AND id < ? AND claim IS NOT NULL AND EXISTS (
-                SELECT 1 FROM event s INDEXED BY event_reserves
-                WHERE s.type = 'reserve_set' AND s.group_name = t.group_name AND s.claim = t.claim))
-        SELECT e.group_name, e.claim, e.id, e.type, e.amount
-        FROM touched t CROSS JOIN event e INDEXED BY event_by_claim ON e.group_name = t.group_name AND e.claim = t.claim
-        WHERE e.type IN {listed(CLAIM_ORDER)} AND {in_book(store, book)} AND {standing(as_at)}
-        ORDER BY e.group_name, e.claim, {IN_ORDER}
-        """,
-        events.start,
-        events.stop,
-    )
+def costs_before(store: Store, event: int) -> Iterable[tuple[int, int, str | None]]:
+    return store.rows("SELECT event_id, amount, component FROM claim_cost WHERE event_id < ?", event)
 
 
 def reversals_among(store: Store, events: range) -> Iterable[tuple[int, int, str]]:

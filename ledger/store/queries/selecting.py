@@ -78,7 +78,7 @@ def lines_in(store: Store, term: Term) -> Condition:
     if term.side:
         sql += " AND l.amount > 0" if term.side == "debit" else " AND l.amount < 0"
     if term.accident_year is not None:
-        sql += f" AND {accident_year(store, term.scope)} = {term.accident_year:d}"
+        sql += f" AND {accident_year(term.scope.as_at)} = {term.accident_year:d}"
     return Condition(sql, [*values, *term.accounts])
 
 

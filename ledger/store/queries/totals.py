@@ -5,10 +5,12 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from ledger.store.queries.accident_years import accident_year, fiscal_year
+from ledger.store.claim_rollups import IN_TRIANGLES, fiscal_year
+from ledger.store.queries.accident_years import accident_year
 from ledger.store.queries.selecting import SIDES, entries_in, groups_in, line_tables, lines_in, marks, memoranda_in
 from ledger.store.selection import Scope, Term
-from ledger.store.store import Store
+from ledger.store.store import LATEST, Store
+from postings.periods import month_end
 
 SUMS = "account, rule_id, sum(debit), sum(credit), sum(lines)"
 
@@ -25,6 +27,7 @@ class MonthTotal(NamedTuple):
 class ClaimsMovement(NamedTuple):
     accident_year: int
     year: int
+    account: str
     rule: int
     amount: int
 
@@ -72,9 +75,13 @@ def memoranda_by_day(store: Store, term: Term) -> dict[str, int]:
     return dict(store.rows(f"SELECT date, sum(amount) FROM memorandum m WHERE {sql} GROUP BY 1", *values))
 
 
-def claims_movements(store: Store, term: Term) -> Iterator[ClaimsMovement]:
-    """The term's net debits, by the year of the accident and the year in which they were posted."""
-    sql, values = lines_in(store, term)
-    wanted = f"""SELECT {accident_year(store, term.scope)}, {fiscal_year(store, "n.date")}, n.rule_id, sum(l.amount)
-        FROM {line_tables(term.scope, events=True)} WHERE {sql} GROUP BY 1, 2, 3"""
+def claims_movements(store: Store, scope: Scope) -> Iterator[ClaimsMovement]:
+    """The net debits behind the triangles, to the scope's end, by the years of the accident and of their posting."""
+    if scope.as_at == LATEST and not scope.where and (not scope.end or scope.end == month_end(scope.end)):
+        wanted = f"""SELECT accident_year, {fiscal_year("month")}, account, rule_id, sum(amount) FROM claims_total
+            WHERE book_id = ? AND month <= ? AND {groups_in(store, scope, "group_id")} GROUP BY 1, 2, 3, 4"""
+        return map(ClaimsMovement._make, store.rows(wanted, scope.book, scope.last_day[:7]))
+    sql, values = entries_in(store, scope.to_date())
+    wanted = f"""SELECT {accident_year(scope.as_at)}, {fiscal_year("n.date")}, l.account, n.rule_id, sum(l.amount)
+        FROM {line_tables(scope, events=True)} WHERE {sql} AND {IN_TRIANGLES} GROUP BY 1, 2, 3, 4"""
     return map(ClaimsMovement._make, store.rows(wanted, *values))

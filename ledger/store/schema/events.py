@@ -18,10 +18,11 @@ class Event(Numbered, table=True):
     __table_args__ = (
         Index("event_by_ref", "ref", "version", unique=True),
         Index("event_by_group", "group_name", "date"),
-        partial_index("event_by_claim", "claim IS NOT NULL", "group_name", "claim"),
+        partial_index("event_by_claim", "claim IS NOT NULL", "group_name", "claim", "date"),
         partial_index("event_reversed_once", "reverses IS NOT NULL", "reverses", unique=True),
         partial_index("event_late", "posted IS NOT NULL", "posted"),
-        partial_index("event_reserves", "type = 'reserve_set'", "group_name", "claim"),
+        partial_index("event_reserves", "type = 'reserve_set'", "date"),
+        partial_index("event_ibnr", "type IN ('ibnr_set', 'opening_ibnr')", "group_name"),
         partial_index("event_openings", "type BETWEEN 'opening_' AND 'opening_z'", "group_name"),
         STRICT,
     )
