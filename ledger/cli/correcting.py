@@ -51,27 +51,31 @@ def reverse(db: Path, event: str | None, action: int | None, reason: str, by: st
 @click.command(epilog=RECORDED)
 @options.database
 @click.argument("file", type=options.PATH)
-@click.option("--date", type=options.DATE, required=True, metavar="DATE", help="The journal's date.")
+@click.option("--date", type=options.DATE, metavar="DATE", help="The date of lines that have none of their own.")
 @options.reason
 @click.option("--by", required=True, metavar="NAME", help="The preparer.")
 @options.book
 @click.option("--group", help="The group that the journal is for, if any.")
+@click.option("--auto-reverse", is_flag=True, help="Also post the opposite, on the first day of the next period.")
 @options.file_options
 def prepare(
     db: Path,
     file: Path,
-    date: datetime,
+    date: datetime | None,
     reason: str,
     by: str,
     book: str | None,
     group: str | None,
+    auto_reverse: bool,
     **reading: Unpack[FileOptions],
 ) -> None:
     """Prepare a manual journal from a table of account, debit and credit. It posts once another approves it."""
     with opened(db) as store:
         number = correcting.prepare_journal(
-            store, file, date=date, reason=reason, by=by, book=book, group=group, **reading
+            store, file, date=date, reason=reason, by=by, book=book, group=group, auto_reverse=auto_reverse, **reading
         )
+        with store.reading():
+            say(correcting.prepared_journal(store, number).notes)
     tell(f"Journal {number} waits for approval: subledger approve {db} {number} --by NAME\n{RECORDED}")
 
 

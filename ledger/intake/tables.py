@@ -58,6 +58,7 @@ class InputTable(Protocol):
     name: str  # the file's name without its folder, and " [sheet]" for a sheet
     sha256: str  # of the file's bytes
     mapping: MappingText | None  # that reads it
+    notices: list[str]  # from finding it, and then from reading it
 
     def header(self, column: str) -> str:
         """The file's own heading for one of our columns, for messages."""

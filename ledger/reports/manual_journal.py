@@ -10,10 +10,14 @@ from ledger.store.store import Store
 def as_prepared(store: Store, number: int) -> Table:
     journal = waiting_journal(store, number)
     currency = store.groups[journal.group].currency if journal.group else store.settings.currency
+    has_several_days = len(journal.parts()) > 1
+    columns = ("account", "name", "debit", "credit", "memo", *(["date"] if has_several_days else []))
     rows = []
     for line in journal.lines:
         debit, credit = currency.decimal(max(line.amount, 0)), currency.decimal(max(-line.amount, 0))
-        rows.append((line.account, store.chart.by_code[line.account].name, debit, credit, line.memo))
+        memo = f"Automatic reversal. {line.memo or ''}".strip() if line.reverses else line.memo
+        row = (line.account, store.chart.by_code[line.account].name, debit, credit, memo, line.date)
+        rows.append(row[: len(columns)])
     group = f"group {journal.group}, " if journal.group else ""
     about = f"Book {journal.book}, {group}{journal.date}, {currency.code}, prepared by {journal.preparer}"
-    return Table(f"Journal {number}: {journal.reason}", ("account", "name", "debit", "credit", "memo"), rows, about)
+    return Table(f"Journal {number}: {journal.reason}", columns, rows, about, notes=journal.notices)

@@ -42,19 +42,24 @@ def prepare_journal(
     store: Store,
     lines: PathLike | pd.DataFrame,
     *,
-    date: date | str,
+    date: date | str | None = None,
     reason: str,
     by: str,
     book: str | None = None,
     group: str | None = None,
+    auto_reverse: bool = False,
     **options: Unpack[FileOptions],
 ) -> int:
-    """Hold a table of account, debit and credit for approval, and give the journal's number."""
-    from ledger.intake.manual_journals import prepare
+    """Hold a table of account, debit and credit for approval, and give the journal's number.
+
+    `date` is for lines with none of their own. With `auto_reverse`, each is reversed on the next period's first day.
+    """
+    from ledger.intake.manual_journals import Heading, prepare
 
     problems = Problems()
-    table = one_table("journal", lines, problems, options)
-    return prepare(store, table, problems, book, as_date(date), group, reason, by)
+    table = one_table("journal", lines, problems, options, store)
+    heading = Heading(reason, by, book, None if date is None else as_date(date), group, auto_reverse)
+    return prepare(store, table, problems, heading)
 
 
 def prepared_journal(store: Store, number: int) -> Table:

@@ -38,14 +38,16 @@ def read_options(options: FileOptions) -> ReadOptions:
     return ReadOptions(**options)
 
 
-def one_table(kind: str, source: PathLike | pd.DataFrame, problems: Problems, options: FileOptions) -> InputTable:
-    """The one table of a kind in a file or DataFrame."""
+def one_table(kind: str, source: PathLike | pd.DataFrame, problems: Problems, options: FileOptions, store: Store | None = None) -> InputTable:
+    """The one table of a kind in a file or DataFrame. The mappings that `store` has saved can read it too."""
+    from ledger.intake.mappings.keeping import saved_in
     from ledger.intake.reader import find_tables, frame_table
 
+    reading, saved = read_options(options), saved_in(store) if store else ()
     if isinstance(source, str | os.PathLike):
-        tables = find_tables([Path(source)], read_options(options), problems, [], [kind])
+        tables = find_tables([Path(source)], reading, problems, [], [kind], saved)
     else:
-        tables = list(filter(None, [frame_table(source, "DataFrame", read_options(options), problems, [kind])]))
+        tables = list(filter(None, [frame_table(source, "DataFrame", reading, problems, [kind], saved)]))
     problems.raise_any()
     if len(tables) != 1:
         raise LedgerError(f"Give one {kind} table. This holds {len(tables)}.")

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from datetime import date
 from typing import NamedTuple
 
 from ledger.bookkeeping.corrections.accountability import required, same_person
@@ -11,14 +10,14 @@ from ledger.errors import LedgerError
 from ledger.outcomes import Correction
 from ledger.store.entries import EntryWriter
 from ledger.store.queries import exchange_rates
-from ledger.store.queries.manual_journals import PreparedJournal, PreparedLine, decision_on, prepared_journal
+from ledger.store.queries.manual_journals import PreparedJournal, PreparedLine, by_day, decision_on, prepared_journal
 from ledger.store.store import Store
 from ledger.store.writing import ActionWriter, as_json, writing
 from postings.drafts import Draft
 from postings.events import MANUAL
 from postings.exchange import MissingRate
 from postings.groups import Group
-from postings.money import translate
+from postings.money import Currency, translate
 
 MANUAL_RULE = 1
 
@@ -29,10 +28,11 @@ class JournalFault(NamedTuple):
 
 
 def hold(
-    writer: ActionWriter, book: str, day: date, group: Group | None, reason: str, lines: Sequence[PreparedLine]
+    writer: ActionWriter, book: str, group: Group | None, reason: str, lines: Sequence[PreparedLine]
 ) -> int:
     """Keep a journal that has no `journal_faults` for approval, and give its number."""
-    about = {"date": day.isoformat(), "group_name": group and group.name, "book": book, "reason": reason}
+    day = min(line.date for line in lines)
+    about = {"date": day, "group_name": group and group.name, "book": book, "reason": reason}
     return writer.add("manual_journal", action_id=writer.action_id, lines=as_json(lines), **about)
 
 
@@ -45,26 +45,30 @@ def approve(store: Store, number: int, by: str) -> Correction:
         group = store.group(journal.group) if journal.group else None
         if fault := next(journal_faults(store, journal.book, group, journal.lines), None):
             raise LedgerError(f"Journal {number} can no longer post: {fault.cause}")
-        draft, posted = _draft(store, journal, group), max(journal.date, store.first_open_day())
-        late = posted != journal.date
-        event = writer.add(
-            "event",
-            action_id=writer.action_id,
-            ref=f"journal:{number}",
-            version=0,
-            date=journal.date,
-            posted=posted if late else None,
-            group_name=journal.group,
-            type=MANUAL,
-            amount=sum(line.amount for line in journal.lines if line.amount > 0),
-            book=journal.book,
-            memo=journal.reason,
-        )
-        entries = EntryWriter(writer)
-        entries.post(event, store.book_id(journal.book), group.id if group else 0, posted, *draft)
+        entries, parts, notices = EntryWriter(writer), journal.parts(), []
+        for ref, lines in parts.items():
+            day, undone = lines[0].date, lines[0].reverses
+            draft, posted = _draft(store, number, lines, group), max(day, store.first_open_day())
+            event = writer.add(
+                "event",
+                action_id=writer.action_id,
+                ref=ref,
+                version=0,
+                date=day,
+                posted=posted if posted != day else None,
+                group_name=journal.group,
+                type=MANUAL,
+                amount=sum(line.amount for line in lines if line.amount > 0),
+                book=journal.book,
+                memo=f"Automatic reversal of {undone}: {journal.reason}" if undone else journal.reason,
+            )
+            entries.post(event, store.book_id(journal.book), group.id if group else 0, posted, *draft)
+            if posted != day:
+                notices.append(f"{day} is in a closed period, so the journal is posted on {posted} and marked late.")
+            if len(parts) > 1:
+                notices.append(f"Its {'reversal' if undone else 'lines'} of {day}: the event {ref}.")
         entries.finish()
-        notice = f"{journal.date} is in a closed period, so the journal is posted on {posted} and marked late."
-        return Correction(writer.action_id, 1, 1, [notice] if late else [])
+        return Correction(writer.action_id, len(parts), len(parts), notices)
 
 
 def reject(store: Store, number: int, reason: str, by: str | None) -> None:
@@ -97,25 +101,38 @@ def journal_faults(
             yield JournalFault(line.row, f"{what} belongs to a group of contracts. Name one with --group.")
         elif not account.in_oci and group.held != (account.line == "reinsurance_asset"):
             yield JournalFault(line.row, f"{what} is not an account for a group whose role is {group.role}")
-    debits = sum(line.amount for line in lines if line.amount > 0)
-    credits = -sum(line.amount for line in lines if line.amount < 0)
     if not lines:
         yield JournalFault(None, "it has no lines")
-    elif debits != credits:
-        show = (group.currency if group else store.settings.currency).show
-        yield JournalFault(None, f"the journal does not balance: debits {show(debits)}, credits {show(credits)}")
+    parts = by_day(lines)
+    for part in parts:
+        when = f" on {part[0].date}" if len(parts) > 1 else ""
+        if cause := imbalance(part, group.currency if group else store.settings.currency, when):
+            yield JournalFault(None, cause)
 
 
-def _draft(store: Store, journal: PreparedJournal, group: Group | None) -> Draft:
-    home, accounts = store.settings.currency, [line.account for line in journal.lines]
-    originals = [line.amount for line in journal.lines]
+def imbalance(lines: Sequence[PreparedLine], currency: Currency, when: str) -> str:
+    debits = sum(line.amount for line in lines if line.amount > 0)
+    credits = -sum(line.amount for line in lines if line.amount < 0)
+    if debits == credits:
+        return ""
+    return f"the journal does not balance{when}: debits {currency.show(debits)}, credits {currency.show(credits)}"
+
+
+def translated(originals: Sequence[int], rate: str, own: Currency, home: Currency) -> list[int]:
+    """Amounts that balance, and still do in the ledger's currency. The largest takes the rounding."""
+    amounts = [translate(amount, rate, own, home) for amount in originals]
+    amounts[amounts.index(max(amounts, key=abs))] -= sum(amounts)
+    return amounts
+
+
+def _draft(store: Store, number: int, lines: Sequence[PreparedLine], group: Group | None) -> Draft:
+    home, accounts = store.settings.currency, [line.account for line in lines]
+    originals = [line.amount for line in lines]
     if not group or group.currency == home:
         return Draft(MANUAL_RULE, list(zip(accounts, originals, strict=True)))
     try:
-        rate = exchange_rates(store).on(group.currency.code, journal.date)
+        rate = exchange_rates(store).on(group.currency.code, lines[0].reverses or lines[0].date)
     except MissingRate as error:
-        raise LedgerError(f"Journal {journal.number} cannot post: {error}") from None
-    amounts = [translate(amount, rate, group.currency, home) for amount in originals]
-    # The largest line takes the rounding.
-    amounts[amounts.index(max(amounts, key=abs))] -= sum(amounts)
+        raise LedgerError(f"Journal {number} cannot post: {error}") from None
+    amounts = translated(originals, rate, group.currency, home)
     return Draft(MANUAL_RULE, list(zip(accounts, amounts, strict=True)), originals, rate)

@@ -37,10 +37,11 @@ def new(request: PageRequest) -> Page:
         for line in range(1, LINES + 1)
     ]
     fields: list[Field | FieldTable | str] = [
-        Field("date", "Date", hint="Such as 2026-03-31.", required=True),
+        Field("date", "Date", hint="Such as 2026-03-31. A file's lines may have their own."),
         Field("book", "Book", request.book, options={book.name: book.name for book in store.books.values()}),
         Field("group", "Group", hint="Optional. Amounts are then in the group's currency."),
         Field("reason", "Reason", required=True),
+        Field("auto_reverse", "Reverse next period", kind="checkbox", hint="The opposite posts on its first day."),
         FieldTable(("Account", "Debit", "Credit", "Memo"), lines),
         Field("files", "Or a file of lines", kind="file", hint="With the columns account, debit, credit and memo."),
         Field(
@@ -87,11 +88,12 @@ def prepare(store: Store, sent: Submission) -> Outcome:
             number = correcting.prepare_journal(
                 store,
                 typed or uploaded[0],
-                date=sent.day("date") or "",
+                date=sent.day("date"),
                 reason=sent.text("reason"),
                 by=sent.user.name,
                 book=sent.text("book") or None,
                 group=sent.text("group") or None,
+                auto_reverse=bool(sent.text("auto_reverse")),
                 decimal_mark="." if typed else None,
             )
     except InputError as error:

@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import json
+from collections import defaultdict
+from collections.abc import Iterable
 from typing import NamedTuple
 
 from ledger.store.store import Store
@@ -13,6 +15,8 @@ class PreparedLine(NamedTuple):
     amount: int  # in the group's currency; debits are positive
     memo: str | None
     row: int
+    date: str = ""  # the first release stored only the journal's
+    reverses: str = ""  # in an automatic reversal, the date of the line that it undoes
 
 
 class PreparedJournal(NamedTuple):
@@ -23,6 +27,27 @@ class PreparedJournal(NamedTuple):
     reason: str
     preparer: str
     lines: list[PreparedLine]
+    notices: list[str]  # from reading its file
+
+    def parts(self) -> dict[str, list[PreparedLine]]:
+        """The lines that post together, by the id of their event: journal:7, then journal:7/2 and so on."""
+        return {
+            f"journal:{self.number}" + (f"/{count}" if count > 1 else ""): lines
+            for count, lines in enumerate(by_day(self.lines), 1)
+        }
+
+
+def by_day(lines: Iterable[PreparedLine]) -> list[list[PreparedLine]]:
+    """An automatic reversal stands apart from other lines of its day, as it takes the rate of what it undoes."""
+    days: dict[tuple[str, str], list[PreparedLine]] = defaultdict(list)
+    for line in lines:
+        days[line.date, line.reverses].append(line)
+    return [days[day] for day in sorted(days)]
+
+
+def journal_number(ref: str) -> int:
+    """Of the manual journal that an event belongs to."""
+    return int(ref.removeprefix("journal:").partition("/")[0])
 
 
 class Decision(NamedTuple):
@@ -33,13 +58,18 @@ class Decision(NamedTuple):
 
 def _journals(store: Store, condition: str) -> list[PreparedJournal]:
     rows = store.rows(
-        "SELECT m.id, date, group_name, book, reason, actor, lines"
+        "SELECT m.id, date, group_name, book, reason, actor, lines, json_extract(detail, '$.notices')"
         f" FROM manual_journal m JOIN action a ON a.id = action_id WHERE {condition} ORDER BY m.id"
     )
     return [
-        PreparedJournal(number, day, group, book, reason, preparer, list(map(PreparedLine._make, json.loads(lines))))
-        for number, day, group, book, reason, preparer, lines in rows
+        PreparedJournal(number, day, group, book, reason, preparer, _lines(lines, day), json.loads(notices or "[]"))
+        for number, day, group, book, reason, preparer, lines, notices in rows
     ]
+
+
+def _lines(stored: str, day: str) -> list[PreparedLine]:
+    lines = (PreparedLine(*values) for values in json.loads(stored))
+    return [line._replace(date=line.date or day) for line in lines]
 
 
 def prepared_journal(store: Store, number: int) -> PreparedJournal | None:
