@@ -24,8 +24,10 @@ def read_balances(
     found, rows, others = Counter[str](), Counter[str](), Counter[str]()
     for chunk in table.chunks(lambda _: store.settings.currency):
         columns = (chunk.columns.get(n, [None] * len(chunk.rows)) for n in ("account", "debit", "credit", "balance"))
+        # Beside a column of balances, debits and credits are movements. A blank balance is then nil.
+        has_balances = "balance" in chunk.columns
         for row, account, debit, credit, balance in zip(chunk.rows, *columns, strict=True):
-            amount = (debit or 0) - (credit or 0) if balance is None else balance
+            amount = (balance or 0) if has_balances else (debit or 0) - (credit or 0)
             codes = known.get(account) or known.get(_plain(account)) or set()
             if len(codes) > 1:
                 cause = f"{account!r} could be {' or '.join(sorted(codes))}. Give the account's code"
@@ -36,7 +38,7 @@ def read_balances(
             else:
                 others[account] += amount
     problems.raise_any()
-    notices = []
+    notices = list(table.notices)
     # Ignoring one of these would take the account as nil, and it might then seem to agree.
     if alike := _alike(others, {theirs.code for _, theirs in mapping.targets()} - found.keys()):
         for account, code in alike.items():

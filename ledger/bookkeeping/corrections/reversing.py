@@ -14,7 +14,7 @@ from ledger.errors import LedgerError
 from ledger.outcomes import Correction
 from ledger.store.queries import event_named
 from ledger.store.queries import reversals as stored
-from ledger.store.queries.manual_journals import prepared_journal
+from ledger.store.queries.manual_journals import journal_number, prepared_journal
 from ledger.store.store import Store
 from ledger.store.writing import ActionWriter, writing
 from postings.events import CURVE, MANUAL
@@ -41,7 +41,13 @@ def reverse_event(store: Store, ref: str, reason: str, by: str | None) -> Correc
         if not (event := event_named(store, ref)):
             raise LedgerError(f"There is no event {ref!r}. `subledger journal --search` finds an event's id.")
         _check_reversible(writer, event)
-        return post_reversals(writer, store_reversals(writer, [event], reason))
+        return post_reversals(writer, store_reversals(writer, _with_its_parts(store, event), reason))
+
+
+def _with_its_parts(store: Store, event: sqlite3.Row) -> list[sqlite3.Row]:
+    """A manual journal is undone whole, or its automatic reversal would be left with nothing to reverse."""
+    journal = prepared_journal(store, journal_number(event["ref"])) if event["type"] == MANUAL else None
+    return [part for ref in journal.parts() if (part := event_named(store, ref))] if journal else [event]
 
 
 def reverse_import(store: Store, action: int, reason: str, by: str | None) -> Correction:
@@ -128,7 +134,7 @@ def _check_reversible(writer: ActionWriter, event: sqlite3.Row) -> None:
         raise LedgerError(f"{ref} was derived by a close. Correct what it was measured from, or reopen the period.")
     if event["type"] == CURVE:
         raise LedgerError(f"{ref} is a curve. Reverse the import that brought it: --import {event['action_id']}.")
-    journal = prepared_journal(store, int(ref.removeprefix("journal:"))) if event["type"] == MANUAL else None
+    journal = prepared_journal(store, journal_number(ref)) if event["type"] == MANUAL else None
     if journal and same_person(journal.preparer, writer.actor):
         raise LedgerError(f"{journal.preparer} prepared {ref}, so someone else must reverse it.")
 

@@ -91,7 +91,7 @@ def _evidence(request: PageRequest, found: Explanation) -> list[Detail]:
     details = []
     if file := find_kept(request.store, str(found.about.get("file sha256", ""))):
         details.append(Detail("The file itself", f"Download {file.name}", file_address(file.sha256)))
-    if journal := re.fullmatch(r"journal:([0-9]+)", found.event):
+    if journal := re.fullmatch(r"journal:([0-9]+)(?:/[0-9]+)?", found.event):
         details.append(Detail("Approval", "With any attachments", f"/journals/journal?number={journal[1]}"))
     reversible = (journal or "file sha256" in found.about) and "reversed by" not in found.about
     if reversible and request.may(PREPARER):

@@ -40,7 +40,7 @@ def particulars(store: Store, entry: int | None, event: int) -> Particulars:
 
 def manual_entries(store: Store, scope: Scope) -> Iterator[tuple[int, int, str, str]]:
     """With the preparer and the reason."""
-    preparer = "SELECT actor FROM manual_journal m JOIN action a ON a.id = action_id WHERE m.id = substr(e.ref, 9)"
+    preparer = "SELECT actor FROM manual_journal m JOIN action a ON a.id = action_id WHERE m.id = substr(e.ref, 9) + 0"
     return _entries(store, scope, f"({preparer}), e.memo", f"e.type = '{MANUAL}' AND {ENTERED}")
 
 
