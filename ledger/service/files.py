@@ -38,7 +38,9 @@ def read_options(options: FileOptions) -> ReadOptions:
     return ReadOptions(**options)
 
 
-def one_table(kind: str, source: PathLike | pd.DataFrame, problems: Problems, options: FileOptions, store: Store | None = None) -> InputTable:
+def one_table(
+    kind: str, source: PathLike | pd.DataFrame, problems: Problems, options: FileOptions, store: Store | None = None
+) -> InputTable:
     """The one table of a kind in a file or DataFrame. The mappings that `store` has saved can read it too."""
     from ledger.intake.mappings.keeping import saved_in
     from ledger.intake.reader import find_tables, frame_table

@@ -27,9 +27,7 @@ class JournalFault(NamedTuple):
     cause: str
 
 
-def hold(
-    writer: ActionWriter, book: str, group: Group | None, reason: str, lines: Sequence[PreparedLine]
-) -> int:
+def hold(writer: ActionWriter, book: str, group: Group | None, reason: str, lines: Sequence[PreparedLine]) -> int:
     """Keep a journal that has no `journal_faults` for approval, and give its number."""
     day = min(line.date for line in lines)
     about = {"date": day, "group_name": group and group.name, "book": book, "reason": reason}
