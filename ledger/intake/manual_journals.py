@@ -59,7 +59,7 @@ def prepare(store: Store, table: InputTable, problems: Problems, heading: Headin
     lines = reading.lines(rows)
     # The notices are kept, so that the approver sees them too.
     about = {"file": table.name, "sha256": table.sha256, **({"notices": table.notices} if table.notices else {})}
-    with writing(store, "prepare", by, reason=reason, **about) as writer:
+    with writing(store, "prepare", by, False, reason=reason, **about) as writer:
         book = store.books[store.book_id(heading.book)].name
         for row, cause in journal_faults(store, book, group, lines):
             problems.add(cause, table.name, row, "account" if row else "")
