@@ -18,6 +18,7 @@ from ledger.store.queries import explanations as stored
 from ledger.store.queries.late_entries import latest_redating
 from ledger.store.queries.lines import lines_of_event
 from ledger.store.queries.log import logged_action
+from ledger.store.queries.manual_journals import journal_number
 from ledger.store.queries.mappings import mapping_of_source
 from ledger.store.store import LATEST, Store
 from postings.claim_costs import BALANCES, COSTS
@@ -94,7 +95,7 @@ def _about(store: Store, event: sqlite3.Row) -> dict[str, Cell]:
     if event["close_id"]:
         about["source"] = f"close of {stored.close_numbered(store, event['close_id']).end}"
     if event["type"] == MANUAL and not event["reverses"]:
-        preparer, when, file = stored.preparation_of(store, int(event["ref"].removeprefix("journal:")))
+        preparer, when, file = stored.preparation_of(store, journal_number(event["ref"]))
         about |= {"source": f"manual journal from {file}", "prepared": f"by {preparer} at {when}"}
     action = logged_action(store, event["action_id"])
     recorded = f"by {action.actor} at {action.at} (action {action.number}, {action.kind})"

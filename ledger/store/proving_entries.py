@@ -6,7 +6,7 @@ from itertools import groupby
 from operator import itemgetter
 from typing import NamedTuple
 
-from ledger.store.queries.manual_journals import prepared_journal
+from ledger.store.queries.manual_journals import journal_number, prepared_journal
 from ledger.store.store import Store
 from postings.claim_costs import BALANCES
 from postings.drafts import draft_entry, imported_figures
@@ -56,9 +56,9 @@ def _follows(store: Store, posted: PostedEvent, lines: list[Line]) -> bool:
     if posted.reverses:
         return sorted(lines) == sorted((code, -amount) for code, amount, _ in store.rows(LINES, posted.reverses))
     if posted.type == MANUAL:
-        journal = prepared_journal(store, int(posted.ref.removeprefix("journal:")))
+        journal = prepared_journal(store, journal_number(posted.ref))
         as_given = [(code, amount if own is None else own) for code, amount, own in store.rows(LINES, posted.entry)]
-        return journal is not None and as_given == [(line.account, line.amount) for line in journal.lines]
+        return journal is not None and as_given == [(line.account, line.amount) for line in journal.parts()[posted.ref]]
     rule, group = store.rules.by_id[posted.rule], store.versions[posted.group]
     if posted.type in BALANCES:
         # It posts the difference from the balance before it, so only its accounts can be told from the event.

@@ -112,6 +112,7 @@ CREATE TABLE event (
     counterparty TEXT,
     head TEXT,
     inception TEXT,
+    time TEXT,
     PRIMARY KEY (id)
 )
  STRICT;

@@ -58,3 +58,4 @@ class Event(Numbered, table=True):
     counterparty: str | None = words()
     head: str | None = words()
     inception: str | None = words()  # of the policy's term that it belongs to, as its import found it
+    time: str | None = words()  # the moment of a claim's event, where its row gave a time of day
