@@ -1,0 +1,35 @@
+"""An event's row, as far as it bears on the event's group."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping, Sequence
+from itertools import repeat
+from typing import Any, NamedTuple
+
+
+class EventRow(NamedTuple):
+    id: str
+    date: str
+    type: str
+    amount: int
+    group: str | None
+    portfolio: str | None
+    currency: str | None  # only where the row names no group
+    policy: str | None
+    claim: str | None
+    coverage_start: str | None
+    coverage_end: str | None
+    incurred: str | None
+
+
+class Misplaced(Exception):
+    """A row that belongs to no group, or could belong to two."""
+
+    def __init__(self, column: str, cause: str) -> None:
+        super().__init__(cause)
+        self.column = column
+
+
+def event_rows(columns: Mapping[str, Sequence[Any]]) -> Iterator[EventRow]:
+    cells = (columns.get(name) or repeat(None) for name in EventRow._fields)
+    return map(EventRow._make, zip(*cells, strict=False))
