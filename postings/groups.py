@@ -8,6 +8,8 @@ from typing import NamedTuple
 from postings.money import Currency
 
 TREATY_ROLE = "treaty"
+# The portfolio of a group that holds only what belongs to no contract, such as overheads. No close measures it.
+NO_PORTFOLIO = ""
 
 
 class Group(NamedTuple):

@@ -88,7 +88,7 @@ EVENTS = Schema(
     "events",
     by_name(
         Column("date", DATE, required=True),
-        Column("group", CODE, required=True),
+        Column("group", CODE),
         Column("type", CHOICE, required=True, choices=events.IMPORTED),
         Column("amount", MONEY, required=True),
         Column("id", CODE),
@@ -113,7 +113,8 @@ EVENTS = Schema(
     figure="amount",
     stage=60,
     help="One row for each payment, claim or other event. An amount is positive in the direction that its type "
-    "names, and a refund is negative. Give each event its own id, or leave the id blank to have one made.",
+    "names, and a refund is negative. A premium needs a group or a portfolio, and later rows only their policy or "
+    "claim. Give each event its own id, or leave the id blank to have one made.",
 )
 
 ESTIMATES = Schema(
@@ -218,7 +219,7 @@ SCHEMAS = {
 LEDGER_TABLES = tuple(kind for kind, schema in SCHEMAS.items() if schema.stage)
 
 # In these tables a currency is only checked against the group's, and is not passed on.
-CURRENCY_CHECKED = ("events", "estimates")
+CURRENCY_CHECKED = ("estimates",)
 
 OTHER_WORDS = {
     "annually": "annual",

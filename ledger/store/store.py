@@ -19,6 +19,7 @@ from ledger.errors import LedgerError
 from ledger.store import database
 from postings.configuration import Book, Settings
 from postings.dimensions import COUNTERPARTY, UNTAGGED, Tags
+from postings.dimensions import folded
 from postings.groups import Group
 from postings.money import Currency
 from postings.periods import DAY, Calendar
@@ -138,7 +139,7 @@ class Store:
         self.db.close()
 
     def forget(self) -> None:
-        for name in ("chart", "rules", "books", "versions", "groups", "dimensions", "tag_sets"):
+        for name in ("chart", "rules", "books", "versions", "groups", "_folded_groups", "dimensions", "tag_sets"):
             self.__dict__.pop(name, None)
 
     @cached_property
@@ -229,9 +230,24 @@ class Store:
         return named[name]
 
     def group(self, name: str) -> Group:
-        if name not in self.groups:
+        if not (group := self.group_named(name)):
             raise LedgerError(f"There is no group {name!r}. {suggest(name, list(self.groups))}")
-        return self.groups[name]
+        return group
+
+    def group_named(self, name: str) -> Group | None:
+        """Letter case and outer spaces matter only between groups that differ in nothing else."""
+        return self.groups.get(name) or self._folded_groups.get(folded(name))
+
+    def group_spelt(self, name: str) -> str:
+        """A name as the ledger has it, or as it was given if there is no such group."""
+        return group.name if (group := self.group_named(name)) else name
+
+    @cached_property
+    def _folded_groups(self) -> dict[str, Group | None]:
+        found: dict[str, Group | None] = {}
+        for name, group in self.groups.items():
+            found[folded(name)] = None if folded(name) in found else group
+        return found
 
     def closes(self, as_at: int = LATEST) -> list[Close]:
         """The closes that stand, oldest first."""

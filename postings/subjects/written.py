@@ -1,6 +1,6 @@
 """Premium on a written basis: what a policy is charged, and how that debt is settled."""
 
-from postings.declarations import COVER_DATES, EventType, Policy, Subject
+from postings.declarations import COVER_DATES, EventType, Formula, Policy, Subject
 from postings.subjects.cash import ACQUISITION_COST_PAID, PREMIUM_RECEIVED
 
 TERMS = ("due", "instalments")
@@ -42,4 +42,18 @@ DEBT_SIGNS = {
 
 POLICIES = (Policy("receivables", ("in_coverage", "separate"), chooses_rules=True),)
 
-SUBJECT = Subject(EVENT_TYPES, policies=POLICIES)
+# How an amount that names a portfolio was shared among its groups.
+BY_EARNED_PREMIUM, TO_LATEST_GROUP = "shared_by_earned_premium", "shared_to_latest_group"
+FORMULAS = {
+    BY_EARNED_PREMIUM: Formula(
+        "The row {shared} gives {whole:m} for the portfolio {portfolio}. From {first} to {last}, by time, this group"
+        " earned {earned:m} of premium, and all its groups {all_earned:m}.\n"
+        "{whole:m} x {earned:m} / {all_earned:m} = {amount:m}. Odd units go to the largest remainders."
+    ),
+    TO_LATEST_GROUP: Formula(
+        "The row {shared} gives {whole:m} for the portfolio {portfolio}, which earned no premium from {first} to"
+        " {last}. So its latest group takes it all, and this group's share is {amount:m}."
+    ),
+}
+
+SUBJECT = Subject(EVENT_TYPES, policies=POLICIES, formulas=FORMULAS)

@@ -166,6 +166,8 @@ class FoundTable:
         currencies = [_NO_CURRENCY]
         if any(schema.columns[name].holds in (MONEY, AMOUNT) for name in numbers):
             currencies = _currencies(values.get("group", [None]), currency_of)
+            if "currency" in values and self.kind == "events":
+                values["currency"] = _beyond_group(values["currency"], values.get("group"), currencies)
             if "currency" in values and not self._only_checked("currency"):
                 currencies = _as_stated(values["currency"], currencies, fault["currency"])
             self._currency_codes.update(currency.code for currency in set(currencies))
@@ -193,6 +195,18 @@ def _currencies(groups: list[str | None], currency_of: CurrencyOf) -> list[Curre
     known = {group: currency_of(group) for group in set(groups)}
     distinct = set(known.values())
     return list(distinct) if len(distinct) == 1 else [known[group] for group in groups]
+
+
+def _beyond_group(
+    codes: list[str | None], groups: list[str | None] | None, currencies: list[Currency]
+) -> list[str | None]:
+    """An event's currency where its group does not already say as much. Only then does it count towards an id."""
+    if not groups:
+        return codes
+    return [
+        None if group and code == currencies[index % len(currencies)].code else code
+        for index, (code, group) in enumerate(zip(codes, groups, strict=True))
+    ]
 
 
 def _as_stated(codes: list[str | None], otherwise: list[Currency], fault: Fault) -> list[Currency]:

@@ -42,7 +42,9 @@ class Placer:
             place = _as_given(row, row.group or self._by_portfolio(row, origin))
         if group := self.store.groups.get(place.group):
             if row.currency and row.currency != group.currency.code:
-                raise Misplaced("currency", f"the row is in {row.currency}, but {_subject(row)} is in {group.currency.code}")
+                raise Misplaced(
+                    "currency", f"the row is in {row.currency}, but {_subject(row)} is in {group.currency.code}"
+                )
             if row.portfolio and folded(row.portfolio) != folded(group.portfolio) and not row.group:
                 origin.receipt.warn_of(origin.row, _subject(row), "it stays in its own portfolio, not the row's.")
         return place
@@ -67,7 +69,9 @@ class Placer:
             return self._in_term(row, term, term.group, origin)
         if row.group:
             if policy.terms and row.type in SETTLEMENTS:
-                origin.receipt.warn_of(origin.row, _subject(row), "its premium is in another group than this row names.")
+                origin.receipt.warn_of(
+                    origin.row, _subject(row), "its premium is in another group than this row names."
+                )
             return _as_given(row, row.group)
         if term:
             raise Misplaced("portfolio", f"the policy {row.policy} is new, so its premium needs a portfolio or a group")
@@ -79,7 +83,9 @@ class Placer:
         if not row.portfolio or row.type in SETTLEMENTS or (row.type in SPREAD - PREMIUMS and not row.coverage_start):
             raise _unknown_policy(row.policy)
         group = self._by_portfolio(row, origin)
-        origin.receipt.warn_of(origin.row, _subject(row), "it has no premium, so the row goes to its portfolio's cohort.")
+        origin.receipt.warn_of(
+            origin.row, _subject(row), "it has no premium, so the row goes to its portfolio's cohort."
+        )
         return _as_given(row, group)
 
     def _in_term(self, row: EventRow, term: Term, group: str, origin: Origin) -> Place:
@@ -113,7 +119,9 @@ class Placer:
 
     def _home(self, row: EventRow, claim: Claim) -> ClaimHome | None:
         groups = self.store.groups
-        homes = [home for home in claim.homes if (home.group == row.group if row.group else not groups[home.group].held)]
+        homes = [
+            home for home in claim.homes if (home.group == row.group if row.group else not groups[home.group].held)
+        ]
         if len(homes) > 1:
             homes = [home for home in homes if home.claim == row.claim] or homes
         if len(homes) > 1 and not row.group:
@@ -168,4 +176,6 @@ def _cover(policy: PolicyTerms) -> str:
 
 
 def _unknown_policy(name: str | None) -> Misplaced:
-    return Misplaced("policy", f"unknown policy {name!r}. Import its premium with this file or before it, or name a group")
+    return Misplaced(
+        "policy", f"unknown policy {name!r}. Import its premium with this file or before it, or name a group"
+    )

@@ -14,6 +14,7 @@ from postings.treaties import SETTLEMENTS
 
 INCURRED = with_claim_effect("opens")
 FOR_TREATIES = [name for name in FACTS if EVENT_TYPES[name].role != "issued"]
+MOST_INSTALMENTS = 600
 
 Fault = tuple[str, str]  # column and cause
 Columns = dict[str, list[Any]]
@@ -32,6 +33,7 @@ class EventFaults:
         yield from self._posting_faults(columns, blank)
         yield from _blank_faults(columns)
         yield from _id_faults(columns)
+        yield from _instalment_faults(columns, blank)
         yield from _date_faults(columns, blank)
         yield from _discount_faults(columns, blank)
         yield from self._missing_rates(columns)
@@ -106,6 +108,12 @@ def _id_faults(columns: Columns) -> RowFaults:
         for index, ref in enumerate(columns["id"]):
             if ref.startswith(RESERVED_IDS):
                 yield index, ("id", f"{ref!r} starts as the ledger's own ids do: {' '.join(RESERVED_IDS)}")
+
+
+def _instalment_faults(columns: Columns, blank: list[Any]) -> RowFaults:
+    for index, count in enumerate(columns["instalments"] if columns["instalments"] is not blank else ()):
+        if count and not (count.isdigit() and 1 <= int(count) <= MOST_INSTALMENTS):
+            yield index, ("instalments", f"{count} is not a whole number of instalments from 1 to {MOST_INSTALMENTS}")
 
 
 def _date_faults(columns: Columns, blank: list[Any]) -> RowFaults:

@@ -2,50 +2,86 @@
 
 from __future__ import annotations
 
+import json
+import pickle
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterable, Mapping, Sequence
+from tempfile import SpooledTemporaryFile
 from typing import Any
 
+from ledger.bookkeeping.close.notices import some_of
+from ledger.intake.placing.placement import MONEY_COLUMNS, Placement, Surveyed
+from ledger.intake.placing.sharing import Share
 from ledger.intake.rows.corrected_files import check_for_correction
 from ledger.intake.rows.event_faults import INCURRED, Columns, EventFaults
 from ledger.intake.rows.receipt import ImportRun, Receipt, stored_name
 from ledger.intake.rows.running_totals import keep_totals
 from ledger.intake.schema import EVENTS
 from ledger.intake.tables import CELL, SERIES, Chunk
-from ledger.store.queries.imported_events import HeldEvent, events_with_ids
+from ledger.store.queries.imported_events import HeldEvent, events_with_ids, next_version
 from ledger.store.queries.sources import place_of
 
 # The columns that are stored with an id. A currency is only checked against the group's.
 CONTENT = (*(name for name in EVENTS.columns if name not in ("id", "currency")), "extra")
-MONEY_COLUMNS = ("amount", "risk", "discount")
+IN_MEMORY = 2**23  # bytes
 # A table with this many payments of one type, and all negative, more likely has a bank's signs than only refunds.
 ENOUGH_TO_JUDGE = 3
 
 
 def take(run: ImportRun, receipts: Sequence[Receipt]) -> None:
-    for receipt in receipts:
-        rows, first = EventRows(receipt), run.writer.next_id("event")
-        for chunk in receipt.chunks():
-            rows.take(chunk)
+    placement = Placement(run)
+    # Rows wait on disk until all have been surveyed, so that memory stays level.
+    with SpooledTemporaryFile(IN_MEMORY) as spool:
+        counts = [0] * len(receipts)
+        for number, receipt in enumerate(receipts):
+            for chunk in receipt.chunks():
+                pickle.dump(placement.survey(receipt, chunk), spool, pickle.HIGHEST_PROTOCOL)
+                counts[number] += 1
+        placement.settle()
+        spool.seek(0)
+        tables = [EventRows(receipt, placement) for receipt in receipts]
+        for rows, count in zip(tables, counts, strict=True):
+            rows.take_all(pickle.load(spool) for _ in range(count))
+    # A share follows the premium earned, which any of the tables may add to.
+    for rows in tables:
+        rows.take_shared()
         rows.question_signs()
-        check_for_correction(receipt, range(first, run.writer.next_id("event")), rows.days)
+        check_for_correction(rows.receipt, rows.stored, rows.days)
+    if made := placement.cohorts.made:
+        run.notices.append(f"New annual cohorts: {some_of(sorted(made))}.")
 
 
 class EventRows:
-    def __init__(self, receipt: Receipt) -> None:
-        self.receipt, self.store = receipt, receipt.store
+    def __init__(self, receipt: Receipt, placement: Placement) -> None:
+        self.receipt, self.store, self._placement = receipt, receipt.store, placement
+        self.stored = range(0)  # the events of the rows that were not shared
+        self._to_share: list[Chunk] = []
         self.first_open_day = self.store.first_open_day()
         self._faults = EventFaults(receipt)
-        self._starts = {name: group.coverage_start.isoformat() for name, group in self.store.groups.items()}
         self._positive_types: set[str] = set()
         self._negatives: Counter[str] = Counter()
         self._first_negative: dict[str, int] = {}
         self.days = ("9999", "")  # the first and last of a mapped table
 
-    def take(self, chunk: Chunk) -> None:
-        count = len(chunk.rows)
+    def take_all(self, chunks: Iterable[Surveyed]) -> None:
+        first = self.receipt.writer.next_id("event")
+        for chunk, held, to_share in chunks:
+            if to_share:
+                self._to_share.append(chunk.only(to_share))
+                chunk = chunk.only(sorted(set(range(len(chunk.rows))).difference(to_share)))
+            self._take(self._placement.placed(self.receipt, chunk, held), {})
+        self.stored = range(first, self.receipt.writer.next_id("event"))
+
+    def take_shared(self) -> None:
+        for chunk in self._to_share:
+            shares = dict(self._placement.shares(chunk))
+            self._take(self._placement.placed(self.receipt, chunk, {}), shares)
+
+    def _take(self, chunk: Chunk, shares: Mapping[str, list[Share]]) -> None:
+        if not (count := len(chunk.rows)):
+            return
         blank: list[Any] = [None] * count
-        columns = {name: chunk.columns.get(name, blank) for name in ("id", *CONTENT)}
+        columns = {name: chunk.columns.get(name, blank) for name in ("id", *CONTENT, "inception")}
         columns["extra"], columns["row"], columns["version"] = chunk.extra or blank, chunk.rows, [0] * count
         if columns["risk"] is not blank:
             columns["risk"] = [risk or None for risk in columns["risk"]]
@@ -71,7 +107,19 @@ class EventRows:
         if columns["row"]:
             self._question_dates(columns)
             self._count_signs(columns)
-            self._store(columns)
+            self._store(self._shared(columns, shares) if shares else columns)
+
+    def _shared(self, columns: Columns, shares: Mapping[str, list[Share]]) -> Columns:
+        """An event for each share of each row. The first keeps the row's id."""
+        events: list[dict[str, Any]] = []
+        for cells in zip(*columns.values(), strict=True):
+            row = dict(zip(columns, cells, strict=True))
+            own = [row | share._asdict() for share in shares[row["id"]]]
+            for event in own[1:]:
+                event["id"] += f"/{event['group']}"
+                event["version"] = next_version(self.store, event["id"])
+            events += own
+        return {name: [event[name] for event in events] for name in events[0]}
 
     def _keep_running_totals(self, columns: Columns, series: list[Any], faulty: set[int]) -> set[int]:
         """Set aside the rows that hold a total to date, and give their indexes."""
@@ -88,9 +136,8 @@ class EventRows:
 
     def _as_stored(self, columns: Columns) -> Columns:
         stored = {"action_id": [self.receipt.writer.action_id] * len(columns["row"]), "ref": columns["id"]}
-        return stored | {
-            stored_name(name): columns[name] for name in ("version", "row", *CONTENT, CELL) if name in columns
-        }
+        names = ("version", "row", *CONTENT, CELL, "inception", "workings")
+        return stored | {stored_name(name): columns[name] for name in names if name in columns}
 
     def _store(self, columns: Columns) -> None:
         count, first_open, stored = len(columns["row"]), self.first_open_day, self._as_stored(columns)
@@ -100,10 +147,11 @@ class EventRows:
         self.receipt.store_columns("event", stored)
 
     def _question_dates(self, columns: Columns) -> None:
-        starts, earliest = self._starts, min(columns["date"])
-        if any(earliest < starts[name] for name in set(columns["group"])):
-            for row, day, name, kind in zip(*(columns[c] for c in ("row", "date", "group", "type")), strict=True):
-                if kind in INCURRED and day < starts[name]:
+        starts = {name: self.store.groups[name].coverage_start.isoformat() for name in set(columns["group"])}
+        if min(columns["date"]) < max(starts.values()):
+            cells = (columns[name] for name in ("row", "date", "group", "type", "inception"))
+            for row, day, name, kind, inception in zip(*cells, strict=True):
+                if kind in INCURRED and day < (inception or starts[name]):
                     self.receipt.warn(row, "the claim is dated before its group's cover starts.")
 
     def _count_signs(self, columns: Columns) -> None:
@@ -130,7 +178,8 @@ class EventRows:
     def _repeats(self, columns: Columns, compared: list[str], faulty: set[int]) -> set[int]:
         """Rows whose id came before: skipped if the content is the same, and refused if not."""
         ids = columns["id"]
-        known = events_with_ids(self.store, ids, [stored_name(name) for name in compared])
+        found = events_with_ids(self.store, ids, [*map(stored_name, compared), "workings"])
+        known = {ref: _as_its_row(held, compared) for ref, held in found.items()}
         if not known and len(set(ids)) == len(ids):
             return set()
         repeats = set()
@@ -166,3 +215,11 @@ class EventRows:
             f"the id {columns['id'][index]!r} is a duplicate with another {what}: {now or 'blank'} here, "
             f"and {was or 'blank'} at {where}. A different event needs its own id.",
         )
+
+
+def _as_its_row(held: HeldEvent, compared: list[str]) -> HeldEvent:
+    """An event that is one share of a row stands for that whole row. Its content ends with its workings."""
+    *content, workings = held.content
+    if workings and "shared" in (figures := json.loads(workings)):
+        content[compared.index("amount")] = figures["whole"]
+    return held._replace(content=tuple(content))

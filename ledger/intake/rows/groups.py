@@ -6,10 +6,12 @@ from collections.abc import Iterator, Sequence
 from decimal import Decimal
 from typing import Any
 
+from ledger.intake.placing.cohorts import portfolio_spellings
 from ledger.intake.rows.receipt import ImportRun, Receipt
 from ledger.intake.schema import GROUPS
 from ledger.store.queries.imported_tables import first_derived_day, group_has_events, group_source, group_versions
 from ledger.store.store import Store
+from postings.dimensions import folded
 from postings.money import currency_named
 
 DEFAULTS = {"portfolio": "main", "role": "issued"}  # any other blank is stored as empty text
@@ -39,7 +41,12 @@ def _take_table(run: ImportRun, receipt: Receipt) -> None:
         version = dict(zip(CONTENT, held.values, strict=True))
         known[version["name"]] = version | {"source_id": held.source_id}
     new = []
+    names, portfolios = {folded(name): name for name in reversed(known)}, portfolio_spellings(store)
     for group in _groups(receipt):
+        if group["name"] not in known:
+            group["name"] = names.setdefault(folded(group["name"]), group["name"])
+        if group["portfolio"] not in portfolios:
+            group["portfolio"] = portfolios.setdefault(folded(group["portfolio"]), group["portfolio"])
         faults = [*_faults(group), *_settle_currency(store, group)]
         earlier = known.get(group["name"])
         if earlier and not faults:

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple, TypeVar
 
 from chart_of_accounts import suggest
+from ledger.bookkeeping.close.notices import some_of
 from ledger.errors import Problems
 from ledger.intake.tables import Chunk, InputTable
 from ledger.store.writing import ActionWriter
@@ -46,6 +47,7 @@ class Receipt:
         self.added = self.skipped = self.late = 0
         self._warned_rows: dict[str, int] = {}  # by cause, the first
         self._warned_counts: dict[str, int] = {}
+        self._subjects: dict[str, dict[str, None]] = {}
         self._source_id: int | None = None
         self.first_source = run.first_source
         self.repeated_from: Counter[int] = Counter()  # how many of its events each earlier source already gave
@@ -74,12 +76,14 @@ class Receipt:
         for chunk in self.chunks():
             blank: list[Any] = [None] * len(chunk.rows)
             columns = chunk.columns | {"row": chunk.rows, "extra": chunk.extra or blank}
+            if "group" in columns:
+                columns["group"] = [name and self.store.group_spelt(name) for name in columns["group"]]
             for name, default in defaults.items():
                 columns[name] = [cell or default for cell in columns.get(name, blank)]
             yield from map(shape._make, zip(*(columns.get(name, blank) for name in shape._fields), strict=True))
 
     def currency_of(self, name: str | None) -> Currency:
-        group = self.store.groups.get(name or "")
+        group = self.store.group_named(name or "")
         return group.currency if group else self.store.settings.currency
 
     def fault(self, row: int | None, column: str, cause: str) -> None:
@@ -90,11 +94,17 @@ class Receipt:
         self._warned_rows.setdefault(cause, row)
         self._warned_counts[cause] = self._warned_counts.get(cause, 0) + 1
 
+    def warn_of(self, row: int, subject: str, cause: str) -> None:
+        """As `warn`, and the notice names the policies or claims."""
+        self.warn(row, cause)
+        self._subjects.setdefault(cause, {})[subject] = None
+
     def notices(self) -> Iterator[str]:
         for cause, row in self._warned_rows.items():
             others = self._warned_counts[cause] - 1
             place = f"row {row} and {others:,} more" if others else f"row {row}"
-            yield f"Warning: {self.table.name}, {place}: {cause}"
+            subjects = f" ({some_of(self._subjects[cause])})" if cause in self._subjects else ""
+            yield f"Warning: {self.table.name}, {place}{subjects}: {cause}"
         for cause in self.table_warnings:
             yield f"Warning: {self.table.name}: {cause}"
 
@@ -123,13 +133,16 @@ class Receipt:
 
     def store_columns(self, table: str, columns: Mapping[str, Sequence[Any]], counted: bool = True) -> None:
         count = len(columns["row"])
+        self.store_source()
+        self.writer.add_columns(table, {"source_id": [self._source_id] * count, **columns})
+        self.added += count if counted else 0
+
+    def store_source(self) -> None:
         if not self._source_id:
             source = {"name": self.table.name, "sha256": self.table.sha256, "kind": self.table.kind}
             if self.table.mapping:
                 source["mapping_sha256"] = self.table.mapping.sha256
             self._source_id = self.writer.add("source", action_id=self.writer.action_id, **source)
-        self.writer.add_columns(table, {"source_id": [self._source_id] * count, **columns})
-        self.added += count if counted else 0
 
     def store_records(self, table: str, records: Sequence[NamedTuple]) -> None:
         if records:
