@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, NamedTuple, Protocol
 
@@ -49,14 +49,6 @@ class Chunk:
     columns: dict[str, list[Any]]
     extra: list[str | None] | None = None  # each row's other columns, as a compact JSON object with sorted keys
     not_identifying: frozenset[str] = frozenset()  # columns that count neither for an id nor in comparing two rows
-
-    def only(self, indexes: Sequence[int]) -> Chunk:
-        """Some of the rows, in order."""
-        if len(indexes) == len(self.rows):
-            return self
-        columns = {name: [cells[index] for index in indexes] for name, cells in self.columns.items()}
-        extra = self.extra and [self.extra[index] for index in indexes]
-        return replace(self, rows=[self.rows[index] for index in indexes], columns=columns, extra=extra)
 
 
 class InputTable(Protocol):

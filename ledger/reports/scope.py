@@ -13,6 +13,7 @@ from ledger.store.queries.filters import events_have_column, groups_have_column,
 from ledger.store.selection import EVENT_COLUMNS
 from ledger.store.selection import Scope as Scope
 from ledger.store.store import LATEST, Store
+from postings.dimensions import folded
 from postings.events import FIRST_YEAR, LAST_YEAR
 from postings.periods import MONTHS_IN, Period, month_end
 
@@ -65,15 +66,22 @@ def resolve(store: Store, filters: Filters) -> Scope:
         raise LedgerError(f"The range starts on {start}, after it ends on {end}.")
     group, portfolio = filters.get("group") or None, filters.get("portfolio") or None
     if group:
-        store.group(group)
-    if portfolio and portfolio not in (portfolios := sorted({g.portfolio for g in store.versions.values()})):
-        raise LedgerError(f"There is no portfolio {portfolio!r}. {suggest(portfolio, portfolios)}")
+        group = store.group(group).name
+    portfolio = portfolio and _portfolio_named(store, portfolio)
     where = tuple(("_".join(key.lower().split()), str(value)) for key, value in (filters.get("where") or {}).items())
     for key, _ in where:
         if not (key in EVENT_COLUMNS or groups_have_column(store, key) or events_have_column(store, key)):
             raise LedgerError(f"No event or group has a column {key!r} to filter on.")
     book = store.book_id(filters.get("book") or None)
     return Scope(book, start, end, group, portfolio, as_at=action_meant(store, filters.get("as_at")), where=where)
+
+
+def _portfolio_named(store: Store, name: str) -> str:
+    portfolios = sorted({group.portfolio for group in store.versions.values() if group.portfolio})
+    meant = [name] if name in portfolios else [each for each in portfolios if folded(each) == folded(name)]
+    if len(meant) != 1:
+        raise LedgerError(f"There is no portfolio {name!r}. {suggest(name, portfolios)}")
+    return meant[0]
 
 
 def extent(store: Store, scope: Scope) -> tuple[date, date] | None:

@@ -16,7 +16,7 @@ from ledger.store.queries.close_inputs import EVER
 from ledger.store.queries.closes import derived_to_date
 from ledger.store.queries.methods import method_of, newest_method
 from ledger.store.store import Close, Store
-from postings.groups import Group
+from postings.groups import NO_PORTFOLIO, Group
 from postings.measurement.running.work import GroupResult, GroupWork, Totals, WorkUnit
 from postings.measurement.valuation.curves import Market
 from postings.measurement.valuation.timeline import NO_DAY, day_of
@@ -58,7 +58,7 @@ class BookMeasurement:
         self.units = units_of(
             group
             for group in self.inputs.groups.values()
-            if self.book.policies_for(group.portfolio).measurement == "computed"
+            if group.portfolio != NO_PORTFOLIO and self.book.policies_for(group.portfolio).measurement == "computed"
         )
         self._resumed_from: dict[int, str] = {}
         # By group. None if the corrected method needs something that the previous close did not have.

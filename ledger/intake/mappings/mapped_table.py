@@ -111,7 +111,8 @@ class MappedTable(FoundTable):
         if "id" in sources and sum(other.get("id") == sources["id"] for other in self.plan.outputs) > 1:
             columns["id"] = [given and f"{given}/{number}" for given in columns["id"]]
         if output.row.running_total_of:
-            names = [name for name in sorted({"group", "book", *output.row.running_total_of}) if name in columns]
+            whose = ("group",) if "group" in columns else ("portfolio", "currency")
+            names = [name for name in sorted({*whose, "book", *output.row.running_total_of}) if name in columns]
             columns[SERIES] = [
                 json.dumps({name: str(value).casefold() for name, value in zip(names, row, strict=True) if value})
                 for row in zip(*(columns[name] for name in names), strict=True)

@@ -3,8 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 from itertools import repeat
 from typing import Any, NamedTuple
+
+from ledger.intake.tables import Chunk
 
 
 class EventRow(NamedTuple):
@@ -28,6 +31,14 @@ class Misplaced(Exception):
     def __init__(self, column: str, cause: str) -> None:
         super().__init__(cause)
         self.column = column
+
+
+def some_rows(chunk: Chunk, indexes: Sequence[int]) -> Chunk:
+    if len(indexes) == len(chunk.rows):
+        return chunk
+    columns = {name: [cells[index] for index in indexes] for name, cells in chunk.columns.items()}
+    extra = chunk.extra and [chunk.extra[index] for index in indexes]
+    return replace(chunk, rows=[chunk.rows[index] for index in indexes], columns=columns, extra=extra)
 
 
 def event_rows(columns: Mapping[str, Sequence[Any]]) -> Iterator[EventRow]:

@@ -11,6 +11,7 @@ from typing import Any
 
 from ledger.bookkeeping.close.notices import some_of
 from ledger.intake.placing.placement import MONEY_COLUMNS, Placement, Surveyed
+from ledger.intake.placing.rows import some_rows
 from ledger.intake.placing.sharing import Share
 from ledger.intake.rows.corrected_files import check_for_correction
 from ledger.intake.rows.event_faults import INCURRED, Columns, EventFaults
@@ -67,8 +68,8 @@ class EventRows:
         first = self.receipt.writer.next_id("event")
         for chunk, held, to_share in chunks:
             if to_share:
-                self._to_share.append(chunk.only(to_share))
-                chunk = chunk.only(sorted(set(range(len(chunk.rows))).difference(to_share)))
+                self._to_share.append(some_rows(chunk, to_share))
+                chunk = some_rows(chunk, sorted(set(range(len(chunk.rows))).difference(to_share)))
             self._take(self._placement.placed(self.receipt, chunk, held), {})
         self.stored = range(first, self.receipt.writer.next_id("event"))
 

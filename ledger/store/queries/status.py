@@ -52,8 +52,8 @@ def premiums_due(store: Store, book: int) -> dict[int, int]:
 
 
 def premium_receipts(store: Store, book: int, close: Close, rules: Iterable[int]) -> Iterator[PremiumReceipts]:
-    """The cash that some rules have posted, before a close and since."""
-    cash = store.chart.codes(["cash"])
+    """What some rules have posted to cash or to receivables, before a close and since."""
+    cash = store.chart.codes(["cash", "receivables", "coverage_receivables"])
     wanted = f"""SELECT group_id, month > ?, iif(sum(abs(original)), sum(original), sum(debit) - sum(credit))
         FROM group_total WHERE book_id = ? AND rule_id IN {listed(rules)} AND account IN {marks(cash)} GROUP BY 1, 2"""
     return map(PremiumReceipts._make, store.rows(wanted, f"{close.end:%Y-%m}", book, *cash))

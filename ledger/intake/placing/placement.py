@@ -1,0 +1,159 @@
+"""Placing an import's events. Every row is surveyed before any is placed, so that their order does not matter."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
+from ledger.intake.placing.cohorts import Cohorts, Origin
+from ledger.intake.placing.placer import Place, Placer
+from ledger.intake.placing.register import Register
+from ledger.intake.placing.rows import EventRow, Misplaced, event_rows, some_rows
+from ledger.intake.placing.sharing import SHARED_TYPES, Share, Sharing
+from ledger.intake.rows.receipt import ImportRun, Receipt, stored_name
+from ledger.intake.rows.treaty_groups import foreign_group
+from ledger.intake.tables import SERIES, Chunk
+from ledger.store.queries.imported_events import events_with_ids
+from ledger.store.queries.treaties import treaty_rows
+from postings.dimensions import folded
+
+MONEY_COLUMNS = ("amount", "risk", "discount")
+# A chunk with none of these, and a group on every row, is placed already.
+TELLING = ("policy", "claim", "currency")
+
+
+class Surveyed(NamedTuple):
+    chunk: Chunk
+    held: dict[str, Place]  # by id, where the ledger has the rows that it was given before
+    to_share: list[int]  # the indexes of the new rows that name a portfolio to be shared among
+
+
+class Placement:
+    def __init__(self, run: ImportRun) -> None:
+        self.run, self.store = run, run.store
+        self.cohorts = Cohorts(self.store)
+        self._register = Register(self.store, self.cohorts)
+        self._placer, self._sharing = Placer(self._register), Sharing(self.cohorts)
+        self._declared = set(self.store.groups)
+
+    def survey(self, receipt: Receipt, chunk: Chunk) -> Surveyed:
+        """Spell the chunk's names as the ledger does, and learn its policies and claims."""
+        columns, register = chunk.columns, self._register
+        groups = columns.setdefault("group", [None] * len(chunk.rows))
+        named = {name: group.name for name in set(groups) if name and (group := self.store.group_named(name))}
+        if any(given != name for given, name in named.items()):
+            columns["group"] = [named.get(name, name) for name in groups]
+        if "head" in columns:
+            columns["head"] = [head and folded(head) for head in columns["head"]]
+        if _is_placed(chunk):
+            return Surveyed(chunk, {}, [])
+        register.fetch(columns.get("policy", ()), columns.get("claim", ()))
+        if "policy" in columns:
+            columns["policy"] = list(map(register.policy_names.of, columns["policy"]))
+        found = events_with_ids(self.store, columns["id"], [stored_name(name) for name in Place._fields])
+        held = {ref: Place._make(event.content) for ref, event in found.items() if not event.freed}
+        to_share = []
+        for index, row in enumerate(event_rows(columns)):
+            if row.id not in held:
+                register.note(row, Origin(receipt, chunk.rows[index]))
+                to_share += [index] if _is_shared(row) else []
+        return Surveyed(chunk, held, to_share)
+
+    def settle(self) -> None:
+        self._register.settle()
+
+    def placed(self, receipt: Receipt, chunk: Chunk, held: dict[str, Place]) -> Chunk:
+        """The chunk with every group filled in, less the rows that have none. Those are reported."""
+        if _is_placed(chunk):
+            return chunk
+        places, kept = [], []
+        for index, row in enumerate(event_rows(chunk.columns)):
+            try:
+                if _is_shared(row):
+                    _check_shareable(chunk, index)
+                place = self._place(row, held.get(row.id), Origin(receipt, chunk.rows[index]))
+                if not row.group and not row.currency:
+                    self._to_own_currency(chunk, index, place.group)
+            except Misplaced as fault:
+                receipt.fault(chunk.rows[index], fault.column, str(fault))
+                continue
+            places.append(place)
+            kept.append(index)
+        chunk = some_rows(chunk, kept)
+        if places:
+            for name, cells in zip(Place._fields, zip(*places, strict=True), strict=True):
+                if any(cells):
+                    chunk.columns[name] = list(cells)
+        return chunk
+
+    def shares(self, chunk: Chunk) -> Iterator[tuple[str, list[Share]]]:
+        """By id, the shares of each row that has any. Call it once every other row is stored."""
+        for row in event_rows(chunk.columns):
+            try:
+                yield row.id, self._sharing.shares(row)
+            except Misplaced:
+                continue  # `placed` reports it
+
+    def _place(self, row: EventRow, earlier: Place | None, origin: Origin) -> Place:
+        if row.group:
+            row = self._in_named_group(row, origin)
+        if earlier:
+            return _as_before(row, earlier)
+        if not _is_shared(row):
+            return self._placer.place(row, origin)
+        # It is checked as if it were all for its first group, and shared when it is stored.
+        return Place(self._sharing.shares(row)[0].group, None, None, row.coverage_start, row.coverage_end, None)
+
+    def _in_named_group(self, row: EventRow, origin: Origin) -> EventRow:
+        group = self.store.groups.get(row.group or "")
+        # The reader could not know the currency of a cohort that this very import makes.
+        if not group or (group.name not in self._declared and group.currency != self.cohorts.home):
+            raise Misplaced("group", origin.receipt.unknown_group(row.group or ""))
+        if not row.currency:
+            return row
+        if group.treaty:
+            treaty = treaty_rows(self.store)[group.treaty]
+            origin.receipt.store_source()
+            return row._replace(group=foreign_group(self.run, treaty, self.cohorts.currency(row.currency)).name)
+        raise Misplaced(
+            "currency", f"the row is in {row.currency!r}, but its group's currency is {group.currency.code}"
+        )
+
+    def _to_own_currency(self, chunk: Chunk, index: int, group: str) -> None:
+        """A row that names neither group nor currency was read with the decimals of the ledger's currency."""
+        currency = self.store.groups[group].currency
+        more_digits = currency.digits - self.cohorts.home.digits
+        for name in MONEY_COLUMNS if more_digits else ():
+            cells: list[Any] = chunk.columns.get(name, [])
+            if cells and cells[index]:
+                cells[index], lost = divmod(cells[index] * 10 ** max(more_digits, 0), 10 ** max(-more_digits, 0))
+                if lost:
+                    raise Misplaced(name, f"the row is in {currency.code}, which has {currency.digits} decimals")
+
+
+def _is_placed(chunk: Chunk) -> bool:
+    return None not in chunk.columns["group"] and not any(any(chunk.columns.get(name, ())) for name in TELLING)
+
+
+def _is_shared(row: EventRow) -> bool:
+    return row.type in SHARED_TYPES and bool(row.portfolio) and not (row.group or row.policy or row.claim)
+
+
+def _check_shareable(chunk: Chunk, index: int) -> None:
+    for name, what in ((SERIES, "a total to date"), ("risk", "risk"), ("discount", "a discount")):
+        if name in chunk.columns and chunk.columns[name][index]:
+            raise Misplaced("portfolio", f"{what} is not shared among a portfolio's groups. Give a row for each group")
+
+
+def _as_before(row: EventRow, earlier: Place) -> Place:
+    """A row that is given again takes what was filled in for it, so that only a real difference shows."""
+    was_filled = not row.group or row.type in ("premium_written", "commission_charged")
+
+    def same(given: str | None, stored: str | None) -> Any:
+        return stored if (folded(given) == folded(stored or "") if given else was_filled) else given
+
+    given = (row.group, row.policy, row.claim, row.coverage_start, row.coverage_end, None)
+    place = Place._make(map(same, given, earlier))
+    if not place.group:
+        raise Misplaced("id", f"the id {row.id!r} is one of the ledger's own")
+    return place._replace(group=row.group or place.group)
