@@ -18,8 +18,7 @@ from chart_of_accounts.chart import Account, Chart
 from ledger.errors import LedgerError
 from ledger.store import database
 from postings.configuration import Book, Settings
-from postings.dimensions import COUNTERPARTY, UNTAGGED, Tags
-from postings.dimensions import folded
+from postings.dimensions import COUNTERPARTY, UNTAGGED, Tags, folded
 from postings.groups import Group
 from postings.money import Currency
 from postings.periods import DAY, Calendar

@@ -98,7 +98,9 @@ class Sharing:
                 self._premiums[group.name] = stored.premiums_of(self.store, group, sorted(PREMIUMS))
             booked, starts, ends, amounts = np.array(self._premiums[group.name], np.int64).reshape(-1, 4).T
             now = np.clip(day.toordinal() + 1, starts, ends + 1)
-            start, end, reached = (elapsed(self.store.settings.day_count, at) for at in (starts, ends + 1, now))
+            start, end, reached = (
+                elapsed(self.store.settings.day_count, at.astype(np.int32)) for at in (starts, ends + 1, now)
+            )
             parts = amounts * (reached - start) / (end - start)
             self._earned[group.name, day] = float(parts[booked <= day.toordinal()].sum())
         return self._earned[group.name, day]

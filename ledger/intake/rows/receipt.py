@@ -77,7 +77,7 @@ class Receipt:
             blank: list[Any] = [None] * len(chunk.rows)
             columns = chunk.columns | {"row": chunk.rows, "extra": chunk.extra or blank}
             if "group" in columns:
-                columns["group"] = [name and self.store.group_spelt(name) for name in columns["group"]]
+                columns["group"] = [name and self.store.group_spelt(name) for name in chunk.columns["group"]]
             for name, default in defaults.items():
                 columns[name] = [cell or default for cell in columns.get(name, blank)]
             yield from map(shape._make, zip(*(columns.get(name, blank) for name in shape._fields), strict=True))
