@@ -1,4 +1,4 @@
-"""A small, invented insurer: general insurance, a treaty and term life, in two books."""
+"""A small, invented insurer: general insurance, a treaty and term life, in three books."""
 
 from __future__ import annotations
 

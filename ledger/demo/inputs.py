@@ -30,6 +30,14 @@ preset = "paa-2012"
 [books.iasb2012.portfolios.life]
 preset = "bba-2012"
 margin = "locked"
+
+# US GAAP. Term life is a long-duration contract, and is discounted at single-A yields.
+[books.usgaap]
+preset = "us-ldti"
+curve = "single-A"
+portfolios.motor.preset = "traditional"
+portfolios.property.preset = "traditional"
+portfolios.marine.preset = "traditional"
 """
 
 GROUPS = """\
@@ -197,11 +205,12 @@ def _rates() -> str:
     days = [START, *map(month_end, MONTHS)]
     slope = {1: 0.0, 5: 0.2, 10: 0.4}
     rows: list[Row] = [
-        {"date": day, "term": term, "rate": f"{level + more:.2f}%"}
+        {"date": day, "curve": curve, "term": term, "rate": f"{level + more + spread:.2f}%"}
+        for curve, spread in (("", 0.0), ("single-A", 0.6))
         for day, level in zip(days, levels, strict=True)
         for term, more in slope.items()
     ]
-    return _text(("date", "term", "rate"), rows)
+    return _text(("date", "curve", "term", "rate"), rows)
 
 
 def _fx() -> str:
