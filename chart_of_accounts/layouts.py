@@ -70,8 +70,10 @@ class Agreement(NamedTuple):
     lines: str
     there: str
     theirs: str
+    figure: str = ""  # its name, if the lines' labels would not do
     approach: str | None = None
     without: Sequence[str] = ()
+    noted: int = 0  # how many of its amounts are memoranda, which are each rounded when they are translated
 
 
 class Workbook(NamedTuple):

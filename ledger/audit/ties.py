@@ -34,6 +34,7 @@ class Tie(NamedTuple):
     role: str | None = None
     approach: str | None = None
     without: tuple[str, ...] = ()
+    rounding: int = 0  # the most that translating its parts one by one can leave, in minor units
 
 
 def ties_table(
@@ -52,6 +53,8 @@ def ties_table(
     ):
         outside = dict(_outside(balances, tie))
         difference = tie.amount - tie.there.amount + sum(outside.values())
+        if 0 < abs(difference) <= tie.rounding:
+            outside["rounding on translation"], difference = -difference, 0
         figures = map(money, (tie.there.amount, sum(outside.values()), difference))
         why = ", ".join(what for what, amount in outside.items() if amount) or None
         said = "DIFFERS" if difference else "agrees"
@@ -87,6 +90,8 @@ class _Ties:
     def __init__(self, balances: Balances, scope: Scope, built: Mapping[str, Statement]) -> None:
         closes = balances.store.closes(scope.as_at)
         measured = scope._replace(end=scope.end or (closes[-1].end if closes else None))
+        home = balances.store.settings.currency
+        self.foreign_groups = sum(group.currency != home for group in scope.groups(balances.store))
         self.statements = {
             **built,
             "Position": catalogue.build(balances, "position", scope),
@@ -118,10 +123,11 @@ class _Ties:
         return Tie(report, self.label(report, lines), ours, against, self.figure(statement, theirs))
 
     def agreed(self, agreement: Agreement) -> Tie:
-        report, lines, there, theirs, approach, without = agreement
+        report, lines, there, theirs, figure, approach, without, noted = agreement
         against = f"{self.statements[there].title}: {self.label(there, theirs)}"
         tie = self.tie(report, lines, there, theirs)
-        return tie._replace(against=against, approach=approach, without=tuple(without))
+        tie = tie._replace(figure=figure or tie.figure, against=against, rounding=noted * self.foreign_groups)
+        return tie._replace(approach=approach, without=tuple(without))
 
     def all(self) -> Iterator[Tie]:
         tie = self.tie

@@ -29,12 +29,13 @@ PARTS = {
     "page": volume.page,
     "close": closes.many_groups,
     "ageing": closes.ageing,
+    "us-gaap": closes.net_premium,
     "policies": closes.earning,
     "huge": volume.huge,
 }
 SIZES = {
     "groups": (10_000, "building block groups in the part `close`"),
-    "ageing_groups": (1_000, "building block groups in the part `ageing`"),
+    "ageing_groups": (1_000, "groups in the parts `ageing` and `us-gaap`"),
     "months": (36, "closes in the part `ageing`"),
     "policies": (1_000_000, "policies in the part `policies`"),
     "huge": (10_000_000, "events in the part `huge`"),

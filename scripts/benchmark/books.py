@@ -17,6 +17,7 @@ GROUP = ("group", "portfolio", "coverage_start", "coverage_end")
 EVENT = ("id", "date", "group", "type", "amount", "policy", "claim", "coverage_start", "coverage_end")
 GENERAL_CONFIG = 'currency = "EUR"\n[books.main]\npreset = "paa-2012"\ndiscount_claims = "never"\n'
 LIFE_CONFIG = 'currency = "EUR"\n[books.main]\npreset = "ifrs17-gmm"\nrate_changes = "oci"\n'
+US_GAAP_CONFIG = 'currency = "EUR"\n[books.main]\npreset = "us-ldti"\n'
 CASH_FLOWS = 360
 OPEN_CLAIMS = 5_000
 

@@ -62,6 +62,28 @@ def ageing(bench: Bench) -> Iterator[Row]:
     yield Row(f"The same into a ledger of {held:,} events", seconds(old)).at_most(old / new, LEVEL, "the empty one")
 
 
+def net_premium(bench: Bench) -> Iterator[Row]:
+    """The net premium method against the building block approach, on the same groups and without start-up"""
+    folder, life = bench.fresh("us-gaap"), books.LifeBook(bench.ageing_groups, bench.seed)
+    last = min(bench.months, 12) - 1
+    inception, months = life.inception(folder / "inception"), [life.month(folder / f"{n}", n) for n in range(last + 1)]
+    configs = {folder / "blocks.db": books.LIFE_CONFIG, folder / "us.db": books.US_GAAP_CONFIG}
+    for path, config in configs.items():
+        with Ledger.create(path, tomllib.loads(config)) as ledger:
+            ledger.import_files(inception)
+    for month, files in enumerate(months):
+        for path in configs:
+            with Ledger.open(path) as ledger:
+                if month:
+                    ledger.close_through(books.month_end(month - 1))
+                ledger.import_files(files)
+        if month in (0, 1, last):
+            blocks, ours = (_close(bench, path, month) for path in configs)
+            work = f"Close {month + 1} of {bench.ageing_groups:,} cohorts"
+            row = Row(work, f"{seconds(ours)} against {seconds(blocks)}")
+            yield row.at_most(ours / blocks, 1, "the building block close")
+
+
 def earning(bench: Bench) -> Iterator[Row]:
     """A month's close of policies earned one by one, without start-up"""
     few, month = max(bench.policies // 10, 1), 23

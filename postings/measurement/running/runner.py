@@ -16,6 +16,8 @@ from postings.measurement.valuation.timeline import Day
 from postings.measurement.worksheet import Derived, Detail, Worksheet
 from postings.policies import model_of
 
+ONLY_ITS_OWN = "A treaty on them follows its own portfolio's approach, and takes no share of their liability"
+
 
 def measure_units(units: Sequence[WorkUnit], market: Market, detailed: bool = False) -> list[GroupResult]:
     return [result for unit in units for result in measure_unit(unit, market, detailed)]
@@ -25,6 +27,10 @@ def measure_unit(unit: WorkUnit, market: Market, detailed: bool = False) -> list
     """With `detailed`, the results hold the tables behind the last period's formulas."""
     treaties_last = sorted(unit.members, key=lambda work: work.group.held)
     runs = [_GroupRun(work, market, len(unit.periods), detailed) for work in treaties_last]
+    covered = {name for run in runs for name in run.group.underlying}
+    for run in runs:
+        if run.group.name in covered and not (model := model_of(run.work.policies)).reinsurable:
+            run.warnings.add(f"Reinsurance held of groups under {model.label} is out of scope. {ONLY_ITS_OWN}")
     for first_day, last_day in unit.periods:
         outcomes: dict[Group, Outcome] = {}
         for run in runs:
