@@ -11,7 +11,13 @@ from ledger import Ledger
 
 ROOT = Path(__file__).parent.parent
 # The cases under tests/ pin corners of the method. A separate model of it gave their figures.
-FAMILIES = ("examples/papers", "examples/supplied", "examples/ifrs17", "tests/postings/measurement/cases")
+FAMILIES = (
+    "examples/papers",
+    "examples/supplied",
+    "examples/ifrs17",
+    "examples/us-gaap",
+    "tests/postings/measurement/cases",
+)
 CASES = [f"{family}/{case.name}" for family in FAMILIES for case in sorted((ROOT / family).iterdir()) if case.is_dir()]
 ROLL_FORWARDS = (
     "roll-forward",
@@ -26,7 +32,7 @@ class Example:
     """A case, imported and closed."""
 
     def __init__(self, name, books):
-        self.books, self.report = books, cache(self._report)
+        self.books, self.report, self.us_gaap = books, cache(self._report), "us-gaap" in name
         with (ROOT / name / "expected.csv").open(newline="", encoding="utf-8") as stream:
             self.expected = list(csv.DictReader(stream))
         self.end = max(row["to"] for row in self.expected)
@@ -81,6 +87,8 @@ def test_the_position_balances_and_holds_the_profit_to_date(example):
 
 
 def test_the_change_in_the_liability_proves_earned_premium(example):
+    if example.us_gaap:
+        pytest.skip("revenue is the premium itself")
     for span in example.spans():
         proof = example.amounts("earned-premium-proof", *span)
         assert proof["difference"] == 0, span
@@ -89,7 +97,7 @@ def test_the_change_in_the_liability_proves_earned_premium(example):
 
 def test_roll_forwards_explain_every_movement_in_every_column(example):
     for span in example.spans():
-        for name in ROLL_FORWARDS:
+        for name in ("roll-forward", "deferred-acquisition-costs") if example.us_gaap else ROLL_FORWARDS:
             unexplained = example.report(name, *span).loc["unexplained"].drop("label")
             assert set(unexplained) == {0}, (name, span, unexplained.to_dict())
         closing = example.amounts("roll-forward", *span)["closing"]

@@ -45,7 +45,7 @@ MODEL = Model(
     declares=Subject(EVENT_TYPES, MEMORANDA, STEPS, (Policy("deferred_profit", (False, True)),), FORMULAS),
     presets=(Preset("us-ldti", FIXED_POLICIES, wording="us-gaap"),),
     estimate_kinds=("premium", *BENEFIT_KINDS, "units"),
-    causes=("assumption", "volume", "new_business"),
+    causes=("assumption", "volume", "new_business", "financial"),
     roles=("issued",),
     also_measures=("expense_paid",),
     fixed_policies=FIXED_POLICIES,
