@@ -73,4 +73,4 @@ class LinkedReport:
 
 
 def _averages(statement: Statement) -> list[str]:
-    return [f"{row.label}, at the end: {row.values[-1]}." for row in statement.averages if row.values[-1] is not None]
+    return [f"{row.label}, at the end: {row.values[-1]}." for row in statement.averages if row.values[-1]]

@@ -67,7 +67,7 @@ class AverageRow(NamedTuple):
 
     line: str
     label: str
-    values: Sequence[Decimal | None]  # one for each column; None where there is nothing to average
+    values: Sequence[Decimal]  # one for each column; nil where there is nothing to average
 
 
 @dataclass(frozen=True)
@@ -96,7 +96,7 @@ class Statement:
         rows = [(row.line, row.label, *(f and money(f.amount) for f in row.figures)) for row in self.rows]
         styles = [row.style if self.shown(row) else "empty" for row in self.rows]
         rows += [(row.line, row.label, *row.values) for row in self.averages]
-        styles += ["empty" if set(row.values) == {None} else "" for row in self.averages]
+        styles += ["" if any(row.values) else "empty" for row in self.averages]
         return Table(
             self.title,
             (*self.keys, *self.columns),

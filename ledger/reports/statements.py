@@ -60,11 +60,11 @@ def statement(balances: Balances, layout: Layout, scope: Scope, by: str | None =
 
 
 def _averaged(balances: Balances, average: Average, spans: list[Scope]) -> AverageRow:
-    def at_the_end(span: Scope) -> Decimal | None:
+    def at_the_end(span: Scope) -> Decimal:
         of, over = (
             balances.value(Term(span.to_date(), (), memoranda=tuple(names))) for names in (average.of, average.over)
         )
-        return (Decimal(of) / over).quantize(Decimal("0.01")) if over else None
+        return (Decimal(of) / over if over else Decimal(0)).quantize(Decimal("0.01"))
 
     return AverageRow(average.line, average.label, [at_the_end(span) for span in spans])
 

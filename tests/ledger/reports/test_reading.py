@@ -19,6 +19,8 @@ EVENTS = """id,date,group,type,amount,claim,memo,broker
     2,2025-01-20,B,premium_received,600,,50%_off,Y
     3,2025-02-10,A,claim_incurred,2000000.50,C1,,X"""
 
+BOTH = ("ifrs17", "iasb2012")
+
 
 @pytest.fixture
 def books(make):
@@ -112,14 +114,14 @@ def test_every_report_has_line_label_and_amount_even_when_empty(insurer, make, n
 
 
 def test_ifrs17_books_use_the_standards_words_and_the_same_keys(insurer):
-    ours, theirs = (insurer.report("earned-premium", book=book).set_index("line")["label"] for book in insurer.books)
+    ours, theirs = (insurer.report("earned-premium", book=book).set_index("line")["label"] for book in BOTH)
     assert list(ours.index) == list(theirs.index)
     assert (ours["premiums_earned"], theirs["premiums_earned"]) == ("Insurance revenue", "Premiums earned")
 
 
 def test_the_bridge_leads_from_one_profit_to_the_other(insurer, lines):
     first, *steps, second = insurer.compare("ifrs17", "iasb2012", "bridge")["amount"]
-    assert [first, second] == [lines(insurer, "earned-premium", book=book)["profit"] for book in insurer.books]
+    assert [first, second] == [lines(insurer, "earned-premium", book=book)["profit"] for book in BOTH]
     assert first + sum(steps) == second != first
 
 
