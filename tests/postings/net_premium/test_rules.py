@@ -53,8 +53,8 @@ def test_the_manuals_example_with_its_workings(closed, expect):
     books = closed([*EXPECTED, "2021-12-31 claims 2022-12-31 1100"], [*PREMIUMS, *claims])
     expect(books, "earned-premium", "2021", remeasurement=0, future_benefits_change=-250, profit=150)
     expect(books, "earned-premium", "2022", remeasurement=-50, future_benefits_change=300, profit=50)
-    benefits = dict(benefits_issued=1500, benefits_experience=100, benefits_assumptions=100, benefits_paid=-600)
-    premiums = dict(net_premiums_issued=1500, net_premiums_collected=-850, net_premiums_closing=850)
+    benefits = {"benefits_issued": 1500, "benefits_experience": 100, "benefits_assumptions": 100, "benefits_paid": -600}
+    premiums = {"net_premiums_issued": 1500, "net_premiums_collected": -850, "net_premiums_closing": 850}
     expect(books, "future-benefits", "2021", **benefits, **premiums, benefits_closing=1100, future_benefits=250)
     expect(books, "future-benefits", "2022", benefits_opening=1100, remeasurement_experience=50)
     shown = books.explain(books.journal(where={"type": "benefits_remeasured"})["event"].iloc[0])
@@ -135,7 +135,7 @@ def test_an_added_book_has_its_own_curve_and_bridges_from_ifrs17(closed, expect,
     options = ("--preset", "us-ldti", "--set", "curve=A", "--portfolio", "motor=traditional")
     assert run("add-book", books.path, "us", *options).status == 0
 
-    averages = dict(duration=1.52, locked_rate=10, current_rate=0)  # (1,100 + 2 x 1,210) / 2,310 years
+    averages = {"duration": 1.52, "locked_rate": 10, "current_rate": 0}  # (1,100 + 2 x 1,210) / 2,310 years
     expect(books, "future-benefits", "2021", benefits_closing_locked=2000, benefits_interest=181.82, **averages)
     expect(books, "balance-sheet", "2021", acquisition_offset=60, unearned_premium=120, future_benefits=2310)
     # IFRS 17 releases a third of its margin of 600. US GAAP earns 3,000 - 2,000 - 30. Both earn 120 on motor.
