@@ -65,7 +65,7 @@ def test_the_manuals_example_with_its_workings(closed, expect):
 
 
 def test_a_remeasurement_splits_into_experience_and_assumptions(closed, expect):
-    """The ratio goes from 60% to 70% with 300 more claims, and to 75% with 150 more to come. 1,000 has been received."""
+    """After premiums of 1,000, 300 more claims take the ratio from 60% to 70%, and 150 more to come to 75%."""
     years = ("2021", "2022", "2023")
     first = [f"2021-01-01 {row}" for y in years for row in (f"premium {y}-01-01 1000", f"claims {y}-12-31 600")]
     happened = [*PREMIUMS, "2021-12-31 claim_incurred 600", "2022-12-31 claim_incurred 900"]
