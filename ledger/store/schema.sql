@@ -120,8 +120,14 @@ CREATE TABLE event (
 -- index event_by_claim
 CREATE INDEX event_by_claim ON event (group_name, claim, date) WHERE claim IS NOT NULL;
 
+-- index event_by_claim_name
+CREATE INDEX event_by_claim_name ON event (claim COLLATE NOCASE, group_name) WHERE claim IS NOT NULL;
+
 -- index event_by_group
 CREATE INDEX event_by_group ON event (group_name, date);
+
+-- index event_by_policy_name
+CREATE INDEX event_by_policy_name ON event (policy COLLATE NOCASE) WHERE policy IS NOT NULL AND claim IS NULL;
 
 -- index event_by_ref
 CREATE UNIQUE INDEX event_by_ref ON event (ref, version);

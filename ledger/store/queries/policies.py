@@ -42,7 +42,7 @@ def policies_named(store: Store, names: Sequence[str]) -> Iterator[PolicyRows]:
     """Rows with dates of cover come first, in order of those. The rows of claims are left out."""
     rows = store.rows(
         f"""SELECT e.policy, e.group_name, e.type, e.date, e.coverage_start, e.coverage_end, e.inception, e.amount
-        FROM (SELECT value FROM json_each(?)) CROSS JOIN event e
+        FROM (SELECT value FROM json_each(?)) CROSS JOIN event e INDEXED BY event_by_policy_name
         ON e.policy = value COLLATE NOCASE WHERE e.policy IS NOT NULL AND e.claim IS NULL AND {standing()}
         ORDER BY e.type NOT LIKE '%premium%' OR e.coverage_start IS NULL, e.coverage_start, e.id""",
         _spellings(names),
@@ -55,10 +55,11 @@ def claims_named(store: Store, names: Sequence[str]) -> Iterable[tuple[str, str,
     return store.rows(
         f"""SELECT c.group_name, c.claim, latest.policy, latest.inception FROM (
             SELECT DISTINCT group_name, claim FROM (SELECT value FROM json_each(?))
-            CROSS JOIN event ON claim = value COLLATE NOCASE WHERE claim IS NOT NULL
+            CROSS JOIN event INDEXED BY event_by_claim_name ON claim = value COLLATE NOCASE WHERE claim IS NOT NULL
         ) c CROSS JOIN event latest ON latest.id = (
             SELECT e.id FROM event e INDEXED BY event_by_claim
-            WHERE e.group_name = c.group_name AND e.claim = c.claim AND {standing()} ORDER BY e.id DESC LIMIT 1
+            WHERE e.group_name = c.group_name AND e.claim = c.claim AND {standing()}
+            ORDER BY e.date DESC, e.id DESC LIMIT 1
         ) ORDER BY latest.id""",
         _spellings(names),
     )

@@ -24,6 +24,11 @@ def partial_index(name: str, condition: str, *columns: str, unique: bool = False
     return Index(name, *columns, unique=unique, sqlite_where=text(condition))
 
 
+def name_index(name: str, condition: str, named: str, *columns: str) -> Index:
+    """An index that finds a user's name whatever its letter case."""
+    return Index(name, text(f"{named} COLLATE NOCASE"), *columns, sqlite_where=text(condition))
+
+
 class Record(SQLModel):
     # Our own metadata, so that a program with SQLModel tables of its own can use the ledger.
     metadata = MetaData()

@@ -7,6 +7,7 @@ from sqlalchemy import Index
 from ledger.store.schema.base import (
     STRICT,
     Numbered,
+    name_index,
     partial_index,
     words,
 )
@@ -19,6 +20,8 @@ class Event(Numbered, table=True):
         Index("event_by_ref", "ref", "version", unique=True),
         Index("event_by_group", "group_name", "date"),
         partial_index("event_by_claim", "claim IS NOT NULL", "group_name", "claim", "date"),
+        name_index("event_by_claim_name", "claim IS NOT NULL", "claim", "group_name"),
+        name_index("event_by_policy_name", "policy IS NOT NULL AND claim IS NULL", "policy"),
         partial_index("event_reversed_once", "reverses IS NOT NULL", "reverses", unique=True),
         partial_index("event_late", "posted IS NOT NULL", "posted"),
         partial_index("event_reserves", "type = 'reserve_set'", "date"),
