@@ -28,6 +28,7 @@ class DatedFact(NamedTuple):
     cover_end: Day = NO_DAY
     incurred: Day = NO_DAY
     tags: Tags = UNTAGGED
+    inception: Day = NO_DAY  # the first day of its policy's term, if it names a policy
 
     @property
     def acts_as(self) -> str:

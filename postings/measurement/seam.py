@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any, ClassVar, NamedTuple, Protocol
 
+from postings.dimensions import UNTAGGED, Tags
 from postings.groups import Group
 from postings.measurement.estimates.estimate import Estimate
 from postings.measurement.facts import DatedFact
@@ -39,6 +40,14 @@ class UnpaidClaim(NamedTuple):
     current_discount: float  # on the curve of the period's end
     risk: float
     is_ibnr: bool
+    tags: Tags = UNTAGGED
+
+
+class PoolRelease(NamedTuple):
+    """How a period earned the premiums that have no dates of their own."""
+
+    share: float
+    to_come: float  # the premiums still expected, of which it earned that share too
 
 
 class Outcome(NamedTuple):
@@ -49,6 +58,7 @@ class Outcome(NamedTuple):
     recognised_early: bool = False  # whether a loss had the group recognised before its cover started
     claims: Callable[[], Sequence[UnpaidClaim]] = tuple  # worked out on asking, which must be before the next period
     claim_changes: Sequence[tuple[DatedFact, float]] = ()  # each fact about claims, and what it added to the unpaid
+    pool_release: PoolRelease | None = None  # if not given, a treaty earns its share of them by time
 
 
 class PeriodInputs(NamedTuple):

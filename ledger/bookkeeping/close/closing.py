@@ -63,7 +63,9 @@ def _next_day_to_close(store: Store) -> date | None:
     if closes := store.closes():
         return closes[-1].end + DAY
     moved_in = groups_moved_in(store)
-    days = [moved_in.get(name, group.coverage_start) for name, group in store.groups.items()]
+    # Treaties move in with the groups that they cover.
+    groups = {name: group for name, group in store.groups.items() if not (group.treaty and moved_in)}
+    days = [moved_in.get(name, group.coverage_start) for name, group in groups.items()]
     # An estimate can show a loss before cover starts.
     issued = [name for name, group in store.groups.items() if name not in moved_in and not group.held]
     days += [day for name in issued if (day := earliest_estimate(store, name, LATEST))]

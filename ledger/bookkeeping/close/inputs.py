@@ -9,12 +9,14 @@ from ledger.store.queries import close_inputs as stored
 from ledger.store.queries import exchange_rates
 from ledger.store.queries.close_inputs import EVER
 from ledger.store.queries.tagging import tagged_again
+from ledger.store.queries.treaties import treaties_at
 from ledger.store.store import Close, Store
 from postings.groups import Group
 from postings.measurement.estimates.estimate import Estimate
 from postings.measurement.facts import DatedFact
 from postings.measurement.valuation.curves import Market, gather_curves
-from postings.measurement.valuation.timeline import Day
+from postings.measurement.valuation.timeline import NO_DAY, Day, day_of
+from postings.treaties import Treaty
 
 
 def market_at(store: Store, as_at: int) -> Market:
@@ -36,12 +38,29 @@ class MeasurementInputs:
     @cached_property
     def groups(self) -> dict[str, Group]:
         groups = stored.groups_at(self.store, self.as_at)
+        covered = {
+            name: tuple(group.name for group in groups.values() if group.portfolio and treaty.takes(group))
+            for name, treaty in self.treaties.items()
+        }
+        groups |= {name: g._replace(underlying=covered[g.treaty]) for name, g in groups.items() if g.treaty in covered}
         return {name: self.book.as_measured(group) for name, group in groups.items()}
+
+    @cached_property
+    def treaties(self) -> dict[str, Treaty]:
+        return treaties_at(self.store, self.as_at)
 
     @cached_property
     def opening_days(self) -> dict[str, Day]:
         """The day of the opening balances of each group that was moved in."""
-        return {name: Day(day) for name, day in self.queries.opening_days().items()}
+        days = {name: Day(day) for name, day in self.queries.opening_days().items()}
+        for name in self.treaties if days else ():
+            # A treaty that was running moves in with the first of its groups, unless another was here already.
+            treaty = self.groups[name]
+            day = min((days[group] for group in treaty.underlying if group in days), default=NO_DAY)
+            others = (self.queries.earliest_event(group) for group in treaty.underlying if group not in days)
+            if day_of(treaty.coverage_start) < day and all(day_of(first) >= day for first in others if first):
+                days.setdefault(name, day)
+        return days
 
     def first_day(self, group: Group) -> date:
         """The day from which a group is measured."""
@@ -53,7 +72,7 @@ class MeasurementInputs:
         return min(begins, self.queries.earliest_event(group.name) or begins)
 
     def facts(self, group: Group, after: str = EVER) -> list[DatedFact]:
-        return list(map(DatedFact._make, self.queries.facts(group.name, after)))
+        return [DatedFact(*row) for row in self.queries.facts(group.name, after)]
 
     def estimates(self, group: Group, after: str = EVER) -> list[Estimate]:
         return list(map(Estimate._make, self.queries.estimates(group.name, after)))
@@ -62,6 +81,7 @@ class MeasurementInputs:
         """For each group, the earliest closed date that something learnt since the previous close bears on."""
         closed, since = previous.end.isoformat(), self.queries.late_events(previous.end)
         retagged = tagged_again(self.store, previous.action_id, self.as_at).items()
+        since |= dict.fromkeys(self._under_changed_treaties(previous), EVER)
         for name, day in [*self._changed_assumptions(previous), *self._changed_openings(previous), *retagged]:
             if day <= closed:
                 since[name] = min(day, since.get(name, day))
@@ -84,6 +104,11 @@ class MeasurementInputs:
             if len(currencies) > 1:
                 found += [(treaty.name, rates[code]) for code in currencies & rates.keys()]
         return found
+
+    def _under_changed_treaties(self, previous: Close) -> list[str]:
+        """A treaty that is new, amended or withdrawn starts again, with the groups that it covers or covered."""
+        changed = {*treaties_at(self.store, previous.action_id).values()} ^ {*self.treaties.values()}
+        return [name for name, g in self.groups.items() if any(g.treaty == t.name or t.takes(g) for t in changed)]
 
     def _changed_openings(self, previous: Close) -> list[tuple[str, str]]:
         """Opening balances stand for a group's whole past, so a group whose day for them has changed starts again."""

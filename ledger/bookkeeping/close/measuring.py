@@ -182,10 +182,11 @@ class BookMeasurement:
             state, schedule = stored or (None, None)
             facts, estimates = inputs.facts(group, after), inputs.estimates(group, after)
             works.append(GroupWork(group, policies, opened, state, schedule, facts, estimates))
+        treaties = tuple(inputs.treaties[g.name] for g in members if g.treaty and g.name in inputs.treaties)
         if start >= self.close.start:
-            return WorkUnit([(day_of(self.close.start), day_of(self.close.end))], works)
+            return WorkUnit([(day_of(self.close.start), day_of(self.close.end))], works, treaties)
         periods = self.store.settings.calendar.between(start, self.close.end)
-        return WorkUnit([(day_of(period.start), day_of(period.end)) for period in periods], works)
+        return WorkUnit([(day_of(period.start), day_of(period.end)) for period in periods], works, treaties)
 
 
 def _batches(units: Iterable[WorkUnit]) -> Iterator[list[WorkUnit]]:

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
 
 from postings.events import MEMORANDA
 from postings.groups import Group
@@ -10,6 +11,10 @@ from postings.measurement.running.stored_state import GroupState, packed, read_s
 from postings.measurement.running.usable import usable
 from postings.measurement.running.work import CHECKPOINTS_KEPT, Checkpoint, GroupResult, GroupWork, Totals, WorkUnit
 from postings.measurement.seam import Measurement, Outcome, PeriodInputs
+from postings.measurement.treaties.account import TreatyState, measure_treaty
+from postings.measurement.treaties.ceding import CededState, Ceding, Underlying
+from postings.measurement.treaties.cession import PeriodCession
+from postings.measurement.treaties.programme import Programme
 from postings.measurement.valuation.curves import Market, MissingInput
 from postings.measurement.valuation.flows import Schedule
 from postings.measurement.valuation.timeline import Day
@@ -26,7 +31,7 @@ def measure_units(units: Sequence[WorkUnit], market: Market, detailed: bool = Fa
 def measure_unit(unit: WorkUnit, market: Market, detailed: bool = False) -> list[GroupResult]:
     """With `detailed`, the results hold the tables behind the last period's formulas."""
     treaties_last = sorted(unit.members, key=lambda work: work.group.held)
-    runs = [_GroupRun(work, market, len(unit.periods), detailed) for work in treaties_last]
+    runs = [_GroupRun(work, market, unit, detailed) for work in treaties_last]
     covered = {name for run in runs for name in run.group.underlying}
     for run in runs:
         if run.group.name in covered and not (model := model_of(run.work.policies)).reinsurable:
@@ -34,35 +39,64 @@ def measure_unit(unit: WorkUnit, market: Market, detailed: bool = False) -> list
     for first_day, last_day in unit.periods:
         outcomes: dict[Group, Outcome] = {}
         for run in runs:
-            if not run.missing:
-                try:
+            if not (run.missing or run.group.treaty):
+                with _noting_what_is_missing(run):
                     outcomes[run.group] = run.next_period(first_day, last_day, outcomes)
-                except MissingInput as error:
-                    run.missing = str(error)
-                except OverflowError:
-                    run.missing = "its figures are too large to post. Check its estimates and rates."
+        _cede(runs, first_day, last_day)
+        for run in runs:
+            run.end_period(last_day)
     return [run.result() for run in runs]
+
+
+def _cede(runs: list[_GroupRun], first_day: Day, last_day: Day) -> None:
+    """Take the treaties that cede by themselves through a period. Each depends on those before it."""
+    treaties = [run for run in runs if run.group.treaty]
+    if not treaties or any(run.missing for run in runs):
+        return
+    home = next((run for run in treaties if run.group.name == run.group.treaty), treaties[0]).group.currency
+    with _noting_what_is_missing(treaties[0]):
+        ceding = Ceding([run.underlying for run in runs if run.underlying], home)
+        for run in treaties:
+            run.ceded = ceding.to(run.group.treaty, run.group.currency)
+            run.next_period(first_day, last_day, {})
+
+
+@contextmanager
+def _noting_what_is_missing(run: _GroupRun) -> Iterator[None]:
+    try:
+        yield
+    except MissingInput as error:
+        run.missing = str(error)
+    except OverflowError:
+        run.missing = "its figures are too large to post. Check its estimates and rates."
 
 
 class _GroupRun:
     """One group, taken through the periods."""
 
-    def __init__(self, work: GroupWork, market: Market, periods: int, detailed: bool) -> None:
+    def __init__(self, work: GroupWork, market: Market, unit: WorkUnit, detailed: bool) -> None:
         self.work, self.warnings = usable(work)
         self.group, self.market, self.detailed = work.group, market, detailed
-        self.periods = self.periods_left = periods
+        self.periods = self.periods_left = len(unit.periods)
         self.facts, self.estimates = self.work.facts, self.work.estimates  # those not yet given to the model
 
         model = model_of(work.policies)
         self.missing = ""
-        if work.group.role not in model.roles:
+        if work.group.role not in model.roles and not work.group.treaty:
             self.missing = f"its role is {work.group.role}, which {model.label} cannot measure"
         self.measurement: type[Measurement] = model.measurement()
-        state_type = self.measurement.State
+        state_type = TreatyState if work.group.treaty else self.measurement.State
         self.state = read_state(work.state, state_type) if work.state else GroupState(state_type())
         self.schedule: Schedule = read_schedule(work.schedule) if work.schedule else {}
         self.schedule_as_stored = dict(self.schedule)
 
+        self.treaty = next((treaty for treaty in unit.treaties if treaty.name == work.group.treaty), None)
+        covering = [treaty for treaty in unit.treaties if treaty.takes(work.group)]
+        self.programme = Programme(covering) if covering else None
+        self.underlying: Underlying | None = None  # its latest period, if treaties cede from it
+        self.ceded: PeriodCession | None = None  # what a treaty is given for its next period
+
+        self.finished = False
         self.derived: list[Derived] = []
         self.restatement: list[Derived] = []
         self.restated: Totals | None = None
@@ -76,16 +110,20 @@ class _GroupRun:
             self.restated = dict(self.state.derived)
         detailed = self.detailed and being_closed
         sheet = Worksheet(self.group, self.work.policies, self.market, first_day, last_day, detailed)
-        outcome = self.measurement(sheet, self.state.own, self.schedule).measure(self._inputs(last_day, outcomes))
+        outcome = self._measure(sheet, self._inputs(last_day, outcomes))
         self._add_to_totals(sheet.derived)
         if being_closed:
             self.derived, self.details = sheet.derived, sheet.details or {}
             self.warnings |= sheet.warnings
         else:
             self.restatement += sheet.derived
-        if self.periods_left < CHECKPOINTS_KEPT:
-            self.checkpoints.append(Checkpoint(last_day, outcome.finished, packed(self.state), self._new_schedule()))
+        self.finished = outcome.finished
         return outcome
+
+    def end_period(self, last_day: Day) -> None:
+        """Call it once the treaties have ceded, as that adds to what the group remembers."""
+        if self.periods_left < CHECKPOINTS_KEPT and not self.missing:
+            self.checkpoints.append(Checkpoint(last_day, self.finished, packed(self.state), self._new_schedule()))
 
     def result(self) -> GroupResult:
         return GroupResult(
@@ -98,6 +136,15 @@ class _GroupRun:
             warnings=self.warnings,
             missing=self.missing,
         )
+
+    def _measure(self, sheet: Worksheet, given: PeriodInputs) -> Outcome:
+        if self.ceded:
+            return measure_treaty(sheet, self.state.own, self.treaty, given, self.ceded)
+        outcome = self.measurement(sheet, self.state.own, self.schedule).measure(given)
+        if self.programme:
+            self.state.ceded = self.state.ceded or CededState()
+            self.underlying = Underlying(sheet, given, outcome, self.programme, self.state.ceded)
+        return outcome
 
     def _inputs(self, last_day: Day, outcomes: Mapping[Group, Outcome]) -> PeriodInputs:
         facts, estimates = self.facts, self.estimates

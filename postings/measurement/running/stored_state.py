@@ -12,6 +12,7 @@ from msgspec import Struct
 from msgspec.msgpack import Ext
 
 from postings.measurement.running.work import Totals
+from postings.measurement.treaties.ceding import CededState
 from postings.measurement.valuation.flows import Schedule
 
 # Raise this when any model's state changes its form or meaning. Older checkpoints are then rebuilt from the facts.
@@ -24,6 +25,7 @@ Own = TypeVar("Own")
 class GroupState(Struct, Generic[Own], array_like=True):
     own: Own  # the model's
     derived: Totals = {}  # all that has been derived to date
+    ceded: CededState | None = None  # if a treaty cedes from the group
 
 
 # An array is stored with its own kind. Its field's annotation cannot tell, as numpy spells that differently by version.

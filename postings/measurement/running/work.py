@@ -10,6 +10,7 @@ from postings.measurement.estimates.estimate import Estimate
 from postings.measurement.facts import DatedFact
 from postings.measurement.valuation.timeline import Day
 from postings.measurement.worksheet import Derived, Detail
+from postings.treaties import Treaty
 
 # A late fact is measured again from the checkpoint before it. One older than these starts from inception.
 CHECKPOINTS_KEPT = 3
@@ -36,6 +37,7 @@ class WorkUnit(NamedTuple):
     # The first and last day of each. The last period is being closed, and any before it are being measured again.
     periods: list[tuple[Day, Day]]
     members: list[GroupWork]
+    treaties: tuple[Treaty, ...] = ()  # the terms of those among them that cede by themselves
 
 
 class Checkpoint(NamedTuple):
