@@ -10,7 +10,7 @@ from chart_of_accounts.standard import later_accounts, lines_in
 
 COVERAGE = lines_in("coverage")
 CLAIMS = lines_in("claims")
-CONTRACT_BALANCES = (*COVERAGE, *CLAIMS, *lines_in("reinsurance"))
+CONTRACT_BALANCES = (*COVERAGE, *CLAIMS, *lines_in("reinsurance"), *lines_in("before_recognition"))
 OTHER_BALANCES = lines_in("other_balances")
 PROFIT = lines_in("profit")
 

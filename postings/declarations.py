@@ -38,6 +38,8 @@ class EventType(NamedTuple):
     measured: bool = True  # if not, a close reads it only for a model that `also_measures` it
     acts_as: str = ""  # the type that measurement takes it for, if not its own
 
+    held_movement: str = ""  # its place in the statements for reinsurance held, if that is another
+
     def also_as(self, name: str, label: str, **differences: Any) -> EventType:
         """Declare a type that is measured exactly as this one is, though it may post to other accounts."""
         return self._replace(name=name, label=label, acts_as=self.acts_as or self.name, **differences)

@@ -65,9 +65,11 @@ def in_movements(movements: Iterable[str]) -> tuple[str, ...]:
     return tuple(kind.name for kind in EVENT_TYPES.values() if kind.movement in wanted)
 
 
-def movement_of(name: str, component: str) -> str:
+def movement_of(name: str, component: str, role: str = "issued") -> str:
     """A rule's place in the statements: its type's, unless its component moves a claim's cost to the other service."""
-    movement = EVENT_TYPES[name].movement if name in EVENT_TYPES else ""
+    if not (kind := EVENT_TYPES.get(name)):
+        return ""
+    movement = kind.held_movement if role == "held" and kind.held_movement else kind.movement
     return SERVICE_MOVEMENTS.get(component, movement) if movement in SERVICE_MOVEMENTS.values() else movement
 
 

@@ -8,6 +8,10 @@ from typing import NamedTuple
 from postings.money import Currency
 
 TREATY_ROLE = "treaty"
+# In a groups table, this role is reinsurance held that is `retroactive`.
+RETROACTIVE_ROLE = "held_retroactive"
+# How a group came into IFRS 17. It is kept among the group's own columns, so that any report can be filtered by it.
+TRANSITIONS = ("full", "modified", "fair_value")
 # The portfolio of a group that holds only what belongs to no contract, such as overheads. No close measures it.
 NO_PORTFOLIO = ""
 
@@ -25,6 +29,7 @@ class Group(NamedTuple):
     underlying: tuple[str, ...] = ()
     recovery_share: str = ""
     treaty: str = ""  # the treaty whose cessions it holds, in this group's currency
+    retroactive: bool = False  # reinsurance held against events that have already happened
 
     @property
     def held(self) -> bool:

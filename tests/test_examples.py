@@ -83,7 +83,8 @@ def test_the_position_balances_and_holds_the_profit_to_date(example):
     for book, end in sorted({(book, end) for book, _, end in example.spans()}):
         position, result = (example.amounts(name, book, "", end) for name in ("position", "earned-premium"))
         assert position["assets"] == position["liabilities_and_equity"], (book, end)
-        assert position["equity"] == result["comprehensive_income"], (book, end)
+        brought_in = example.amounts("roll-forward", book, "", end)["brought_in"]
+        assert position["equity"] == result["comprehensive_income"] - brought_in, (book, end)
 
 
 def test_the_change_in_the_liability_proves_earned_premium(example):

@@ -131,16 +131,21 @@ class _Ties:
 
     def all(self) -> Iterator[Tie]:
         tie = self.tie
-        yield tie("balance-sheet", "insurance_liabilities -insurance_assets", "Position", "liability")
+        yield tie(
+            "balance-sheet", "insurance_liabilities -insurance_assets", "Position", "liability -acquisition_asset"
+        )
         yield tie("balance-sheet", "reinsurance_assets -reinsurance_liabilities", "Position", "reinsurance_asset")
         sides = self.figure("balance-sheet", "assets").amount, self.figure("balance-sheet", "liabilities_and_equity")
         yield Tie("balance-sheet", "Assets", sides[0], "Its own liabilities and equity", sides[1])
         revenue = tie("coverage-and-claims", "insurance_revenue", "Performance", "-premiums_earned")
         yield revenue._replace(without=(MANUAL,))
-        yield from self.roll_forwards("issued", "liability", "-underwriting_result", "-interest -oci")
+        yield from self.roll_forwards(
+            "issued", "liability", "-underwriting_result acquisition_impairment", "-interest -oci"
+        )
         yield from self.roll_forwards("held", "reinsurance_asset", "reinsurance_result", "interest oci")
         yield tie("revenue", "premiums_earned", "Performance", "premiums_earned")
-        parts = "expected_recoveries risk_expired margin_recognised allocated manual_journals recoveries"
+        parts = "expected_recoveries risk_expired margin_recognised allocated adjustments retroactive"
+        parts += " manual_journals recoveries"
         yield tie("revenue-held", parts, "Performance", "reinsurance_result")._replace(figure="The sum of its rows")
         yield from self.new_business("", {"risk": "risk", "margin": "margin", "loss": AMOUNT})
         yield from self.new_business("-held", {"risk": "risk", "margin -income": "margin"})
@@ -157,7 +162,7 @@ class _Ties:
 
     def roll_forwards(self, role: str, balance: str, result: str, finance: str) -> Iterator[Tie]:
         held = role == "held"
-        cash = "-reinsurance_premiums_paid -recoveries_received"
+        cash = "-reinsurance_premiums_paid -recoveries_received -other_reinsurance_cash"
         cash = cash if held else "premiums_received acquisition_costs_paid claims_paid investment_repaid expenses_paid"
         for name, approach in (("coverage-and-claims", None), ("measurement-components", "building_block")):
             report = name + "-held" * held

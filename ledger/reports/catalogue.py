@@ -88,6 +88,13 @@ CATALOGUE = (
     ),
     _disclosure("coverage-and-claims", "Coverage and claims", "100 Coverage, claims"),
     _disclosure("measurement-components", "Components", "101 Components", applies=_with_a_margin),
+    Report(
+        "acquisition-asset",
+        "Acquisition asset",
+        "disclosure",
+        sheet="105A Acquisition asset",
+        applies=lambda held: "acquisition_asset" in held.accounts,
+    ),
     _disclosure("revenue", "Revenue", "106 Revenue", applies=_with_a_margin),
     _disclosure("new-business", "New business", "107 New business", applies=_with_a_margin),
     _disclosure("margin-release", "Margin release", "109 Margin release", "margin_release", applies=_with_a_margin),

@@ -514,6 +514,7 @@ CREATE TABLE contract_group (
     underlying TEXT NOT NULL,
     recovery_share TEXT NOT NULL,
     treaty TEXT,
+    retroactive INTEGER,
     PRIMARY KEY (id),
     FOREIGN KEY(source_id) REFERENCES source (id)
 )

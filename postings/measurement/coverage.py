@@ -140,7 +140,9 @@ class Coverage(ABC):
 
     def _close_claims(self, given: PeriodInputs) -> None:
         claims = IncurredClaims(self.sheet, self.state.claims, self.locked, self.claim_discounting())
-        claims.close(given.facts, given.opening_instant)
+        # An investment component follows no payment pattern, as its discount would be taken off claims expense.
+        facts = [fact._replace(due=fact.day) if fact.type == "investment_due" else fact for fact in given.facts]
+        claims.close(facts, given.opening_instant)
         self.claim_costs = claims.costs
 
     def claim_discounting(self) -> ClaimDiscounting:

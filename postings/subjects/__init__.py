@@ -1,6 +1,16 @@
 """The event types, policies and formulas that hold under every model, with a module for each subject."""
 
-from postings.subjects import books, cash, claims, coverage, discounting, reinsurance, treaties, written
+from postings.subjects import (
+    acquisition_asset,
+    books,
+    cash,
+    claims,
+    coverage,
+    discounting,
+    reinsurance,
+    treaties,
+    written,
+)
 
 SUBJECTS = (
     books.SUBJECT,
@@ -10,6 +20,7 @@ SUBJECTS = (
     claims.SUBJECT,
     reinsurance.SUBJECT,
     coverage.SUBJECT,
+    acquisition_asset.SUBJECT,
     treaties.SUBJECT,
 )
 

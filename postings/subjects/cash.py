@@ -25,15 +25,35 @@ INVESTMENT_REPAID = EventType(
     "Investment component repaid",
     "fact",
     "investment_repaid",
-    role="issued",
     cash_kind="investment",
+    held_movement="other_reinsurance_cash",
 )
 EVENT_TYPES = (
     PREMIUM_RECEIVED,
     ACQUISITION_COST_PAID,
     EventType("overhead_paid", "Overhead paid", "fact", "overhead_paid", role="issued", measured=False),
-    EventType("expense_paid", "Expense paid", "fact", "expenses_paid", role="issued", measured=False),
+    EventType(
+        "expense_paid", "Expense paid", "fact", "expenses_paid", measured=False, held_movement="other_reinsurance_cash"
+    ),
     INVESTMENT_REPAID,
+    # It opens a claim that has no cost, and is due at once.
+    INVESTMENT_REPAID.also_as(
+        "investment_due",
+        "Investment component due",
+        columns=("claim",),
+        order=1,
+        claim_effect="opens",
+        held_movement="",
+    ),
+    # It is revenue at once and settles nothing that was expected, so it needs no measuring (IFRS 17 B97(c)).
+    EventType(
+        "premium_adjusted",
+        "Premium adjusted for current or past service",
+        "fact",
+        "premiums_received",
+        measured=False,
+        held_movement="reinsurance_premiums_paid",
+    ),
 )
 
 # The name under which closes store this memorandum. It is no event, and comes from the estimates as well as the facts.

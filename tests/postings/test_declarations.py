@@ -30,7 +30,7 @@ def test_the_standard_rules_post_a_type_for_the_roles_and_columns_that_it_declar
 def test_the_statements_pick_every_movement_that_a_type_declares_and_no_other():
     picks = [pick for name in layout_names() for line in layout(name).lines for pick in line.picks]
     picked = {movement for pick in picks for movement in pick.movements}
-    assert picked == {kind.movement for kind in EVENT_TYPES.values()} - {""}
+    assert picked == {place for kind in EVENT_TYPES.values() for place in (kind.movement, kind.held_movement)} - {""}
 
 
 def test_every_formula_names_policies_estimates_and_events_that_exist():

@@ -19,6 +19,10 @@ IGNORED = (
     "a revision cannot change cover up to its as_of, so this row is not used."
     " The revision still replaces all later rows of its kind."
 )
+TREATY_EXPENSES = (
+    "a treaty's expenses are read as amounts that the reinsurer will pay you, as its claims are."
+    " Give costs of your own as negative amounts."
+)
 STORE_AT = 20_000
 
 # Within one group and as_of, these say which row an estimate is, and those what it holds.
@@ -62,7 +66,10 @@ def _take_table(receipt: Receipt) -> None:
         is_revision = estimate.cause != "new_business" and estimate.as_of > starts[estimate.group]
         if is_revision and estimate.date <= estimate.as_of and estimate.kind in SERVICES:
             receipt.warn(estimate.row, IGNORED)
-        totals.add(estimate)
+        if estimate.kind == "expenses" and receipt.store.groups[estimate.group].held:
+            receipt.warn(estimate.row, TREATY_EXPENSES)
+        else:
+            totals.add(estimate)
         new.append(estimate)
         if len(new) >= STORE_AT:
             receipt.store_records("estimate", new)

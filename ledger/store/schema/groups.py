@@ -24,3 +24,4 @@ class ContractGroup(Imported, table=True):
     underlying: str = words()
     recovery_share: str = words()
     treaty: str | None = words()  # the treaty that made it
+    retroactive: int | None

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from msgspec import Struct
 
-from postings.measurement.valuation.curves import Curve, DiscountCurve
+from postings.measurement.valuation.curves import Curve, DiscountCurve, MissingInput
 from postings.measurement.valuation.flows import Flows, Schedule
 from postings.measurement.valuation.timeline import (
     NO_INSTANT,
@@ -36,14 +36,26 @@ class Lock(NamedTuple):
 class LockState(Struct, array_like=True):
     weighted: Curve | None = None
     weights: list[tuple[Day, float]] = []  # the days on which contracts joined, and their premiums
+    at_transition: Lock | None = None  # in place of the curve of recognition
 
 
 class LockedCurve:
     def __init__(self, sheet: Worksheet, state: LockState) -> None:
         self.sheet, self.state = sheet, state
-        self._first = Lock(sheet.recognition_day, sheet.recognition)
+        self._first = state.at_transition or Lock(sheet.recognition_day, sheet.recognition)
         self.latest = self._weighted(state.weighted) if state.weighted else sheet.curve(*self._first)
         self._history = [(NO_INSTANT, self.latest)]  # each curve of this period, and the instant after which it holds
+
+    def fall_back_to(self, lock: Lock) -> bool:
+        """Lock a later curve if the ledger has none for the group's recognition. Gives whether it did."""
+        try:
+            self.sheet.market.curve_on(self.sheet.group.curve, self._first.day)
+        except MissingInput:
+            self.state.at_transition = self._first = lock
+            self.latest = self.sheet.curve(*lock)
+            self._history = [(NO_INSTANT, self.latest)]
+            return True
+        return False
 
     def at(self, instant: Instant) -> DiscountCurve:
         """The curve on which profit values cash flows at an instant of the period."""

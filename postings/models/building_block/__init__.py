@@ -2,11 +2,19 @@
 
 from postings.declarations import EventType, Memorandum, Model, Policies, Policy, Preset, Subject
 from postings.models.building_block.formulas import FORMULAS
+from postings.subjects.acquisition_asset import IMPAIRMENT
 from postings.subjects.coverage import FULFILMENT, RISK_INTEREST
 
 VALUED = ("risk", "discount")
 EVENT_TYPES = (
     EventType("opening_margin", "Opening margin", "opening", "brought_in"),
+    EventType("opening_fair_value", "Fair value at transition", "opening", "brought_in"),
+    EventType("opening_margin_measured", "Opening margin found from the fair value", "measurement", "brought_in"),
+    EventType(
+        "opening_loss_measured", "Opening loss found from the fair value", "measurement", "brought_in", role="issued"
+    ),
+    IMPAIRMENT,
+    EventType("net_cost_expensed", "Net cost of retroactive cover", "measurement", "new_contracts", role="held"),
     EventType("opening_cash_flows", "Opening expected cash flows", "measurement", "brought_in", columns=VALUED),
     EventType("margin_recognised", "Margin recognised", "measurement", "new_contracts"),
     EventType("risk_recognised", "Risk recognised", "measurement", "new_contracts"),

@@ -227,6 +227,29 @@ FORMULAS = {
         details=("recognition",),
         curves=True,
     ),
+    "net_cost_expensed": Formula(
+        "The treaty covers past events, so its net cost is expensed: present value of premiums to pay {inflows:m}"
+        " - of recoveries {outflows:m} - risk ceded {risk_ahead:m} = {amount:m}, on {curve}.",
+        policies=("risk_adjustment",),
+        estimates=FULFILMENT,
+        details=("recognition",),
+        curves=True,
+    ),
+    "opening_margin_measured": Formula(
+        "The fair value {fair_value:m}, against fulfilment cash flows of {cash_flows:m} on the current curve, leaves a"
+        " margin of {margin:m}. The rest of the fair value, {amount:m}, is in those cash flows and leaves the margin.",
+        estimates=FULFILMENT,
+        events=("opening_fair_value",),
+        details=("recognition",),
+        curves=True,
+    ),
+    "opening_loss_measured": Formula(
+        "Fulfilment cash flows on the current curve {cash_flows:m} - the fair value {fair_value:m} = {amount:m}.",
+        estimates=FULFILMENT,
+        events=("opening_fair_value",),
+        details=("recognition",),
+        curves=True,
+    ),
     "held_discount_recognised": Formula(
         "Recoveries less premiums {undiscounted:m} - their present value"
         " on {curve} ({outflows:m} - {inflows:m}) = {amount:m}.",

@@ -6,14 +6,15 @@ from typing import Any, ClassVar
 
 from msgspec import field
 
+from postings.measurement.acquisition_asset import AcquisitionAsset, AssetState
 from postings.measurement.coverage import Coverage, CoverageState
 from postings.measurement.estimates.in_force import FIRST_ESTIMATE, SERVICE_KINDS, EstimateChange
 from postings.measurement.facts import DatedFact
 from postings.measurement.loss_recovery import LossRecovery
 from postings.measurement.seam import LossMovement, LossRecognised
 from postings.measurement.valuation.curves import DiscountCurve, MissingInput
-from postings.measurement.valuation.flows import NONE, Schedule, netted
-from postings.measurement.valuation.locked_curve import LockedCurve, joining_instant
+from postings.measurement.valuation.flows import NONE, Flows, Schedule, joined, netted, single
+from postings.measurement.valuation.locked_curve import Lock, LockedCurve, joining_instant
 from postings.measurement.valuation.timeline import Day, Instant, end_of, iso
 from postings.measurement.worksheet import Balance, Worksheet
 from postings.models.building_block.acquisition import AcquisitionCosts, AcquisitionState
@@ -28,6 +29,7 @@ from postings.models.building_block.loss_component import LossComponent
 from postings.models.building_block.margin import Margin, MarginState
 from postings.models.building_block.remembered import RememberedChanges
 from postings.models.building_block.repatterning import Repatterning
+from postings.models.building_block.transition import LOCKED_AT_TRANSITION, fair_value_among, split_fair_value
 from postings.money import whole
 from postings.subjects.coverage import FULFILMENT
 
@@ -37,6 +39,7 @@ class BuildingBlockState(CoverageState):
     margin: MarginState = field(default_factory=MarginState)
     acquisition: AcquisitionState = field(default_factory=AcquisitionState)
     repatterned: Balance = field(default_factory=Balance)
+    asset: AssetState = field(default_factory=AssetState)
 
     def remaining_coverage(self) -> int:
         return self.fulfilment.carried + self.margin.margin.posted
@@ -57,19 +60,30 @@ class BuildingBlock(Coverage):
         self.loss_component = LossComponent(self.estimates, self.remembered, state.margin, self.loss_takes_interest)
         self.repatterning = Repatterning(self.estimates, self.remembered, state.repatterned)
         self.acquisition = AcquisitionCosts(self.estimates, state.acquisition)
+        self.asset = AcquisitionAsset(sheet, state.asset)
         self.opening_loss = 0.0
         self.losses_recognised: list[LossRecognised] = []
         self.claims_revised = False
         self.to_absorb: list[tuple[FulfilmentChange, EstimateChange]] = []
 
+    def before_inception(self, facts: list[DatedFact]) -> None:
+        super().before_inception(facts)
+        self.asset.test(self.state.waiting)
+
     def recognise(self, day: Day) -> None:
         self._require_estimate(day)
         # The first estimate includes any cash that has come already.
         flows = {kind: self.estimates.rows(kind) for kind in FULFILMENT}
+        if prepaid := self.asset.at_recognition(day, onerous=bool(self.state.recognised_early)):
+            flows["acquisition"] = joined(flows["acquisition"], self._as_paid(prepaid, day))
         self._recognise(flows, self.locked.at(self.since), self.since, day)
 
     def move_in(self, openings: list[DatedFact], day: Day) -> None:
-        sheet, margin, locked, at = self.sheet, self.state.margin, self.locked.at(self.since), self.since
+        sheet, margin, at = self.sheet, self.state.margin, self.since
+        fair_value = fair_value_among(openings, sheet.group.held)
+        if fair_value is not None and self.locked.fall_back_to(Lock(day, at)):
+            sheet.warnings.add(LOCKED_AT_TRANSITION)
+        locked = self.locked.at(at)
         if at < sheet.cover_ends:
             self._require_estimate(day)
 
@@ -82,9 +96,12 @@ class BuildingBlock(Coverage):
         figures: dict[str, Any] = {"risk": added.risk, "discount": added.discount, "curve": locked.label}
         sheet.post("opening_cash_flows", added.amount, "opening_cash_flows", day=day, **figures)
         self.fulfilment.post_rate_effect("opening_rate_effect", "opening_gap", flows, at, day)
-        margin.margin.add(brought_in("opening_margin"))
-        if not sheet.group.held:
-            margin.loss = margin.changes_in_estimates = brought_in("opening_loss_component")
+        if fair_value is not None:
+            split_fair_value(sheet, margin, fair_value, self.state.fulfilment.carried, day)
+        else:
+            margin.margin.add(brought_in("opening_margin"))
+            if not sheet.group.held:
+                margin.loss = margin.changes_in_estimates = brought_in("opening_loss_component")
         self.acquisition.defer(flows, at, brought_in("opening_acquisition_costs"))
 
     def start(self) -> None:
@@ -98,6 +115,7 @@ class BuildingBlock(Coverage):
 
     def receive(self, facts: list[DatedFact]) -> None:
         self.estimates.pay(facts)
+        self.asset.follow(facts)
         for fact in facts:
             if fact.cash_kind:
                 self.state.fulfilment.cash_flows.add(fact.amount if fact.cash_kind == "premium" else -fact.amount)
@@ -151,7 +169,9 @@ class BuildingBlock(Coverage):
         self.estimates.reweigh(as_of, added)
 
     def finish(self, recovery: LossRecovery | None) -> LossMovement:
-        margin = self.state.margin.margin
+        margin, last_day = self.state.margin.margin, self.sheet.last_day
+        if prepaid := self.asset.after_recognition():
+            self.change(EstimateChange(last_day, "volume", {"acquisition": self._as_paid(prepaid, last_day)}))
         for instant, income in recovery.recognise() if recovery else ():
             margin.add(income)
             self.margin.accruing.append((max(instant, self.since), income))
@@ -207,6 +227,11 @@ class BuildingBlock(Coverage):
         self.loss_component.run_off(values, remembered)
         return remaining
 
+    def _as_paid(self, prepaid: int, day: Day) -> Flows:
+        """Follow the acquisition asset into the cash flows. Gives it as a cost that no estimate holds."""
+        self.state.fulfilment.cash_flows.add(-prepaid)
+        return single(day, prepaid)
+
     def _take_in(self, flows: Schedule, curve: DiscountCurve, at: Instant) -> None:
         """Follow cash flows that came in without going through profit."""
         self.loss_component.take_in(flows, curve, at)
@@ -241,6 +266,8 @@ class BuildingBlock(Coverage):
             margin.changes_in_estimates += added.value
             self.losses_recognised.append(LossRecognised(day, at, added.exact))
             sheet.post("loss_recognised", added.value, "loss_recognised", **figures)
+        elif added.value < 0 and sheet.group.retroactive:
+            sheet.post("net_cost_expensed", -added.value, "net_cost_expensed", **figures)
         else:
             margin.margin.exact -= added.exact
             margin.margin.posted -= added.value

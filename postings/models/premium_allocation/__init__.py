@@ -2,11 +2,13 @@
 
 from postings.declarations import COVER_DATES, EventType, Model, Policies, Policy, Preset, Subject
 from postings.models.premium_allocation.formulas import FORMULAS
-from postings.subjects.coverage import CASH_FLOWS_AND_RISK
+from postings.subjects.acquisition_asset import IMPAIRMENT
+from postings.subjects.coverage import CASH_FLOWS_AND_RISK, RISK_INTEREST
 
 EVENT_TYPES = (
     EventType("opening_unearned_premium", "Opening unearned premium", "opening", "brought_in", columns=COVER_DATES),
     EventType("premium_earned", "Premium earned", "measurement", "premium_allocated"),
+    IMPAIRMENT,
 )
 
 
@@ -20,6 +22,7 @@ POLICIES = (
     Policy("accretion", ("none", "inception", "current")),
     Policy("discount_claims", ("always", "beyond_one_year", "never")),
     Policy("onerous_rate", ("keep", "reset"), idle_because=_onerous_rate_is_idle),
+    RISK_INTEREST,
 )
 
 PRESETS = (
@@ -62,5 +65,6 @@ MODEL = Model(
     declares=Subject(EVENT_TYPES, components=("onerous", "acquisition"), policies=POLICIES, formulas=FORMULAS),
     presets=PRESETS,
     estimate_kinds=(*CASH_FLOWS_AND_RISK, "units"),
-    causes=("assumption", "volume", "new_business"),
+    causes=("assumption", "volume", "new_business", "financial"),
+    unused_events=("opening_fair_value",),
 )

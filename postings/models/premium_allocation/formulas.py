@@ -15,7 +15,7 @@ EXCESS = (
     "Future claims, expenses and other outflows {outflows:m}, on {curve}, + risk {risk_ahead:m}"
     " - remaining coverage {carried:m} - premiums still expected {expected:m}"
 )
-ONEROUS_POLICIES = ("discount_claims", "claims_rate", "onerous_rate", "risk_adjustment")
+ONEROUS_POLICIES = ("discount_claims", "claims_rate", "onerous_rate", "risk_adjustment", "risk_interest")
 
 FORMULAS = {
     "premium_earned": Formula(
@@ -83,6 +83,14 @@ FORMULAS = {
         details=("onerous_current", "onerous_locked"),
         curves=True,
         locked_curve=True,
+    ),
+    "onerous_financial": Formula(
+        "Changes in financial assumptions add {change:m} to the outflows of a group that is already onerous. Finance"
+        " takes that, as far as the onerous liability stays above nil: {amount:m}.",
+        policies=ONEROUS_POLICIES,
+        estimates=CASH_FLOWS_AND_RISK,
+        details=("financial",),
+        curves=True,
     ),
     "onerous_reweighted": Formula(
         "Future outflows on {curve}, less their value just before new business moved it, = {amount:m}.",

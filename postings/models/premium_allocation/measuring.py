@@ -6,6 +6,8 @@ from typing import Any
 
 from msgspec import field
 
+from postings.dimensions import UNTAGGED
+from postings.measurement.acquisition_asset import AcquisitionAsset, AssetState
 from postings.measurement.claims.unpaid import ClaimDiscounting
 from postings.measurement.coverage import Coverage, CoverageState
 from postings.measurement.estimates.in_force import EstimateChange
@@ -23,12 +25,18 @@ from postings.models.premium_allocation.onerous import OnerousState, OnerousTest
 from postings.money import whole
 
 NOT_BEGUN = Share(share=0.0, given=0, remaining=1, unit="(cover has not begun)")
+RETROACTIVE = (
+    "The premium allocation approach measures no net cost, so the premium of a treaty with the role held_retroactive"
+    " is allocated over its cover. To expense its net cost at once, put it in a portfolio under the general model"
+)
+NO_ASSET = "Events of the type acquisition_impaired were not posted, because acquisition costs are expensed when paid"
 
 
 class AllocationState(CoverageState):
     premium: DeferralState = field(default_factory=DeferralState)
     acquisition: DeferralState = field(default_factory=DeferralState)
     onerous: OnerousState = field(default_factory=OnerousState)
+    asset: AssetState = field(default_factory=AssetState)
 
     def remaining_coverage(self) -> int:
         onerous = self.onerous.locked.posted + self.onerous.rate_effect.posted
@@ -43,6 +51,7 @@ class PremiumAllocation(Coverage):
         super().__init__(sheet, state, schedule)
         self.premium, self.acquisition = Deferral(sheet, state.premium), Deferral(sheet, state.acquisition)
         self.test = OnerousTest(sheet, self.estimates, state.onerous)
+        self.asset = AcquisitionAsset(sheet, state.asset)
 
     def claim_discounting(self) -> ClaimDiscounting:
         kept_lock = self.state.onerous.lock if self.policies.onerous_rate == "keep" else None
@@ -54,11 +63,16 @@ class PremiumAllocation(Coverage):
         for deferral, event in ((self.premium, "premium_earned"), (self.acquisition, "acquisition_amortised")):
             deferral.take_in()
             deferral.release(event, NOT_BEGUN)
+        self.asset.test(self.state.waiting, discounted=self.policies.discount_claims != "never")
 
     def recognise(self, day: Day) -> None:
         sheet, premiums = self.sheet, self.estimates.rows("premium")
         if self.policies.accretion == "none" and financed(sheet.inception, sheet.cover_ends, premiums):
             sheet.warnings.add(UNACCRETED)
+        if sheet.group.retroactive:
+            sheet.warnings.add(RETROACTIVE)
+        if prepaid := self.asset.at_recognition(day, onerous=bool(self.state.recognised_early)):
+            self.acquisition.pool(prepaid, self.since, UNTAGGED)
         expected = self._expected("premium", self.since)
         self.test.at_recognition(day, self.since, self._carried(), expected)
         self.state.premium_notes.note_future(sheet, expected, day)
@@ -77,6 +91,10 @@ class PremiumAllocation(Coverage):
 
     def receive(self, facts: list[DatedFact]) -> None:
         self.estimates.pay(facts)
+        if self.policies.acquisition_costs == "defer":
+            self.asset.follow(facts)
+        elif any(fact.type == "acquisition_impaired" for fact in facts):
+            self.sheet.warnings.add(NO_ASSET)
         for fact in facts:
             kind = fact.cash_kind
             if kind and fact.amount > 0:
@@ -100,6 +118,8 @@ class PremiumAllocation(Coverage):
 
     def finish(self, recovery: LossRecovery | None) -> LossMovement:
         sheet, state = self.sheet, self.state
+        if prepaid := self.asset.after_recognition():
+            self.acquisition.pool(prepaid, sheet.closing, UNTAGGED)
         self._accrete(self.premium, "premium_accreted", component="", sign=1)
         self._accrete(self.acquisition, "acquisition_accreted", component="acquisition", sign=-1)
         expected = self._expected("premium", sheet.closing)

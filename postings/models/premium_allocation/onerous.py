@@ -33,6 +33,7 @@ class OnerousTest:
         self.opening = state.locked.exact
         self.recognised: tuple[LossRecognised, ...] = ()
         self.revised = self.revalued = 0.0  # what new estimates, and a reweighted curve, did to the outflows
+        self.financial = 0.0  # and new financial assumptions
 
     def at_recognition(self, day: Day, at: Instant, carried: float, expected: float) -> None:
         curve = self.sheet.current_curve(at)
@@ -59,11 +60,16 @@ class OnerousTest:
             self.sheet.post("opening_rate_effect", step, "opening_gap", "onerous", day=day, **shown)
 
     def note_change(self, change: EstimateChange) -> None:
-        if self.state.locked.exact:
-            self.revised += (
-                self._value(change.flows, self._locked(), end_of(change.as_of)) + change.flows.get("risk", NONE).total()
-            )
-            self.revised -= change.flows.get("premium", NONE).total()
+        if not self.state.locked.exact:
+            return
+        curve, at, flows = self._locked(), end_of(change.as_of), change.flows
+        value = self._value(flows, curve, at) + self._risk(flows.get("risk", NONE), curve, at)
+        value -= flows.get("premium", NONE).total()
+        if change.cause == "financial":
+            self.financial += value
+            self.sheet.show_flows("financial", "Changes in financial assumptions", flows, curve, at, self._discountable)
+        else:
+            self.revised += value
 
     def revalue(self, as_of: Day, added: Schedule, earlier: DiscountCurve) -> None:
         """New business has moved the locked curve. The change in value from that is interest."""
@@ -86,6 +92,8 @@ class OnerousTest:
         sheet.post(
             "interest_accreted", revalued, "onerous_reweighted", "onerous", curve=self.estimates.locked.latest.label
         )
+        financial = state.locked.move(max(self.financial, -state.locked.exact))
+        sheet.post("interest_accreted", financial, "onerous_financial", "onerous", change=whole(self.financial))
         current, figures = self._excess("onerous_current", sheet.current_curve(at), at, carried, expected)
         on_current, locked = figures["curve"], 0.0
         if whole(current) > 0:
@@ -121,9 +129,14 @@ class OnerousTest:
         found = (rows for kind, rows in flows.items() if kind in OUTFLOWS and len(rows))
         return sum(self.sheet.value(rows, curve, at, self._discountable(rows)) for rows in found)
 
+    def _risk(self, rows: Flows, curve: DiscountCurve, at: Instant) -> float:
+        discounted = self.sheet.is_discounted("risk") and self.sheet.policies.discount_claims != "never"
+        return self.sheet.value(rows, curve, at) if discounted else rows.total()
+
     def _note_discounting(self, curve: DiscountCurve, at: Instant) -> None:
         claims = self.estimates.ahead("claims")
         self.state.discounted = bool(self.sheet.discount(claims, curve, at, self._discountable(claims)))
+        self.state.discounted |= self._risk(risk := self.estimates.ahead("risk"), curve, at) != risk.total()
 
     def _excess(
         self, key: str, curve: DiscountCurve, at: Instant, carried: float, expected: float
@@ -134,7 +147,7 @@ class OnerousTest:
         ended = at >= sheet.cover_ends and not len(estimates.ahead("claims"))
         if tested := "claims" in estimates.schedule and not sheet.group.held and not ended:
             outflows = self._value(flows := self._outflows(), curve, at)
-            risk = estimates.ahead("risk").total()
+            risk = self._risk(estimates.ahead("risk"), curve, at)
             sheet.show_flows(key, "Future outflows", flows, curve, at, self._discountable)
         figures = {"outflows": outflows, "risk_ahead": risk, "carried": carried, "expected": expected}
         excess = outflows + risk - carried - expected if tested else 0.0

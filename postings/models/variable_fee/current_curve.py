@@ -6,7 +6,7 @@ import numpy as np
 
 from postings.measurement.valuation.curves import DiscountCurve
 from postings.measurement.valuation.flows import Flows, Schedule
-from postings.measurement.valuation.locked_curve import LockedCurve, LockState
+from postings.measurement.valuation.locked_curve import Lock, LockedCurve, LockState
 from postings.measurement.valuation.timeline import Day, Instant, end_of
 from postings.measurement.worksheet import Worksheet
 
@@ -18,6 +18,9 @@ class CurrentCurve(LockedCurve):
 
     def at(self, instant: Instant) -> DiscountCurve:
         return self.sheet.current_curve(instant)
+
+    def fall_back_to(self, lock: Lock) -> bool:
+        return False
 
     def growth(self, start: Instant, end: Instant) -> float:
         return self.at(start).growth(start, end)

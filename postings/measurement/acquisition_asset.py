@@ -1,0 +1,94 @@
+"""The asset for acquisition costs that were paid before their group is recognised (IFRS 17 28B-28F)."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from msgspec import Struct
+
+from postings.measurement.estimates.estimate import Estimate
+from postings.measurement.estimates.in_force import EstimatesInForce, EstimatesState
+from postings.measurement.facts import DatedFact
+from postings.measurement.valuation.curves import NO_DISCOUNTING, DiscountCurve, MissingInput
+from postings.measurement.valuation.timeline import Day
+from postings.measurement.worksheet import Worksheet
+from postings.money import whole
+from postings.subjects.acquisition_asset import IMPAIRED, PREPAID
+
+TOO_LATE = (
+    "An acquisition_prepaid or acquisition_impaired is dated after its group was recognised. It changed the group's"
+    " acquisition costs, beyond those in its estimate"
+)
+BELOW_NIL = "The acquisition asset is negative, because more has been impaired or refunded than was paid"
+
+
+class AssetState(Struct, array_like=True):
+    cost: int = 0  # what was paid, less the impairments that the user worked out
+    capped: int = 0  # the impairment that closes have added
+
+    @property
+    def carried(self) -> int:
+        return self.cost - self.capped
+
+
+class AcquisitionAsset:
+    def __init__(self, sheet: Worksheet, state: AssetState) -> None:
+        self.sheet, self.state = sheet, state
+
+    def follow(self, facts: list[DatedFact]) -> None:
+        for fact in facts:
+            if fact.type in (PREPAID, IMPAIRED):
+                self.state.cost += fact.amount if fact.type == PREPAID else -fact.amount
+
+    def test(self, estimates: list[Estimate], discounted: bool = True) -> None:
+        """Cap the asset at the group's expected net inflow, and reverse the cap as that recovers (B35D)."""
+        sheet, state = self.sheet, self.state
+        if state.cost < 0:
+            sheet.warnings.add(BELOW_NIL)
+        # Outflows alone show nothing: the premium has yet to be told.
+        if not (state.cost or state.capped) or not any(estimate.kind == "premium" for estimate in estimates):
+            return
+        curve = sheet.current_curve(sheet.closing)
+        if not discounted:
+            curve = DiscountCurve(sheet.market, curve.name, curve.day, curve.origin, NO_DISCOUNTING)
+        try:
+            inflow = whole(self._net_inflow(estimates, curve))
+        except MissingInput as error:
+            sheet.warnings.add(f"An acquisition asset was not tested for impairment, because {error}")
+            return
+        before, state.capped = state.carried, max(state.cost - max(inflow, 0), 0)
+        figures: dict[str, Any] = {"cost": state.cost, "inflow": inflow, "before": before, "after": state.carried}
+        sheet.post("acquisition_capped", before - state.carried, "acquisition_capped", curve=curve.label, **figures)
+
+    def at_recognition(self, day: Day, onerous: bool) -> int:
+        """Gives the cost that the group takes over. One that is `onerous` before its cover can recover none."""
+        if onerous and self.state.carried > 0:
+            self.sheet.post("acquisition_capped", self.state.carried, "acquisition_written_off", day=day)
+            self.state.capped = self.state.cost
+        return self._transfer(day)
+
+    def after_recognition(self) -> int:
+        """Gives whatever came too late to be an asset."""
+        if self.state.carried:
+            self.sheet.warnings.add(TOO_LATE)
+        return self._transfer(self.sheet.last_day)
+
+    def _transfer(self, day: Day) -> int:
+        state, event = self.state, "acquisition_transferred"
+        carried = state.carried
+        self.sheet.post(event, carried, event, day=day, cost=state.cost, capped=state.capped)
+        state.cost = state.capped = 0
+        return carried
+
+    def _net_inflow(self, estimates: list[Estimate], curve: DiscountCurve) -> float:
+        sheet, at = self.sheet, self.sheet.closing
+        first = EstimatesInForce(sheet, EstimatesState(), {})
+        first.begin(estimates, at, moved_in=False)
+        flows = {
+            kind: rows if kind == "premium" else rows.negated()
+            for kind, rows in first.schedule.items()
+            if kind != "units"
+        }
+        inflow = sum(first.locked.value(kind, rows, at, curve) for kind, rows in flows.items())
+        sheet.show_flows("net_inflow", "The group's expected inflows, less its outflows and risk", flows, curve, at)
+        return inflow
