@@ -186,7 +186,16 @@ FX = Schema(
 
 JOURNAL = Schema(
     "journal",
-    by_name(_ACCOUNT, _DEBIT, _CREDIT, Column("group", CODE), Column("memo", TEXT)),
+    by_name(
+        _ACCOUNT,
+        _DEBIT,
+        _CREDIT,
+        Column("group", CODE),
+        Column("memo", TEXT),
+        Column("date", DATE, other_headings=("posting date", "journal date", "accounting date", "gl date")),
+        _CURRENCY,
+        Column("reverse_on", DATE, other_headings=("reversal date", "reversing date", "reverse date")),
+    ),
     anchor="account",
     one_of=(("debit",), ("credit",)),
 )

@@ -12,6 +12,9 @@ from postings.money import Currency
 # Gives the currency of a row's group. It is called with None for a table that has no group.
 CurrencyOf = Callable[[str | None], Currency]
 
+# The moment of a claim's event, where its row gives a time of day. It settles the order of that day's events.
+TIME = "time"
+
 # Two columns that a mapping adds to a chunk.
 CELL = "cell"  # the address of the row's figure in the user's file, or the formula of addresses that gave it
 SERIES = "series"  # where a row's amount is a total to date, what it is the total of

@@ -99,4 +99,4 @@ def reconcile(
     if since and scope.end and since > scope.end:
         raise LedgerError(f"--profit-from is {since}, after the balances at {scope.end}.")
     mapping, problems = account_map(store, accounts, options.get("encoding")), Problems()
-    return compare(store, scope, one_table("balances", balances, problems, options), problems, mapping, since)
+    return compare(store, scope, one_table("balances", balances, problems, options, store), problems, mapping, since)

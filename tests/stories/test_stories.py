@@ -77,9 +77,8 @@ def test_story(lines, run, tmp_path, monkeypatch):
             report, line, amount, *options = shlex.split(step)
             assert figure(run, report, line, options) == Decimal(amount), step
         else:
-            words = shlex.split(step)
-            allowed_refusal = words.pop(0) if sign == "?" else None
-            ran = run(*words)
+            allowed_refusal, command = step.split(" ", 1) if sign == "?" else (None, step)
+            ran = run(*shlex.split(command))
             said = ran.out + ran.err
             if allowed_refusal and ran.status == 1 and re.search(allowed_refusal, said, re.IGNORECASE):
                 return

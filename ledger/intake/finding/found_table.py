@@ -18,9 +18,10 @@ from ledger.intake.finding.plans import Plan, Source
 from ledger.intake.finding.stable_ids import StableIds
 from ledger.intake.finding.totals import Totals
 from ledger.intake.schema import CURRENCY_CHECKED
-from ledger.intake.tables import CELL, SERIES, Chunk, CurrencyOf, MappingText, ReadOptions
+from ledger.intake.tables import CELL, SERIES, TIME, Chunk, CurrencyOf, MappingText, ReadOptions
 from ledger.intake.values.cells import CellReader, Fault, read_each, tidy, tidy_column
 from ledger.intake.values.conventions import DateOrder, DecimalMark
+from ledger.intake.values.times import moments
 from ledger.intake.words import key
 from postings.money import Currency, currency_named
 
@@ -81,7 +82,7 @@ class FoundTable:
                 has_totals = has_totals or any(total_row.level != HEADER for total_row in block.total_rows)
                 if block.rows and (chunk := self._chunk(block, cells, currency_of)).rows:
                     yield chunk
-            for warning in checks.finish(cells, self._currency_codes):
+            for warning in checks.finish(cells, self._currency_codes, currency_of(None).code):
                 if (notice := f"Warning: {self.name}: {warning}") not in self.notices:
                     self.notices.append(notice)
             # A row that could not be read would put the totals out too, and one fault should be told once.
@@ -127,11 +128,13 @@ class FoundTable:
                 self._report(cause, block.rows[index], column)
             bad = {index for index, _, _ in faults}
             whole = whole.only([index not in bad for index in whole.indexes])
+        if (time_place := self.plan.time_place()) is not None:
+            _add_times(whole.columns, [block.columns[time_place][index] for index in whole.indexes])
         rows = block.rows
         if not isinstance(whole.indexes, range):
             rows = [rows[index] for index in whole.indexes]
             extras = {name: [values[index] for index in whole.indexes] for name, values in extras.items()}
-        not_identifying = self.plan.kept_as_extra() | {CELL, SERIES}
+        not_identifying = self.plan.kept_as_extra() | {CELL, SERIES, TIME}
         if self.kind == "events":
             self.ids.fill(whole.columns, extras, not_identifying)
         return Chunk(rows, whole.columns, _as_json(extras) if extras else None, not_identifying)
@@ -163,6 +166,8 @@ class FoundTable:
             for name, source in output.items()
             if name not in numbers
         }
+        if self.kind == "events":
+            _add_times(values, raw["date"])
         currencies = [_NO_CURRENCY]
         if any(schema.columns[name].holds in (MONEY, AMOUNT) for name in numbers):
             currencies = _currencies(values.get("group", [None]), currency_of)
@@ -188,6 +193,12 @@ class FoundTable:
 
 def record_fault(faults: Faults, indexes: Sequence[int], column: str, index: int, cause: str) -> None:
     faults[indexes[index], column, cause] = None
+
+
+def _add_times(events: Columns, cells: Sequence[str]) -> None:
+    """A time beside the date comes before one in a column of its own."""
+    if times := moments(events["date"], events["type"], cells):
+        events[TIME] = [beside or own for beside, own in zip(events.get(TIME, times), times, strict=True)]
 
 
 def _currencies(groups: list[str | None], currency_of: CurrencyOf) -> list[Currency]:

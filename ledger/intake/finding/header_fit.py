@@ -91,10 +91,7 @@ class HeaderFit:
             return unknown_headings(self.row, offers_mapping(schema.kind))
         found = [name for name in schema.columns if name in self.output and self.output[name].places()]
         found.sort(key=lambda name: self.output[name].places())
-        lacking = [
-            f"{name} (is {quoted(self.misspelt[name])} meant?)" if name in self.misspelt else name
-            for name in self.lacking
-        ]
+        lacking = [with_misspelling(name, self.misspelt.get(name)) for name in self.lacking]
         said = f"the header has {_columns(found)} of the {schema.kind} table, but lacks {_columns(lacking)}. "
         if self.spare:
             said += f"Its other headings are {listed_headings(self.spare)}. "
@@ -105,6 +102,12 @@ class HeaderFit:
             flags = " ".join(f"--set {name}=VALUE" for name in self.lacking)
             said += f". If every row has the same {' and '.join(self.lacking)}, give {flags}"
         return said
+
+
+def with_misspelling(name: str, close: str | None) -> str:
+    """A heading with a word more is not offered. "Paid - Fees" is only a part of "Paid"."""
+    is_slip = close and abs(len(key(close)) - len(key(name))) <= 2
+    return f"{name} (is {quoted(close)} meant?)" if close and is_slip else name
 
 
 def _is_variant(heading: str) -> bool:

@@ -9,6 +9,7 @@ from ledger.intake.columns import AMOUNT, CODE, FRACTIONS, MONEY, PRICE, SUMMED
 from ledger.intake.files.grids import FormattedNumber, Grid, address, quoted
 from ledger.intake.finding.body import Block, Report
 from ledger.intake.finding.plans import Plan
+from ledger.intake.finding.quotations import other_quotations
 from ledger.intake.finding.units import per_many_units, statements, suits
 from ledger.intake.finding.unused_columns import unused_places
 from ledger.intake.units import Unit, currencies_of, unit_in
@@ -24,6 +25,8 @@ class MeaningChecks:
         self._grid, self._plan, self._report = grid, plan, report
         self._hidden_rows: list[int] = []
         self._footnotes: list[tuple[int, Unit]] = []  # with the row
+        titles = enumerate(grid.head()[: plan.header_at], grid.first_row)
+        self._lines = [(number, " ".join(row)[:500]) for number, row in titles]  # the titles, and then the notes
         self._warnings: dict[str, str] = {}  # by heading
         self._has_money = bool(plan.holding({MONEY, AMOUNT}))
         headings = {place: key(plan.headings[place]) for place in unused_places(plan) if self._has_money}
@@ -35,6 +38,8 @@ class MeaningChecks:
 
     def note(self, row: int, text: str) -> None:
         """A footnote, or a section's heading."""
+        if self._plan.holding({PRICE}):
+            self._lines.append((row, text[:500]))
         self._footnotes += [(row, statement.unit) for statement in statements(text)]
         if self._plan.holding({PRICE}) and (words := per_many_units(text)) and "unit" not in self._plan.outputs[0]:
             self._report(f"the note says {quoted(words)}. Give that number in a column called unit", row, "")
@@ -103,8 +108,10 @@ class MeaningChecks:
             if source.place is not None and column.holds in (MONEY, AMOUNT, *FRACTIONS) and suits(unit, column)
         )
 
-    def finish(self, cells: CellReader, currencies: set[str]) -> Iterator[str]:
+    def finish(self, cells: CellReader, currencies: set[str], home: str) -> Iterator[str]:
         """Report the units that were stated and not applied, and give the warnings. `currencies` are the rows' own."""
+        for fault in other_quotations(self._plan, self._lines, home):
+            self._report(*fault)
         for row, unit in self._footnotes:
             shown_by_cells = not cells.read_bare_fraction if unit.percent else cells.read_scaled_cell
             if (unit.scale or unit.percent) and not shown_by_cells and not self._is_applied(unit):

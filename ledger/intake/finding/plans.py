@@ -8,6 +8,8 @@ from decimal import Decimal
 
 from ledger.intake.columns import Column, Schema
 from ledger.intake.units import Unit
+from ledger.intake.values.times import TIME_HEADINGS
+from ledger.intake.words import key
 
 
 @dataclass(frozen=True)
@@ -63,6 +65,11 @@ class Plan:
         """Our columns whose cells are also kept among the file's own. See `Column.once_extra`."""
         kept = set() if self.mapped else set(self.extras.values())
         return frozenset(column.name for column, source in self.sources() if source.place in kept)
+
+    def time_place(self) -> int | None:
+        """Where a table of events has the time of day in a column of its own."""
+        places = (place for place, heading in enumerate(self.headings) if key(heading) in TIME_HEADINGS)
+        return next(places, None) if self.schema.kind == "events" else None
 
     def holding(self, kinds: frozenset[str] | set[str]) -> dict[int, Column]:
         """The file's columns that hold one of these kinds of value, by place."""

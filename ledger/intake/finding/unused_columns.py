@@ -26,7 +26,7 @@ _FIGURE = "a figure, but it was not taken into account"
 # What a column looks like, by a word of its heading. The first that fits is taken.
 _BY_HEADING = {
     _SIGN: "sign signum direction drcr crdr dc dr cr debitcredit creditdebit inout side sollhaben sens negative refund",
-    _DATE: "date dated datum fecha period month quarter asof",
+    _DATE: "date dated datum fecha asof",
     _STATUS: "status void voided cancelled canceled deleted reversed reversal reverse reverses storno approved "
     "rejected posted active draft include exclude excluded valid duplicate scenario version",
     _RATE: "rate roe fx exchange kurs percent percentage pct share factor ratio spread",
@@ -41,7 +41,9 @@ _AFTERWORDS = ("date", "day", "no", "number", "id", "code", "amount")
 
 
 def unused_places(plan: Plan) -> list[int]:
-    used = {place for _, source in plan.sources() for place in source.places()}.union(plan.also_read)
+    used = {place for _, source in plan.sources() for place in source.places()}.union(
+        plan.also_read, [plan.time_place()]
+    )
     return [place for place, heading in enumerate(plan.headings) if heading and place not in used]
 
 
@@ -67,6 +69,8 @@ def _suspicion(plan: Plan, heading: str, cells: Sequence[str]) -> str:
             continue
         if name in filled:
             return f"It may be the {name}, which was taken from {quoted(filled[name].heading)}."
+        if name == "term" and re.search(r"(?i)month|mths|week|day", heading):
+            return "It may be the term, but ours is in years. A mapping can convert it."
         if column.holds in (MONEY, AMOUNT) and "%" in heading:
             return f"It looks like {_RATE}."
         return f"If it means {name}, {'name it in the mapping' if plan.mapped else 'rename it'}."
@@ -96,7 +100,9 @@ def _by_heading(heading: str) -> str:
         return _RATE
     if not key(heading) and {"+", "-"} <= set(heading):
         return _SIGN
-    return next((what for what, signs in _BY_HEADING.items() if words.intersection(signs.split())), "")
+    # "Paid this month" is a figure, and "Month" a date.
+    otherwise = _DATE if words & {"period", "month", "quarter"} else ""
+    return next((what for what, signs in _BY_HEADING.items() if words.intersection(signs.split())), otherwise)
 
 
 def _by_cells(cells: Sequence[str]) -> str:
@@ -111,12 +117,12 @@ def _by_cells(cells: Sequence[str]) -> str:
         return _STATUS
     if all(text.isupper() and len(text) == 3 and currencies_of(text) for text in texts):
         return _CURRENCY
-    if all(map(_is_percentage, cells)):
+    if all(map(is_percentage, cells)):
         return _RATE
     return _DATE if all(map(_is_date, texts)) else ""
 
 
-def _is_percentage(text: str) -> bool:
+def is_percentage(text: str) -> bool:
     return text.number_format.percent if isinstance(text, FormattedNumber) else text.rstrip().endswith("%")
 
 

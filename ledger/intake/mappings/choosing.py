@@ -87,12 +87,13 @@ class Chooser:
             if sheet and mapping.sheet and key(sheet) != key(mapping.sheet):
                 continue
             known, tried = headings_known([mapping]), []
+            rates = {key(name) for name in mapping.named_headings() if "%" in name}
             for at, row in enumerate(head):
                 if count_known(known, row) and not is_our_listing(row):
                     if any(row[limits.COLUMNS :]):
                         cause = f"the table has more than the limit of {limits.COLUMNS:,} columns"
                         raise Unreadable(cause, at + grid.first_row)
-                    tried.append(MappingFit(mapping, FileHeader(grid, head, at, known), self._flags))
+                    tried.append(MappingFit(mapping, FileHeader(grid, head, at, known, rates), self._flags))
                     if not tried[-1].lacking:
                         break
             if tried:
@@ -100,8 +101,9 @@ class Chooser:
         return fits
 
     def _best(self, whole: list[MappingFit], grid: Grid) -> MappingFit | None:
-        def rank(fit: MappingFit) -> tuple[int, bool]:
-            return fit.evidence, fit.mapping.name in self._library.given
+        def rank(fit: MappingFit) -> tuple[int, int, bool]:
+            # Below a whole header, a row of data is no header, whatever names it holds.
+            return -fit.header.at, fit.evidence, fit.mapping.name in self._library.given
 
         best = max(whole, key=rank, default=None)
         equals = sorted(fit.mapping.name for fit in whole if best and rank(fit) == rank(best))

@@ -8,9 +8,11 @@ from collections.abc import Collection, Sequence
 from ledger.intake import limits
 from ledger.intake.files.grids import Grid, Row
 from ledger.intake.finding.units import split_heading
+from ledger.intake.finding.unused_columns import is_percentage
 from ledger.intake.mappings.file_mapping import BLANK_HEADING, FILE_NAME, FIRST_COLUMN, SHEET_NAME, TITLE
 from ledger.intake.words import key
 
+_CODE = re.compile("[A-Z]{2}[0-9]{4}")
 _SHEET = re.compile(r"(.*?) \[([^\[\]]*)\]", re.DOTALL)
 
 
@@ -27,12 +29,20 @@ def is_percent_heading(heading: str) -> bool:
 class FileHeader:
     """A header may take two rows, as where a row of codes stands above the headings. Either then names a column."""
 
-    def __init__(self, grid: Grid, head: Sequence[Row], at: int, known: Collection[str]) -> None:
+    def __init__(
+        self, grid: Grid, head: Sequence[Row], at: int, known: Collection[str], rates: Collection[str]
+    ) -> None:
+        """`known` has the keys of a mapping's headings, and `rates` those of the ones with a percent sign."""
         self._head, self.first_at = head, at
         self.at = at + 1 if _continues(head[at], head[at + 1 : at + 2], known) else at
         rows = [[text.strip("\ufeff").strip() for text in row[: limits.COLUMNS]] for row in head[at : self.at + 1]]
         width = max(place + 1 for row in rows for place, text in enumerate(row) if text)
         upper, lower = ([*row, *[""] * width][:width] for row in (rows[0], rows[-1]))
+        for place, text in enumerate(lower):
+            # A column Commission that shows 15% in every row is the mapping's Commission %, and no amount.
+            if key(text) in rates and "%" not in text and _all_percentages(head[self.at + 1 :], place):
+                lower[place] += " %"
+                upper[place] = lower[place] if upper[place] == text else upper[place]
         self.headings = [below or above for above, below in zip(upper, lower, strict=True)]
         self.ends_with_separator = bool(grid.separator) and len(head[self.at]) > width
         self._spellings: dict[str, dict[int, None]] = {}
@@ -68,6 +78,11 @@ class FileHeader:
         return below[0][place] if below and place < len(below[0]) else ""
 
 
+def _all_percentages(rows: Sequence[Row], place: int) -> bool:
+    cells = [row[place] for row in rows if place < len(row) and row[place].strip()]
+    return bool(cells) and all(map(is_percentage, cells))
+
+
 def _continues(row: Row, below: Sequence[Row], known: Collection[str]) -> bool:
     """Whether the row below is more of the header: it has headings that the mapping knows, and no figure or date."""
     if not below or list(below[0]) == list(row):
@@ -75,4 +90,7 @@ def _continues(row: Row, below: Sequence[Row], known: Collection[str]) -> bool:
     cells = [text.strip() for text in below[0][: limits.COLUMNS] if text.strip()]
     if any(not re.search(r"[^\W\d]", text) for text in cells):
         return False
+    # Under a row of codes, such as CR0029, the headings may be worded in any way.
+    if sum(bool(_CODE.fullmatch(text.strip())) for text in row) >= 3:
+        return len(cells) >= 3 and sum(not re.search("[0-9]", text) for text in cells) > 0.8 * len(cells)
     return sum(split_heading(text)[0] in known for text in cells) >= max(3, len(cells) // 10)

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field, replace
 from fnmatch import fnmatchcase
 
 from ledger.intake.columns import AMOUNT, MONEY, Column
-from ledger.intake.finding.header_fit import source_from_flag
+from ledger.intake.finding.header_fit import listed_headings, source_from_flag, with_misspelling
 from ledger.intake.finding.plans import Source
 from ledger.intake.finding.units import source_at
 from ledger.intake.mappings.file_header import FileHeader, is_percent_heading
@@ -29,6 +29,8 @@ from ledger.intake.mappings.functions import TRUTH
 from ledger.intake.mappings.wide import ages_in_months, wide_columns
 from ledger.intake.words import key, nearest
 
+# One value for every row would merge these, or overwrite one with the next.
+_NEVER_SET = ("id", "claim", "policy", "account", "term", "treaty")
 BLANK = ("",)  # the parts of a source that has nothing to read
 
 
@@ -58,7 +60,7 @@ class MappingFit:
         self.ignored = {place for heading in mapping.ignore for place in header.find(heading)} - self.used
         marks = [[place for each in options for place in header.find(each)] for options in mapping.recognition.headings]
         self.has_its_headings = all(marks)
-        spare = [text for place, text in enumerate(header.headings) if place not in self.used and text]
+        self._spare = spare = [text for place, text in enumerate(header.headings) if place not in self.used and text]
         self.misspelt = {name: close for name in self.lacking if self.used and (close := nearest(name, spare, 0.75))}
         self.evidence = len(self.used.union(self.ignored, *marks)) + len(self.misspelt)
 
@@ -76,14 +78,14 @@ class MappingFit:
         return (score >= 2 and missing <= 1) or (score >= 3 and missing <= max(2, score - 1))
 
     def complaint(self) -> str:
-        names = [
-            f"{name} (is {self.misspelt[name]!r} meant?)" if name in self.misspelt else name for name in self.lacking
-        ]
+        names = [with_misspelling(name, self.misspelt.get(name)) for name in self.lacking]
         found = ", ".join(self.header.headings[place] for place in sorted(self.used)[:8])
         cause = f"the header is nearest to the mapping {self.mapping.name}, as it has {found}, but lacks the "
-        cause += f"{'columns' if len(names) > 1 else 'column'} {', '.join(names)}. Mend the header or the mapping"
+        cause += f"{'columns' if len(names) > 1 else 'column'} {', '.join(names)}. "
+        cause += f"Its other headings are {listed_headings(self._spare)}. " if self._spare else ""
+        cause += "Mend the header or the mapping"
         settable = [column for column in dict.fromkeys(self.lacking.values()) if column]
-        flags = " ".join(f"--set {column}=VALUE" for column in settable)
+        flags = " ".join(f"--set {column}=VALUE" for column in settable if column not in _NEVER_SET)
         return f"{cause}, or give every row one value with {flags}" if flags else cause
 
     def _outputs(self) -> list[Output]:

@@ -15,7 +15,7 @@ from ledger.intake.mappings.conversions import Conversion
 from ledger.intake.mappings.fitting import MappingFit, Output
 from ledger.intake.mappings.output_rows import Batch, OutputRows
 from ledger.intake.mappings.row_formulas import InputReader
-from ledger.intake.tables import CELL, SERIES, Chunk, CurrencyOf
+from ledger.intake.tables import CELL, SERIES, TIME, Chunk, CurrencyOf
 from ledger.intake.values.cells import CellReader
 
 # A balance of nil says something: that nothing is left.
@@ -121,7 +121,7 @@ class MappedTable(FoundTable):
             money = [
                 values
                 for name, values in columns.items()
-                if name != CELL and self.plan.schema.columns[name].holds == MONEY
+                if name not in (CELL, TIME) and self.plan.schema.columns[name].holds == MONEY
             ]
             sizes = zip(*money, strict=True)
             return made.only([any(row) or kind in _BALANCES for row, kind in zip(sizes, columns["type"], strict=True)])

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import sqlite3
-from collections.abc import Sequence
+from functools import partial
 
 from ledger.intake.mappings.mapped_table import MappedTable
 from ledger.intake.rows.receipt import Receipt, stored_name
@@ -20,6 +20,7 @@ def check_for_correction(receipt: Receipt, events: range, days: tuple[str, str])
     table, store = receipt.table, receipt.store
     if not isinstance(table, MappedTable):
         return
+    _question_second_rows(receipt, table.once_per(), events)
     # The earlier sources that this file repeats in part, each with how many of its events this file lacks.
     lacked = {}
     for source, repeated in receipt.repeated_from.items():
@@ -35,14 +36,26 @@ def check_for_correction(receipt: Receipt, events: range, days: tuple[str, str])
         )
 
 
+def _identity(once_per: dict[str, tuple[str, ...]], event: sqlite3.Row) -> tuple[object, ...]:
+    names = once_per.get(event["type"]) or once_per.get("") or _SAME_TRANSACTION
+    cells = (event[stored_name(name)] for name in ("group", "type", "date", "book", *names))
+    return tuple(str(cell).casefold() for cell in cells)
+
+
+def _question_second_rows(receipt: Receipt, once_per: dict[str, tuple[str, ...]], events: range) -> None:
+    """Within one file, a second row may be another section of the claim, or a copy."""
+    seen = set()
+    for event in stored.new_unnumbered_events(receipt.store, events) if once_per else ():
+        if names := once_per.get(event["type"]) or once_per.get(""):
+            if (identity := _identity(once_per, event)) in seen:
+                cause = f"this is a second {event['type']} for one {names[0]} and date, and both are posted."
+                receipt.warn(event["row"], f"{cause} If one row corrects the other, keep only that one.")
+            seen.add(identity)
+
+
 def _refuse_changed_rows(receipt: Receipt, table: MappedTable, events: range, lacked: dict[int, int]) -> bool:
     once_per = table.once_per()
-
-    def identity(event: sqlite3.Row) -> tuple[object, ...]:
-        names: Sequence[str] = once_per.get(event["type"]) or once_per.get("") or _SAME_TRANSACTION
-        cells = (event[stored_name(name)] for name in ("group", "type", "date", "book", *names))
-        return tuple(str(cell).casefold() for cell in cells)
-
+    identity = partial(_identity, once_per)
     earlier = {
         identity(event): event
         for event in (stored.unnumbered_events_on_same_days(receipt.store, events) if once_per or lacked else ())

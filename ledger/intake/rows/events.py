@@ -18,7 +18,7 @@ from ledger.intake.rows.event_faults import INCURRED, Columns, EventFaults
 from ledger.intake.rows.receipt import ImportRun, Receipt, stored_name
 from ledger.intake.rows.running_totals import keep_totals
 from ledger.intake.schema import EVENTS
-from ledger.intake.tables import CELL, SERIES, Chunk
+from ledger.intake.tables import CELL, SERIES, TIME, Chunk
 from ledger.store.queries.imported_events import HeldEvent, events_with_ids, next_version
 from ledger.store.queries.sources import place_of
 
@@ -94,6 +94,8 @@ class EventRows:
             left_out.add(index)
         if columns["instalments"] is not blank:
             columns["instalments"] = [int(n) if n and n.isdigit() else None for n in columns["instalments"]]
+        if TIME in chunk.columns:
+            columns[TIME] = chunk.columns[TIME]
         if CELL in chunk.columns:
             columns[CELL] = chunk.columns[CELL]
             self.days = min(self.days[0], *columns["date"]), max(self.days[1], *columns["date"])
@@ -137,7 +139,7 @@ class EventRows:
 
     def _as_stored(self, columns: Columns) -> Columns:
         stored = {"action_id": [self.receipt.writer.action_id] * len(columns["row"]), "ref": columns["id"]}
-        names = ("version", "row", *CONTENT, CELL, "inception", "workings")
+        names = ("version", "row", *CONTENT, CELL, TIME, "inception", "workings")
         return stored | {stored_name(name): columns[name] for name in names if name in columns}
 
     def _store(self, columns: Columns) -> None:

@@ -14,7 +14,8 @@ def listed(words: Iterable[object]) -> str:
 
 
 # The order in which the events `e` apply. It does not depend on the order of rows or files.
-IN_ORDER = "e.date, CASE e.type {} ELSE 0 END, e.ref".format(
+# Where a day has times, a balance without one is still that of the day's end.
+IN_ORDER = "e.date, coalesce(e.time, iif(e.type = 'reserve_set', 'last', '')), CASE e.type {} ELSE 0 END, e.ref".format(
     " ".join(f"WHEN '{name}' THEN {rank}" for name, rank in DAY_ORDER.items() if rank)
 )
 

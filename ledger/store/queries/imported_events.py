@@ -60,13 +60,16 @@ def next_version(store: Store, ref: str) -> int:
 
 
 def rival_reserves(store: Store, first_event: int) -> Iterator[RivalReserves]:
-    """Reserves, from an event's number on, for a claim and day that already have a different one."""
+    """Reserves, from an event's number on, for a claim and day that already have a different one.
+
+    Two whose times put them in order are no rivals.
+    """
     rows = store.rows(
         f"""SELECT n.claim, n.date, n.ref, n.source_id, n.row, e.ref, e.source_id, e.row, e.action_id
         FROM event n NOT INDEXED CROSS JOIN event e INDEXED BY event_by_claim
         ON e.type = 'reserve_set' AND e.group_name = n.group_name AND e.claim = n.claim AND e.date = n.date
         WHERE n.id >= ? AND n.type = 'reserve_set' AND e.id < n.id AND e.amount != n.amount
-        AND lower(e.head) IS lower(n.head)
+        AND lower(e.head) IS lower(n.head) AND coalesce(e.time = n.time, TRUE)
         AND coalesce(e.book, n.book) IS coalesce(n.book, e.book) AND {standing()}""",
         first_event,
     )
