@@ -30,6 +30,8 @@ COMPONENTS = {
     "coverage_risk": 4,
     "margin": 5,
     "onerous": 6,
+    "future_benefits": 2,
+    "deferred_profit": 5,
     "incurred_claims": 7,
 }
 NO_MARGIN = "This group has no margin in these dates. Only the building block approach has one."

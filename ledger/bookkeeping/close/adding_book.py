@@ -50,6 +50,9 @@ def _measure_alike(one: Book, other: Book) -> bool:
 
 
 def _how_it_differs(store: Store, book: int, twin: int | None) -> Iterator[str]:
+    in_use = {group.portfolio for group in store.versions.values()}
+    for portfolio in sorted(store.books[book].portfolios.keys() - in_use) if in_use else ():
+        yield f"No group is in the portfolio {portfolio!r} yet, so its policies have measured nothing."
     if twin and has_own_events(store, twin):
         yield (
             f"The new book also has the manual journals and the events that name the book {store.books[twin].name}."

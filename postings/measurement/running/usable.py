@@ -4,9 +4,13 @@ from __future__ import annotations
 
 from functools import cache
 
-from postings.events import EVENT_TYPES, FACTS, POSTED_BY_EVERY_BOOK, acting_as
+from postings.declarations import Model
+from postings.events import EVENT_TYPES, FACTS, OPENINGS, POSTED_BY_EVERY_BOOK, acting_as
 from postings.measurement.running.work import GroupWork
 from postings.models import MODELS
+from postings.subjects import SHARED_TYPES
+
+_OPENINGS_OF_MODELS = frozenset(OPENINGS) - SHARED_TYPES.keys()
 
 
 def usable(work: GroupWork) -> tuple[GroupWork, set[str]]:
@@ -30,7 +34,22 @@ def usable(work: GroupWork) -> tuple[GroupWork, set[str]]:
         *(f"Estimates with the cause {name}" for name in causes),
     ]
     warnings = {f"{what} were not measured, because {model.label} has no use for them" for what in left_out}
+    if opened := _only_others_openings(model, given_types):
+        warnings.add(
+            f"A group starts from opening balances, but {model.label} takes no {opened} and was given none of its own."
+            " Give them, or name the book on those rows"
+        )
     return work._replace(facts=facts, estimates=estimates), warnings
+
+
+def _only_others_openings(model: Model, types: set[str]) -> str:
+    """Another model's opening balances start a group in every book, which would be at nil with none of this one's."""
+    of_models = types & _OPENINGS_OF_MODELS
+    if not of_models:
+        return ""
+    related = [model, MODELS[model.family]] if model.family else [model]
+    own = {kind.name for each in related for kind in each.declares.event_types}
+    return "" if of_models & own else ", ".join(sorted(of_models))
 
 
 @cache

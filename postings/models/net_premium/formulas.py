@@ -14,6 +14,14 @@ RATE = "The profit on a unit, valued at inception: gross less net premiums {prof
 PROFIT = "{rate:r} x units {units} - gross less net premiums {loadings:m} = {now:m}."
 MOVED = "\n{now:m} - {carried:m} carried = {amount:m}."
 OPENINGS = ("opening_future_benefits", "opening_deferred_profit")
+GAP = Formula(
+    f"The liability on {{curve}}: {LIABILITY} = {{current:m}}.\n"
+    "{current:m} - the liability on the locked curve {locked:m} - the gap already booked {earlier:m} = {amount:m}.",
+    estimates=KINDS,
+    details=("current",),
+    curves=True,
+    locked_curve=True,
+)
 
 
 def _of_benefits(text: str, *details: str, events: tuple[str, ...] = EVENTS) -> Formula:
@@ -41,14 +49,8 @@ FORMULAS = {
         "transition",
         events=OPENINGS,
     ),
-    "benefits_gap": Formula(
-        f"The liability on {{curve}}: {LIABILITY} = {{current:m}}.\n"
-        "{current:m} - the liability on the locked curve {locked:m} - the gap already booked {earlier:m} = {amount:m}.",
-        estimates=KINDS,
-        details=("transition_current", "current"),
-        curves=True,
-        locked_curve=True,
-    ),
+    "benefits_gap": GAP,
+    "opening_benefits_gap": GAP._replace(details=("transition_current",)),
     "deferred_profit_remeasured": _of_profit(
         f"The cause is {{step}}.\n{RATE}\nThe opening balance again, valued at the period's start: {PROFIT}",
         "units",

@@ -42,13 +42,16 @@ class Liabilities:
         self._move_benefits("future_benefits_changed", ratio, ahead)
         self._move_profit("deferred_profit_changed", ratio, ahead)
 
-    def revalue(self, event: str, ratio: Ratio, current: Values, curve: str, day: Day = NO_DAY) -> None:
+    def revalue(self, ratio: Ratio, current: Values, curve: str, transition: Day = NO_DAY) -> None:
         """Take the gap between the current curve and the locked one to OCI."""
         state, liability = self.state, whole(ratio.future_benefits(current))
         locked, earlier = state.future_benefits.posted, state.rate_effect.posted
         figures = _ahead(ratio, current)
         figures |= {"current": liability, "locked": locked, "earlier": earlier, "curve": curve}
-        self.sheet.post(event, state.rate_effect.move_to(liability - locked), "benefits_gap", day=day, **figures)
+        event, formula = (
+            ("opening_rate_effect", "opening_benefits_gap") if transition else ("rate_changed", "benefits_gap")
+        )
+        self.sheet.post(event, state.rate_effect.move_to(liability - locked), formula, day=transition, **figures)
 
     def _move_benefits(self, event: str, ratio: Ratio, ahead: Values, component: str = "", **figures: Any) -> None:
         balance = self.state.future_benefits

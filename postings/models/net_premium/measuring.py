@@ -110,7 +110,7 @@ class NetPremium(Coverage):
         state.future = expected.values(self.curve, state.origin)
         ratio, current = self._ratio(state.future), sheet.current_curve(self.since)
         self.liabilities.adjust_at_transition(ratio, state.future, day)
-        self.liabilities.revalue("opening_rate_effect", ratio, expected.values(current, self.since), current.label, day)
+        self.liabilities.revalue(ratio, expected.values(current, self.since), current.label, day)
         self.disclosure.move_to("brought_in", ratio, state.future, day)
         sheet.show_flows("transition", "Cash flows expected at transition", expected.cash, self.curve, self.since)
         sheet.show_flows("transition_current", "Cash flows expected at transition", expected.cash, current, self.since)
@@ -162,7 +162,7 @@ class NetPremium(Coverage):
         self.disclosure.roll_forward(ratio, sum((actual.values for actual in self.actuals), Values()), closing)
 
         current = CurrentValues(expected, sheet.current_curve(sheet.closing))
-        self.liabilities.revalue("rate_changed", ratio, current.values, current.curve.label)
+        self.liabilities.revalue(ratio, current.values, current.curve.label)
         carried = state.liabilities.future_benefits.posted + state.liabilities.rate_effect.posted
         self.disclosure.note_balances(ratio, current, self.curve, carried)
         sheet.show_flows("current", "Cash flows expected", expected.cash, current.curve, sheet.closing)

@@ -122,6 +122,15 @@ def test_the_gap_in_rates_at_transition_is_accumulated_oci(closed, expect):
     expect(books, "earned-premium", "2021", comprehensive_income=0)
 
 
+def test_a_book_that_is_given_only_another_models_opening_balances_says_so(closed):
+    config = US + '[books.ifrs]\npreset = "ifrs17-gmm"'
+    books = closed(["2021-12-31 claims 2022-12-31 1100"], ["2021-12-31 opening_future_benefits 1000"], config)
+    assert "building block approach takes no opening_future_benefits and was given none of its own" in books.said
+    assert "book us" not in books.said
+    added = books.add_book("typo", preset="us-ldti", portfolios={"lfie": {"deferred_profit": True}})
+    assert "No group is in the portfolio 'lfie'" in added.notices[-1]
+
+
 def test_an_added_book_has_its_own_curve_and_bridges_from_ifrs17(closed, expect, run, add, tmp_path):
     """A premium of 3,000 buys 1,100 in two years and 1,210 in three: 1,818.18 at 10%, and 2,000 a year later."""
     groups = GROUP.replace("2022", "2023") + "\nM,motor,2021-07-01,2022-06-30"
