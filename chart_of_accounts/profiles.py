@@ -18,6 +18,8 @@ FIELDS = (
     *("line", "row", "description", "amount", "debit", "credit", "batch", "book", "currency"),
     *("account", "account_name", "account_path", "subledger_account", "subledger_id"),
 )
+# With a dimension's name after it, the field for a line's value of that dimension.
+DIMENSION = "dimension_"
 DATE_PART = re.compile("yyyy|yy|mmm|mm|m|dd|d")
 # The values that each limit may have.
 LIMITS = {
@@ -44,6 +46,8 @@ class Profile(NamedTuple):
     limits: dict[str, int]
     settings: dict[str, str]
     columns: dict[str, str]
+    # The settings that take the `values` of dimensions, and their `names`. With a `separator`, one takes them all.
+    tracking: dict[str, str] = {}
 
     def with_settings(self, given: Mapping[str, str]) -> Profile:
         known = list(self.settings)
@@ -56,6 +60,14 @@ class Profile(NamedTuple):
     def uses(self, field: str) -> bool:
         return any(field in FIELD.findall(template) for template in self.templates().values())
 
+    def tracked(self, what: str) -> list[str]:
+        return self.tracking.get(what, "").split()
+
+    def dimensions(self) -> tuple[str, ...]:
+        """Those that its columns name."""
+        fields = dict.fromkeys(FIELD.findall(" ".join(self.templates().values())))
+        return tuple(field.removeprefix(DIMENSION) for field in fields if field.startswith(DIMENSION))
+
     def templates(self) -> dict[str, str]:
         """The columns to write, with the settings filled in, so that only fields are left."""
         filled = {
@@ -65,7 +77,7 @@ class Profile(NamedTuple):
         return {heading: text for heading, text in filled.items() if text or heading not in self.optional}
 
 
-_KINDS = dict(zip(Profile._fields, (str, str, bool, str, list, list, dict, dict, dict), strict=True))
+_KINDS = dict(zip(Profile._fields, (str, str, bool, str, list, list, dict, dict, dict, dict), strict=True))
 _KIND_WORDS = {str: "text in quotes", bool: "true or false", list: "a list", dict: "a [table]"}
 
 
@@ -137,7 +149,7 @@ def _shape_faults(given: dict[str, Any], like: object) -> Iterator[Fault]:
 
 def _unknown_fields(key: str, template: str, known: tuple[str, ...]) -> Iterator[Fault]:
     for field in FIELD.findall(template):
-        if field not in known:
+        if field not in known and not field.startswith(DIMENSION):
             yield key, f"there is no field {{{field}}}. {suggest(field, known)}"
 
 
@@ -161,6 +173,9 @@ def _faults(profile: Profile) -> Iterator[Fault]:
         yield "unused_side", f"{profile.unused_side!r} is neither blank nor zero"
     for heading, template in profile.columns.items():
         yield from _unknown_fields(f"columns.{heading}", template, (*FIELDS, *profile.settings))
+    for setting in (*profile.tracked("values"), *profile.tracked("names")):
+        if setting not in profile.settings:
+            yield "tracking", f"there is no setting {setting!r}. {suggest(setting, list(profile.settings))}"
     if profile.file != "hledger":
         # Entries go out once, so a layout that would lose their money must not take them.
         used = set(FIELD.findall(" ".join(profile.templates().values())))

@@ -7,6 +7,8 @@ dictionary, be stored in a checkpoint and be sent to another process.
 from __future__ import annotations
 
 import json
+import re
+import unicodedata
 from collections.abc import Mapping
 from math import floor
 
@@ -20,14 +22,13 @@ BUILT_IN = (COUNTERPARTY, POLICY, "portfolio")
 UNALLOCATED = "unallocated"
 
 
-def column_name(heading: str) -> str:
+def snake_case(heading: str) -> str:
     """A heading as an import keeps it: Cost Centre is cost_centre."""
-    return "_".join(heading.lower().split())
+    return "_".join(re.findall(r"[^\W_]+", unicodedata.normalize("NFKC", heading).lower()))
 
 
 def dimension_name(heading: str) -> str:
-    name = column_name(heading)
-    if not name or len(name) > 100 or not name.isprintable() or set(name) & set('="\\'):
+    if not 0 < len(name := snake_case(heading)) <= 100:
         raise ValueError(f"{heading!r} cannot name a dimension. Use a column's heading, such as cost_centre.")
     return name
 

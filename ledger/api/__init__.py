@@ -134,6 +134,7 @@ class Ledger:
 
     upgrade = action(upgrading.upgrade)
     add_account = action(upgrading.add_account)
+    add_dimension = action(upgrading.add_dimension)
 
     def explain(self, event_or_entry: str, *, book: str | None = None) -> Explanation:
         """An event's source row or workings, rule and lines. Print it to read it."""

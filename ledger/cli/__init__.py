@@ -50,6 +50,7 @@ COMMANDS = {
     "sample": "auditing",
     "accounts": "reading",
     "add-account": "upgrading",
+    "add-dimension": "upgrading",
     "log": "reading",
     "verify": "maintaining",
     "backup": "maintaining",

@@ -67,6 +67,9 @@ columns = click.option(
     type=click.Choice(["period", "month", "quarter", "half-year", "year"]),
     help="Give a column to each of the ledger's periods, or each month, quarter, half-year or year.",
 )
+across = click.option(
+    "--across", metavar="NAME", help="Give a column to each value of a dimension, counterparty, policy or portfolio."
+)
 
 dates = together(
     click.option("--from", "start", type=DATE, metavar="DATE", help="The first day, as 2025-01-01."),
@@ -85,8 +88,8 @@ narrowing = together(
     pairs_option(
         "--where",
         "where",
-        "Only where policy, claim, type or a column of yours has a value."
-        " A column of events leaves out what a close derived.",
+        "Only where a dimension, counterparty or policy has a value, or is `unallocated`."
+        " Any other column of events, such as claim or type, leaves out what a close derived.",
     ),
 )
 filters = together(book, narrowing)

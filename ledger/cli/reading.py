@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from pathlib import Path
-from typing import Unpack
+from typing import Any, Unpack
 
 import click
 
@@ -21,24 +21,24 @@ from ledger.service import reporting
 @click.argument("name")
 @options.filters
 @options.columns
+@options.across
 @options.output
-def report(
-    db: Path, name: str, by: str | None, form: str | None, output: Path | None, **filters: Unpack[Filters]
-) -> None:
+def report(db: Path, name: str, form: str | None, output: Path | None, **asked: Any) -> None:
     """Print a statement, roll-forward or disclosure."""
     with viewing(db, output) as store:
-        show(reporting.report(store, name, by=by, **filters), form, output)
+        show(reporting.report(store, name, **asked), form, output)
 
 
 @click.command("trial-balance")
 @options.database
 @options.filters
 @options.columns
+@options.across
 @options.output
-def trial_balance(db: Path, by: str | None, form: str | None, output: Path | None, **filters: Unpack[Filters]) -> None:
+def trial_balance(db: Path, form: str | None, output: Path | None, **asked: Any) -> None:
     """Print each account's opening balance, debits, credits and closing balance."""
     with viewing(db, output) as store:
-        show(reporting.trial_balance(store, by=by, **filters), form, output)
+        show(reporting.trial_balance(store, **asked), form, output)
 
 
 @click.command()

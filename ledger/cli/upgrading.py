@@ -58,3 +58,14 @@ def add_account(db: Path, code: str, name: str, **given: Any) -> None:
     with opened(db) as store:
         account = upgrading.add_account(store, code, name, **given)
     tell(f"Added the account {account.code} {account.name}, with the key {account.key}, on the line {account.line}.")
+
+
+@click.command("add-dimension")
+@options.database
+@click.argument("name")
+@options.by
+def add_dimension(db: Path, name: str, by: str | None) -> None:
+    """Make a column of your events or groups one that every figure can be cut by."""
+    with opened(db) as store:
+        notices = upgrading.add_dimension(store, name, by=by)
+    tell("\n".join(notices))

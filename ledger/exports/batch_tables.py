@@ -55,7 +55,7 @@ def _lines(store: Store, batch: Batch) -> Table:
             for line in journal.lines:
                 accounts = (line.theirs.code, line.theirs.name, line.account)
                 sides = (money(max(line.amount, 0)), money(max(-line.amount, 0)))
-                yield line.number, journal.journal, journal.date, *accounts, *sides, journal.event
+                yield line.number, journal.journal, journal.date, *accounts, *sides, journal.event, *line.values
 
     notes = [f"SHA-256 of {name}: {hashed}" for name, hashed in batch.files.items()]
     if batch.reason:
@@ -64,11 +64,34 @@ def _lines(store: Store, batch: Batch) -> Table:
         notes.append(f"This batch was {batch.voided}")
     return Table(
         f"Batch {plan.batch}",
-        ("line", "journal", "date", "account", "name", "subledger_account", "debit", "credit", "event"),
+        (
+            "line",
+            "journal",
+            "date",
+            "account",
+            "name",
+            "subledger_account",
+            "debit",
+            "credit",
+            "event",
+            *plan.dimensions,
+        ),
         rows(),
         f"{plan.profile.title}, book {store.books[plan.selection.scope.book].name}, {store.settings.currency.code}",
         hidden=() if plan.mapping.file else ("subledger_account",),
-        footer=[(None, "Total", None, None, None, None, money(batch.debits), money(batch.credits), None)],
+        footer=[
+            (
+                None,
+                "Total",
+                None,
+                None,
+                None,
+                None,
+                money(batch.debits),
+                money(batch.credits),
+                *[None] * (1 + len(plan.dimensions)),
+            )
+        ],
         notes=notes,
     )
 
@@ -105,7 +128,8 @@ def _parts_of(store: Store, plan: Plan, journal: GLJournal, line: Line) -> Itera
         period = store.settings.calendar.containing(journal.date)
         runs = plan.selection.between(period.start, period.end).runs
         rules = (r.id for r in store.rules.by_id.values() if plan.mapping.find(line.account, r.event) == line.theirs)
-        yield from sourced_lines(store, scope, runs, line.account, rules)
+        where = tuple((name, value or "") for name, value in zip(plan.dimensions, line.values, strict=True))
+        yield from sourced_lines(store, scope._replace(where=where), runs, line.account, rules)
     else:
         entry = int(journal.journal.removeprefix("J"))
         ours = sourced_lines(store, scope, [EntryRun(journal.date.isoformat(), entry, entry)])

@@ -16,7 +16,7 @@ from ledger.store.appending import ActionWriter, as_json
 from ledger.store.database import digest
 from ledger.store.queries import batches as stored
 from ledger.store.selection import Scope
-from ledger.store.store import Store
+from ledger.store.store import LATEST, Store
 
 # The format of a batch that has no file, as its entries were in the general ledger already.
 MARKED = "already-there"
@@ -39,7 +39,9 @@ class Batch(NamedTuple):
             "mapping": plan.mapping._asdict(),
             "summary": plan.summary,
             "end": scope.end and scope.end.isoformat(),
+            "as_at": scope.as_at,
             "subledger_id": plan.subledger_id,
+            "dimensions": plan.dimensions,
             "contents": self.contents,
             "reason": self.reason,
         }
@@ -65,7 +67,7 @@ def load_batch(store: Store, number: int) -> Batch:
     with store._damage("batch"):
         (row,) = stored.stored_batches(store, number=number)
         kept = json.loads(row.settings)
-        scope = Scope(row.book, end=kept["end"] and date.fromisoformat(kept["end"]))
+        scope = Scope(row.book, end=kept["end"] and date.fromisoformat(kept["end"]), as_at=kept.get("as_at", LATEST))
         plan = Plan(
             row.format,
             Profile(**kept["profile"]),
@@ -75,6 +77,7 @@ def load_batch(store: Store, number: int) -> Batch:
             batch=number,
             subledger_id=kept.get("subledger_id", ""),
             from_format_1="contents" not in kept,
+            dimensions=tuple(kept.get("dimensions", ())),
         )
         files, contents = json.loads(row.files), tuple(kept.get("contents", ()))
         return Batch(plan, row.entries, row.debits, row.credits, files, contents, kept.get("reason", ""), voiding(row))

@@ -19,6 +19,7 @@ from ledger.reports.balances import Balances
 from ledger.reports.scope import Scope, describe, full_extent
 from ledger.store.database import new_file
 from ledger.store.queries import entry_id
+from ledger.store.queries.dimensions import LineValues, in_use
 from ledger.store.queries.export_lines import FullLine, full_lines
 from ledger.store.store import Store
 from postings.events import FIRST_YEAR
@@ -71,10 +72,18 @@ def _part(code: str, name: str) -> str:
     return f"Account-{text}".rstrip("-")
 
 
+def _key(dimension: str, place: int) -> str:
+    """Beancount takes only plain keys of two letters or more, and keeps some for itself."""
+    usable = re.fullmatch("[a-z][a-z0-9_]+", dimension) and dimension not in ("filename", "lineno", "original")
+    return dimension if usable else f"dimension-{place}"
+
+
 class _BeancountFile:
     def __init__(self, store: Store, scope: Scope) -> None:
         self.store, self.scope, self.currency = store, scope, store.settings.currency
-        self.balances, self.names = Balances(store), account_names(store.chart)
+        self.balances, self.names = Balances(store, whole_entries=True), account_names(store.chart)
+        self.values = LineValues(store, in_use(store))
+        self.keys = [_key(name, place) for place, name in enumerate(self.values.names, 1)]
         self.width = max(map(len, self.names.values()))
         self.entries = self.debits = self.credits = 0
 
@@ -135,6 +144,9 @@ class _BeancountFile:
             yield _transaction_heading(lines[0], group)
             for line in lines:
                 yield self._posting(line.account, line.amount)
+                for key, value in zip(self.keys, self.values.of(line.tag_set, line.group_version), strict=True):
+                    if value:
+                        yield f"    {key}: {quoted(value)}\n"
                 if line.original is not None and group:
                     yield f"    original: {group.currency.plain(line.original)} {group.currency.code}\n"
                 self.debits += max(line.amount, 0)

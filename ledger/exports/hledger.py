@@ -5,12 +5,16 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator
 
 from chart_of_accounts.chart import Chart
+from chart_of_accounts.profiles import DIMENSION
 from ledger.exports.account_map import AccountMap
 from ledger.exports.account_names import kept_apart, root_of
 from ledger.exports.journals import GLJournal, Plan, one_line
 from ledger.store.store import Store
 
 TAGS = ("event", "type", "group", "portfolio", "policy", "claim")
+TAKEN = ("batch", "line", "date2", *TAGS)
+# On a posting a comma would end the tag, and hledger would read a date in square brackets.
+IN_TAGS = str.maketrans(",[]", ";()")
 # A semicolon would start a comment, and a bar would split the description in two.
 IN_DESCRIPTIONS = str.maketrans(";|", ",/")
 
@@ -40,10 +44,14 @@ def journal_text(store: Store, plan: Plan, journals: Iterable[GLJournal]) -> Ite
     for journal in journals:
         description = journal.narration if plan.summary else journal.lines[0].description
         yield f"\n{journal.date} * ({journal.journal}) {description.translate(IN_DESCRIPTIONS)}\n"
-        # Users' text stays out of the postings' comments, where hledger would read dates in it. A comma ends a tag.
+        # A comma ends a tag.
         for tag, value in (("batch", plan.batch), *((tag, getattr(journal, tag)) for tag in TAGS)):
             if value:
                 yield f"    ; {tag}: {one_line(str(value)).replace(',', ';')}\n"
         for line in journal.lines:
-            tag = f"  ; line: {line.number}" if plan.summary and plan.batch else ""
+            tags = [f"line: {line.number}"] if plan.summary and plan.batch else []
+            for name, own in zip(plan.dimensions, line.values, strict=True):
+                if own:
+                    tags.append(f"{DIMENSION + name if name in TAKEN else name}: {one_line(own).translate(IN_TAGS)}")
+            tag = f"  ; {', '.join(tags)}" if tags else ""
             yield f"    {names[line.theirs.code]:{width}}  {currency.plain(line.amount):>16} {currency.code}{tag}\n"

@@ -14,7 +14,8 @@ from ledger.errors import LedgerError
 from ledger.exports.account_map import AccountMap, GLAccount
 from ledger.exports.selection import Selection
 from ledger.store.queries import entry_id
-from ledger.store.queries.export_lines import described_lines
+from ledger.store.queries.dimensions import LineValues
+from ledger.store.queries.export_lines import described_lines, net_by_tags
 from ledger.store.store import Store
 from postings.money import Currency
 from postings.periods import Period
@@ -34,6 +35,7 @@ class Plan(NamedTuple):
     batch: int | None = None
     subledger_id: str = ""  # tells this ledger's journals from another's in one general ledger
     from_format_1: bool = False  # such a batch's workbook was written by XlsxWriter
+    dimensions: tuple[str, ...] = ()  # those that its lines carry
 
 
 class Line(NamedTuple):
@@ -42,6 +44,7 @@ class Line(NamedTuple):
     theirs: GLAccount
     amount: int
     description: str
+    values: tuple[str | None, ...]  # of the plan's dimensions
 
 
 class GLJournal(NamedTuple):
@@ -65,7 +68,7 @@ def journals(store: Store, plan: Plan) -> Iterator[GLJournal]:
 
 
 def _entries(store: Store, plan: Plan) -> Iterator[GLJournal]:
-    numbers, last_day = count(1), ""
+    numbers, last_day, values = count(1), "", LineValues(store, plan.dimensions)
     for entry, found in groupby(described_lines(store, *plan.selection), attrgetter("entry")):
         rows = list(found)
         first = rows[0]
@@ -78,7 +81,14 @@ def _entries(store: Store, plan: Plan) -> Iterator[GLJournal]:
         description = f"{narration}: {one_line(first.memo)}" if first.memo else narration
         posted_as = store.rules.by_id[first.rule].event
         lines = [
-            Line(next(numbers), row.account, plan.mapping.target(row.account, posted_as), row.amount, description)
+            Line(
+                next(numbers),
+                row.account,
+                plan.mapping.target(row.account, posted_as),
+                row.amount,
+                description,
+                values.of(row.tag_set, row.group_version),
+            )
             for row in rows
         ]
         about = (name, portfolio, first.event, first.type, first.policy, first.claim, first.memo)
@@ -92,17 +102,20 @@ def periods_in(store: Store, selection: Selection) -> list[Period]:
 
 
 def _summaries(store: Store, plan: Plan) -> Iterator[GLJournal]:
-    numbers = count(1)
+    numbers, values = count(1), LineValues(store, plan.dimensions)
     for period in periods_in(store, plan.selection):
-        net = Counter[tuple[str, GLAccount]]()
-        for (code, event_type), sides in plan.selection.between(period.start, period.end).totals(store).items():
-            net[code, plan.mapping.target(code, event_type)] += sides.debits - sides.credits
+        net = Counter[tuple[str, GLAccount, tuple[str, ...]]]()
+        selection = plan.selection.between(period.start, period.end)
+        for code, rule, tag_set, group, amount in net_by_tags(store, *selection):
+            own = tuple(value or "" for value in values.of(tag_set, group))
+            net[code, plan.mapping.target(code, store.rules.by_id[rule].event), own] += amount
         lines = []
-        for (code, theirs), amount in sorted(net.items()):
+        for (code, theirs, own), amount in sorted(net.items()):
             if amount:
                 number = next(numbers)
                 place = f"Batch {plan.batch} line {number}" if plan.batch else f"Summary {period.name}"
-                lines.append(Line(number, code, theirs, amount, f"{place}: {store.chart.by_code[code].name}"))
+                description = f"{place}: {store.chart.by_code[code].name}"
+                lines.append(Line(number, code, theirs, amount, description, tuple(value or None for value in own)))
         if lines:
             name = f"B{plan.batch}-{period.name}" if plan.batch else f"S-{period.name}"
             yield GLJournal(name, period.end, period.name, f"Insurance subledger, {period.name}", lines)

@@ -18,6 +18,7 @@ from ledger.exports.journals import Plan
 from ledger.exports.results import ExportResult
 from ledger.exports.selection import every_entry, unexported
 from ledger.exports.staging import stage
+from ledger.exports.tracking import tracking_notices
 from ledger.store.queries.batches import given_subledger_id, last_batch_number
 from ledger.store.queries.closes import seal_after
 from ledger.store.selection import Scope
@@ -38,14 +39,15 @@ def send_batch(store: Store, plan: Plan, path: Path, dry_run: bool, by: str | No
             else:
                 about = {"format": plan.format, "book": store.books[scope.book].name, "file": path.name}
                 record = action.enter_context(writing(store, "export", by, False, **about))
-            selection, entries = unexported(store, scope)
+            # Later actions can give an event other tags, so a batch is read as at this one.
+            selection, entries = unexported(store, scope._replace(as_at=store.last_action))
             if not entries:
                 if not dry_run:
                     record.keep = False
                 nil = store.settings.currency.decimal(0)
                 return ExportResult(debits=nil, credits=nil, notices=_nothing_left(store, scope))
             plan = _identified(store, plan)._replace(selection=selection, batch=last_batch_number(store) + 1)
-            changes = _changes(store, plan)
+            changes = [*_changes(store, plan), *tracking_notices(store, plan)]
             batch, done = stage(store, plan, entries, path, staged, dry_run)
             if not dry_run:
                 batch.record(record)

@@ -11,7 +11,7 @@ from itertools import groupby
 from operator import itemgetter
 from pathlib import Path
 
-from chart_of_accounts.profiles import DATE_PART, FIELD
+from chart_of_accounts.profiles import DATE_PART, DIMENSION, FIELD
 from ledger.errors import LedgerError
 from ledger.exports.hledger import journal_text
 from ledger.exports.journals import GLJournal, Plan, journals, within_limits
@@ -88,9 +88,12 @@ class BatchWriter:
         book = self.store.books[plan.selection.scope.book].name
         fields: Fields = {"batch": plan.batch, "book": book, "currency": self.currency.code}
         fields["subledger_id"] = plan.subledger_id
+        dimensions = [DIMENSION + name for name in plan.dimensions]
         for journal in found:
             fields.update(journal._asdict())
-            for number, code, theirs, amount, description in journal.lines:
+            for number, code, theirs, amount, description, values in journal.lines:
+                if values:
+                    fields.update(zip(dimensions, map(self._tracked, values), strict=True))
                 fields["line"], fields["description"] = number, description
                 fields["row"] = self._row = self._row + 1
                 fields["subledger_account"] = code
@@ -98,6 +101,12 @@ class BatchWriter:
                 fields["amount"] = value = money(amount // unit)
                 fields["debit"], fields["credit"] = (value, unused) if amount > 0 else (unused, value.copy_abs())
                 yield fields
+
+    def _tracked(self, value: str | None) -> str | None:
+        """Where one column holds all the values, the mark between them is escaped within each."""
+        if value and (separator := self.plan.profile.tracking.get("separator")):
+            return value.replace("\\", "\\\\").replace(separator, f"\\{separator}")
+        return value
 
     def _rows(self, found: Iterable[GLJournal]) -> Iterator[list[Cell]]:
         columns = [self._column(template) for template in self.plan.profile.templates().values()]

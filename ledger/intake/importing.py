@@ -7,7 +7,6 @@ from collections.abc import Sequence
 from importlib import import_module
 
 from ledger.bookkeeping.posting import Poster
-from ledger.bookkeeping.tagging import tag_events
 from ledger.errors import Problems
 from ledger.intake.file_report import file_reports
 from ledger.intake.mappings import keeping
@@ -22,6 +21,7 @@ from ledger.intake.schema import LEDGER_TABLES, SCHEMAS
 from ledger.intake.tables import InputTable
 from ledger.outcomes import ImportResult, preview
 from ledger.store.store import Store
+from ledger.store.tagging import tag_events
 from ledger.store.writing import writing
 
 

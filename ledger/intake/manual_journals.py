@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import json
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -17,6 +18,7 @@ from ledger.store.queries import exchange_rates
 from ledger.store.queries.manual_journals import PreparedLine
 from ledger.store.store import Store
 from ledger.store.writing import writing
+from postings.dimensions import Tags, tags_of
 from postings.exchange import MissingRate
 from postings.groups import Group
 from postings.money import Currency, currency_named
@@ -43,6 +45,7 @@ class _Row(NamedTuple):
     date: str | None
     currency: str | None
     reverse_on: str | None
+    tags: Tags
 
 
 def prepare(store: Store, table: InputTable, problems: Problems, heading: Heading) -> int:
@@ -73,8 +76,10 @@ def _rows(store: Store, table: InputTable, group: str | None) -> Iterator[_Row]:
         return found.currency if found else store.settings.currency
 
     for chunk in table.chunks(currency_of):
-        columns = (chunk.columns.get(name, [None] * len(chunk.rows)) for name in _Row._fields[1:])
-        yield from map(_Row._make, zip(chunk.rows, *columns, strict=True))
+        columns = (chunk.columns.get(name, [None] * len(chunk.rows)) for name in _Row._fields[1:-1])
+        others = (json.loads(extra or "{}") for extra in chunk.extra or [None] * len(chunk.rows))
+        tags = (tags_of({name: cells.get(name) for name in store.dimensions}) for cells in others)
+        yield from map(_Row._make, zip(chunk.rows, *columns, tags, strict=True))
 
 
 @dataclass
@@ -121,7 +126,9 @@ class _Reading:
             cause = f"the line is in {row.currency}, but its group's currency is {self.currency.code}"
             self._fault(cause, row.row, "currency")
         else:
-            return PreparedLine(account.code, (row.debit or 0) - (row.credit or 0), row.memo, row.row, day)
+            return PreparedLine(
+                account.code, (row.debit or 0) - (row.credit or 0), row.memo, row.row, day, tags=row.tags
+            )
         return None
 
     def _reversal_day(self, row: _Row, day: str) -> str | None:

@@ -2,15 +2,10 @@
 
 from __future__ import annotations
 
-import re
-import unicodedata
 from collections.abc import Collection, Iterable
 
 from chart_of_accounts import suggest
-
-
-def snake_case(heading: str) -> str:
-    return "_".join(re.findall(r"[^\W_]+", unicodedata.normalize("NFKC", heading).lower()))
+from postings.dimensions import snake_case as snake_case
 
 
 def key(word: str) -> str:

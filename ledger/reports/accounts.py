@@ -66,8 +66,12 @@ def trial_balance(balances: Balances, scope: Scope, by: str | None = None) -> St
 
 
 def trial_balance_table(balances: Balances, scope: Scope, by: str | None = None) -> Table:
+    return with_total_below(trial_balance(balances, scope, by))
+
+
+def with_total_below(found: Statement) -> Table:
     """The total is a footer, so that a program can add up the rows."""
-    table = trial_balance(balances, scope, by).table()
+    table = found.table()
     *table.rows, last = table.rows
     table.footer, table.styles = [(None, *last[1:])], ()
     return table

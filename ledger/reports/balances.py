@@ -30,8 +30,9 @@ def rules_in(store: Store, movements: Container[str]) -> frozenset[int]:
 class Balances:
     """Remembers what it has read, so use one for one view of the ledger."""
 
-    def __init__(self, store: Store) -> None:
-        self.store = store
+    def __init__(self, store: Store, whole_entries: bool = False) -> None:
+        """With `whole_entries`, a manual journal counts in full for a value that any of its lines has."""
+        self.store, self.whole_entries = store, whole_entries
         self._months: dict[Scope, dict[str, Totals]] = {}
         self._ranges: dict[Scope, Totals] = {}
         self._memoranda: dict[Term, dict[str, int]] = {}
@@ -59,7 +60,7 @@ class Balances:
             if (start, end) == (first, last):
                 yield part, totals
             elif start <= end:
-                yield part, _by_month(stored.counted_totals(self.store, part)).get(month, {})
+                yield part, _by_month(stored.counted_totals(self.store, part, self.whole_entries)).get(month, {})
 
     def by_group(self, scope: Scope, accounts: tuple[str, ...]) -> dict[str, int]:
         """The net debit on some accounts, for each group that has entries on them."""
@@ -81,8 +82,10 @@ class Balances:
 
     def _all_months(self, scope: Scope) -> dict[str, Totals]:
         if scope not in self._months:
-            read = stored.counted_totals if scope.where else stored.stored_totals
-            self._months[scope] = _by_month(read(self.store, scope))
+            if stored.is_stored(self.store, scope) and not (self.whole_entries and scope.where):
+                self._months[scope] = _by_month(stored.stored_totals(self.store, scope))
+            else:
+                self._months[scope] = _by_month(stored.counted_totals(self.store, scope, self.whole_entries))
         return self._months[scope]
 
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 from ledger.errors import LedgerError
 from ledger.reports.balances import Balances
 from ledger.reports.catalogue import build
+from ledger.reports.cuts import in_book
 from ledger.reports.figures import AMOUNT, Figure, Row, Statement, total
 from ledger.reports.scope import Scope, describe
 from postings.policies import POLICIES, spelt
@@ -17,7 +18,7 @@ def compare(balances: Balances, name: str, scope: Scope, other: int) -> Statemen
     store = balances.store
     if other == scope.book:
         raise LedgerError("Name two different books to compare.")
-    first, second = (build(balances, name, scope._replace(book=book)) for book in (scope.book, other))
+    first, second = (build(balances, name, in_book(store, scope, book)) for book in (scope.book, other))
     lines = {row.line: row for row in (*second.rows, *first.rows)}
     rows = []
     for line in dict.fromkeys(row.line for row in (*first.rows, *second.rows)):

@@ -20,8 +20,10 @@ from ledger.store.queries.lines import lines_of_event
 from ledger.store.queries.log import logged_action
 from ledger.store.queries.manual_journals import journal_number
 from ledger.store.queries.mappings import mapping_of_source
+from ledger.store.queries.tagging import tags_of_event
 from ledger.store.store import LATEST, Store
 from postings.claim_costs import BALANCES, COSTS
+from postings.dimensions import values_in
 from postings.events import CURVE, MANUAL, RETRANSLATED
 from postings.subjects.claims import CURRENT_SERVICE, PAST_SERVICE
 
@@ -86,6 +88,8 @@ def _about(store: Store, event: sqlite3.Row) -> dict[str, Cell]:
     about |= {name: event[name] for name in names} | {
         "component": event["component"] if event["component"] != "coverage" else None
     }
+    tagged = values_in(tags_of_event(store, event["id"]))
+    about |= {f"dimension {name}" if name in about else name: value for name, value in tagged.items()}
     about |= {f"column {name}": value for name, value in json.loads(event["extra"] or "{}").items()}
     if event["source_id"]:
         name, digest = stored.source_file(store, event["source_id"])

@@ -11,6 +11,7 @@ from ledger.output.table import Cell, Table
 from ledger.reports.balances import Balances
 from ledger.reports.scope import describe
 from ledger.store.journal_table import DETAIL, JOURNAL, journal_row
+from ledger.store.queries.dimensions import LineValues, in_use
 from ledger.store.queries.lines import event_movements, journal_lines
 from ledger.store.selection import Scope, Search, Term
 from ledger.store.store import Store
@@ -29,8 +30,10 @@ def read_search(store: Store, text: str) -> Search:
 def journal(store: Store, scope: Scope, accounts: tuple[str, ...] = (), search: str = "") -> Table:
     """Whole entries in order of date. With accounts, only the entries that touch them."""
     lines = journal_lines(store, scope, accounts, read_search(store, search.strip()) if search else None)
-    rows = (journal_row(store, line) for line in lines)
-    return Table("Journal", JOURNAL, rows, describe(store, scope), hidden=("book", *DETAIL))
+    values = LineValues(store, in_use(store))
+    rows = ((*journal_row(store, line), *values.of(line.tag_set, line.group_version)) for line in lines)
+    columns = (*JOURNAL, *(f"dimension_{name}" if name in JOURNAL else name for name in values.names))
+    return Table("Journal", columns, rows, describe(store, scope), hidden=("book", *DETAIL))
 
 
 def trace(store: Store, scope: Scope, accounts: tuple[str, ...], name: str) -> Table:

@@ -9,11 +9,11 @@ from typing import TypedDict
 from chart_of_accounts import suggest
 from ledger.errors import LedgerError
 from ledger.reports.as_at import action_meant
-from ledger.store.queries.filters import events_have_column, groups_have_column, month_stands, posted_months
-from ledger.store.selection import EVENT_COLUMNS
+from ledger.reports.cuts import cautions, narrowed
+from ledger.store.queries.filters import month_stands, posted_months
 from ledger.store.selection import Scope as Scope
 from ledger.store.store import LATEST, Store
-from postings.dimensions import folded
+from postings.dimensions import UNALLOCATED, folded
 from postings.events import FIRST_YEAR, LAST_YEAR
 from postings.periods import MONTHS_IN, Period, month_end
 
@@ -30,7 +30,7 @@ class Filters(TypedDict, total=False):
     end: date | str | None
     period: str | None  # 2025, 2025-H1, 2025-Q1 or 2025-03
     as_at: int | str | None  # a period, as its close left the ledger, or an action: 12 or action:12
-    where: Mapping[str, str] | None  # policy, claim, type, or any other column of the events or groups
+    where: Mapping[str, str] | None  # a dimension, policy, claim, type, or any other column of the events or groups
 
 
 def as_date(value: date | str, what: str = "date") -> date:
@@ -68,12 +68,9 @@ def resolve(store: Store, filters: Filters) -> Scope:
     if group:
         group = store.group(group).name
     portfolio = portfolio and _portfolio_named(store, portfolio)
-    where = tuple(("_".join(key.lower().split()), str(value)) for key, value in (filters.get("where") or {}).items())
-    for key, _ in where:
-        if not (key in EVENT_COLUMNS or groups_have_column(store, key) or events_have_column(store, key)):
-            raise LedgerError(f"No event or group has a column {key!r} to filter on.")
     book = store.book_id(filters.get("book") or None)
-    return Scope(book, start, end, group, portfolio, as_at=action_meant(store, filters.get("as_at")), where=where)
+    scope = Scope(book, start, end, group, portfolio, as_at=action_meant(store, filters.get("as_at")))
+    return narrowed(store, scope, filters.get("where") or {})
 
 
 def _portfolio_named(store: Store, name: str) -> str:
@@ -125,17 +122,13 @@ def periods_of(store: Store, scope: Scope, by: str) -> list[Period]:
 def describe(store: Store, scope: Scope, balance: bool = False) -> str:
     """The line under a report's title."""
     parts = [f"Book {store.books[scope.book].name}"]
-    parts += [
-        f"{what} {name}"
-        for what, name in (("portfolio", scope.portfolio), ("group", scope.group), *scope.where)
-        if name
-    ]
+    parts += [f"{what} {name}" for what, name in (("portfolio", scope.portfolio), ("group", scope.group)) if name]
+    parts += [f"{what} {value or UNALLOCATED}" for what, value in scope.where]
     if scope.start and not balance:
         parts.append(f"{scope.start} to {scope.end}" if scope.end else f"from {scope.start}")
     else:
         parts.append(f"{'at' if balance else 'to'} {scope.end}" if scope.end else "all dates")
     if scope.as_at != LATEST:
         parts.append(f"as the ledger stood after action {scope.as_at}")
-    if any(name != "type" and not groups_have_column(store, name) for name, _ in scope.where):
-        parts.append("imported events only (a close measures whole groups)")
+    parts += cautions(store, scope, dict(scope.where))
     return ", ".join([*parts, store.settings.currency.code])

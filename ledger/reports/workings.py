@@ -16,11 +16,14 @@ from ledger.bookkeeping.close.remeasuring import before_restatement, gives, meas
 from ledger.output.table import Cell, Table
 from ledger.reports.explanation import Explanation
 from ledger.reports.formula_text import formula_text
+from ledger.reports.policy_workings import RELEASES, policies_table
 from ledger.store.queries import curve_ref
 from ledger.store.queries import workings as stored
 from ledger.store.queries.explanations import close_numbered
+from ledger.store.queries.tagging import tags_of_event
 from ledger.store.store import Close, Store
 from postings.catalogue import FORMULAS
+from postings.dimensions import Tags
 from postings.events import RETRANSLATED, acting_as
 from postings.groups import Group
 from postings.measurement.running.work import GroupResult
@@ -59,24 +62,30 @@ def add_workings(store: Store, event: sqlite3.Row, found: Explanation, most: int
         Table("Policies in force", ("policy", "value"), [(name, spelt(getattr(policies, name))) for name in names])
     ]
     group = measurement.inputs.groups[group.name]
-    wanted = list(formula.details)
+    wanted, tags = list(formula.details), tags_of_event(store, event["id"])
     if formula.curves:
         wanted.append("weighted")
     result = None
     if wanted or key in (CATCH_UP, RESTATEMENT):
         result = (before_restatement if key == RESTATEMENT else measured_again)(measurement, group)
-        if measurement.method < METHOD and not gives(result, event):
+        if measurement.method < METHOD and not gives(result, event, tags):
             found.formula.append(SUPERSEDED.format(was=measurement.method, now=METHOD))
             result = None
-    details = [detail for name in wanted for detail in (result.details.get(name, []) if result else [])]
+    shown = result.details if result else {}
+    # A table that is kept for the event's own tags takes the place of the whole group's.
+    details = [detail for name in wanted for detail in shown.get(name + tags) or shown.get(name, [])]
+    if key in RELEASES:
+        tables.append(policies_table(store, measurement.book_id, close, group, tags, key, most))
     tables += [_detail(detail, group.currency, most) for detail in details]
     if key in (CATCH_UP, RESTATEMENT):
-        tables.append(_restatement(store, event, result))
+        tables.append(_restatement(store, event, tags, result))
     if key == CATCH_UP:
         tables += _late(store, group, close, earlier, most)
     tables += [
         estimates_table(store, group, close._replace(end=date.fromisoformat(event["date"])), formula.estimates, most),
-        facts_table(store, group, close, measurement.book_id, formula.events, most),
+        facts_table(
+            store, group, close, measurement.book_id, formula.events, most, tags if tags or key in RELEASES else None
+        ),
     ]
     if formula.curves:
         locked = result.details.get("locked_curve", []) if formula.locked_curve and result else []
@@ -100,11 +109,11 @@ def _detail(detail: Detail, currency: Currency, most: int | None) -> Table:
     return Table(detail.title, detail.columns, rows, footer=[("Total", *sums[1:])] if has_money else [])
 
 
-def _restatement(store: Store, event: sqlite3.Row, result: GroupResult | None) -> Table:
+def _restatement(store: Store, event: sqlite3.Row, tags: Tags, result: GroupResult | None) -> Table:
     money = store.groups[event["group_name"]].currency.decimal
     rows: list[tuple[Cell, ...]] = []
     for derived in result.restatement if result else ():
-        if (derived.type, derived.component or "coverage") == (event["type"], event["component"]):
+        if (derived.type, derived.component or "coverage", derived.tags) == (event["type"], event["component"], tags):
             figures = {"amount": derived.amount, "risk": derived.risk, "discount": derived.discount}
             again: Any = {"group_name": event["group_name"], "workings": json.dumps(derived.workings), **figures}
             rows.append(
@@ -113,9 +122,17 @@ def _restatement(store: Store, event: sqlite3.Row, result: GroupResult | None) -
     return Table("The closed periods, measured again", ("date", "amount", "risk", "discount", "workings"), rows)
 
 
-def facts_table(store: Store, group: Group, close: Close, book: int, types: Iterable[str], most: int | None) -> Table:
+def facts_table(
+    store: Store,
+    group: Group,
+    close: Close,
+    book: int,
+    types: Iterable[str],
+    most: int | None,
+    tags: Tags | None = None,
+) -> Table:
     """The period's events of some types, and of any that act as them."""
-    events = stored.period_events(store, group, close, book, acting_as(*types), most)
+    events = stored.period_events(store, group, close, book, acting_as(*types), most, tags)
     return _events_table("The period's events that fed it", group, events)
 
 

@@ -8,6 +8,7 @@ from __future__ import annotations
 from typing import NamedTuple
 
 from ledger.reports import accounts, catalogue, comparing
+from ledger.reports.across import side_by_side
 from ledger.reports.as_at import naming_action
 from ledger.reports.balances import Balances, rules_for
 from ledger.reports.catalogue import has_periods
@@ -24,10 +25,12 @@ from ledger.reports.scope import describe, extent, periods_of, resolve
 from ledger.reports.status import status_items
 from ledger.store.journal_table import entry_lines
 from ledger.store.queries import browsing, event_named, place_of
+from ledger.store.queries.dimensions import in_use, values_of
 from ledger.store.queries.kept_files import stored_files
 from ledger.store.queries.month_end import arrivals, held_journals
 from ledger.store.selection import Scope
 from ledger.store.store import Store
+from postings.dimensions import UNALLOCATED
 from postings.groups import Group
 
 # These are offered as they are.
@@ -62,14 +65,21 @@ class FilterChoices(NamedTuple):
     portfolios: list[str]
     groups: list[str]
     periods: list[str]  # the years and the ledger's own periods, latest first
+    dimensions: dict[str, list[str]]  # each one in use, with some of its values
 
 
 def is_statement(name: str) -> bool:
     return name in (*catalogue.STATEMENTS, *catalogue.DISCLOSURES, TRIAL_BALANCE, RUN_OFF, *BRIDGES)
 
 
-def statement(balances: Balances, name: str, scope: Scope, by: str | None, other: str | None) -> Statement:
+def statement(
+    balances: Balances, name: str, scope: Scope, by: str | None, other: str | None, across: str | None = None
+) -> Statement:
     """Any table whose figures open. With `other`, it is set against that book."""
+    if across:
+        return side_by_side(
+            balances.store, across, scope, lambda part: statement(balances, name, part, None, other), by
+        )
     if name in BRIDGES:
         return comparing.BRIDGES[name](balances, scope, balances.store.book_id(other))
     if other:
@@ -134,4 +144,5 @@ def filter_choices(store: Store) -> FilterChoices:
         browsing.portfolio_names(store),
         sorted(groups) if len(groups) <= SUGGESTED else [],
         list(dict.fromkeys(periods))[:SUGGESTED],
+        {name: [*values_of(store, name)[:SUGGESTED], UNALLOCATED] for name in in_use(store)},
     )

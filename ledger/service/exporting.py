@@ -44,6 +44,7 @@ def export(
     from ledger.exports import formats, sending
     from ledger.exports.journals import Plan
     from ledger.exports.selection import Selection
+    from ledger.exports.tracking import with_tracking
 
     form = str(format)
     shaping = {"accounts": accounts, "summary": summary, "settings": settings, "all": all}
@@ -60,6 +61,7 @@ def export(
         with store.reading():
             scope = resolve(store, filters)
             plan = Plan(name, profile, account_map(store, accounts, encoding), summary, Selection(scope, []))
+            plan = with_tracking(store, plan, settings or {})
         if {target.suffix.lower(), f".{profile.file}"} == {".csv", ".xlsx"}:
             raise LedgerError(f"{form} writes a .{profile.file} file, so it cannot be called {target.name}.")
         if not profile.copies:

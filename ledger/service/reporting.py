@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+from functools import partial
 from typing import TYPE_CHECKING, Unpack
 
 from ledger.output.table import Table
 from ledger.reports import accounts as account_reports
 from ledger.reports import catalogue, comparing
 from ledger.reports import journal as listings
+from ledger.reports.across import side_by_side
 from ledger.reports.balances import Balances
 from ledger.reports.scope import Filters, resolve
 from ledger.store.store import Store
@@ -16,14 +18,30 @@ if TYPE_CHECKING:
     from ledger.reports.explanation import Explanation
 
 
-def report(store: Store, name: str, *, by: str | None = None, **filters: Unpack[Filters]) -> Table:
-    """A report, with the columns line, label and amount. `by` adds a column for each month, quarter or year."""
-    return catalogue.report_table(Balances(store), name, resolve(store, filters), by)
+def report(
+    store: Store, name: str, *, by: str | None = None, across: str | None = None, **filters: Unpack[Filters]
+) -> Table:
+    """A report, with the columns line, label and amount.
+
+    `by` adds a column for each month, quarter or year, and `across` one for each value of a dimension.
+    """
+    balances, scope = Balances(store), resolve(store, filters)
+    if across:
+        return side_by_side(store, across, scope, partial(catalogue.build, balances, name), by).table()
+    return catalogue.report_table(balances, name, scope, by)
 
 
-def trial_balance(store: Store, *, by: str | None = None, **filters: Unpack[Filters]) -> Table:
-    """Each account's opening balance, debits, credits and closing balance. Debit balances are positive."""
-    return account_reports.trial_balance_table(Balances(store), resolve(store, filters), by)
+def trial_balance(
+    store: Store, *, by: str | None = None, across: str | None = None, **filters: Unpack[Filters]
+) -> Table:
+    """Each account's opening balance, debits, credits and closing balance. Debit balances are positive.
+
+    With `across`, the closing balance for each value of a dimension.
+    """
+    build, scope = partial(account_reports.trial_balance, Balances(store)), resolve(store, filters)
+    return account_reports.with_total_below(
+        side_by_side(store, across, scope, build, by) if across else build(scope, by)
+    )
 
 
 def journal(store: Store, *, account: str | None = None, search: str = "", **filters: Unpack[Filters]) -> Table:

@@ -1,4 +1,4 @@
-"""Letting a ledger grow: by what a later release adds, and by accounts of the user's own."""
+"""Letting a ledger grow: by what a later release adds, and by accounts and dimensions of the user's own."""
 
 from __future__ import annotations
 
@@ -43,3 +43,12 @@ def add_account(
     with writing(store, "add-account", by, code=account.code, name=account.name) as writer:
         add_own_account(writer, account)
     return account
+
+
+def add_dimension(store: Store, name: str, *, by: str | None = None) -> list[str]:
+    """Make a column one that every figure can be cut by, in earlier events too. Gives what the user should know."""
+    from ledger.store import tagging
+    from ledger.store.writing import writing
+
+    with writing(store, "add-dimension", by, name=name) as writer:
+        return tagging.add_dimension(writer, name)

@@ -20,6 +20,7 @@ from ledger.store.records import append_records
 from ledger.store.schema import configuration as tables
 from ledger.store.settings_files import faults_in, read_text, read_toml
 from ledger.store.store import Store
+from ledger.store.tagging import store_dimension
 from ledger.store.writing import ActionWriter, Transaction, as_json
 from postings.configuration import Book, read_configuration, read_dimensions
 from postings.method import METHOD
@@ -55,7 +56,7 @@ def create(
                 writer = transaction.start_action("init", {})
                 append_records(writer, [tables.Setting(name=name, value=value) for name, value in held.items()])
                 for name in dimensions:
-                    writer.add("dimension", action_id=writer.action_id, name=name)
+                    store_dimension(writer, name)
                 append_accounts(writer, chart)
                 append_rules(writer, rules)
                 added = append_what_is_missing(writer)

@@ -29,6 +29,7 @@ class EntryWriter:
         # By book, month, group and rule, then account: debit, credit, original, lines.
         self._totals: dict[tuple[int, str, int, int], dict[str, list[int]]] = {}
         self._pairs: dict[tuple[int, str, int, int, Pair], list[int]] = {}  # amount, entries
+        self._line_tags: dict[tuple[int, int], int] = {}  # by entry and line
         self._wide = False
         self._turnover = writer.store.one("SELECT coalesce(sum(debit), 0) FROM portfolio_total")
 
@@ -47,8 +48,12 @@ class EntryWriter:
         originals: Sequence[int] | None = None,
         fx_rate: str | None = None,
         reverses: int | None = None,
+        tag_sets: Sequence[int | None] = (),
     ) -> None:
-        """Add one entry. `originals` are its lines in a foreign group's own currency."""
+        """Add one entry. `originals` are its lines in a foreign group's own currency.
+
+        Only a manual journal's lines have `tag_sets`. Any other line has the tags of its event.
+        """
         if not lines:
             return
         wide = originals is not None or reverses is not None
@@ -57,6 +62,8 @@ class EntryWriter:
         entry, self.next = self.next, self.next + 1
         head = (entry, self.writer.action_id, event, book, group, day, rule)
         self._entries.append((*head, fx_rate, reverses) if self._wide else head)
+        if tag_sets:
+            self._line_tags |= {(entry, number): each for number, each in enumerate(tag_sets, 1) if each}
         key = book, day[:7], group, rule
         totals = self._totals.get(key) or self._totals.setdefault(key, {})
         balance = 0
@@ -104,12 +111,14 @@ class EntryWriter:
         ).fetchone()
         # What was a credit is now a debit, and debits come first.
         rows = store.rows(
-            "SELECT account, -amount, -original FROM line WHERE entry_id = ? ORDER BY line.amount > 0, number", entry
+            "SELECT account, -amount, -original, tag_set_id FROM line WHERE entry_id = ?"
+            " ORDER BY line.amount > 0, number",
+            entry,
         )
-        accounts, amounts, originals = zip(*rows, strict=True)
+        accounts, amounts, originals, tag_sets = zip(*rows, strict=True)
         lines = list(zip(accounts, amounts, strict=True))
         foreign = None if originals[0] is None else originals
-        self.post(event, book, group, max(day, first_open_day), rule, lines, foreign, fx_rate, entry)
+        self.post(event, book, group, max(day, first_open_day), rule, lines, foreign, fx_rate, entry, tag_sets)
 
     def finish(self) -> None:
         self._flush()
@@ -162,9 +171,13 @@ class EntryWriter:
         self._wide = True
 
     def _flush(self) -> None:
+        columns: tuple[str, ...] = (*LINE, "original") if self._wide else LINE
+        if self._line_tags:
+            columns = (*columns, "tag_set_id")
+            self._lines, self._line_tags = [(*line, self._line_tags.get(line[:2])) for line in self._lines], {}
         try:
             self.writer.append("entry", (*ENTRY, "fx_rate", "reverses") if self._wide else ENTRY, self._entries)
-            self.writer.append("line", (*LINE, "original") if self._wide else LINE, self._lines)
+            self.writer.append("line", columns, self._lines)
         except OverflowError:
             self._count(MAX_TURNOVER)
         self._entries, self._lines, self._wide = [], [], False

@@ -26,7 +26,9 @@ class Scope(NamedTuple):
     role: str | None = None
     approach: str | None = None
     as_at: int = LATEST
-    where: tuple[tuple[str, str], ...] = ()  # a column's name, and its value
+    where: tuple[tuple[str, str], ...] = ()  # a column's name, and its value; for a dimension, blank is unallocated
+    # With `where` on a policy: its `PolicyLine`s as JSON, which hold its shares of what closes derived.
+    policy_lines: str = ""
 
     def to_date(self) -> Scope:
         """Everything up to the end: the closing balance."""

@@ -209,8 +209,11 @@ class Store:
 
     @cached_property
     def dimensions(self) -> tuple[str, ...]:
-        """Those that events are tagged with."""
-        return COUNTERPARTY, *(name for (name,) in self.rows("SELECT name FROM dimension ORDER BY id"))
+        """Those that events are tagged with. A file in format 1 has no tags until it is upgraded."""
+        if self.one("PRAGMA user_version") == 1:
+            return ()
+        names = (name for (name,) in self.rows("SELECT name FROM dimension ORDER BY id"))
+        return tuple(dict.fromkeys((COUNTERPARTY, *names)))
 
     @cached_property
     def tag_sets(self) -> dict[int, Tags]:

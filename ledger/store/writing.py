@@ -18,6 +18,7 @@ from ledger.store.appending import ActionWriter, as_json
 from ledger.store.claim_upkeep import add_to_triangles
 from ledger.store.guards import GUARDS, LIFTED
 from ledger.store.store import ActionWrapper, Store
+from ledger.store.tagging import tag_earlier_counterparties
 from ledger.store.upgrading import SavedCopy, Upgrade, is_up_to_date, migrate, name_of_copy, saving_copy
 
 __all__ = ["ActionWriter", "Transaction", "around_actions", "as_json", "login_name", "writing"]
@@ -117,6 +118,8 @@ class Transaction:
 
         writer = self.start_action("upgrade", detail)
         added = append_what_is_missing(writer)
+        if layout:
+            tag_earlier_counterparties(writer)
         store.last_action = writer.action_id
         self._upgraded = Upgrade(
             from_format,

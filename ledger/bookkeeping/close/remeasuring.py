@@ -8,6 +8,7 @@ import sqlite3
 from ledger.bookkeeping.close.catching_up import CATCH_UP, NIL, RESTATEMENT
 from ledger.bookkeeping.close.inputs import market_at
 from ledger.bookkeeping.close.measuring import BookMeasurement
+from postings.dimensions import Tags
 from postings.groups import Group
 from postings.measurement.running.runner import measure_unit
 from postings.measurement.running.work import GroupResult
@@ -31,7 +32,7 @@ def before_restatement(measurement: BookMeasurement, group: Group) -> GroupResul
     return result._replace(restatement=[*result.restatement, *result.derived])
 
 
-def gives(result: GroupResult | None, event: sqlite3.Row) -> bool:
+def gives(result: GroupResult | None, event: sqlite3.Row, tags: Tags) -> bool:
     """Whether a measurement comes to a stored event's figures. One by a corrected method may not."""
     if not result or result.missing:
         return False
@@ -40,7 +41,7 @@ def gives(result: GroupResult | None, event: sqlite3.Row) -> bool:
     alike = [
         item
         for item in (result.restatement if caught_up else result.derived)
-        if (item.type, item.component or "coverage") == (event["type"], event["component"])
+        if (item.type, item.component or "coverage", item.tags) == (event["type"], event["component"], tags)
     ]
     if caught_up:
         figures = [NIL, *((item.amount, item.risk, item.discount) for item in alike)]

@@ -12,6 +12,7 @@ from ledger.store.entries import EntryWriter
 from ledger.store.queries import exchange_rates
 from ledger.store.queries.manual_journals import PreparedJournal, PreparedLine, by_day, decision_on, prepared_journal
 from ledger.store.store import Store
+from ledger.store.tags import TagWriter
 from ledger.store.writing import ActionWriter, as_json, writing
 from postings.drafts import Draft
 from postings.events import MANUAL
@@ -44,6 +45,7 @@ def approve(store: Store, number: int, by: str) -> Correction:
         if fault := next(journal_faults(store, journal.book, group, journal.lines), None):
             raise LedgerError(f"Journal {number} can no longer post: {fault.cause}")
         entries, parts, notices = EntryWriter(writer), journal.parts(), []
+        tagger = TagWriter(writer)
         for ref, lines in parts.items():
             day, undone = lines[0].date, lines[0].reverses
             draft, posted = _draft(store, number, lines, group), max(day, store.first_open_day())
@@ -60,7 +62,10 @@ def approve(store: Store, number: int, by: str) -> Correction:
                 book=journal.book,
                 memo=f"Automatic reversal of {undone}: {journal.reason}" if undone else journal.reason,
             )
-            entries.post(event, store.book_id(journal.book), group.id if group else 0, posted, *draft)
+            tag_sets = [tagger.number_of(line.tags) for line in lines]
+            entries.post(
+                event, store.book_id(journal.book), group.id if group else 0, posted, *draft, tag_sets=tag_sets
+            )
             if posted != day:
                 notices.append(f"{day} is in a closed period, so the journal is posted on {posted} and marked late.")
             if len(parts) > 1:

@@ -9,13 +9,13 @@ from typing import Any, NamedTuple
 from ledger.bookkeeping import running_totals
 from ledger.bookkeeping.corrections.accountability import required, same_person
 from ledger.bookkeeping.posting import Poster
-from ledger.bookkeeping.tagging import tag_events
 from ledger.errors import LedgerError
 from ledger.outcomes import Correction
 from ledger.store.queries import event_named
 from ledger.store.queries import reversals as stored
 from ledger.store.queries.manual_journals import journal_number, prepared_journal
 from ledger.store.store import Store
+from ledger.store.tagging import tag_events
 from ledger.store.writing import ActionWriter, writing
 from postings.events import CURVE, MANUAL
 

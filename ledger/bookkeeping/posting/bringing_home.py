@@ -10,7 +10,7 @@ from collections.abc import Sequence
 
 from ledger.store.entries import EntryWriter
 from ledger.store.queries.late_entries import LateEntry, date_of_original, late_entries_after, late_events_after
-from ledger.store.queries.posting import lines_of_entry
+from ledger.store.queries.posting import lines_of_entry, tag_sets_of_lines
 
 
 def bring_home(journal: EntryWriter) -> list[str]:
@@ -46,4 +46,5 @@ def _move(journal: EntryWriter, entry: LateEntry, home: str) -> None:
     journal.reverse(entry.id, entry.event, entry.date)
     # A moved reversal is still a reversal, so that only entries which stand are ever reversed or trued up.
     reverses = cancellation if entry.reverses else None
-    journal.post(entry.event, entry.book, entry.group, home, entry.rule, lines, originals, entry.fx_rate, reverses)
+    place, tag_sets = (entry.event, entry.book, entry.group, home), tag_sets_of_lines(journal.writer.store, entry.id)
+    journal.post(*place, entry.rule, lines, originals, entry.fx_rate, reverses, tag_sets)

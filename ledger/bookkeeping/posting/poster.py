@@ -110,7 +110,9 @@ class Poster:
         """Give an added book the manual journals that were approved for its twin."""
         for found in stored.manual_journals_among(self.store, book, events):
             lines, originals = stored.lines_of_entry(self.store, found.entry)
-            self.journal.post(found.event, book, found.group, found.posted, found.rule, lines, originals, found.fx_rate)
+            draft = Draft(found.rule, lines, originals, found.fx_rate)
+            tag_sets = stored.tag_sets_of_lines(self.store, found.entry)
+            self.journal.post(found.event, book, found.group, found.posted, *draft, tag_sets=tag_sets)
 
     def _costs(self, book: int) -> ClaimCosts:
         return ClaimCosts(self.store, book, self.as_at, self.groups)

@@ -58,7 +58,7 @@ class TermReader:
 
     def _source(self, term: Term) -> tuple[str, list[Any]]:
         sql, values = lines_in(self.store, term)
-        if group := term.scope.group:
+        if (group := term.scope.group) and not term.scope.policy_lines:
             if group not in self._is_small:
                 beyond = f"SELECT 1 FROM event WHERE group_name = ? LIMIT 1 OFFSET {FEW_EVENTS}"
                 self._is_small[group] = not self.store.one(beyond, group)

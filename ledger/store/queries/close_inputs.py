@@ -8,9 +8,10 @@ from typing import Any
 
 from ledger.store.queries.conditions import IN_ORDER, in_force, listed
 from ledger.store.queries.event_timing import counts, in_book, posting_day
-from ledger.store.queries.tagging import tags_on
+from ledger.store.queries.tagging import policy_of, tags_on
 from ledger.store.store import Store
 from ledger.store.writing import as_json
+from postings.dimensions import POLICY
 from postings.events import CLAIM_ORDER, MEASURED_TYPES, OPENINGS, with_claim_effect
 from postings.groups import Group
 
@@ -64,6 +65,11 @@ class GroupQueries:
         self.store, self.book, self.as_at, self.end = store, book, as_at, end
         self._facts, self._estimates = self._facts_sql(), self._estimates_sql()
 
+    def tag_by_policy(self, only: Iterable[int] | None) -> None:
+        """From now on a fact's policy is one of its tags. With `only`, other events are left out."""
+        tags = f"json_set(coalesce(nullif({tags_on(self.as_at)}, ''), '{{}}'), '$.{POLICY}', {policy_of()})"
+        self._facts = self._facts_sql(tags, "1" if only is None else f"+e.id IN {listed(only)}")
+
     def facts(self, group: str, after: str) -> Iterable[tuple[Any, ...]]:
         """The fields of a `DatedFact`, in the order in which the events apply."""
         return self.store.rows(self._facts, group, after)
@@ -114,7 +120,7 @@ class GroupQueries:
         )
         return dict(rows)
 
-    def _facts_sql(self) -> str:
+    def _facts_sql(self, tags: str = "", chosen: str = "1") -> str:
         store, book = self.store, self.book
         claim_types = listed(CLAIM_ORDER)
         date_of_loss = (
@@ -128,7 +134,7 @@ class GroupQueries:
         revises = f"e.claim IS NOT NULL AND (e.type IN {listed(with_claim_effect('revises', 'sets'))} OR {comes_back})"
         # Like events of one day are added up, unless they name a claim or carry their own risk or discount.
         alone = f"e.type IN {claim_types} AND coalesce(e.claim, e.risk, e.discount) IS NOT NULL"
-        tags = tags_on(self.as_at) if len(store.tag_sets) > 1 else "''"
+        tags = tags or (tags_on(self.as_at) if len(store.tag_sets) > 1 else "''")
         day_and_rank = IN_ORDER.removesuffix(", e.ref")
         return f"""
             SELECT {_ordinal("e.date")}, e.type, sum(e.amount), coalesce(e.risk, 0), e.discount, {_ordinal("e.due")},
@@ -136,7 +142,7 @@ class GroupQueries:
                 {_ordinal(f"coalesce(e.incurred, iif({revises}, ({date_of_loss}), NULL))")},
                 {tags} AS its_tags
             FROM event e INDEXED BY event_by_group
-            WHERE e.group_name = ? AND e.date > ? AND e.date <= '{self.end}' AND e.type IN {MEASURED}
+            WHERE {chosen} AND e.group_name = ? AND e.date > ? AND e.date <= '{self.end}' AND e.type IN {MEASURED}
                 AND {in_book(store, book)} AND {counts(self.as_at, self.end)}
             GROUP BY {day_and_rank}, iif({alone}, e.ref, ''), e.type, e.amount < 0, e.due, e.incurred,
                 e.coverage_start, e.coverage_end, its_tags

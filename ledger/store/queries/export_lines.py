@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 from ledger.store.queries.batches import EntryRun
 from ledger.store.queries.conditions import listed
-from ledger.store.queries.selecting import SIDES, SOURCE, entries_in, line_tables
+from ledger.store.queries.selecting import SIDES, SOURCE, entries_in, line_tables, line_tag_set, own_lines
 from ledger.store.selection import Scope
 from ledger.store.store import Store
 
@@ -42,6 +42,7 @@ class DescribedLine(NamedTuple):
     policy: str | None
     claim: str | None
     memo: str | None
+    tag_set: int
 
 
 class SourcedLine(NamedTuple):
@@ -72,6 +73,7 @@ class FullLine(NamedTuple):
     memo: str | None
     source: str
     reverses_event: str | None
+    tag_set: int
 
 
 def entries_by_day(store: Store, scope: Scope) -> list[CountedRun]:
@@ -103,6 +105,7 @@ def posted_lines(store: Store, scope: Scope, runs: Sequence[EntryRun]) -> Iterat
 def described_lines(store: Store, scope: Scope, runs: Sequence[EntryRun]) -> Iterator[DescribedLine]:
     """Without any line of nothing."""
     columns = "n.id, n.date, l.account, n.rule_id, l.amount, n.group_id, e.ref, e.type, e.policy, e.claim, e.memo"
+    columns += f", {line_tag_set(scope.as_at)}"
     return map(DescribedLine._make, _paged(store, scope, runs, columns, "AND l.amount ORDER BY n.id"))
 
 
@@ -113,7 +116,7 @@ def sourced_lines(
     columns = f"n.id, e.ref, n.date, e.type, l.amount, {SOURCE}, e.group_name, e.memo"
     if account is None:
         return map(SourcedLine._make, _paged(store, scope, runs, columns, "ORDER BY n.id"))
-    rest = f"AND l.account = ? AND n.rule_id IN {listed(rules)} ORDER BY n.id"
+    rest = f"AND l.account = ? AND n.rule_id IN {listed(rules)} AND {own_lines(store, scope)} ORDER BY n.id"
     return map(SourcedLine._make, _paged(store, scope, runs, columns, rest, account))
 
 
@@ -122,11 +125,18 @@ def sides_by_rule(store: Store, scope: Scope, runs: Sequence[EntryRun]) -> Itera
     return _paged(store, scope, runs, f"l.account, n.rule_id, {SIDES}", "GROUP BY 1, 2", events=False)
 
 
+def net_by_tags(store: Store, scope: Scope, runs: Sequence[EntryRun]) -> Iterator[tuple[str, int, int, int, int]]:
+    """An account, rule, tag set and group, with some of their net debit. One key may come several times."""
+    columns = f"l.account, n.rule_id, {line_tag_set(scope.as_at)}, n.group_id, sum(l.amount)"
+    return _paged(store, scope, runs, columns, "GROUP BY 1, 2, 3, 4")
+
+
 def full_lines(store: Store, scope: Scope) -> Iterator[FullLine]:
     """Every line in a scope, in order of date, with all that is known of it."""
     sql, values = entries_in(store, scope)
     wanted = f"""SELECT n.id, l.account, l.amount, l.original, n.date, n.group_id, n.fx_rate, n.reverses, e.ref, e.type,
-        e.date, e.policy, e.claim, e.memo, {SOURCE}, (SELECT ref FROM event WHERE id = e.reverses)
+        e.date, e.policy, e.claim, e.memo, {SOURCE}, (SELECT ref FROM event WHERE id = e.reverses),
+        {line_tag_set(scope.as_at)}
         FROM {line_tables(scope, events=True)} WHERE {sql} ORDER BY n.date, n.id"""
     return map(FullLine._make, store.rows(wanted, *values))
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 from datetime import date
 
 from ledger.store.selection import Scope
-from ledger.store.store import Store
+from ledger.store.store import Close, Store
 
 
 def groups_have_column(store: Store, name: str) -> bool:
@@ -55,3 +55,9 @@ def month_stands(store: Store, scope: Scope, month: str) -> bool:
         store.one(moved, scope.book, month, scope.as_at)
         or store.one(never_reversed, scope.book, f"{month}-01", f"{month}-31", scope.as_at, scope.as_at)
     )
+
+
+def last_close_without(store: Store, dimension: str, as_at: int) -> Close | None:
+    """The latest standing close that came before a dimension was added."""
+    added = store.one("SELECT action_id FROM dimension WHERE name = ?", dimension) or 0
+    return next((close for close in reversed(store.closes(as_at)) if close.action_id < added), None)

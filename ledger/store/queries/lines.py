@@ -5,14 +5,15 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from ledger.store.queries.selecting import SOURCE, Condition, entries_in, line_tables, lines_in, marks
+from ledger.store.queries.selecting import SOURCE, Condition, entries_in, line_tables, line_tag_set, lines_in, marks
 from ledger.store.selection import Scope, Search, Term
-from ledger.store.store import Store
+from ledger.store.store import LATEST, Store
 
 SEARCHED = ("ref", "policy", "claim", "memo")
 WITH_EVENTS = "entry n JOIN line l ON l.entry_id = n.id JOIN event e ON e.id = n.event_id"
-JOURNAL_LINE = """n.id, n.date, n.book_id, e.group_name, l.account, l.amount, l.original, e.ref, e.type, e.date,
-    e.policy, e.claim, e.memo"""
+_JOURNAL_LINE = """n.id, n.date, n.book_id, e.group_name, l.account, l.amount, l.original, e.ref, e.type, e.date,
+    e.policy, e.claim, e.memo, {tag_set}, n.group_id"""
+JOURNAL_LINE = _JOURNAL_LINE.format(tag_set=line_tag_set(LATEST))
 
 
 class JournalLine(NamedTuple):
@@ -29,6 +30,8 @@ class JournalLine(NamedTuple):
     policy: str | None
     claim: str | None
     memo: str | None
+    tag_set: int
+    group_version: int
 
 
 class AccountLine(NamedTuple):
@@ -68,7 +71,8 @@ def journal_lines(
         if search.amount is not None:
             tests.append(f"EXISTS (SELECT 1 FROM line WHERE entry_id = n.id AND abs(amount) = {search.amount:d})")
         sql += f" AND ({' OR '.join(tests)})"
-    wanted = f"SELECT {JOURNAL_LINE} FROM {line_tables(scope, events=True)} WHERE {sql} ORDER BY n.date, n.id"
+    columns = _JOURNAL_LINE.format(tag_set=line_tag_set(scope.as_at))
+    wanted = f"SELECT {columns} FROM {line_tables(scope, events=True)} WHERE {sql} ORDER BY n.date, n.id"
     return map(JournalLine._make, store.rows(wanted, *values))
 
 

@@ -17,6 +17,7 @@ class PreparedLine(NamedTuple):
     row: int
     date: str = ""  # the first release stored only the journal's
     reverses: str = ""  # in an automatic reversal, the date of the line that it undoes
+    tags: str = ""
 
 
 class PreparedJournal(NamedTuple):

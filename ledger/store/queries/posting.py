@@ -103,6 +103,10 @@ def lines_of_entry(store: Store, entry: int) -> tuple[list[Line], list[int] | No
     return [(account, amount) for account, amount, _ in rows], originals or None
 
 
+def tag_sets_of_lines(store: Store, entry: int) -> list[int | None]:
+    return [number for (number,) in store.rows("SELECT tag_set_id FROM line WHERE entry_id = ? ORDER BY number", entry)]
+
+
 def standing_entries(store: Store, event: int, book: int) -> list[int]:
     """An event's entries that neither undo another nor were undone."""
     rows = store.rows(

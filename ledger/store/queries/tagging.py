@@ -6,9 +6,9 @@ from collections.abc import Iterable, Iterator
 from datetime import date
 from typing import NamedTuple
 
+from ledger.store.appending import as_json
 from ledger.store.queries.conditions import listed
 from ledger.store.store import LATEST, Store
-from ledger.store.writing import as_json
 from postings.dimensions import COUNTERPARTY
 from postings.events import IMPORTED
 
@@ -110,3 +110,11 @@ def tagged_balances_in_both_currencies(
         "SELECT group_id, tag_set_id, account, sum(debit) - sum(credit), sum(original) FROM tag_total"
         f" WHERE book_id = {book:d} AND month <= '{end:%Y-%m}' AND group_id IN {listed(groups)} GROUP BY 1, 2, 3"
     )
+
+
+def tags_of_event(store: Store, event: int) -> str:
+    return str(store.one(f"SELECT {tags_on()} FROM event e WHERE id = ?", event))
+
+
+def event_columns(store: Store) -> list[str]:
+    return [name for (name,) in store.rows("SELECT name FROM pragma_table_info('event')")]

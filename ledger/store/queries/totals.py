@@ -7,7 +7,17 @@ from typing import NamedTuple
 
 from ledger.store.claim_rollups import IN_TRIANGLES, fiscal_year
 from ledger.store.queries.accident_years import accident_year
-from ledger.store.queries.selecting import SIDES, entries_in, groups_in, line_tables, lines_in, marks, memoranda_in
+from ledger.store.queries.dimensions import TagFilter, by_tags
+from ledger.store.queries.selecting import (
+    SIDES,
+    entries_in,
+    groups_in,
+    line_tables,
+    lines_in,
+    marks,
+    memoranda_in,
+    own_lines,
+)
 from ledger.store.selection import Scope, Term
 from ledger.store.store import LATEST, Store
 from postings.periods import month_end
@@ -33,7 +43,15 @@ class ClaimsMovement(NamedTuple):
 
 
 def stored_totals(store: Store, scope: Scope) -> Iterator[MonthTotal]:
-    """Every month's totals, in order, whatever the scope's dates and `where`. One key may come several times."""
+    """Every month's totals, in order, whatever the scope's dates. One key may come several times.
+
+    Its `where` may name only dimensions.
+    """
+    if scope.where:
+        wanted = f"""SELECT month, {SUMS} FROM {TagFilter(store, scope).totals()} WHERE book_id = ? AND action_id <= ?
+            AND {groups_in(store, scope, "group_id")} GROUP BY 1, 2, 3 HAVING sum(lines) ORDER BY 1"""
+        yield from map(MonthTotal._make, store.rows(wanted, scope.book, scope.as_at))
+        return
     if scope.group:
         wanted = f"""SELECT month, {SUMS} FROM group_total WHERE book_id = ? AND action_id <= ?
             AND month IN (SELECT month FROM portfolio_total WHERE book_id = ?)
@@ -48,9 +66,15 @@ def stored_totals(store: Store, scope: Scope) -> Iterator[MonthTotal]:
             yield MonthTotal._make(total)
 
 
-def counted_totals(store: Store, scope: Scope) -> Iterator[MonthTotal]:
+def is_stored(store: Store, scope: Scope) -> bool:
+    """Whether the stored totals can answer for the scope's whole months."""
+    return len(by_tags(store, scope)) == len(scope.where)
+
+
+def counted_totals(store: Store, scope: Scope, whole_entries: bool = False) -> Iterator[MonthTotal]:
     """The same for any scope, added up from its lines."""
     sql, values = entries_in(store, scope)
+    sql += "" if whole_entries else f" AND {own_lines(store, scope)}"
     wanted = f"""SELECT substr(n.date, 1, 7), l.account, n.rule_id, {SIDES}, count(*)
         FROM {line_tables(scope)} WHERE {sql} GROUP BY 1, 2, 3 ORDER BY 1"""
     return map(MonthTotal._make, store.rows(wanted, *values))

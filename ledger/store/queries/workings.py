@@ -9,6 +9,7 @@ from ledger.store.queries.conditions import in_force, listed
 from ledger.store.queries.event_timing import counts, in_book, posting_day
 from ledger.store.queries.explanations import limit
 from ledger.store.queries.selecting import SOURCE
+from ledger.store.queries.tagging import tags_on
 from ledger.store.store import Close, Store
 from postings.events import MEASURED_TYPES
 from postings.groups import Group
@@ -46,13 +47,41 @@ class CurvePoint(NamedTuple):
     source: str
 
 
+class PolicyTerm(NamedTuple):
+    policy: str | None
+    start: str
+    end: str
+    moved_in: str | None  # the date of an opening balance
+    held: int  # posted before the period
+    booked: int  # posted in it
+
+
+def policies_on_cover(
+    store: Store, group: Group, close: Close, book: int, types: Iterable[str], tags: str
+) -> list[PolicyTerm]:
+    """The events with some tags that were on cover in a close's period, or booked in it, by policy and dates."""
+    rows = store.rows(
+        f"""SELECT e.policy, e.coverage_start, e.coverage_end, iif(e.type LIKE 'opening%', e.date, NULL),
+            sum(iif(e.date >= '{close.start}', 0, e.amount)), sum(iif(e.date >= '{close.start}', e.amount, 0))
+        FROM event e INDEXED BY event_by_group WHERE e.group_name = ? AND e.date <= '{close.end}'
+            AND e.type IN {listed(types)} AND e.coverage_start IS NOT NULL
+            AND max(e.coverage_end, e.date) >= '{close.start}' AND {tags_on(close.action_id)} = ?
+            AND {in_book(store, book)} AND {counts(close.action_id, close.end)}
+        GROUP BY 1, 2, 3, 4 ORDER BY 1, 2, 3""",
+        group.name,
+        tags,
+    )
+    return list(map(PolicyTerm._make, rows))
+
+
 def period_events(
-    store: Store, group: Group, close: Close, book: int, types: Iterable[str], most: int | None
+    store: Store, group: Group, close: Close, book: int, types: Iterable[str], most: int | None, tags: str | None = None
 ) -> list[FedEvent]:
-    """A book's events of some types that were posted in a close's period, and not reversed in it."""
+    """A book's events of some types, and any `tags`, that were posted in a close's period and not reversed in it."""
     condition = f"""e.type IN {listed(types)} AND {in_book(store, book)}
         AND {posting_day(close.action_id)} >= ? AND {counts(close.action_id, close.end)}"""
-    return _events(store, group, most, condition, str(close.start))
+    condition += f" AND coalesce(?, {tags_on(close.action_id)}) = {tags_on(close.action_id)}"
+    return _events(store, group, most, condition, str(close.start), tags)
 
 
 def late_events(store: Store, group: Group, close: Close, most: int | None) -> list[FedEvent]:

@@ -7,10 +7,12 @@ from collections.abc import Iterable, Iterator
 from functools import lru_cache
 from itertools import groupby
 
-from ledger.store.queries.tagging import EventToTag, any_has_values, events_to_tag
+from ledger.errors import LedgerError
+from ledger.store.appending import ActionWriter
+from ledger.store.queries.dimensions import values_of
+from ledger.store.queries.tagging import EventToTag, any_has_values, event_columns, events_to_tag
 from ledger.store.tags import TagWriter
-from ledger.store.writing import ActionWriter
-from postings.dimensions import Tags, folded, tags_of
+from postings.dimensions import BUILT_IN, COUNTERPARTY, Tags, dimension_name, folded, tags_of
 from postings.events import EVENT_TYPES
 
 # A value, or None, for each of the ledger's dimensions.
@@ -18,7 +20,46 @@ Values = tuple[str | None, ...]
 
 # These settle the policy's own debt, so they must leave it under the values that it was booked under.
 SETTLEMENTS = ("premium_collected", "debt_written_off")
+# Columns of the table of events that are the ledger's own, so a file's column of that name is the user's.
+NOT_FROM_ROWS = {"ref", "version", "posted", "cause", "cell", "row"}
 STORE_AT = 20_000
+
+
+def store_dimension(writer: ActionWriter, name: str) -> None:
+    if name in {"id", "group", "currency", *event_columns(writer.store)} - NOT_FROM_ROWS:
+        raise LedgerError(f"{name} already means something in a table of events, so it cannot be a dimension.")
+    writer.add("dimension", action_id=writer.action_id, name=name)
+    writer.store.forget()
+
+
+def add_dimension(writer: ActionWriter, heading: str) -> list[str]:
+    """Earlier events take their values in their own periods. Gives the notices."""
+    store = writer.store
+    try:
+        name = dimension_name(heading)
+    except ValueError as error:
+        raise LedgerError(str(error)) from None
+    if name in (*BUILT_IN, *store.dimensions):
+        raise LedgerError(f"Every figure of this ledger can already be cut by {name}.")
+    store_dimension(writer, name)
+    tag_events(writer, range(1, writer.next_id("event")), all_older=True)
+    if not (count := len(values_of(store, name))):
+        return [f"Added the dimension {name}. No event or group has a column of that name yet."]
+    notices = [f"Added the dimension {name}. Earlier events and groups have {count:,} values of it."]
+    if closes := store.closes():
+        notices.append(
+            f"What closes derived up to {closes[-1].end} is unallocated until the next close, which allocates all of"
+            " it in its own period. To allocate it period by period, reopen those periods and close them again."
+        )
+    return notices
+
+
+def tag_earlier_counterparties(writer: ActionWriter) -> None:
+    """For an upgrade from format 1, where a counterparty was a column of the user's own."""
+    writer.store.forget()
+    tag_events(writer, range(1, writer.next_id("event")), all_older=True)
+    if len(writer.store.tag_sets) > 1:
+        writer.add("dimension", action_id=writer.action_id, name=COUNTERPARTY)
 
 
 def tag_events(writer: ActionWriter, events: range, all_older: bool = False) -> list[str]:

@@ -1,0 +1,140 @@
+"""Each policy's lines: its own entries, and its share of the entries that closes posted by group and tags.
+
+The shares are not stored. The groups are measured again, close by close and from what each close knew, with the policy
+as one more tag. So a policy gets whatever follows tags: earning, discount, risk and cessions.
+"""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+from functools import cache
+
+from ledger.bookkeeping.close.catching_up import with_events
+from ledger.bookkeeping.close.checkpoints import Checkpoints
+from ledger.bookkeeping.close.inputs import market_at
+from ledger.bookkeeping.close.measuring import BookMeasurement
+from ledger.bookkeeping.close.retranslation import Carried, add_balance, retranslations
+from ledger.bookkeeping.executors.base import Executor
+from ledger.store.queries import policy_lines as stored
+from ledger.store.queries.policy_lines import DerivedEntry, PolicyEvent, PolicyLine
+from ledger.store.store import Close, Store
+from postings.dimensions import POLICY, Tags, tags_of, values_in
+from postings.drafts import draft_entry
+from postings.events import MEMORANDA
+from postings.groups import Group
+from postings.measurement.running.work import Totals
+from postings.measurement.valuation.timeline import iso
+from postings.measurement.worksheet import Derived
+
+# Groups with no more events than this are measured whole, so that their policies share out even the rounding.
+# In larger ones a policy is measured without the others' premiums, and its figures are rounded on their own.
+MEASURED_WHOLE = 10_000
+
+
+def lines_by_policy(store: Store, book: int, as_at: int, policy: str | None = None) -> dict[str, list[PolicyLine]]:
+    """For one policy, or for every one."""
+    events = stored.events_of_policies(store, as_at, policy)
+    found = _PolicyLines(store, book, as_at, events)
+    if events:
+        found.add_shares(alone=policy is not None)
+    return found.lines
+
+
+class _MeasurementByPolicy(BookMeasurement):
+    """Its catch-ups start from what it derived itself, as the journal's events know no policy."""
+
+    derived: dict[str, Totals]
+
+    def _posted(self, group: Group) -> Totals:
+        return self.derived.get(group.name, {})
+
+    def _restate(self, checkpoints: Checkpoints, executor: Executor) -> None:
+        """Every close is measured by today's method."""
+
+
+class _PolicyLines:
+    def __init__(self, store: Store, book: int, as_at: int, events: list[PolicyEvent]) -> None:
+        self.store, self.book, self.closes, self.events = store, book, store.closes(as_at), events
+        self.lines: dict[str, list[PolicyLine]] = {event.policy: [] for event in events}
+        # By group and policy, each line in a foreign currency with its day.
+        self._foreign: dict[str, dict[str, list[tuple[str, PolicyLine]]]] = defaultdict(lambda: defaultdict(list))
+        self._line_numbers = cache(lambda entry: stored.line_numbers(store, entry))
+        by_id = {event.id: event for event in events}
+        for number, day, line in stored.lines_of_events(store, book, as_at, by_id):
+            self._add(by_id[number].group, by_id[number].policy, day, line)
+
+    def add_shares(self, alone: bool) -> None:
+        store, own_groups = self.store, {event.group for event in self.events}
+        checkpoints, derived = Checkpoints(store, self.book, scratch=True), dict[str, Totals]()
+        only = self._events_needed(own_groups) if alone and self.closes else None
+        for number, close in enumerate(self.closes):
+            measurement = _MeasurementByPolicy(store, self.book, close, self.closes[:number])
+            measurement.units = [unit for unit in measurement.units if own_groups & {group.name for group in unit}]
+            measurement.derived = derived
+            measurement.inputs.queries.tag_by_policy(only)
+            market = market_at(store, close.action_id)
+            for result in measurement.results(checkpoints, market, Executor()):
+                derived[result.group.name] = with_events(derived.get(result.group.name, {}), result.derived)
+                self._share(close, result.group, self._of_policies(result.derived))
+            for name, policies in list(self._foreign.items()):
+                group = store.groups[name]
+                moved = [
+                    (policy, item)
+                    for policy, lines in policies.items()
+                    for item in retranslations(store, group, self._carried(lines, close), market.exchange, close.end)
+                ]
+                self._share(close, group, moved)
+
+    def _events_needed(self, own_groups: set[str]) -> list[int] | None:
+        """None for all. A policy's claims need the other claims, which may use up a treaty's limit before them."""
+        last = BookMeasurement(self.store, self.book, self.closes[-1], self.closes[:-1])
+        groups = {group.name for unit in last.units if own_groups & {each.name for each in unit} for group in unit}
+        if not stored.has_more_events_than(self.store, groups, MEASURED_WHOLE):
+            return None
+        has_claims = any(event.claim for event in self.events)
+        return [*(event.id for event in self.events), *(stored.claim_events(self.store, groups) if has_claims else ())]
+
+    def _of_policies(self, derived: Iterable[Derived]) -> Iterator[tuple[str, Derived]]:
+        for item in derived:
+            policy, tags = _policy_and_tags(item.tags)
+            if policy in self.lines and item.type not in MEMORANDA:
+                yield policy, item._replace(tags=tags)
+
+    def _share(self, close: Close, group: Group, shares: Iterable[tuple[str, Derived]]) -> None:
+        """Set each share against the entry that holds it. If the close posted none of its kind, the shares cancel."""
+        if not (shares := list(shares)):
+            return
+        holders: dict[tuple[str, ...], DerivedEntry] = {}
+        for entry in stored.derived_entries(self.store, self.book, close, group.name):
+            kind = (entry.type, entry.component)
+            for key in ((*kind, entry.tags, entry.date), (*kind, entry.tags), kind):
+                # A catch-up comes first, so this leaves the period's own entry.
+                holders[key] = entry
+        for policy, item in shares:
+            key = (item.type, item.component or "coverage", item.tags, iso(item.day))
+            if holder := holders.get(key) or holders.get(key[:3]) or holders.get(key[:2]):
+                rule, figures = self.store.rules.by_id[holder.rule], (item.amount, item.risk, item.discount)
+                draft = draft_entry(rule, figures, group, self.store.settings.currency, holder.fx_rate)
+                numbers = self._line_numbers(holder.entry)
+                for place, (account, amount) in enumerate(draft.lines):
+                    original = draft.originals[place] if draft.originals else None
+                    line = PolicyLine(holder.entry, numbers.get(account, 1), account, amount, original)
+                    self._add(group.name, policy, holder.date, line)
+
+    def _add(self, group: str, policy: str, day: str, line: PolicyLine) -> None:
+        self.lines[policy].append(line)
+        if line.original is not None:
+            self._foreign[group][policy].append((day, line))
+
+    def _carried(self, lines: list[tuple[str, PolicyLine]], close: Close) -> Carried:
+        held: Carried = {}
+        for day, line in lines:
+            if day <= close.end.isoformat():
+                add_balance(self.store, held, line.account, line.amount, line.original or 0)
+        return held
+
+
+def _policy_and_tags(tags: Tags) -> tuple[str, Tags]:
+    values = values_in(tags)
+    return values.pop(POLICY, None) or "", tags_of(values)

@@ -1,0 +1,68 @@
+"""Narrowing a scope to some values of the dimensions, or of other columns."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+
+from ledger.errors import LedgerError
+from ledger.store.appending import as_json
+from ledger.store.queries.dimensions import values_of
+from ledger.store.queries.filters import events_have_column, groups_have_column, last_close_without
+from ledger.store.queries.policy_lines import PolicyLine, policy_named
+from ledger.store.selection import EVENT_COLUMNS, Scope
+from ledger.store.store import Store
+from postings.dimensions import POLICY, UNALLOCATED, folded, snake_case
+from postings.periods import DAY
+
+
+def narrowed(store: Store, scope: Scope, where: Mapping[str, str]) -> Scope:
+    """Check what the user asked for. A blank value, or `unallocated`, asks for what belongs to no value."""
+    conditions = []
+    for heading, value in where.items():
+        name, value = snake_case(heading), str(value)
+        if name in store.dimensions:
+            spellings = {UNALLOCATED: ""} | {folded(each): each for each in values_of(store, name)}
+            value = spellings.get(folded(value), value.strip())
+        elif name == POLICY:
+            value = policy_named(store, value) or ("" if folded(value) in ("", UNALLOCATED) else value)
+        elif not (name in EVENT_COLUMNS or groups_have_column(store, name) or events_have_column(store, name)):
+            raise LedgerError(f"No event or group has a column {name!r} to filter on.")
+        conditions.append((name, value))
+    return in_book(store, scope._replace(where=tuple(conditions)), scope.book)
+
+
+def in_book(store: Store, scope: Scope, book: int) -> Scope:
+    """The same cut of a book. A policy's lines are worked out here, as no stored total holds them."""
+    if (policy := dict(scope.where).get(POLICY)) is None:
+        return scope._replace(book=book)
+    if book == scope.book and scope.policy_lines:
+        return scope
+    return for_policy(scope._replace(book=book), policy, policies_lines(store, book, scope.as_at, policy or None))
+
+
+def policies_lines(store: Store, book: int, as_at: int, policy: str | None) -> dict[str, list[PolicyLine]]:
+    # Imported here because it brings measurement, which other statements do without.
+    from ledger.bookkeeping.close.policy_shares import lines_by_policy
+
+    return lines_by_policy(store, book, as_at, policy)
+
+
+def for_policy(scope: Scope, policy: str, lines: Mapping[str, Iterable[PolicyLine]]) -> Scope:
+    """With a blank policy, the scope holds the lines of all the policies, which its queries then leave out."""
+    chosen = lines.get(policy, ()) if policy else (line for own in lines.values() for line in own)
+    return scope._replace(
+        where=tuple((dict(scope.where) | {POLICY: policy}).items()), policy_lines=as_json(list(chosen))
+    )
+
+
+def cautions(store: Store, scope: Scope, names: Iterable[str]) -> list[str]:
+    """What the reader of a statement by some columns must know."""
+    said = []
+    for name in names:
+        if name in store.dimensions:
+            close = last_close_without(store, name, scope.as_at)
+            if close and (not scope.start or scope.start <= store.settings.calendar.containing(close.end + DAY).end):
+                said.append(f"what closes derived up to {close.end} is allocated by {name} only in the period after")
+        elif name not in ("type", POLICY, "portfolio") and not groups_have_column(store, name):
+            said.append("imported events only (a close measures whole groups)")
+    return list(dict.fromkeys(said))
