@@ -17,6 +17,7 @@ from ledger.output.table import Cell, Table
 from ledger.reports.explanation import Explanation
 from ledger.reports.formula_text import formula_text
 from ledger.reports.policy_workings import RELEASES, policies_table
+from ledger.reports.treaty_workings import TreatyWorkings
 from ledger.store.queries import curve_ref
 from ledger.store.queries import workings as stored
 from ledger.store.queries.explanations import close_numbered
@@ -32,8 +33,9 @@ from postings.measurement.worksheet import Detail
 from postings.method import METHOD
 from postings.money import Currency, whole
 from postings.policies import spelt, why_idle
+from postings.subjects.treaties import MONEY_COLUMNS
 
-MONEY = ("amount", "value", "discount", "risk", "change", "remaining")
+MONEY = ("amount", "value", "discount", "risk", "change", "remaining", *MONEY_COLUMNS)
 ROUNDING = (
     "Each balance is kept unrounded, and the change in its rounded amount is posted. So the last digit can differ."
 )
@@ -74,13 +76,19 @@ def add_workings(store: Store, event: sqlite3.Row, found: Explanation, most: int
     shown = result.details if result else {}
     # A table that is kept for the event's own tags takes the place of the whole group's.
     details = [detail for name in wanted for detail in shown.get(name + tags) or shown.get(name, [])]
+    ceded = TreatyWorkings(measurement, event, workings, tags) if group.treaty else None
+    if ceded:
+        details = ceded.details(shown)
+        tables.append(ceded.terms())
     if key in RELEASES:
         tables.append(policies_table(store, measurement.book_id, close, group, tags, key, most))
     tables += [_detail(detail, group.currency, most) for detail in details]
     if key in (CATCH_UP, RESTATEMENT):
         tables.append(_restatement(store, event, tags, result))
     if key == CATCH_UP:
-        tables += _late(store, group, close, earlier, most)
+        tables += _late(store, [group, *(ceded.covered if ceded else ())], close, earlier, most)
+    if ceded:
+        tables.append(ceded.events(details, most))
     tables += [
         estimates_table(store, group, close._replace(end=date.fromisoformat(event["date"])), formula.estimates, most),
         facts_table(
@@ -144,8 +152,11 @@ def _events_table(title: str, group: Group, events: list[stored.FedEvent]) -> Ta
     return Table(title, stored.FedEvent._fields, rows)
 
 
-def _late(store: Store, group: Group, close: Close, earlier: list[Close], most: int | None) -> Iterator[Table]:
-    yield _events_table("Events that came late or were reversed", group, stored.late_events(store, group, close, most))
+def _late(store: Store, groups: list[Group], close: Close, earlier: list[Close], most: int | None) -> Iterator[Table]:
+    """The event's own group comes first."""
+    for group in groups:
+        title = "Events that came late or were reversed" + ("" if group is groups[0] else f" in {group.name}")
+        yield _events_table(title, group, stored.late_events(store, group, close, most))
     files = stored.tables_changed(store, earlier[-1].action_id if earlier else 0, close.action_id)
     yield Table("Other tables imported or withdrawn since the previous close", ("file", "table", "change"), files)
 

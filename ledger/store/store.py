@@ -182,7 +182,7 @@ class Store:
         """Every version of every group, by the number that entries hold."""
         rows = self.rows(
             "SELECT id, name, portfolio, coverage_start, coverage_end, currency, digits, role, pattern, curve,"
-            " underlying, recovery_share FROM contract_group ORDER BY id"
+            " underlying, recovery_share, coalesce(treaty, '') FROM contract_group ORDER BY id"
         )
         with self._damage("contract_group"):
             return {
@@ -197,9 +197,9 @@ class Store:
                     pattern,
                     curve,
                     tuple(underlying.split("|")) if underlying else (),
-                    share,
+                    *last,
                 )
-                for number, name, portfolio, start, end, code, digits, role, pattern, curve, underlying, share in rows
+                for number, name, portfolio, start, end, code, digits, role, pattern, curve, underlying, *last in rows
             }
 
     @cached_property

@@ -28,9 +28,11 @@ EVENT_TYPES = (
     _derived("opening_loss_recovery", "Opening loss recovery", "brought_in"),
 )
 
+IBNR = "IBNR"  # where a table would name a claim
+
 # The tables behind the formulas: each one's title and columns.
 _CLAIM = ("group", "claim", "date of loss")
-_FACT = ("group", "claim", "date", "type", "amount", "factor", "value")
+_FACT = (*_CLAIM, "date", "type", "amount", "factor", "value")
 TABLES = {
     "ceded_premiums": (
         "The period's premiums, and the treaty's part of each",
@@ -78,12 +80,12 @@ FORMULAS = {
     "ceding_commission_due": Formula(_COMMISSION, events=_PREMIUMS, details=("ceded_premiums",)),
     "ceded_premium_earned": Formula(
         "Ceded premium held {before:m} - that which is still unearned {unearned:m} = {amount:m}.",
-        events=_PREMIUMS,
+        events=(*_PREMIUMS, "opening_unearned_premium"),
         details=("ceded_terms",),
     ),
     "ceding_commission_earned": Formula(
         "Commission held {before:m} - ceded unearned premium {unearned:m} x the commission {rate:r} = {amount:m}.",
-        events=_PREMIUMS,
+        events=(*_PREMIUMS, "opening_unearned_premium"),
         details=("ceded_terms",),
     ),
     "layer_premium": Formula("The premium of {treaty}, {amount:m}, is written on its first day."),

@@ -2,12 +2,17 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable, Iterator
 from datetime import date
 from decimal import Decimal
 from typing import NamedTuple
 
 from ledger.store.queries.conditions import in_force, listed, standing
-from ledger.store.store import LATEST, Store
+from ledger.store.queries.event_timing import counts, in_book, posting_day
+from ledger.store.queries.selecting import SOURCE
+from ledger.store.queries.tagging import tags_on
+from ledger.store.store import LATEST, Close, Store
+from postings.groups import Group
 from postings.treaties import SETTLEMENTS, Treaty
 
 
@@ -52,6 +57,19 @@ class TreatyRow(NamedTuple):
         )
 
 
+class CoveredEvent(NamedTuple):
+    ref: str
+    date: str
+    type: str
+    policy: str | None
+    claim: str | None
+    inception: str | None
+    start: str | None
+    end: str | None
+    amount: int
+    source: str
+
+
 def treaty_rows(store: Store, as_at: int = LATEST) -> dict[str, TreatyRow]:
     """The version of each treaty that was in force after an action."""
     rows = store.rows(f"SELECT {', '.join(TreatyRow._fields)} FROM treaty WHERE {in_force(as_at)} ORDER BY id")
@@ -70,3 +88,22 @@ def has_more_than_settlements(store: Store, group: str) -> bool:
 
 def newest_source(store: Store) -> int:
     return int(store.one("SELECT max(id) FROM source") or 0)
+
+
+def covered_events(
+    store: Store, group: Group, close: Close, book: int, types: Iterable[str], tags: str, on_cover: bool
+) -> Iterator[CoveredEvent]:
+    """A group's events with some tags that were posted in a close's period, or else were `on_cover` in it."""
+    posted = posting_day(close.action_id)
+    until = f"max({posted}, coalesce(e.coverage_end, '{group.coverage_end}'))" if on_cover else posted
+    rows = store.rows(
+        f"""SELECT e.ref, e.date, e.type, e.policy, e.claim, e.inception, e.coverage_start, e.coverage_end, e.amount,
+            {SOURCE}
+        FROM event e INDEXED BY event_by_group WHERE e.group_name = ? AND e.date <= '{close.end}'
+            AND e.type IN {listed(types)} AND {until} >= '{close.start}' AND {in_book(store, book)}
+            AND {counts(close.action_id, close.end)} AND {tags_on(close.action_id)} = ?
+        ORDER BY e.date, e.ref""",
+        group.name,
+        tags,
+    )
+    return map(CoveredEvent._make, rows)

@@ -18,6 +18,7 @@ from postings.measurement.treaties.programme import Shares, answers_for
 from postings.measurement.valuation.curves import MissingInput
 from postings.measurement.valuation.timeline import NO_DAY, Day, iso
 from postings.money import Currency
+from postings.subjects.treaties import IBNR
 
 PAID = {"pays": 1, "paid_before": 1, "salvages": -1}
 NOT_NAMED = "Claims that give no `claim` cannot be set against a retention, so nothing is recovered on them"
@@ -99,8 +100,7 @@ class CededClaims:
                 cession = cessions[name, self.currency]
                 cession.flows[fact.day, year].cost[fact.tags] += change * share
                 if self.sheet.details is not None:
-                    row = (self.sheet.group.name, fact.claim, iso(fact.day), fact.type, change, share, change * share)
-                    cession.rows["ceded_changes", fact.tags].append(row)
+                    cession.rows["ceded_changes", fact.tags].append(self._row(fact, claim, change, share))
 
     def value(self, unpaid: Iterable[UnpaidClaim], day: Day, cessions: Cessions) -> list[LargeClaim]:
         """Hand on the quota shares' parts of what is unpaid on a day, and give the claims that may reach a layer."""
@@ -123,7 +123,7 @@ class CededClaims:
                 if cost > lowest or claim.name in large:
                     large[claim.name] = claim
             for name, share in shares if detailed else ():
-                about = (self.sheet.group.name, "IBNR" if claim.is_ibnr else claim.name, iso(loss), claim.amount, share)
+                about = (self.sheet.group.name, IBNR if claim.is_ibnr else claim.name, iso(loss), claim.amount, share)
                 parts = (share * figure for figure in (claim.amount, claim.discount, claim.risk))
                 cessions[name, self.currency].rows["ceded_unpaid", tags].append((*about, *parts))
         for (shares, year, tags), (amount, discount, current, risk) in sums.items():
@@ -227,8 +227,11 @@ class CededClaims:
             flows.cost[fact.tags] += paid * share
             flows.paid[fact.tags] += paid * share
             if self.sheet.details is not None:
-                row = (self.sheet.group.name, fact.claim, iso(fact.day), fact.type, paid, share, paid * share)
-                cession.rows["ceded_payments", fact.tags].append(row)
+                cession.rows["ceded_payments", fact.tags].append(self._row(fact, claim, paid, share))
+
+    def _row(self, fact: DatedFact, claim: Reported, amount: float, share: float) -> tuple[object, ...]:
+        about = (self.sheet.group.name, IBNR if fact.claim_effect == "ibnr" else fact.claim, iso(claim.date_of_loss))
+        return (*about, iso(fact.day), fact.type, amount, share, amount * share)
 
     def _large(self, name: str, unpaid: UnpaidClaim | None, day: Day) -> LargeClaim:
         known = self.state.reported[name]

@@ -59,7 +59,7 @@ class Recoveries:
 
     def _on_day(self, day: Day, year: Year, flows: ClaimFlows) -> None:
         """The share of a day's foreign facts, at that day's rate."""
-        state, dated = self._state(year), dict[str, Any](day=day, fx_day=day)
+        state, dated = self._state(year), dict[str, Any](day=day, fx_day=day, of_day=True)
         for tags, cost in apportion(state.cost.move(sum(flows.cost.values())), flows.cost).items():
             state.held["unpaid"].add(tags, cost)
             self.sheet.post(
