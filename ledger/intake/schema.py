@@ -145,8 +145,8 @@ RATES = Schema(
         Column(
             "term",
             SPAN,
-            other_headings=("term years", "tenor"),
-            lookalikes=("maturity", "duration", "years", "year", "months", "horizon"),
+            other_headings=("term years", "tenor", "maturity", "maturity years"),
+            lookalikes=("duration", "years", "year", "months", "horizon"),
         ),
         Column("compounding", CHOICE, choices=tuple(events.COMPOUNDING), lookalikes=("frequency", "basis")),
         Column("curve", TEXT, lookalikes=("currency", "country")),

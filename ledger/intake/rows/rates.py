@@ -55,6 +55,9 @@ def _question(receipt: Receipt, points: list[RateRow]) -> None:
         cause = f"a yield of {furthest:%} is unusual. If {furthest}% is meant, head the column Rate (%)."
         for point in unusual:
             receipt.warn(point.row, cause)
+    terms = {Decimal(point.term): point.row for point in points}
+    if 12 in terms and not any(term % 3 for term in terms if term > 3):
+        receipt.warn(terms[12], "the terms look like months, but they are read as years. A mapping can convert them.")
     largest = max(points, key=lambda point: abs(Decimal(point.rate)), default=None)
     if largest and 0 < abs(rate := Decimal(largest.rate)) < TINY:
         receipt.warn(largest.row, f"the largest yield is only {rate:%}. Check that {rate.scaleb(2):%} is not meant.")
