@@ -56,8 +56,9 @@ def _question(receipt: Receipt, points: list[RateRow]) -> None:
         for point in unusual:
             receipt.warn(point.row, cause)
     terms = {Decimal(point.term): point.row for point in points}
-    if 12 in terms and not any(term % 3 for term in terms if term > 3):
-        receipt.warn(terms[12], "the terms look like months, but they are read as years. A mapping can convert them.")
+    if Decimal(12) in terms and not any(term % 3 for term in terms if term > 3):
+        cause = "the terms look like months, but they are read as years. A mapping can convert them."
+        receipt.warn(terms[Decimal(12)], cause)
     largest = max(points, key=lambda point: abs(Decimal(point.rate)), default=None)
     if largest and 0 < abs(rate := Decimal(largest.rate)) < TINY:
         receipt.warn(largest.row, f"the largest yield is only {rate:%}. Check that {rate.scaleb(2):%} is not meant.")
