@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import tomllib
 from collections.abc import Sequence
+from collections.abc import Collection
 from functools import cache
 from typing import Any, NamedTuple
 
@@ -137,6 +138,13 @@ def balance_sheet_in(wording: str) -> Layout | None:
 def workbook_of(wording: str) -> Workbook | None:
     given = _wording(wording).get("workbook")
     return Workbook(given["sheets"], [Agreement(**tie) for tie in given["ties"]]) if given else None
+
+
+def account_names(wordings: Collection[str]) -> dict[str, str]:
+    """By key, what some books' wordings call the standard accounts. A book in the papers' words keeps their names."""
+    if not all(wordings):
+        return {}
+    return {key: name for wording in wordings for key, name in _wording(wording).get("accounts", {}).items()}
 
 
 @cache
