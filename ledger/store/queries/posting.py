@@ -128,7 +128,10 @@ def kinds_changed(store: Store, after: int, through: int) -> set[str]:
     """The kinds of table that were imported or withdrawn after one action, up to another."""
     between = f"action_id > {after:d} AND action_id <= {through:d}"
     withdrawn = f"SELECT source_id FROM withdrawal WHERE {between}"
-    return {kind for (kind,) in store.rows(f"SELECT kind FROM source WHERE {between} OR id IN ({withdrawn})")}
+    kinds = f"SELECT kind FROM source WHERE {between} OR id IN ({withdrawn})"
+    # A table of events or treaties makes groups too.
+    groups = f"SELECT 'groups' FROM link WHERE table_name = 'contract_group' AND {between}"
+    return {kind for (kind,) in store.rows(f"{kinds} UNION {groups}")}
 
 
 def groups_amended(store: Store, action: int) -> list[str]:
