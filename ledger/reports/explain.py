@@ -12,6 +12,7 @@ from ledger.errors import LedgerError
 from ledger.output.table import Cell, Table
 from ledger.reports.explanation import LISTED
 from ledger.reports.explanation import Explanation as Explanation
+from ledger.reports.formula_text import formula_text
 from ledger.store.journal_table import JOURNAL, journal_row
 from ledger.store.queries import entry_id, event_named
 from ledger.store.queries import explanations as stored
@@ -53,6 +54,8 @@ def explain(store: Store, text: str, book: str | None = None, most: int | None =
     found = Explanation(event["ref"], f"Event {event['ref']}: {event['type']}", _about(store, event))
     if re.fullmatch(r"J[0-9]{1,15}", event["ref"]) and event["ref"] == str(text).strip():
         found.about["note"] = f"this is the event with that id; for the entry, ask for entry:{event['ref']}"
+    if event["source_id"] and event["workings"]:
+        found.formula += formula_text(store, event)
     if event["close_id"]:
         from ledger.reports.workings import add_workings
 
@@ -84,7 +87,18 @@ def _about(store: Store, event: sqlite3.Row) -> dict[str, Cell]:
             for name in ("amount", "risk", "discount")
             if event[name] or name == "amount"
         }
-    names = ("due", "claim", "policy", "coverage_start", "coverage_end", "incurred", "book", "memo")
+    names = (
+        "due",
+        "instalments",
+        "claim",
+        "policy",
+        "inception",
+        "coverage_start",
+        "coverage_end",
+        "incurred",
+        "book",
+        "memo",
+    )
     about |= {name: event[name] for name in names} | {
         "component": event["component"] if event["component"] != "coverage" else None
     }
