@@ -14,6 +14,7 @@ from ledger.outcomes import Correction
 from ledger.store.queries import event_named
 from ledger.store.queries import reversals as stored
 from ledger.store.queries.manual_journals import journal_number, prepared_journal
+from ledger.store.queries.policies import shares_with
 from ledger.store.store import Store
 from ledger.store.tagging import tag_events
 from ledger.store.writing import ActionWriter, writing
@@ -46,6 +47,9 @@ def reverse_event(store: Store, ref: str, reason: str, by: str | None) -> Correc
 
 def _with_its_parts(store: Store, event: sqlite3.Row) -> list[sqlite3.Row]:
     """A manual journal is undone whole, or its automatic reversal would be left with nothing to reverse."""
+    if event["source_id"] and event["workings"]:
+        # The shares of a portfolio's row are one fact.
+        return shares_with(store, event)
     journal = prepared_journal(store, journal_number(event["ref"])) if event["type"] == MANUAL else None
     return [part for ref in journal.parts() if (part := event_named(store, ref))] if journal else [event]
 
