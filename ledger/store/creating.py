@@ -10,6 +10,7 @@ from typing import Any
 from chart_of_accounts import DataError
 from chart_of_accounts.additions import missing_accounts, standard_chart
 from chart_of_accounts.chart import Chart, read_chart
+from chart_of_accounts.layouts import account_names
 from chart_of_accounts.standard import later_accounts, rules_document
 from chart_of_accounts.wholeness import faults_in_statements
 from ledger.store import database
@@ -40,6 +41,9 @@ def create(
     chart_file = chart_file or (folder / document["chart"] if "chart" in document else None)
     rules_file = rules_file or (folder / document["rules"] if "rules" in document else None)
     chart, rules = _own_chart_and_rules(chart_file, rules_file)
+    if not chart_file:
+        names = account_names([book.wording for book in books])
+        chart = Chart(account._replace(name=names.get(account.key, account.name)) for account in chart)
     held = {
         "name": settings.name,
         "currency": settings.currency.code,
