@@ -53,7 +53,8 @@ class Placer:
         if not row.portfolio:
             if row.type in NEED_NO_GROUP:
                 return self.cohorts.unallocated(row.currency, row.date, origin)
-            raise Misplaced("group", f"{row.type} needs a group, a portfolio, or a policy or claim that is known")
+            cause = f"{row.type} needs a group, a portfolio, or a policy or claim that is known"
+            raise Misplaced("group", f"{cause}. If the file is all for one group, give --set group=NAME")
         if row.type in PREMIUMS and not row.coverage_start:
             raise Misplaced("coverage_start", "a premium with no group needs its dates of cover, to be earned over")
         day = row.incurred or row.coverage_start or row.date

@@ -132,5 +132,5 @@ def test_a_hint_never_gives_every_row_one_figure(tmp_path):
     assert "has the columns id, date, group and type of the events table, but lacks the column amount" in refusal
     assert "'Paid'" in refusal
     assert "--set" not in refusal
-    assert "--set group=" in table(tmp_path, "id;date;type;amount", "A;2025-01-03;claim_paid;1").refusal
+    assert "--set date=" in table(tmp_path, "id;group;type;amount", "A;G;claim_paid;1").refusal
     assert "--mapping" not in table(tmp_path, "account;name", "1000;Cash", kinds=["accounts"]).refusal

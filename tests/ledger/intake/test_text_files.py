@@ -90,7 +90,7 @@ def test_a_total_of_shares(tmp_path):
         ("E3,2025-01-05,G,claim_paid,5", "cut short"),
         ("E3\n", "blank"),
         ("E3;2025-01-05;G;claim_paid;5,00;See note: hail\n", "column date"),
-        ("E3,2025-01-05,,claim_paid,30.50,Total loss\n", "column group"),
+        ("E3,2025-01-05,G,,30.50,Total loss\n", "column type"),
         ("Brought forward from 2024,,,,5.00,\n", "blank"),
         (",,,,5.00,\n", "not the total"),
         ("Total,30.00\n", "total row"),
@@ -144,7 +144,7 @@ def test_damaged_files_are_read_or_refused(tmp_path, path):
             content[at : at + chance.choice([0, 1, 1, 9])] = chance.choice(pieces)
         reading = read(tmp_path, bytes(content), path.name)
         assert all(problem.file and problem.cause for problem in reading.problems.kept)
-        assert all(type(row["amount"]) is int and row.keys() >= {"id", "date", "group"} for row in reading.found)
+        assert all(type(row["amount"]) is int and row.keys() >= {"id", "date", "type"} for row in reading.found)
         assert reading.found or reading.problems.count
         refused += bool(reading.problems.count)
     assert refused
