@@ -42,8 +42,8 @@ def create(
     rules_file = rules_file or (folder / document["rules"] if "rules" in document else None)
     chart, rules = _own_chart_and_rules(chart_file, rules_file)
     if not chart_file:
-        names = account_names([book.wording for book in books])
-        chart = Chart(account._replace(name=names.get(account.key, account.name)) for account in chart)
+        called = account_names([book.wording for book in books])
+        chart = Chart(account._replace(name=called.get(account.key, account.name)) for account in chart)
     held = {
         "name": settings.name,
         "currency": settings.currency.code,
