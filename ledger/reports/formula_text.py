@@ -27,7 +27,7 @@ class _Figures(Formatter):
 
 def formula_text(store: Store, event: sqlite3.Row) -> list[str]:
     """The steps, one to a line. The row needs the event's group, amount, risk, discount and workings."""
-    figures = json.loads(event["workings"]) | {name: event[name] for name in ("amount", "risk", "discount")}
+    figures = json.loads(event["workings"]) | {name: event[name] or 0 for name in ("amount", "risk", "discount")}
     figures["value"] = figures["amount"] - figures["discount"] + figures["risk"]
     formatter = _Figures(store.groups[event["group_name"]].currency, store.settings.currency)
     return [formatter.vformat(step, (), figures) for step in FORMULAS[figures["formula"]].text.split("\n")]
