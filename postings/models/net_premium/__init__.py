@@ -3,7 +3,7 @@
 from postings.declarations import EventType, Model, Policy, Preset, Subject, Value
 from postings.models.net_premium.formulas import FORMULAS
 from postings.models.net_premium.memoranda import MEMORANDA
-from postings.models.net_premium.terms import BENEFIT_KINDS, STEPS
+from postings.models.net_premium.terms import ALSO_MEASURED, BENEFIT_KINDS, STEPS
 
 
 def _measured(name: str, label: str, movement: str, *columns: str) -> EventType:
@@ -47,7 +47,7 @@ MODEL = Model(
     estimate_kinds=("premium", *BENEFIT_KINDS, "units"),
     causes=("assumption", "volume", "new_business", "financial"),
     roles=("issued",),
-    also_measures=("expense_paid",),
+    also_measures=tuple(ALSO_MEASURED),
     fixed_policies=FIXED_POLICIES,
     unfit_reports=UNFIT_REPORTS,
     reinsurable=False,

@@ -2,6 +2,7 @@
 
 from postings.declarations import Formula
 from postings.models.net_premium.memoranda import EVENTS, KINDS
+from postings.subjects.acquisition_asset import PREPAID
 from postings.subjects.cash import ACQUISITION_EVENTS
 from postings.subjects.coverage import SHARE
 
@@ -75,7 +76,7 @@ FORMULAS = {
         SHARE + " Units are as expected at its start.\nThe balance with the period's costs {before:m} x {share:r}"
         " = {amount:m}.",
         estimates=("units",),
-        events=ACQUISITION_EVENTS,
+        events=(*ACQUISITION_EVENTS, PREPAID),
     ),
     "acquisition_written_down": Formula(
         "A new estimate lowers the units to {through} from {was} to {now}.\n"

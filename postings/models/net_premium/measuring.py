@@ -23,9 +23,10 @@ from postings.models.net_premium.acquisition import DeferredCosts
 from postings.models.net_premium.disclosure import CurrentValues, Disclosure, DisclosureState
 from postings.models.net_premium.liabilities import Liabilities, LiabilitiesState
 from postings.models.net_premium.ratio import BroughtIn, Ratio, Values, net_premium_ratio
-from postings.models.net_premium.terms import ASSUMPTIONS, BENEFIT_KINDS, EXPERIENCE, ISSUE
+from postings.models.net_premium.terms import ALSO_MEASURED, ASSUMPTIONS, BENEFIT_KINDS, EXPERIENCE, ISSUE
 from postings.models.net_premium.valuing import Expected
 from postings.money import whole
+from postings.subjects.acquisition_asset import PREPAID
 
 NOTHING_BROUGHT_IN = "A cohort has opening balances but no opening_future_benefits, so it was brought in at nil"
 NO_RATES = "The book names the curve {}, but the ledger has no rates, so nothing was discounted"
@@ -123,8 +124,8 @@ class NetPremium(Coverage):
     def receive(self, facts: list[DatedFact]) -> None:
         self.estimates.pay(facts)
         for fact in facts:
-            kind = "expenses" if fact.acts_as == "expense_paid" else fact.cash_kind
-            if kind == "acquisition":
+            kind = ALSO_MEASURED.get(fact.acts_as, fact.cash_kind)
+            if kind == "acquisition" or fact.acts_as == PREPAID:
                 self.state.deferred_costs.add(fact.amount)
             elif kind and not fact.claim_effect:  # what passes through incurred claims is among their costs
                 self.actuals.append(Actual(fact.day, kind, fact.amount))

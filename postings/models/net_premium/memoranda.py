@@ -4,11 +4,13 @@ from postings.declarations import Memorandum
 from postings.models.net_premium.terms import BENEFIT_KINDS
 
 KINDS = ("premium", *BENEFIT_KINDS)
-PREMIUM_EVENTS = ("premium_received",)
+PREMIUM_EVENTS = ("premium_received", "premium_adjusted")
 BENEFIT_EVENTS = (
     "claim_incurred",
     "claim_revised",
     "reserve_set",
+    "ibnr_set",
+    "salvage_received",
     "expense_paid",
     "investment_repaid",
 )

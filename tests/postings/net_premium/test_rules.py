@@ -98,6 +98,22 @@ def test_written_premium_ibnr_and_salvage_count(make, expect):
     expect(books, "deferred-acquisition-costs", "2021", capitalised=80, amortised=-40, unexplained=0)
 
 
+def test_facts_that_ifrs17_treats_apart_are_plain_premiums_benefits_and_costs(closed, expect):
+    """Benefits of 1,500 + 250 against premiums of 2,000 + 500 give 70%. Half of the 60 prepaid is amortised."""
+    costs = ["2020-11-30 acquisition_prepaid 60", "2020-12-31 acquisition_impaired 10"]
+    happened = ["2021-06-30 premium_adjusted 500", "2021-12-31 claim_incurred 500", "2021-12-31 investment_due 250"]
+    expected = [*EXPECTED, "2021-01-01 investment 2021-12-31 250", "2021-01-01 guarantees 2022-12-31 5"]
+    config = US + '[books.ifrs]\npreset = "ifrs17-gmm"'
+    books = closed(expected, [*costs, PREMIUMS[0], *happened], config, through="2021-12-31")
+    expect(books, "position", "2021", future_benefits=300, incurred_claims=750, acquisition_offset=-30)
+    expect(books, "earned-premium", "2021", premiums_earned=1500, claims_incurred=-750, profit=420)
+    expect(books, "deferred-acquisition-costs", "2020", capitalised=60, unexplained=0)
+    for year in ("2020", "2021"):
+        expect(books, "roll-forward", year, unexplained=0)
+    assert "book us: Estimates of the kind guarantees were not measured" in books.said
+    assert "book us: Events of the type acquisition_impaired were not measured" in books.said
+
+
 @pytest.mark.parametrize(
     ("benefits", "premiums", "limited", "liability", "deferred"),
     [(1300, 1000, False, 400, 0), (1500, 1000, False, 500, 0), (1430, 1000, True, 430, 20), (300, 0, True, 300, 150)],
