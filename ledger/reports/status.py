@@ -96,6 +96,8 @@ def _checks(balances: Balances, scope: Scope, last: Close | None) -> Iterator[It
         held = ["reinsurance_asset", "-recoveries_cash_flows", "-recoveries_discount", "-recoveries_risk"]
         left = balances.by_group(scope._replace(end=last.end), codes([*COVERAGE, "-coverage_receivables", *held]))
         ended = {g: -v for g, v in left.items() if v and g and store.groups[g].coverage_end <= last.end}
+        # A treaty's cover runs on with its policies, and its account until it is settled.
+        ended = {g: v for g, v in ended.items() if not store.groups[g].treaty}
         found["Cover has ended with a balance left for remaining coverage"] = ended
         found["Premiums are overdue"] = _overdue(store, scope.book, last)
     show = store.settings.currency.show
