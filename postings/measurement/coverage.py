@@ -13,7 +13,7 @@ from operator import attrgetter
 from msgspec import Struct, field
 
 from postings.measurement.claims.incurred import IncurredClaims
-from postings.measurement.claims.register import ClaimsState
+from postings.measurement.claims.state import ClaimsState
 from postings.measurement.claims.unpaid import ClaimDiscounting
 from postings.measurement.estimates.estimate import Estimate
 from postings.measurement.estimates.in_force import EstimateChange, EstimatesInForce, EstimatesState
@@ -63,7 +63,7 @@ class Coverage(ABC):
         state.waiting += given.estimates
         self.before_inception(given.facts)
         self._close_claims(given)
-        return Outcome()
+        return self._with_claims(Outcome())
 
     def _onerous_before_cover(self, given: PeriodInputs) -> bool:
         """Whether the estimates so far show a loss (IFRS 17 25(c)). It is found by measuring a copy of the group."""
@@ -100,7 +100,7 @@ class Coverage(ABC):
         self.locked.show()
         settled = not (state.claims.claims or state.loss_recovery.balance.posted)
         over = sheet.closing >= sheet.cover_ends and self.estimates.exhausted()
-        return Outcome(over and settled and self.run_off(), loss, bool(state.recognised_early))
+        return self._with_claims(Outcome(over and settled and self.run_off(), loss, bool(state.recognised_early)))
 
     def _begin(self, given: PeriodInputs) -> tuple[list[DatedFact], list[Estimate]]:
         """Start the group, at recognition or from opening balances. Gives the facts and estimates that follow."""
@@ -143,7 +143,10 @@ class Coverage(ABC):
         # An investment component follows no payment pattern, as its discount would be taken off claims expense.
         facts = [fact._replace(due=fact.day) if fact.type == "investment_due" else fact for fact in given.facts]
         claims.close(facts, given.opening_instant)
-        self.claim_costs = claims.costs
+        self.claim_costs, self._claims = claims.costs, claims
+
+    def _with_claims(self, outcome: Outcome) -> Outcome:
+        return outcome._replace(claims=self._claims.unpaid, claim_changes=self._claims.changes)
 
     def claim_discounting(self) -> ClaimDiscounting:
         """Every claim is discounted, unless the model has a short cut."""

@@ -9,6 +9,8 @@ from postings.dimensions import UNTAGGED, Tags
 from postings.measurement.valuation.timeline import NO_DAY, Day, Instant, end_of, start_of
 from postings.subjects import SHARED_TYPES
 
+HEAD_MARK = "\x1f"
+
 _ACTS_AS = {name: kind.acts_as for name, kind in SHARED_TYPES.items() if kind.acts_as}
 _CASH_KINDS = {name: kind.cash_kind for name, kind in SHARED_TYPES.items()}
 _CLAIM_EFFECTS = {name: kind.claim_effect for name, kind in SHARED_TYPES.items()}
@@ -29,6 +31,7 @@ class DatedFact(NamedTuple):
     incurred: Day = NO_DAY
     tags: Tags = UNTAGGED
     inception: Day = NO_DAY  # the first day of its policy's term, if it names a policy
+    head: str = ""
 
     @property
     def acts_as(self) -> str:
@@ -43,6 +46,11 @@ class DatedFact(NamedTuple):
     @property
     def claim_effect(self) -> ClaimEffect:
         return _CLAIM_EFFECTS.get(self.type, "")
+
+    @property
+    def claim_key(self) -> str:
+        """What has a reserve of its own: the claim, or one of its heads."""
+        return f"{self.claim}{HEAD_MARK}{self.head}" if self.head and self.claim else self.claim
 
     @property
     def is_opening(self) -> bool:

@@ -33,7 +33,6 @@ class UnpaidClaim(NamedTuple):
     """A claim with all its heads, or an accident year's IBNR, at a period's end. A debit balance is negative."""
 
     name: str
-    policy: str
     date_of_loss: Day
     amount: float  # undiscounted, in minor units of the group's currency
     discount: float  # on its locked curve

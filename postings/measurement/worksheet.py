@@ -107,6 +107,14 @@ class Worksheet:
             self._curves[day, origin] = DiscountCurve(self.market, self.group.curve, day, origin)
         return self._curves[day, origin]
 
+    def assumed(self, name: str, day: Day) -> float | None:
+        """The value of one of the actuary's percentages on a day, if it has one."""
+        if not (row := self.market.assumptions.on(name, self.group, iso(day))):
+            return None
+        shown = [(name, row.date, row.value, row.source)]
+        self.show(f"assumed_{name}", "Assumption in force", ("assumption", "from", "rate", "source"), shown.copy)
+        return row.value
+
     def current_curve(self, instant: Instant) -> DiscountCurve:
         """The balance sheet's curve: at recognition that day's, and otherwise that of the day just ended."""
         return self.curve(self.recognition_day if instant == self.recognition else day_ending(instant), instant)

@@ -99,13 +99,24 @@ POLICIES = (
 )
 
 CLAIM_EVENTS = tuple(kind.name for kind in EVENT_TYPES if kind.claim_effect)
-CLAIM_POLICIES = ("claims_rate", "discount_claims", "supplied_discount")
+CLAIM_POLICIES = ("claims_rate", "discount_claims", "supplied_discount", "past_service")
 REMEASURED = (
     "Discount: {revised:m} on revisions - {lost:m} lost by paying early"
     " + {retimed:m} from spreading unpaid claims over the pattern again = {discount:m}.\n"
     "Risk: {left_risk:m} left once payments have released it in proportion - {held_risk:m} held = {risk:m}."
 )
+ASSUMED_RISK = (
+    "(Unpaid claims and IBNR {unpaid:m} - their discount {less:m}) x the assumption {share:r} = {wanted:m}.\n"
+    "{wanted:m} - the risk held, with any that rows gave, {held:m} = {change:m}."
+)
+RISK_DETAILS = ("assumed_claims_risk", "claims_risk")
 FORMULAS = {
+    "claims_risk": Formula(ASSUMED_RISK, policies=("risk_adjustment", "past_service"), details=RISK_DETAILS),
+    "claims_risk_in_parts": Formula(
+        ASSUMED_RISK + "\nThat change {change:m} - the part for the other service {other:m} = {amount:m}.",
+        policies=("risk_adjustment", "past_service"),
+        details=RISK_DETAILS,
+    ),
     "claim_discounted": Formula(
         "Claims incurred {claims:m} - their value on their locked curves {present:m} = {amount:m}.",
         policies=CLAIM_POLICIES,

@@ -34,15 +34,15 @@ def claim_histories(
     type, amount, date and posting day. Bare rows are quicker than records.
     """
     counted = f"{in_book(store, book)} AND {standing(as_at)}"
-    of_head = "e.group_name = t.group_name AND e.claim = t.claim AND lower(e.head) IS t.head"
+    of_head = "e.group_name = t.group_name AND e.claim = t.claim AND e.head IS t.head"
     last_reserve = f"""SELECT e.date FROM event e INDEXED BY event_by_claim
         WHERE {of_head} AND e.date < t.since AND e.type = 'reserve_set' AND {counted} ORDER BY e.date DESC LIMIT 1"""
     start = f"coalesce(({last_reserve}), '')" if has_reserves(store) else "t.since"
     return store.rows(
         f"""WITH named AS (
-            SELECT group_name, claim, lower(head) AS head, date FROM event NOT INDEXED
+            SELECT group_name, claim, head, date FROM event NOT INDEXED
             WHERE id >= ? AND id < ? AND claim IS NOT NULL AND type IN {_ON_CLAIMS}
-            UNION ALL SELECT group_name, claim, lower(head), ''
+            UNION ALL SELECT group_name, claim, head, ''
             FROM json_each(?) CROSS JOIN event INDEXED BY event_by_claim
             ON group_name = json_extract(value, '$[0]') AND claim = json_extract(value, '$[1]')),
         touched AS MATERIALIZED (

@@ -12,7 +12,7 @@ from ledger.store.queries.tagging import policy_of, tags_on
 from ledger.store.store import Store
 from ledger.store.writing import as_json
 from postings.dimensions import POLICY
-from postings.events import CLAIM_ORDER, MEASURED_TYPES, OPENINGS, with_claim_effect
+from postings.events import CLAIM_ORDER, MEASURED_TYPES, OPENINGS
 from postings.groups import Group
 
 EVER = "0001-01-01"
@@ -123,29 +123,20 @@ class GroupQueries:
     def _facts_sql(self, tags: str = "", chosen: str = "1") -> str:
         store, book = self.store, self.book
         claim_types = listed(CLAIM_ORDER)
-        date_of_loss = (
-            "SELECT min(coalesce(c.incurred, c.date)) FROM event c INDEXED BY event_by_claim"
-            f" WHERE c.group_name = e.group_name AND c.claim = e.claim AND c.type IN {claim_types}"
-            # A later event is left out, or a period would measure otherwise when it is measured again.
-            f" AND c.date <= e.date AND {in_book(store, book, 'c')} AND {counts(self.as_at, self.end, 'c')}"
-        )
-        # Money that comes back on a claim can open it again, as a revision can.
-        comes_back = f"e.type IN {listed(with_claim_effect('pays'))} AND e.amount < 0"
-        revises = f"e.claim IS NOT NULL AND (e.type IN {listed(with_claim_effect('revises', 'sets'))} OR {comes_back})"
         # Like events of one day are added up, unless they name a claim or carry their own risk or discount.
-        alone = f"e.type IN {claim_types} AND coalesce(e.claim, e.risk, e.discount) IS NOT NULL"
+        alone = f"e.type IN {claim_types} AND coalesce(e.claim, e.risk, e.discount) IS NOT NULL OR e.type = 'ibnr_set'"
         tags = tags or (tags_on(self.as_at) if len(store.tag_sets) > 1 else "''")
         day_and_rank = IN_ORDER.removesuffix(", e.ref")
         return f"""
             SELECT {_ordinal("e.date")}, e.type, sum(e.amount), coalesce(e.risk, 0), e.discount, {_ordinal("e.due")},
                 coalesce(e.claim, ''), {_ordinal("e.coverage_start")}, {_ordinal("e.coverage_end")},
-                {_ordinal(f"coalesce(e.incurred, iif({revises}, ({date_of_loss}), NULL))")},
-                {tags} AS its_tags
+                {_ordinal("e.incurred")},
+                {tags} AS its_tags, {_ordinal("e.inception")}, coalesce(e.head, '')
             FROM event e INDEXED BY event_by_group
             WHERE {chosen} AND e.group_name = ? AND e.date > ? AND e.date <= '{self.end}' AND e.type IN {MEASURED}
                 AND {in_book(store, book)} AND {counts(self.as_at, self.end)}
             GROUP BY {day_and_rank}, iif({alone}, e.ref, ''), e.type, e.amount < 0, e.due, e.incurred,
-                e.coverage_start, e.coverage_end, its_tags
+                e.coverage_start, e.coverage_end, its_tags, e.inception
             ORDER BY {day_and_rank}, min(e.ref)
         """
 

@@ -2,22 +2,23 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-from typing import Any
-
-from postings.measurement.claims.register import ClaimsRegister, ClaimsState
-from postings.measurement.claims.unpaid import Claim, ClaimDiscounting, ClaimValuer, Part
+from postings.measurement.claims.assumed_risk import AssumedRisk
+from postings.measurement.claims.deriving import ClaimsDeriver, Valuation
+from postings.measurement.claims.movements import Movements
+from postings.measurement.claims.register import ClaimsRegister
+from postings.measurement.claims.state import ClaimsState
+from postings.measurement.claims.tables import ClaimTables
+from postings.measurement.claims.unpaid import ClaimDiscounting, ClaimValuer, Part, claim_named, described, ibnr_key
 from postings.measurement.facts import DatedFact
-from postings.measurement.valuation.curves import DiscountCurve
+from postings.measurement.seam import UnpaidClaim
 from postings.measurement.valuation.flows import DUST
 from postings.measurement.valuation.locked_curve import Lock, LockedCurve
-from postings.measurement.valuation.timeline import NO_INSTANT, Day, Instant, day_ending, end_of, iso, start_of
+from postings.measurement.valuation.timeline import NO_INSTANT, Day, Instant, end_of, iso, start_of
 from postings.measurement.worksheet import Worksheet
 from postings.money import whole
 
-CLAIM_COLUMNS = ("claim", "incurred", "due", "curve", "amount", "factor", "value")
-EARLY_COLUMNS = ("claim", "paid", "due", "amount", "factor", "discount")
-OVERPAID = "More has been paid on a claim than was reserved, which leaves a debit balance"
+OVERPAID = "More has been paid on {} than was reserved, which leaves a debit balance"
+NAMED = 5
 
 
 class IncurredClaims:
@@ -27,65 +28,67 @@ class IncurredClaims:
         self.sheet, self.state, self.locked = sheet, state, locked
         self.kept_lock = discounting.kept_lock
         self.valuer = ClaimValuer(sheet, locked.before(sheet.opening), discounting)
-        self.register = ClaimsRegister(state, self.valuer)
-        self.new_amount = self.new_discount = self.new_gap = self.given_on_revisions = 0.0
+        self.moved, self.tables = Movements(sheet), ClaimTables(self.valuer)
+        self.register = ClaimsRegister(state, self.valuer, self.moved, self.tables)
         # What claims have cost in the period, on the locked curve and without interest, with the day of each part.
         self.costs: list[tuple[Day, float]] = []
-        self._cost_noted = 0.0
-        self._new: list[tuple[Any, ...]] = []
-        self._new_current: list[tuple[Any, ...]] = []
-        self._respread: list[tuple[Any, ...]] = []
-        self._revisions: list[tuple[Any, ...]] = []
+        self.changes: list[tuple[DatedFact, float]] = []  # each fact, and what it added to the unpaid amount
+        self._cost_noted = self._unposted = 0.0
+        self._first_costed: set[str] = set()
+        self._tells_first = sheet.policies.past_service == "by_type"
+        self._risk: AssumedRisk | None = None
 
     def close(self, facts: list[DatedFact], opened: Instant) -> None:
         sheet, state = self.sheet, self.state
-        facts = [fact for fact in facts if fact.claim_effect in ("opens", "revises", "pays", "sets")]
+        facts = [fact for fact in facts if fact.claim_effect]
         if not (facts or state.claims or state.overpaid):
             return
-        self._move_in([fact for fact in facts if fact.is_opening], opened)
-        start = max(sheet.opening, opened)
-        sheet.show(
-            "claims_opening", "Unpaid claims at the start", CLAIM_COLUMNS, lambda: self._rows(state.claims, start)
-        )
-        opening, opening_gap = state.discount.posted, state.rate_effect.posted
+        redated = state.learn_dates_of_loss(facts)
+        deriver = ClaimsDeriver(state, self.valuer, self.moved)
+        self._move_in([fact for fact in facts if fact.is_opening], opened, deriver)
+        self.tables.add_claims("opening", state.claims, max(sheet.opening, opened))
         self._cost_noted = self._cost_so_far()
-        for fact in facts:
-            self.valuer.group_curve = self.locked.before(end_of(fact.day))
-            self._apply(fact)
-            self._note_cost(fact.day, self._cost_so_far())
-        self.valuer.group_curve = self.locked.latest
-        added = state.discount.posted - opening
-        retimed = self._tidy()
-        if any(amount > 0.5 for amount in state.overpaid.values()):
-            sheet.warnings.add(OVERPAID)
-        sheet.show("claims_new", "Claims incurred, valued on their own dates", CLAIM_COLUMNS, lambda: self._new)
-        sheet.show(
-            "claims_new_current", "The same, on their own days' curves", CLAIM_COLUMNS, lambda: self._new_current
-        )
-        columns = ("date", "type", "claim", "amount", "discount", "risk")
-        sheet.show("claims_revised", "What each event did to discount and risk", columns, lambda: self._revisions)
+        self._redate(redated)
+        self._take(facts)
+        self._tidy()
+        self._warn_of_debits()
 
-        sheet.show(
-            "claims_revised", "Claims as they stood before being spread again", CLAIM_COLUMNS, lambda: self._respread
-        )
-        early = self.register.paid_early or ()
-        sheet.show("claims_revised", "Amounts paid before they were due", EARLY_COLUMNS, lambda: early)
+        value = Valuation(state, self.valuer, sheet.closing)
+        deriver.discount_new_claims()
+        deriver.remeasure(value)
+        self._note_cost(sheet.last_day, state.cash_flows.exact + state.paid - state.discount.total.exact)
+        deriver.accrete(value)
+        deriver.revalue(value)
+        self._risk = AssumedRisk(sheet, state, value, sheet.last_day)
+        self._risk.derive(None if self.moved.by_year else self._first_costed)
+        self.tables.add_claims("locked", state.claims, sheet.closing)
+        self.tables.add_claims("current", state.claims, sheet.closing, value.curve)
+        self.tables.show()
 
-        new = state.discount.move(self.new_discount)
-        claims, value = whole(self.new_amount), whole(self.new_amount - self.new_discount)
-        sheet.post("claim_discounted", new, "claim_discounted", claims=claims, present=value)
-        revised = self._post_revisions(retimed)
-        self._note_cost(sheet.last_day, state.cash_flows.exact + state.paid - state.discount.exact)
-        locked = sum([self.valuer.discount(claim, sheet.closing) for claim in state.claims])
-        interest = -state.discount.move_to(locked)
-        figures: dict[str, Any] = {
-            "opening": opening,
-            "new": new + added,
-            "revised": revised,
-            "closing": state.discount.posted,
-        }
-        sheet.post("interest_accreted", interest, "claims_interest", "claims", **figures)
-        self._post_rate_effects(locked, opening_gap)
+    def unpaid(self) -> list[UnpaidClaim]:
+        """The claims at the period's end, each with its heads together. Those with no name stay apart."""
+        if not (risk := self._risk):
+            return []
+        value, state, found = risk.value, self.state, dict[object, UnpaidClaim]()
+
+        def add(key: object, part: UnpaidClaim) -> None:
+            if held := found.get(key):
+                part = held._replace(
+                    amount=held.amount + part.amount,
+                    discount=held.discount + part.discount,
+                    current_discount=held.current_discount + part.current_discount,
+                    risk=held.risk + part.risk,
+                )
+            found[key] = part
+
+        for claim, amount, locked, now in zip(value.claims, value.amounts, value.locked, value.current, strict=True):
+            name, figures = claim_named(claim.name), (amount, locked, now, risk.on(amount, now, claim.risk))
+            add(name or id(claim), UnpaidClaim(name, claim.incurred, *figures, claim.is_ibnr, claim.tags))
+        for key, amount in state.overpaid.items():
+            name, tags = claim_named(key), state.overpaid_tags.get(key, "")
+            incurred = state.date_of_loss(name) if name else state.latest_loss or self.sheet.last_day
+            add(name, UnpaidClaim(name, incurred, -amount, 0.0, 0.0, risk.on(-amount, 0.0, 0.0), False, tags))
+        return list(found.values())
 
     def lock_for(self, day: Day) -> Lock | None:
         """The curve that a claim incurred on a day locks, if not the group's."""
@@ -95,171 +98,179 @@ class IncurredClaims:
             return self.kept_lock
         return Lock(day, end_of(day))
 
+    def _take(self, facts: list[DatedFact]) -> None:
+        day, state, register = facts[0].day if facts else self.sheet.first_day, self.state, self.register
+        self.valuer.group_curve = self.locked.before(end_of(day))
+        for fact in facts:
+            if fact.day != day:
+                self._note_cost(day, self._cost_so_far())
+                day, self.valuer.group_curve = fact.day, self.locked.before(end_of(fact.day))
+            if fact.is_opening:
+                # It was brought in before the period's events.
+                if fact.claim_effect == "opens":
+                    register.set_off(fact.claim_key, end_of(day))
+                continue
+            fact, unpaid, discount, risk = self._dated(fact), state.cash_flows.exact, register.discount, register.risk
+            self._apply(fact)
+            self.changes.append((fact, change := state.cash_flows.exact - unpaid))
+            if self.tables.wanted and (register.discount != discount or register.risk != risk):
+                service = "current" if self.moved.is_current(fact.date_of_loss) else "past"
+                row = iso(day), fact.type, described(self._key(fact)), service
+                amount = fact.amount if fact.claim_effect == "pays" else change
+                self.tables.add("revised", fact.tags, *row, amount, register.discount - discount, register.risk - risk)
+            self.moved.incurring = False
+        self._note_cost(day, self._cost_so_far())
+        self.valuer.group_curve = self.locked.latest
+
+    def _dated(self, fact: DatedFact) -> DatedFact:
+        """The fact with its claim's date of loss."""
+        if fact.claim:
+            incurred = self.state.date_of_loss(fact.claim)
+        elif fact.claim_effect == "ibnr":
+            incurred = min(fact.date_of_loss, fact.day)
+        else:
+            incurred = fact.incurred or (fact.day if fact.claim_effect == "opens" else self.state.latest_loss)
+        return fact if incurred == fact.incurred else fact._replace(incurred=incurred)
+
+    def _key(self, fact: DatedFact) -> str:
+        return ibnr_key(self.sheet.market.fiscal_year(fact.incurred)) if fact.claim_effect == "ibnr" else fact.claim_key
+
+    def _redate(self, names: set[str]) -> None:
+        """A later row has given some claims another date of loss."""
+        for claim in self.state.claims if names else ():
+            if (name := claim_named(claim.name)) in names:
+                incurred = self.state.date_of_loss(name)
+                self.register.redate(claim, incurred, self.lock_for(incurred), self.sheet.opening)
+
     def _cost_so_far(self) -> float:
         """Paid and unpaid, less discount, with that which the period's facts have changed and is not yet posted."""
-        state, register = self.state, self.register
-        unposted = self.new_discount + register.revised_discount - self.given_on_revisions - register.lost_discount
-        return state.cash_flows.exact + state.paid - state.discount.exact - unposted
+        state = self.state
+        return (
+            state.cash_flows.exact + state.paid - state.discount.total.exact - self._unposted - self.register.discount
+        )
 
     def _note_cost(self, day: Day, so_far: float) -> None:
         if abs(so_far - self._cost_noted) > DUST:
             self.costs.append((day, so_far - self._cost_noted))
             self._cost_noted = so_far
 
-    def _move_in(self, facts: list[DatedFact], at: Instant) -> None:
-        if not facts:
-            return
-        sheet, state = self.sheet, self.state
-        for fact in facts:
-            self._follow(fact, fact.amount)
-            self.register.add(fact, fact.amount, fact.date_of_loss, self.lock_for(fact.date_of_loss), at)
-        sheet.show("claims_moved_in", "Claims brought in", CLAIM_COLUMNS, lambda: self._rows(state.claims, at))
-        current, day = sheet.current_curve(at), facts[0].day
-        locked = sum(self.valuer.discount(claim, at) for claim in state.claims)
-        now = sum(self.valuer.discount(claim, at, current) for claim in state.claims)
-        claims, given = state.cash_flows.posted, state.discount.posted
-        step = state.discount.move_to(locked)
-        figures: dict[str, Any] = {"claims": claims - given, "present": claims - state.discount.posted, "day": day}
-        sheet.post("opening_claims_discount", step, "opening_claims_discount", **figures)
-        figures = {"current": whole(claims - now), "locked": whole(claims - locked), "curve": current.label, "day": day}
-        sheet.post("opening_rate_effect", state.rate_effect.move_to(locked - now), "opening_gap", "claims", **figures)
+    def _move_in(self, facts: list[DatedFact], at: Instant, deriver: ClaimsDeriver) -> None:
+        for fact in map(self._dated, facts):
+            unpaid = 0 if fact.claim_effect == "paid_before" else fact.amount
+            self.changes.append((fact, unpaid))
+            if fact.claim_effect != "paid_before":
+                self._follow(fact, unpaid)
+                self.register.add(
+                    self._key(fact), fact, unpaid, fact.date_of_loss, self.lock_for(fact.date_of_loss), at
+                )
+            if not self.moved.by_year:
+                self.state.costed.add(self._key(fact))
+        if facts:
+            self.tables.add_claims("moved_in", self.state.claims, at)
+            deriver.move_in(value := Valuation(self.state, self.valuer, at), facts[0].day)
+            AssumedRisk(self.sheet, self.state, value, facts[0].day).move_in()
 
     def _follow(self, fact: DatedFact, amount: int) -> None:
         """Follow what the fact's own entry put in the journal."""
         self.state.cash_flows.add(amount)
-        self.state.risk.add(fact.risk)
-        self.state.discount.add(fact.discount or 0)
+        if fact.risk or fact.discount:
+            self.state.risk.add(fact.tags, fact.risk)
+            self.state.discount.add(fact.tags, fact.discount or 0)
 
     def _apply(self, fact: DatedFact) -> None:
         effect, at, register, state = fact.claim_effect, end_of(fact.day), self.register, self.state
-        discount_before, risk_released_before = (
-            register.revised_discount - register.lost_discount,
-            register.released_risk,
-        )
-        amount: float = fact.amount
-        if effect != "opens" and not (fact.claim or fact.incurred):
-            fact = fact._replace(incurred=state.latest_loss)
+        key, amount = self._key(fact), fact.amount
+        if effect == "salvages":
+            state.paid -= amount
+            return
         if effect == "pays":
-            state.cash_flows.add(-fact.amount)
-            state.paid += fact.amount
-            register.pay(fact.claim, amount, at)
-            if state.overpaid.get(fact.claim, 0.0) < 0:
+            state.cash_flows.add(-amount)
+            state.paid += amount
+            register.pay(key, amount, at)
+            if state.overpaid.get(key, 0.0) < 0:
                 # Money that comes back raises what is unpaid, which is then discounted like the rest of the claim.
-                register.revise(fact, -state.overpaid.pop(fact.claim), self.lock_for(fact.date_of_loss), at)
-        elif fact.is_opening:
-            pass  # it was brought in before the period's events
-        elif effect == "opens" and (amount > 0 or (amount and not (fact.claim and register.open(fact.claim)))):
-            self._follow(fact, fact.amount)
-            self._incur(fact, at)
+                register.revise(key, fact, -state.overpaid.pop(key), self.lock_for(fact.date_of_loss), at)
         else:
-            if effect == "sets":
-                amount -= register.unpaid(fact.claim)
-            self._follow(fact, whole(amount - state.unnamed.pop(fact.claim, 0.0)) if effect == "sets" else fact.amount)
-            self.given_on_revisions += fact.discount or 0
-            register.revise(fact, amount, self.lock_for(fact.date_of_loss), at)
-        if effect != "pays":
-            register.set_off(fact.claim, at)
-        if self.sheet.details is not None:
-            discount = register.revised_discount - register.lost_discount - discount_before
-            risk = risk_released_before - register.released_risk
-            if discount or risk:
-                self._revisions.append((iso(fact.day), fact.type, fact.claim, amount, discount, risk))
+            self._note_first_cost(key, effect)
+            if effect == "ibnr":
+                self._follow(fact, whole(amount - register.unpaid(key)))
+                register.replace(key, fact, self.lock_for(fact.date_of_loss), at)
+                return
+            if effect == "opens" and (amount > 0 or (amount and not (key and register.open(key)))):
+                self._incur(key, fact, at)
+            else:
+                self._revise(key, fact, at)
+            register.set_off(key, at)
+        if fact.tags and key in state.overpaid:
+            state.overpaid_tags[key] = fact.tags
 
-    def _incur(self, fact: DatedFact, at: Instant) -> None:
+    def _note_first_cost(self, key: str, effect: str) -> None:
+        if self.moved.by_year or (key and key in self.state.costed):
+            return
+        self.state.costed.add(key)
+        if effect != "revises":
+            self._first_costed.add(key)
+        self.moved.incurring = self._tells_first and effect in ("sets", "ibnr")
+
+    def _revise(self, key: str, fact: DatedFact, at: Instant) -> None:
+        amount: float = fact.amount
+        if fact.claim_effect == "sets":
+            amount -= self.register.unpaid(key)
+            if unknown := self.state.unnamed.pop(key, 0.0):
+                self.moved.of(fact.tags, fact.date_of_loss).unpaid += unknown
+            self._follow(fact, whole(amount - unknown))
+            if not (amount or fact.due):
+                return  # as most rows of a bordereau are
+        else:
+            self._follow(fact, fact.amount)
+        if fact.discount:
+            self.moved.of(fact.tags, fact.date_of_loss).revised -= fact.discount
+            self._unposted -= fact.discount
+        self.register.revise(key, fact, amount, self.lock_for(fact.date_of_loss), at)
+
+    def _incur(self, key: str, fact: DatedFact, at: Instant) -> None:
+        self._follow(fact, fact.amount)
         incurred = fact.date_of_loss
-        claim = self.register.add(fact, fact.amount, incurred, self.lock_for(incurred), at)
+        claim = self.register.add(key, fact, fact.amount, incurred, self.lock_for(incurred), at)
         if fact.discount is None and self.valuer.on_curve:
-            locked = self.valuer.discount(claim, at)
-            self.new_amount += fact.amount
-            self.new_discount += locked
-            self.new_gap += locked - self.valuer.discount(claim, at, self.sheet.curve(fact.day, at))
-            if self.sheet.details is not None:
-                self._new += self._rows([claim], at)
-                self._new_current += self._rows([claim], at, self.sheet.curve(fact.day, at))
+            locked, of_day = self.valuer.discount(claim, at), self.sheet.curve(fact.day, at)
+            new = self.moved.parts[claim.tags, not self.moved.by_year or self.moved.is_current(incurred)]
+            new.new_amount += fact.amount
+            new.new_discount += locked
+            new.new_gap += locked - self.valuer.discount(claim, at, of_day)
+            self._unposted += locked
+            self.tables.add_claims("new", [claim], at)
+            self.tables.add_claims("new_current", [claim], at, of_day)
 
-    def _tidy(self) -> float:
-        """Drop what is settled, and spread what follows the pattern again. Gives the change in discount."""
+    def _tidy(self) -> None:
+        """Drop what is settled, and spread what follows the pattern again."""
         state, at, valuer = self.state, self.sheet.closing, self.valuer
-        # Debits and credits that name different claims can cancel. Then the group has nothing left to pay.
-        settled = not whole(sum([claim.unpaid() for claim in state.claims]) - sum(state.overpaid.values()))
-        retimed, kept = 0.0, []
+        settled, kept, has_pattern = state.is_settled(), [], bool(self.sheet.group.pattern)
         for claim in state.claims:
-            if settled or abs(claim.unpaid()) <= DUST:
-                retimed -= valuer.discount(claim, at)
+            if (settled and not claim.is_ibnr) or abs(claim.unpaid()) <= DUST:
+                moved = self.moved.of(claim.tags, claim.incurred)
+                moved.retimed -= valuer.discount(claim, at)
+                moved.risk_released += claim.risk
                 continue
-            if self.sheet.group.pattern and (patterned := [part for part in claim.parts if part.patterned]):
+            if has_pattern and (patterned := [part for part in claim.parts if part.patterned]):
                 spread = Part(NO_INSTANT, sum([part.amount for part in patterned]), at, patterned=True)
                 change = valuer.of_part(claim, spread, at) - sum([valuer.of_part(claim, p, at) for p in patterned])
-                retimed += change
-                if self.sheet.details is not None and whole(change):
-                    self._respread += self._rows([claim], at)
-                    self._revisions.append(
-                        (iso(self.sheet.last_day), "spread again", claim.name, spread.amount, change, 0)
-                    )
+                self.moved.of(claim.tags, claim.incurred).retimed += change
+                if self.tables.wanted and whole(change):
+                    self.tables.add_claims("respread", [claim], at)
+                    service = "current" if self.moved.is_current(claim.incurred) else "past"
+                    row = iso(self.sheet.last_day), "spread again", described(claim.name), service
+                    self.tables.add("revised", claim.tags, *row, spread.amount, change, 0)
                 claim.parts = [spread, *(part for part in claim.parts if not part.patterned)]
             kept.append(claim)
         state.claims = kept
         if settled:
             state.overpaid = {}
-        return retimed
+        state.overpaid_tags = {key: tags for key, tags in state.overpaid_tags.items() if key in state.overpaid}
 
-    def _post_revisions(self, retimed: float) -> int:
-        state, register = self.state, self.register
-        revised = register.revised_discount - self.given_on_revisions
-        discount = state.discount.move(revised - register.lost_discount + retimed)
-        held_risk = state.risk.posted
-        risk = state.risk.move_to(sum([claim.risk for claim in state.claims]))
-        unpaid = sum([claim.unpaid() for claim in state.claims]) - sum(state.overpaid.values())
-        figures: dict[str, Any] = {
-            "revised": whole(revised),
-            "lost": whole(register.lost_discount),
-            "retimed": whole(retimed),
-        }
-        figures |= {"held_risk": held_risk, "left_risk": state.risk.posted}
-        amount = state.cash_flows.move_to(unpaid)
-        formula = "claim_remeasured_with_reserve" if amount else "claim_remeasured"
-        self.sheet.post("claim_remeasured", amount, formula, risk=risk, discount=discount, **figures)
-        return discount
-
-    def _post_rate_effects(self, locked: float, opening: int) -> None:
-        sheet, state, at = self.sheet, self.state, self.sheet.closing
-        current = sheet.current_curve(at)
-        now = (
-            sum([self.valuer.discount(claim, at, current) for claim in state.claims])
-            if self.valuer.on_curve
-            else locked
-        )
-        value = self.new_amount - self.new_discount
-        new = state.rate_effect.move(self.new_gap)
-        sheet.post(
-            "rate_changed",
-            new,
-            "new_claims_gap",
-            "new_claims",
-            current=whole(value + self.new_gap),
-            locked=whole(value),
-        )
-        unpaid = state.cash_flows.posted
-        figures: dict[str, Any] = {"current": whole(unpaid - now), "locked": unpaid - state.discount.posted}
-        step = state.rate_effect.move_to(state.discount.posted - whole(now))
-        sheet.post("rate_changed", step, "claims_gap", "claims", earlier=opening + new, curve=current.label, **figures)
-        sheet.show("claims_locked", "Unpaid claims at the end", CLAIM_COLUMNS, lambda: self._rows(state.claims, at))
-        title = "Unpaid claims at the end, on the current curve"
-        sheet.show("claims_current", title, CLAIM_COLUMNS, lambda: self._rows(state.claims, at, current))
-
-    def _rows(self, claims: list[Claim], at: Instant, curve: DiscountCurve | None = None) -> Iterator[tuple[Any, ...]]:
-        for claim in claims:
-            for part in self.valuer.dated(claim):
-                if abs(part.amount) > DUST:
-                    value = part.amount - self.valuer.of_part(claim, part, at, curve)
-                    label = (curve or self.valuer.locked(claim)).label if value != part.amount else "not discounted"
-                    label = "its own discount" if part.given is not None else label
-                    yield (
-                        claim.name,
-                        iso(claim.incurred),
-                        iso(day_ending(part.due)),
-                        label,
-                        part.amount,
-                        value / part.amount,
-                        value,
-                    )
+    def _warn_of_debits(self) -> None:
+        if keys := sorted(key for key, amount in self.state.overpaid.items() if amount > 0.5):
+            named = [described(key) for key in keys if key]
+            more = f" and {len(named) - NAMED:,} more" if len(named) > NAMED else ""
+            which = f"the claim{'s' * (len(named) > 1)} {', '.join(named[:NAMED])}{more}" if named else "a claim"
+            self.sheet.warnings.add(OVERPAID.format(which))

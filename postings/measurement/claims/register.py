@@ -5,39 +5,25 @@ from __future__ import annotations
 from heapq import heapify, heappop, heappush
 from itertools import count
 
-from msgspec import Struct, field
-
-from postings.measurement.claims.unpaid import Claim, ClaimValuer, Part
+from postings.measurement.claims.movements import Movements
+from postings.measurement.claims.state import ClaimsState
+from postings.measurement.claims.tables import ClaimTables
+from postings.measurement.claims.unpaid import Claim, ClaimValuer, Part, described
 from postings.measurement.facts import DatedFact
 from postings.measurement.valuation.flows import DUST
 from postings.measurement.valuation.locked_curve import Lock
-from postings.measurement.valuation.timeline import NO_DAY, Day, Instant, day_ending, end_of, iso, start_of
-from postings.measurement.worksheet import Balance
+from postings.measurement.valuation.timeline import Day, Instant, day_ending, end_of, iso, start_of
 
 # A part in the queue for payment: its due instant, its date of loss, a number that breaks ties, its claim, and itself.
 Waiting = tuple[Instant, Day, int, Claim, Part]
 
 
-class ClaimsState(Struct, array_like=True):
-    claims: list[Claim] = []
-    overpaid: dict[str, float] = {}  # paid beyond the reserve, by claim
-    # How far events that name no claim have lowered one. A `reserve_set` posts without knowing of them.
-    unnamed: dict[str, float] = {}
-    latest_loss: Day = NO_DAY  # the date of loss of an amount that comes back and names no claim
-    paid: int = 0
-    cash_flows: Balance = field(default_factory=Balance)
-    discount: Balance = field(default_factory=Balance)
-    risk: Balance = field(default_factory=Balance)
-    rate_effect: Balance = field(default_factory=Balance)
-
-
 class ClaimsRegister:
     """Keeps the claims, and adds up what revisions and payments do to their discount and risk."""
 
-    def __init__(self, state: ClaimsState, valuer: ClaimValuer) -> None:
-        self.state, self.valuer = state, valuer
-        self.revised_discount = self.lost_discount = self.released_risk = 0.0
-        self.paid_early: list[tuple[object, ...]] | None = None if valuer.sheet.details is None else []
+    def __init__(self, state: ClaimsState, valuer: ClaimValuer, moved: Movements, tables: ClaimTables) -> None:
+        self.state, self.valuer, self.moved, self.tables = state, valuer, moved, tables
+        self.discount = self.risk = 0.0  # the changes so far, in all
         self._named: dict[str, list[Claim]] = {}
         for claim in state.claims:
             self._named.setdefault(claim.name, []).append(claim)
@@ -45,56 +31,71 @@ class ClaimsRegister:
         self._tie = count()
 
     def open(self, name: str) -> list[Claim]:
-        """The unpaid claims of a name, or with no name all of the group's."""
-        claims = self._named.get(name, []) if name else self.state.claims
+        """The unpaid claims of a name, or with no name all that the group has reported."""
+        claims = self._named.get(name, []) if name else self._reported()
         return [claim for claim in claims if abs(claim.unpaid()) > DUST]
 
     def unpaid(self, name: str) -> float:
-        return sum(claim.unpaid() for claim in self.open(name)) - self.state.overpaid.get(name, 0.0)
+        return sum([claim.unpaid() for claim in self.open(name)]) - self.state.overpaid.get(name, 0.0)
 
-    def add(self, fact: DatedFact, amount: float, incurred: Day, lock: Lock | None, at: Instant) -> Claim:
+    def add(self, name: str, fact: DatedFact, amount: float, incurred: Day, lock: Lock | None, at: Instant) -> Claim:
         """Open a claim. A point of its pattern that falls on the claim's own day is still ahead."""
         since = start_of(fact.day) if fact.day == incurred and not fact.is_opening else at
         part = Part(end_of(fact.due), amount) if fact.due else self.valuer.undated(amount, incurred, since)
-        claim = Claim(fact.claim, incurred, lock, float(fact.risk), [part])
+        claim = Claim(name, incurred, lock, float(fact.risk), [part], fact.tags, fact.claim_effect == "ibnr")
         if fact.discount is not None:
             claim.parts = [
                 Part(piece.due, piece.amount, at, fact.discount * piece.amount / amount if amount else 0.0)
                 for piece in self.valuer.dated(claim)
             ]
         self.state.claims.append(claim)
-        self.state.latest_loss = max(self.state.latest_loss, incurred)
         self._named.setdefault(claim.name, []).append(claim)
+        if claim.is_ibnr:
+            return claim
+        self.state.latest_loss = max(self.state.latest_loss, incurred)
         if self._queue is not None:
             for waiting in self._waiting([claim], 1):
                 heappush(self._queue, waiting)
         return claim
 
-    def revise(self, fact: DatedFact, amount: float, lock: Lock | None, at: Instant) -> None:
+    def replace(self, name: str, fact: DatedFact, lock: Lock | None, at: Instant) -> None:
+        """Give an accident year's IBNR its new balance. No payment lowers it, and it may be negative."""
+        for claim in self.open(name):
+            self._revised(claim, -self.valuer.discount(claim, at))
+            claim.parts = []
+        claim = self.add(name, fact, fact.amount, fact.date_of_loss, lock, at)
+        self._revised(claim, self.valuer.discount(claim, at))
+
+    def redate(self, claim: Claim, incurred: Day, lock: Lock | None, at: Instant) -> None:
+        before = self.valuer.discount(claim, at)
+        claim.incurred, claim.lock = incurred, lock
+        self._revised(claim, self.valuer.discount(claim, at) - before)
+
+    def revise(self, name: str, fact: DatedFact, amount: float, lock: Lock | None, at: Instant) -> None:
         """Change a claim, or with no name all the group's claims, in proportion to what is unpaid."""
-        claims = self.open(fact.claim)
+        claims = self.open(name)
         if amount < 0 and fact.due:
             claims = [claim for claim in claims if any(part.due == end_of(fact.due) for part in claim.parts)] or claims
-        unpaid = sum(claim.unpaid() for claim in claims)
+        unpaid = sum([claim.unpaid() for claim in claims])
         if abs(unpaid) <= DUST or (amount > 0 and (fact.due or unpaid < 0)):
-            self._reopen(fact, amount, claims, lock, at)
+            self._reopen(name, fact, amount, claims, lock, at)
             return
         within = max(amount, -unpaid) if unpaid > 0 else amount
         for claim in claims:
             before, share = self.valuer.discount(claim, at), claim.unpaid() / unpaid
             self._scale(claim, 1 + within / unpaid, fact, share, at)
             claim.risk += fact.risk * share
-            self.revised_discount += self.valuer.discount(claim, at) - before
-            if claim.name and not fact.claim:
+            self._revised(claim, self.valuer.discount(claim, at) - before)
+            if claim.name and not name:
                 self._lowered(claim.name, -within * share)
-        self._overpay(fact.claim, within - amount)
+        self._overpay(name, within - amount)
 
     def pay(self, name: str, amount: float, at: Instant) -> None:
         """Settle the earliest amounts due, and release risk in proportion."""
         sign = 1 if amount > 0 else -1
         if sign > 0 and not name:
             if self._queue is None:
-                self._queue = self._waiting(self.state.claims, sign)
+                self._queue = self._waiting(self._reported(), sign)
             queue = self._queue
         else:
             queue = self._waiting(self.open(name), sign)
@@ -116,16 +117,30 @@ class ClaimsRegister:
             if key in self.state.overpaid:
                 self.pay(key, self.state.overpaid.pop(key), at)
 
-    def _reopen(self, fact: DatedFact, amount: float, claims: list[Claim], lock: Lock | None, at: Instant) -> None:
+    def _reported(self) -> list[Claim]:
+        return [claim for claim in self.state.claims if not claim.is_ibnr]
+
+    def _revised(self, claim: Claim, discount: float) -> None:
+        if discount:
+            self.moved.of(claim.tags, claim.incurred).revised += discount
+            self.discount += discount
+
+    def _reopen(
+        self, name: str, fact: DatedFact, amount: float, claims: list[Claim], lock: Lock | None, at: Instant
+    ) -> None:
         """A revision with its own due date, or of a claim with nothing unpaid, keeps the claim's date and curve."""
         if amount < 0 and not fact.due:
-            self._overpay(fact.claim, -amount)
+            self._overpay(name, -amount)
         elif amount:
             incurred, lock = (claims[-1].incurred, claims[-1].lock) if claims else (fact.date_of_loss, lock)
-            self.revised_discount += self.valuer.discount(self.add(fact, amount, incurred, lock, at), at)
+            claim = self.add(name, fact, amount, incurred, lock, at)
+            self._revised(claim, self.valuer.discount(claim, at))
 
     def _scale(self, claim: Claim, scale: float, fact: DatedFact, share: float, at: Instant) -> None:
         """A discount given on a row belongs to that row, so a revision that differs in this has parts of its own."""
+        if len(claim.parts) == 1 and claim.parts[0].given is None and fact.discount is None and not fact.due:
+            claim.parts[0].amount *= scale
+            return
         given = any(part.given is not None for part in claim.parts)
         if (moved := bool(fact.due and not fact.amount)) or given or fact.discount is not None:
             claim.parts, self._queue = list(self.valuer.dated(claim)), None
@@ -154,15 +169,17 @@ class ClaimsRegister:
 
     def _settle(self, claim: Claim, part: Part, paid: float, at: Instant) -> None:
         share = paid / part.amount
-        self.lost_discount += (lost := self.valuer.of_part(claim, part, at) * share)
-        if lost and self.paid_early is not None:
-            self.paid_early.append(
-                (claim.name, iso(day_ending(at)), iso(day_ending(part.due)), paid, 1 - lost / paid, lost)
-            )
+        if lost := self.valuer.of_part(claim, part, at) * share:
+            self.discount -= lost
+            self.moved.of(claim.tags, claim.incurred).lost += lost
+            if self.tables.wanted:
+                days = iso(day_ending(at)), iso(day_ending(part.due))
+                self.tables.add("early", claim.tags, described(claim.name), *days, paid, 1 - lost / paid, lost)
         if claim.risk:
             released = claim.risk * (paid / unpaid if abs(unpaid := claim.unpaid()) > abs(paid) else 1.0)
             claim.risk -= released
-            self.released_risk += released
+            self.risk -= released
+            self.moved.of(claim.tags, claim.incurred).risk_released += released
         part.amount -= paid
         if part.given is not None:
             part.given *= 1 - share

@@ -7,10 +7,26 @@ from typing import NamedTuple
 
 from msgspec import Struct
 
+from postings.dimensions import Tags
+from postings.measurement.facts import HEAD_MARK
 from postings.measurement.valuation.curves import DiscountCurve, MissingInput
 from postings.measurement.valuation.locked_curve import Lock
 from postings.measurement.valuation.timeline import NO_INSTANT, Day, Instant, end_of, months_after, years_between
 from postings.measurement.worksheet import Worksheet
+
+
+def ibnr_key(accident_year: int) -> str:
+    return f"{HEAD_MARK}IBNR {accident_year}"
+
+
+def claim_named(key: str) -> str:
+    """The claim of a key, without its head. Blank for IBNR."""
+    return key.partition(HEAD_MARK)[0]
+
+
+def described(key: str) -> str:
+    claim, _, head = key.partition(HEAD_MARK)
+    return f"{claim} ({head})" if claim and head else claim or head
 
 
 class ClaimDiscounting(NamedTuple):
@@ -31,11 +47,13 @@ class Part(Struct, array_like=True, gc=False):
 
 
 class Claim(Struct, array_like=True, gc=False):
-    name: str
+    name: str  # its key: that of a claim's head, or of an accident year's IBNR
     incurred: Day
     lock: Lock | None  # None for the group's locked curve
     risk: float
     parts: list[Part]
+    tags: Tags
+    is_ibnr: bool
 
     def unpaid(self) -> float:
         return self.parts[0].amount if len(self.parts) == 1 else sum(part.amount for part in self.parts)
@@ -84,7 +102,9 @@ class ClaimValuer:
                 yield from (Part(due, part.amount * share, patterned=True) for due, share in points)
 
     def discount(self, claim: Claim, at: Instant, curve: DiscountCurve | None = None) -> float:
-        return sum([self.of_part(claim, part, at, curve) for part in claim.parts])
+        if len(parts := claim.parts) == 1:
+            return self.of_part(claim, parts[0], at, curve)
+        return sum([self.of_part(claim, part, at, curve) for part in parts])
 
     def of_part(self, claim: Claim, part: Part, at: Instant, curve: DiscountCurve | None = None) -> float:
         """On the claim's locked curve, unless another is given."""

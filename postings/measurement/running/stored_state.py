@@ -17,7 +17,7 @@ from postings.measurement.valuation.flows import Schedule
 
 # Raise this when any model's state changes its form or meaning. Older checkpoints are then rebuilt from the facts.
 # Never go back to 1: under numpy 2.5 that version read floats as integers, and saved what followed from them.
-STATE_VERSION = 5
+STATE_VERSION = 6
 
 Own = TypeVar("Own")
 

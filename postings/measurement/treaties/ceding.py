@@ -121,7 +121,7 @@ class _CedingGroup:
         for fact in facts:
             part = fact.amount / total if total else 0.0
             is_ibnr, key = fact.claim_effect == "ibnr", fact.claim or object()
-            claim = unpaid.get(key) or UnpaidClaim(fact.claim, "", fact.date_of_loss, 0, 0, 0, 0, is_ibnr, fact.tags)
+            claim = unpaid.get(key) or UnpaidClaim(fact.claim, fact.date_of_loss, 0, 0, 0, 0, is_ibnr, fact.tags)
             locked = (fact.discount or 0) + part * discount
             unpaid[key] = claim._replace(
                 amount=claim.amount + fact.amount,

@@ -12,6 +12,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from msgspec import Struct
 
+from postings.assumptions import Assumptions
 from postings.exchange import ExchangeRates
 from postings.measurement.valuation.timeline import Day, Floats, Instant, Instants, iso, years_between, years_since
 from postings.periods import Calendar
@@ -74,9 +75,14 @@ class Market(NamedTuple):
     patterns: Mapping[str, list[tuple[float, float]]]  # months, share
     exchange: ExchangeRates
     calendar: Calendar = Calendar()
+    assumptions: Assumptions = Assumptions()
 
     def fiscal_year(self, day: Day) -> int:
         return self.calendar.fiscal_year(date.fromordinal(day))
+
+    def year_starts(self, day: Day) -> Day:
+        """The first day of the fiscal year that holds a day."""
+        return Day(self.calendar.containing(date.fromordinal(day), "year").start.toordinal())
 
     def curve_on(self, name: str, day: Day) -> Curve:
         if not self.curves:

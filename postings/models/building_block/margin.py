@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 from msgspec import Struct, field
 
-from postings.measurement.claims.register import ClaimsState
+from postings.measurement.claims.state import ClaimsState
 from postings.measurement.estimates.in_force import EstimateChange, EstimatesInForce
 from postings.measurement.estimates.shares import share_by_discounted_units, share_by_estimate, share_by_time
 from postings.measurement.valuation.timeline import NO_INSTANT, Instant, iso

@@ -53,8 +53,8 @@ def test_queries_find_what_was_declared(stored, declared, upgraded):
 def test_a_stand_in_keeps_the_index_that_a_query_names(stored, declared):
     store = Store(stored("version-1-own-chart")[0])
     with closing(store.db), store.reading():
-        query = "SELECT later FROM event e INDEXED BY event_reserves WHERE type = 'reserve_set' AND id > 0"
-        assert "event_reserves" in store.rows(f"EXPLAIN QUERY PLAN {query}").fetchone()[-1]
+        query = "SELECT later FROM event e INDEXED BY event_late WHERE posted IS NOT NULL AND id > 0"
+        assert "event_late" in store.rows(f"EXPLAIN QUERY PLAN {query}").fetchone()[-1]
 
 
 def test_verify_proves_a_new_roll_up(stored, declared):

@@ -1,0 +1,51 @@
+"""The actuary's percentages: each stands from its date until the next, for a group, a portfolio or every group."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from typing import NamedTuple
+
+from postings.declarations import Policies
+from postings.groups import Group
+from postings.policies import PAA
+
+CLAIMS_RISK, LOSS_RATIO, EXPENSE_RATIO = NAMES = ("claims_risk", "loss_ratio", "expense_ratio")
+
+
+class Assumed(NamedTuple):
+    name: str
+    portfolio: str
+    group: str
+    date: str
+    value: float
+    source: str  # its file and row
+
+
+class Assumptions:
+    def __init__(self, rows: Iterable[Assumed] = ()) -> None:
+        self._latest_first: dict[tuple[str, str, str], list[Assumed]] = {}
+        for row in sorted(rows, key=lambda row: row.date, reverse=True):
+            self._latest_first.setdefault((row.name, row.portfolio.casefold(), row.group), []).append(row)
+
+    def on(self, name: str, group: Group, day: str) -> Assumed | None:
+        """A group's own value comes before its portfolio's, and that before the one for every group."""
+        for portfolio, own in scopes_of(group) if self._latest_first else ():
+            for row in self._latest_first.get((name, portfolio, own), ()):
+                if row.date <= day:
+                    return row
+        return None
+
+
+def scopes_of(group: Group) -> list[tuple[str, str]]:
+    """The portfolio and group of the rows that bear on a group. Reinsurance held takes only those that name it."""
+    own = ("", group.name)
+    return [own] if group.held else [own, (group.portfolio.casefold(), ""), ("", "")]
+
+
+def why_unusable(name: str, policies: Policies) -> str | None:
+    """Why a book makes no use of an assumption. None if it does."""
+    if policies.measurement == "supplied":
+        return "its measurement is supplied"
+    if name == CLAIMS_RISK:
+        return None if policies.risk_adjustment else "it has no risk adjustment"
+    return None if policies.approach == PAA else "only the premium allocation approach tests for a loss by ratios"
