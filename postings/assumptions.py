@@ -5,9 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from postings.declarations import Policies
 from postings.groups import Group
-from postings.policies import PAA
 
 CLAIMS_RISK, LOSS_RATIO, EXPENSE_RATIO = NAMES = ("claims_risk", "loss_ratio", "expense_ratio")
 
@@ -40,12 +38,3 @@ def scopes_of(group: Group) -> list[tuple[str, str]]:
     """The portfolio and group of the rows that bear on a group. Reinsurance held takes only those that name it."""
     own = ("", group.name)
     return [own] if group.held else [own, (group.portfolio.casefold(), ""), ("", "")]
-
-
-def why_unusable(name: str, policies: Policies) -> str | None:
-    """Why a book makes no use of an assumption. None if it does."""
-    if policies.measurement == "supplied":
-        return "its measurement is supplied"
-    if name == CLAIMS_RISK:
-        return None if policies.risk_adjustment else "it has no risk adjustment"
-    return None if policies.approach == PAA else "only the premium allocation approach tests for a loss by ratios"

@@ -3,9 +3,12 @@
 from __future__ import annotations
 
 from bisect import bisect_right
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from datetime import date
+from decimal import Context, Decimal, localcontext
 
 from postings.money import Currency, translate
+from postings.periods import DAY
 from postings.posting_rule import Line, Rule
 
 
@@ -19,6 +22,7 @@ class ExchangeRates:
 
     def __init__(self, home: str, rows: Iterable[tuple[str, str, str]]) -> None:
         self.home = home
+        self._means: dict[tuple[str, date, date], str] = {}
         self._rates: dict[str, tuple[list[str], list[str]]] = {}
         for currency, day, rate in sorted(rows):
             days, rates = self._rates.setdefault(currency, ([], []))
@@ -33,6 +37,25 @@ class ExchangeRates:
         if not (found := bisect_right(days, day)):
             raise MissingRate(currency, day)
         return rates[found - 1]
+
+    def spans(self, currency: str, start: date, end: date) -> Iterator[tuple[date, int, str]]:
+        """Each rate that is in force within some days: from when, and for how many of them."""
+        self.on(currency, end.isoformat())
+        days, rates = self._rates[currency]
+        first, last = max(bisect_right(days, start.isoformat()) - 1, 0), bisect_right(days, end.isoformat())
+        starts = [max(date.fromisoformat(day), start) for day in days[first:last]]
+        for since, until, rate in zip(starts, [*starts[1:], end + DAY], rates[first:last], strict=True):
+            yield since, (until - since).days, rate
+
+    def mean(self, currency: str, start: date, end: date) -> str:
+        """The mean of the rates in force on some days, to twelve figures. Days before the first rate are left out."""
+        if (currency, start, end) not in self._means:
+            spans = list(self.spans(currency, start, end))
+            with localcontext(Context(prec=50)):
+                total = sum(days * Decimal(rate) for _, days, rate in spans)
+            mean = Context(prec=12).divide(total, sum(days for _, days, _ in spans))
+            self._means[currency, start, end] = spans[0][2] if len(spans) == 1 else f"{mean:f}"
+        return self._means[currency, start, end]
 
 
 def foreign_lines(

@@ -15,14 +15,15 @@ MONEY = "money"  # whole minor units of the row's currency
 AMOUNT = "amount"  # in the row's currency, with any decimals
 RATE = "rate"  # above -100%
 SHARE = "share"  # one of several that add up
+RATIO = "ratio"  # such as a loss ratio, which may pass 100%
 PORTION = "portion"  # from 0% to 100%
 SPAN = "span"  # a length of time or a count, never negative
 PRICE = "price"  # an exchange rate
 
-NUMBERS = frozenset({MONEY, AMOUNT, RATE, SHARE, PORTION, SPAN, PRICE})
+NUMBERS = frozenset({MONEY, AMOUNT, RATE, SHARE, RATIO, PORTION, SPAN, PRICE})
 SUMMED = frozenset({MONEY, AMOUNT, SHARE})  # a total row is checked against these
 GROUPED = frozenset({MONEY, AMOUNT, PRICE})  # only these run to thousands
-FRACTIONS = frozenset({RATE, SHARE, PORTION})  # only these can be percentages
+FRACTIONS = frozenset({RATE, SHARE, RATIO, PORTION})  # only these can be percentages
 
 
 class Column(NamedTuple):

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from ledger.errors import LedgerError
-from ledger.intake.columns import AMOUNT, DATE, MONEY, PORTION, PRICE, RATE, SHARE, SPAN, Column
+from ledger.intake.columns import AMOUNT, DATE, MONEY, PORTION, PRICE, RATE, RATIO, SHARE, SPAN, Column
 from ledger.intake.reader import HELP_SHEET
 from ledger.intake.schema import CURRENCY_CHECKED, LEDGER_TABLES, SCHEMAS
 
@@ -23,6 +23,7 @@ _FORMATS = {
     AMOUNT: "#,##0.00##;(#,##0.00##)",
     RATE: "0.000%",
     SHARE: "0.00%",
+    RATIO: "0.00%",
     PORTION: "0.00%",
     SPAN: "General",
     PRICE: "General",

@@ -18,7 +18,7 @@ from ledger.reports.explanation import Explanation
 from ledger.reports.formula_text import formula_text
 from ledger.reports.policy_workings import RELEASES, policies_table
 from ledger.reports.treaty_workings import TreatyWorkings
-from ledger.store.queries import curve_ref
+from ledger.store.queries import curve_ref, exchange_rates
 from ledger.store.queries import workings as stored
 from ledger.store.queries.explanations import close_numbered
 from ledger.store.queries.tagging import tags_of_event
@@ -39,6 +39,7 @@ MONEY = ("amount", "value", "discount", "risk", "change", "remaining", *MONEY_CO
 ROUNDING = (
     "Each balance is kept unrounded, and the change in its rounded amount is posted. So the last digit can differ."
 )
+MEAN_RATE = "It is translated at {}, the mean of the exchange rates in force on the period's days."
 SUPERSEDED = (
     "Version {was} of the method derived this event. Version {now} corrects that method and gives another figure, so"
     " the tables of values behind this one cannot be shown. The first close by version {now} restates any difference."
@@ -56,6 +57,10 @@ def add_workings(store: Store, event: sqlite3.Row, found: Explanation, most: int
         found.tables.append(_exchange_rate(store, group, close))
         return
     found.formula.append(ROUNDING)
+    if "mean_rate" in workings:
+        found.formula.append(MEAN_RATE.format(workings["mean_rate"]))
+        spans = exchange_rates(store, close.action_id).spans(group.currency.code, close.start, close.end)
+        found.tables.append(Table("Exchange rates in force", ("from", "days", "rate"), list(spans)))
     earlier = [before for before in store.closes(close.action_id) if before.end < close.end]
     measurement = BookMeasurement(store, store.book_id(event["book"]), close, earlier)
     policies = measurement.book.policies_for(group.portfolio)

@@ -467,6 +467,22 @@ CREATE TABLE user_grant (
 )
  STRICT;
 
+-- history assumption
+CREATE TABLE assumption (
+    id INTEGER NOT NULL,
+    source_id INTEGER NOT NULL,
+    "row" INTEGER NOT NULL,
+    extra TEXT,
+    date TEXT NOT NULL,
+    assumption TEXT NOT NULL,
+    value TEXT NOT NULL,
+    portfolio TEXT,
+    group_name TEXT,
+    PRIMARY KEY (id),
+    FOREIGN KEY(source_id) REFERENCES source (id)
+)
+ STRICT;
+
 -- history batch
 CREATE TABLE batch (
     id INTEGER NOT NULL,

@@ -7,6 +7,9 @@ from postings.subjects.discounting import EFFECT
 CURRENT_SERVICE, PAST_SERVICE = "current_service", "past_service"
 SERVICE_MOVEMENTS = {CURRENT_SERVICE: "claims_incurred", PAST_SERVICE: "past_service"}
 
+# The value of `past_service` in periods that the first method closed: by type, and a first reserve is a revision too.
+UNSPLIT = "unsplit"
+
 NAMING = ("claim", "head", "incurred")
 COLUMNS = (*NAMING, "due", "risk", "discount")
 CLAIM_INCURRED = EventType(

@@ -7,10 +7,12 @@ from functools import cached_property
 
 from ledger.store.queries import close_inputs as stored
 from ledger.store.queries import exchange_rates
+from ledger.store.queries.assumptions import assumptions_at
 from ledger.store.queries.close_inputs import EVER
 from ledger.store.queries.tagging import tagged_again
 from ledger.store.queries.treaties import treaties_at
 from ledger.store.store import Close, Store
+from postings.assumptions import Assumptions, scopes_of
 from postings.groups import Group
 from postings.measurement.estimates.estimate import Estimate
 from postings.measurement.facts import DatedFact
@@ -23,8 +25,11 @@ def market_at(store: Store, as_at: int) -> Market:
     patterns: dict[str, list[tuple[float, float]]] = {}
     for name, months, share in stored.pattern_points(store, as_at):
         patterns.setdefault(name, []).append((months, share))
+    assumptions = Assumptions(assumptions_at(store, as_at))
     curves = gather_curves(stored.curve_points(store, as_at))
-    return Market(store.settings.day_count, curves, patterns, exchange_rates(store, as_at), store.settings.calendar)
+    return Market(
+        store.settings.day_count, curves, patterns, exchange_rates(store, as_at), store.settings.calendar, assumptions
+    )
 
 
 class MeasurementInputs:
@@ -97,6 +102,9 @@ class MeasurementInputs:
         curves, patterns = changed("rate"), changed("pattern_point")
         for group in self.groups.values():
             found += [(group.name, day) for day in (curves.get(group.curve), patterns.get(group.pattern)) if day]
+        for row in {*assumptions_at(self.store, previous.action_id)} ^ {*assumptions_at(self.store, self.as_at)}:
+            scope = row.portfolio.casefold(), row.group
+            found += [(group.name, row.date) for group in self.groups.values() if scope in scopes_of(group)]
         rates = changed("fx_rate")
         for treaty in self.groups.values() if rates else ():
             # It recovers a share of its groups' losses, which it translates if they are in another currency.

@@ -18,7 +18,7 @@ from ledger.store.tags import TagWriter
 from ledger.store.writing import ActionWriter
 from postings.dimensions import Tags
 from postings.drafts import draft_entry
-from postings.events import MEMORANDA, RETRANSLATED
+from postings.events import EVENT_TYPES, MEMORANDA, RETRANSLATED
 from postings.groups import Group
 from postings.measurement.valuation.curves import Market, MissingInput
 from postings.measurement.valuation.timeline import iso
@@ -29,6 +29,7 @@ from postings.rules import Rule
 EVENT = ("id", "action_id", "ref", "version", "date", "group_name", "type", "component", "amount", "risk", "discount")
 EVENT_LINKS = ("book", "close_id", "cause", "workings", "memo")
 MEMORANDUM = ("id", "action_id", "close_id", "book_id", "group_id", "date", "kind", "amount", "original")
+AT_A_DAY = ("brought_in", "new_contracts")  # movements that belong to one day, even if it is the period's last
 FLUSH_AT = 5_000
 
 _iso = lru_cache(maxsize=4096)(iso)
@@ -79,7 +80,7 @@ class Recorder:
         if item.type == RETRANSLATED:
             draft = draft_entry(rule, figures, group, self.poster.currency, item.workings["fx"])
         else:
-            draft = self.poster.draft(rule, group, day, figures)
+            draft = draft_entry(rule, figures, group, self.poster.currency, self._rate(group, item))
         self.count += 1
         identity = (self._next_event, self.writer.action_id, f"{self._ref}{self.count}", 0)
         cause = self._curve_event(group.curve) if item.type == "rate_changed" else None
@@ -110,6 +111,17 @@ class Recorder:
         if not (rule := self._rules[key]):
             raise MissingInput(f"the ledger's posting rules have none for {kind} {component}".rstrip())
         return rule
+
+    def _rate(self, group: Group, item: Derived) -> str | None:
+        """What arises over the period takes its average rate, if the book says so, and the rest their own day's."""
+        code, rates = group.currency.code, self.poster.rates
+        if code == self.poster.currency.code:
+            return None
+        at_a_day = item.fx_day or _iso(item.day) != str(self.close.end) or EVENT_TYPES[item.type].movement in AT_A_DAY
+        if at_a_day or self.book.policies_for(group.portfolio).translation == "closing":
+            return rates.on(code, _iso(item.fx_day or item.day))
+        item.workings["mean_rate"] = rate = rates.mean(code, self.close.start, self.close.end)
+        return rate
 
     def _translated(self, group: Group, day: str, amount: int) -> int:
         home = self.store.settings.currency

@@ -4,11 +4,14 @@ from __future__ import annotations
 
 from decimal import Decimal
 
-from ledger.intake.columns import FRACTIONS, PORTION, PRICE, RATE, SHARE, SPAN, Column
+from ledger.intake.columns import FRACTIONS, PORTION, PRICE, RATE, RATIO, SHARE, SPAN, Column
 from ledger.intake.files.grids import BadValue, quoted
 from ledger.intake.finding.plans import Source
 from ledger.intake.values.numerals import EXACT, Numeral, plain
 from postings.money import MAX_AMOUNT
+
+# Above these, a number with no percent sign is more likely a percentage.
+LARGEST_BARE = {SHARE: 1, PORTION: 1, RATIO: 3}
 
 
 def in_ones(column: Column, source: Source, text: str, numeral: Numeral, value: Decimal) -> tuple[Decimal, bool]:
@@ -45,7 +48,8 @@ def scaled(source: Source, text: str, numeral: Numeral, value: Decimal) -> Decim
 def checked_ratio(column: Column, text: str, value: Decimal, percent: bool) -> str:
     """Check a rate, share, term or exchange rate against what it can be."""
     holds, size = column.holds, value.copy_abs()
-    if not percent and ((holds == RATE and size >= 1) or (holds in (SHARE, PORTION) and size > 1)):
+    too_large = size >= 1 if holds == RATE else size > LARGEST_BARE.get(holds, size)
+    if too_large and not percent:
         raise BadValue(
             f"{quoted(text)} would be {plain(EXACT.scaleb(value, 2))}%. If it is a percentage, write "
             f"{plain(value)}% or {plain(EXACT.scaleb(value, -2))}, or put (%) in the heading"

@@ -1,4 +1,4 @@
-"""Estimates, curves, payment patterns and exchange rates."""
+"""Estimates, curves, payment patterns, percentages and exchange rates."""
 
 from __future__ import annotations
 
@@ -38,6 +38,16 @@ class PatternPoint(Imported, table=True):
     pattern: str = words()
     months: str = words()
     share: str = words()
+
+
+class Assumption(Imported, table=True):
+    """One of the actuary's percentages. With no portfolio or group, it is for every group."""
+
+    date: str = words()
+    assumption: str = words()
+    value: str = words()
+    portfolio: str | None = words()
+    group_name: str | None = words()
 
 
 class FxRate(Imported, table=True):

@@ -76,6 +76,16 @@ FORMULAS = {
         details=("onerous_locked", "onerous_current"),
         curves=True,
     ),
+    "onerous_by_ratios": Formula(
+        "Premium for the cover ahead {premium:m} x the loss ratio {loss_ratio:r} = {claims:m}.\n"
+        "Those claims {claims:m} x the risk on claims {claims_risk:r} = {risk_ahead:m}.\n"
+        "The same premium {premium:m} x the expense ratio {expense_ratio:r} = {expenses:m}.\n"
+        "Claims {claims:m} + risk {risk_ahead:m} + expenses {expenses:m} - remaining coverage {carried:m}"
+        " - premiums still expected {expected:m}.\n"
+        "The excess is never below nil, and is not discounted. It moves from {before:m} to {after:m}.",
+        policies=("risk_adjustment",),
+        details=("assumed_loss_ratio", "assumed_expense_ratio", "assumed_claims_risk"),
+    ),
     "onerous_gap": Formula(
         "The onerous liability. " + EFFECT,
         policies=("rate_changes", *ONEROUS_POLICIES),

@@ -132,7 +132,7 @@ class PremiumAllocation(Coverage):
         if recovery:
             recovery.recognise()
             recovery.follow(recoveries_changed=True)
-        return self.test.at_close(self.since, self._carried(), expected)
+        return self.test.at_close(self.since, self._carried(), expected, state.premium.balance.exact)
 
     def run_off(self) -> bool:
         state = self.state

@@ -15,6 +15,7 @@ from postings.measurement.valuation.flows import NONE, Flows, Schedule
 from postings.measurement.valuation.locked_curve import Lock, joining_instant
 from postings.measurement.valuation.timeline import Day, Instant, day_ending, end_of, months_after
 from postings.measurement.worksheet import Balance, Worksheet
+from postings.models.premium_allocation.ratios import loss_by_ratios
 from postings.money import whole
 
 OUTFLOWS = ("claims", "expenses", "acquisition", "investment")
@@ -80,7 +81,7 @@ class OnerousTest:
             before += self._value(added, self.sheet.curve(as_of, at), at)
             self.revalued += self._value(flows, self.estimates.locked.latest, at) - before
 
-    def at_close(self, since: Instant, carried: float, expected: float) -> LossMovement:
+    def at_close(self, since: Instant, carried: float, expected: float, unearned: float) -> LossMovement:
         sheet, state, at = self.sheet, self.state, self.sheet.closing
         if state.locked.exact and state.discounted:
             curve = self.estimates.locked if sheet.policies.claims_rate == "inception" else self._locked()
@@ -94,6 +95,8 @@ class OnerousTest:
         )
         financial = state.locked.move(max(self.financial, -state.locked.exact))
         sheet.post("interest_accreted", financial, "onerous_financial", "onerous", change=whole(self.financial))
+        if by_ratios := loss_by_ratios(sheet, "claims" in self.estimates.schedule, unearned, carried, expected):
+            return self._provide(*by_ratios)
         current, figures = self._excess("onerous_current", sheet.current_curve(at), at, carried, expected)
         on_current, locked = figures["curve"], 0.0
         if whole(current) > 0:
@@ -109,6 +112,14 @@ class OnerousTest:
         sheet.post("rate_changed", gap, "onerous_gap", "onerous", curve=on_current, **shown)
         # A fall is a change in estimate only as far as the estimates improved. The rest is cover running off.
         return LossMovement(self.opening, self.recognised, max(locked - before, min(self.revised, 0.0)), locked)
+
+    def _provide(self, excess: float, figures: dict[str, Any]) -> LossMovement:
+        """Hold the loss that the ratios show. It is not discounted, so it has no curve."""
+        sheet, state, loss, before = self.sheet, self.state, max(excess, 0.0), self.state.locked.exact
+        figures |= {"before": state.locked.posted, "after": whole(loss)}
+        step, state.discounted = state.locked.move_to(loss), False
+        sheet.post("loss_recognised" if step > 0 else "estimate_reversed", abs(step), "onerous_by_ratios", **figures)
+        return LossMovement(self.opening, self.recognised, max(loss - before, 0.0), loss)
 
     def _locked(self) -> DiscountCurve:
         if self.sheet.policies.claims_rate == "inception" or not self.state.lock:

@@ -1,0 +1,34 @@
+"""The onerous test of a group that has no estimate of claims, by the actuary's loss and expense ratios."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from postings.assumptions import CLAIMS_RISK, EXPENSE_RATIO, LOSS_RATIO
+from postings.measurement.worksheet import Worksheet
+from postings.money import whole
+
+ESTIMATED = "The assumptions loss_ratio and expense_ratio were not used, because the group has an estimate of claims"
+NO_LOSS_RATIO = "The onerous test expects no claims, because the group has an expense_ratio and no loss_ratio"
+
+
+def loss_by_ratios(
+    sheet: Worksheet, has_estimate: bool, unearned: float, carried: float, expected: float
+) -> tuple[float, dict[str, Any]] | None:
+    """The excess of the outflows that the ratios expect, and its figures. None if the group is not tested so."""
+    loss_ratio, expense_ratio = (sheet.assumed(name, sheet.last_day) for name in (LOSS_RATIO, EXPENSE_RATIO))
+    if sheet.group.held or (loss_ratio is None and expense_ratio is None):
+        return None
+    premium = max(unearned + expected, 0.0)
+    if whole(premium) and (has_estimate or loss_ratio is None):
+        sheet.warnings.add(ESTIMATED if has_estimate else NO_LOSS_RATIO)
+    if has_estimate:
+        return None
+    claims_risk = sheet.assumed(CLAIMS_RISK, sheet.last_day) if sheet.policies.risk_adjustment else None
+    ratios = {LOSS_RATIO: loss_ratio or 0.0, EXPENSE_RATIO: expense_ratio or 0.0, CLAIMS_RISK: claims_risk or 0.0}
+    claims, expenses = premium * ratios[LOSS_RATIO], premium * ratios[EXPENSE_RATIO]
+    risk = claims * ratios[CLAIMS_RISK]
+    amounts = {"premium": premium, "claims": claims, "risk_ahead": risk, "expenses": expenses}
+    amounts |= {"carried": carried, "expected": expected}
+    excess = claims + risk + expenses - carried - expected if whole(premium) else 0.0
+    return excess, {name: whole(amount) for name, amount in amounts.items()} | ratios
