@@ -14,8 +14,8 @@ from ledger.store.store import Store
 from postings.events import with_claim_effect
 
 ACCOUNTS = {
-    "issued": ("claims_cash_flows", "claims_discount", "claims_risk"),
-    "held": ("recoveries_cash_flows", "recoveries_discount", "recoveries_risk"),
+    "issued": (["claims_cash_flows"], ["claims_discount"], ["claims_risk"]),
+    "held": (["recoveries_cash_flows", "ceded_ibnr"], ["recoveries_discount"], ["recoveries_risk"]),
 }
 NOTE = (
     "A claim's year is that of its `incurred` date, or else of its first event. A payment or revision that names no"
@@ -31,7 +31,7 @@ def build(balances: Balances, request: ReportRequest) -> Statement:
     dates = extent(store, scope.to_date())
     scope = scope._replace(start=None, end=scope.end or (dates and dates[1]), role=role)
     claims, discount, risk = (
-        Term(scope, store.chart.codes([key]), 1 if role == "held" else -1) for key in ACCOUNTS[role]
+        Term(scope, store.chart.codes(keys), 1 if role == "held" else -1) for keys in ACCOUNTS[role]
     )
     costs, payments = _parts(claims, store)
     moved: Counter[tuple[int, int, bool]] = Counter()
@@ -74,7 +74,7 @@ def build(balances: Balances, request: ReportRequest) -> Statement:
 
 def _parts(unpaid: Term, store: Store) -> tuple[list[Term], list[Term]]:
     """The lines that add up to the cost of claims, and those that add up to what has been paid on them."""
-    payments = rules_for(store, with_claim_effect("pays"))
+    payments = rules_for(store, (*with_claim_effect("pays"), "recovery_due"))
     both = [
         unpaid._replace(accounts=store.chart.codes([key]), sign=sign, rules=rules_for(store, with_claim_effect(effect)))
         for key, sign, effect in (("cash", -1, "salvages"), ("claims_paid_before", -unpaid.sign, "paid_before"))

@@ -39,7 +39,7 @@ def accident_year_given(date_of_loss: str) -> str:
 NAMES_A_CLAIM = f"c.claim IS NOT NULL AND c.close_id IS NULL AND {_among('c.type', tuple(CLAIM_ORDER))}"
 
 # The accounts that the triangles add up, besides those on the line for unpaid claims and the cash from salvage.
-_KEYS = ("recoveries_cash_flows", "claims_paid_before")
+_KEYS = ("recoveries_cash_flows", "ceded_ibnr", "claims_paid_before")
 _ACCOUNTS = f"""SELECT code FROM account
     WHERE line = 'claims_cash_flows' OR {_among("replace(key, 'standard:', '')", _KEYS)}"""
 _SALVAGE = f"SELECT id FROM rule WHERE {_among('event', with_claim_effect('salvages'))}"

@@ -17,7 +17,7 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from ledger.bookkeeping.executors.choosing import cores
-from scripts.benchmark import closes, peers, volume
+from scripts.benchmark import closes, peers, treaties, volume
 from scripts.benchmark.bench import Bench
 from scripts.benchmark.measuring import Failed, Row, run
 
@@ -31,13 +31,14 @@ PARTS = {
     "ageing": closes.ageing,
     "us-gaap": closes.net_premium,
     "policies": closes.earning,
+    "treaties": treaties.ceding,
     "huge": volume.huge,
 }
 SIZES = {
     "groups": (10_000, "building block groups in the part `close`"),
     "ageing_groups": (1_000, "groups in the parts `ageing` and `us-gaap`"),
     "months": (36, "closes in the part `ageing`"),
-    "policies": (1_000_000, "policies in the part `policies`"),
+    "policies": (1_000_000, "policies in the parts `policies` and `treaties`"),
     "huge": (10_000_000, "events in the part `huge`"),
     "hledger_up_to": (100_000, "the most events to give hledger, which is slow"),
     "repeats": (3, "runs of each short measurement, of which the median counts"),

@@ -58,13 +58,19 @@ class TermReader:
 
     def _source(self, term: Term) -> tuple[str, list[Any]]:
         sql, values = lines_in(self.store, term)
-        if (group := term.scope.group) and not term.scope.policy_lines:
+        if (group := _only_group(self.store, term.scope)) and not term.scope.policy_lines:
             if group not in self._is_small:
                 beyond = f"SELECT 1 FROM event WHERE group_name = ? LIMIT 1 OFFSET {FEW_EVENTS}"
                 self._is_small[group] = not self.store.one(beyond, group)
             if self._is_small[group]:
                 return f"{THROUGH_EVENTS} WHERE e.group_name = ? AND {sql}", [group, *values]
         return f"{line_tables(term.scope, term.needs_events)} WHERE {sql}", values
+
+
+def _only_group(store: Store, scope: Scope) -> str | None:
+    """The one group that a scope is cut to. A treaty may have several."""
+    group = store.groups.get(scope.group or "")
+    return None if group and group.treaty else scope.group
 
 
 def line_with_source(store: Store, entry: int, number: int) -> tuple[JournalLine, str]:
@@ -87,7 +93,7 @@ def entries_with_text(store: Store, scope: Scope, search: Search, most: int) -> 
     """No index finds part of a memo, so the events are read once, straight through, until there are enough."""
     within, matches = entries_in(store, scope), text_matches(search)
     events, of_group, group = "event e NOT INDEXED", "1", []
-    if scope.group:
+    if _only_group(store, scope):
         events, of_group, group = "event e INDEXED BY event_by_group", "e.group_name = ?", [scope.group]
     wanted = (
         f"SELECT n.id FROM {events} CROSS JOIN entry n INDEXED BY entry_by_event ON n.event_id = e.id"
