@@ -16,6 +16,7 @@ from ledger.intake.columns import (
     PORTION,
     PRICE,
     RATE,
+    RATIO,
     SHARE,
     SPAN,
     TEXT,
@@ -23,7 +24,7 @@ from ledger.intake.columns import (
     Schema,
     by_name,
 )
-from postings import events, treaties
+from postings import assumptions, events, treaties
 from postings.subjects.written import CHARGES
 
 _CURRENCY = Column(
@@ -184,6 +185,21 @@ FX = Schema(
     help="Units of the ledger's currency for one unit of the other currency, or for as many as the column unit says.",
 )
 
+ASSUMPTIONS = Schema(
+    "assumptions",
+    by_name(
+        Column("date", DATE, required=True),
+        Column("assumption", CHOICE, required=True, choices=assumptions.NAMES),
+        Column("value", RATIO, required=True),
+        Column("portfolio", TEXT, lookalikes=("class", "line of business", "product")),
+        Column("group", CODE),
+    ),
+    anchor="assumption",
+    figure="value",
+    stage=70,
+    help="The actuary's percentages for a portfolio or a group, such as 68%. A value stands until the next one.",
+)
+
 JOURNAL = Schema(
     "journal",
     by_name(
@@ -223,7 +239,7 @@ ACCOUNTS = Schema(
 # Where two tables fit a header equally well, the earlier is taken.
 SCHEMAS = {
     schema.kind: schema
-    for schema in (GROUPS, EVENTS, ESTIMATES, RATES, PATTERNS, FX, TREATIES, JOURNAL, BALANCES, ACCOUNTS)
+    for schema in (GROUPS, EVENTS, ESTIMATES, RATES, PATTERNS, FX, ASSUMPTIONS, TREATIES, JOURNAL, BALANCES, ACCOUNTS)
 }
 LEDGER_TABLES = tuple(kind for kind, schema in SCHEMAS.items() if schema.stage)
 

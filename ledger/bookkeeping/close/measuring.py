@@ -14,7 +14,7 @@ from ledger.bookkeeping.executors.base import Executor
 from ledger.errors import LedgerError
 from ledger.store.queries.close_inputs import EVER
 from ledger.store.queries.closes import derived_to_date
-from ledger.store.queries.methods import method_of, newest_method
+from ledger.store.queries.methods import method_of, newest_method, split_by_type_through
 from ledger.store.store import Close, Store
 from postings.groups import NO_PORTFOLIO, Group
 from postings.measurement.running.work import GroupResult, GroupWork, Totals, WorkUnit
@@ -60,6 +60,8 @@ class BookMeasurement:
             for group in self.inputs.groups.values()
             if group.portfolio != NO_PORTFOLIO and self.book.policies_for(group.portfolio).measurement == "computed"
         )
+        unsplit = split_by_type_through(store, book, [*earlier, close])
+        self._unsplit_through = day_of(date.fromisoformat(unsplit)) if unsplit else NO_DAY
         self._resumed_from: dict[int, str] = {}
         # By group. None if the corrected method needs something that the previous close did not have.
         self._restatements: dict[str, list[Derived] | None] = {}
@@ -181,7 +183,8 @@ class BookMeasurement:
             policies, opened = self.book.policies_for(group.portfolio), inputs.opening_days.get(group.name, NO_DAY)
             state, schedule = stored or (None, None)
             facts, estimates = inputs.facts(group, after), inputs.estimates(group, after)
-            works.append(GroupWork(group, policies, opened, state, schedule, facts, estimates))
+            work = GroupWork(group, policies, opened, state, schedule, facts, estimates)
+            works.append(work._replace(unsplit_through=self._unsplit_through))
         treaties = tuple(inputs.treaties[g.name] for g in members if g.treaty and g.name in inputs.treaties)
         if start >= self.close.start:
             return WorkUnit([(day_of(self.close.start), day_of(self.close.end))], works, treaties)

@@ -20,6 +20,7 @@ from postings.measurement.valuation.flows import Schedule
 from postings.measurement.valuation.timeline import Day
 from postings.measurement.worksheet import Derived, Detail, Worksheet
 from postings.policies import model_of
+from postings.subjects.claims import UNSPLIT
 
 ONLY_ITS_OWN = "A treaty on them follows its own portfolio's approach, and takes no share of their liability"
 
@@ -109,7 +110,10 @@ class _GroupRun:
         if being_closed and self.periods > 1:
             self.restated = dict(self.state.derived)
         detailed = self.detailed and being_closed
-        sheet = Worksheet(self.group, self.work.policies, self.market, first_day, last_day, detailed)
+        policies = self.work.policies
+        if last_day <= self.work.unsplit_through:
+            policies = policies._replace(past_service=UNSPLIT)
+        sheet = Worksheet(self.group, policies, self.market, first_day, last_day, detailed)
         outcome = self._measure(sheet, self._inputs(last_day, outcomes))
         self._add_to_totals(sheet.derived)
         if being_closed:

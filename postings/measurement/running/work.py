@@ -8,7 +8,7 @@ from postings.declarations import Policies
 from postings.groups import Group
 from postings.measurement.estimates.estimate import Estimate
 from postings.measurement.facts import DatedFact
-from postings.measurement.valuation.timeline import Day
+from postings.measurement.valuation.timeline import NO_DAY, Day
 from postings.measurement.worksheet import Derived, Detail
 from postings.treaties import Treaty
 
@@ -29,6 +29,7 @@ class GroupWork(NamedTuple):
     schedule: bytes | None
     facts: list[DatedFact]
     estimates: list[Estimate]
+    unsplit_through: Day = NO_DAY  # the end of the periods that were closed before claims were split by service
 
 
 class WorkUnit(NamedTuple):
