@@ -7,7 +7,8 @@ from typing import NamedTuple
 from ledger.reports.balances import Balances
 from ledger.store.selection import Scope
 from postings.configuration import Book
-from postings.policies import BBA, approaches_of
+from postings.policies import BBA, PAA, approaches_of
+from postings.subjects.written import DEBT_SIGNS
 
 DAYS_IN_A_LONG_YEAR = 366
 
@@ -23,6 +24,15 @@ class Contents(NamedTuple):
     @property
     def building_blocks(self) -> bool:
         return BBA in self.approaches
+
+    @property
+    def has_debts(self) -> bool:
+        return not self.events.isdisjoint(DEBT_SIGNS)
+
+    @property
+    def general_insurance(self) -> bool:
+        """Whether it has the business that a technical account is for."""
+        return PAA in self.approaches
 
     @property
     def of_the_papers(self) -> bool:

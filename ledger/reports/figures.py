@@ -9,9 +9,12 @@ from typing import NamedTuple
 
 from ledger.output.table import Table
 from ledger.reports.balances import Term
+from ledger.store.selection import Scope
 from postings.money import Currency
 
 AMOUNT = "amount"
+# A ratio's amount is in hundredths of a percent.
+PERCENT = Currency("%", 2)
 
 
 class Part(NamedTuple):
@@ -23,32 +26,82 @@ class Part(NamedTuple):
     of: Figure
 
 
+class Debts(NamedTuple):
+    """The policies' debts of one age, at the scope's end."""
+
+    scope: Scope
+    band: str
+    sign: int = 1
+
+
+class Quotient(NamedTuple):
+    """One figure as a percentage of another."""
+
+    amount: int
+    of: Figure
+    over: Figure
+
+
+class Budgeted(NamedTuple):
+    """What a row of a budget gives to a figure."""
+
+    amount: int
+    line: str
+    period: str
+    whole: int
+    source: int
+    row: int
+
+
 class Figure(NamedTuple):
-    """The amount is the sum of the terms, or else of the parts."""
+    """The amount is the sum of all that the other fields hold."""
 
     amount: int = 0
     terms: tuple[Term, ...] = ()
     parts: tuple[Part, ...] = ()
+    debts: tuple[Debts, ...] = ()
+    quotients: tuple[Quotient, ...] = ()
+    budgeted: tuple[Budgeted, ...] = ()
 
     def negated(self) -> Figure:
-        terms = tuple(term._replace(sign=-term.sign) for term in self.terms)
-        return Figure(-self.amount, terms, tuple(p._replace(amount=-p.amount, of=p.of.negated()) for p in self.parts))
+        return Figure(
+            -self.amount,
+            tuple(term._replace(sign=-term.sign) for term in self.terms),
+            tuple(part._replace(amount=-part.amount, of=part.of.negated()) for part in self.parts),
+            tuple(debts._replace(sign=-debts.sign) for debts in self.debts),
+            tuple(each._replace(amount=-each.amount, of=each.of.negated()) for each in self.quotients),
+            tuple(each._replace(amount=-each.amount) for each in self.budgeted),
+        )
+
+
+def percentage(of: Figure | None, over: Figure | None) -> Figure | None:
+    """To two places, with halves away from zero. There is none of a blank or a nil."""
+    if of is None or over is None or not over.amount:
+        return None
+    size = (20_000 * abs(of.amount) + abs(over.amount)) // (2 * abs(over.amount))
+    amount = size if (of.amount < 0) == (over.amount < 0) else -size
+    return Figure(amount, quotients=(Quotient(amount, of, over),))
 
 
 def total(figures: Iterable[Figure | None]) -> Figure:
     """Add figures. Terms that differ only in their accounts become one."""
-    amount, parts, terms = 0, list[Part](), list[Term]()
+    given, terms = list(filter(None, figures)), list[Term]()
     places: dict[Term, int] = {}
-    for figure in filter(None, figures):
-        amount += figure.amount
-        parts += figure.parts
+    for figure in given:
         for term in figure.terms:
             place = places.setdefault(term._replace(accounts=()), len(terms))
             if place < len(terms) and term.accounts and not set(term.accounts) & set(terms[place].accounts):
                 terms[place] = term._replace(accounts=tuple(sorted(term.accounts + terms[place].accounts)))
             else:
                 terms.append(term)
-    return Figure(amount, tuple(terms), tuple(parts))
+    return Figure(
+        sum(figure.amount for figure in given),
+        tuple(terms),
+        tuple(part for figure in given for part in figure.parts),
+        tuple(debts for figure in given for debts in figure.debts),
+        tuple(quotient for figure in given for quotient in figure.quotients),
+        tuple(row for figure in given for row in figure.budgeted),
+    )
 
 
 class Row(NamedTuple):
@@ -67,7 +120,7 @@ class AverageRow(NamedTuple):
 
     line: str
     label: str
-    values: Sequence[Decimal]  # one for each column; nil where there is nothing to average
+    values: Sequence[Decimal | None]  # one for each column; nil where there is nothing to average
 
 
 @dataclass(frozen=True)
@@ -86,14 +139,16 @@ class Statement:
         row = next((row for row in self.rows if row.line == line), None)
         return row.figures[list(self.columns).index(column)] if row and column in self.columns else None
 
+    def value(self, figure: Figure) -> Decimal:
+        return (PERCENT if figure.quotients else self.currency).decimal(figure.amount)
+
     def shown(self, row: Row) -> bool:
         """People see a nil row only if it is an opening balance or the last total."""
         last = next((row for row in reversed(self.rows) if row.style == "total"), None)
         return not row.empty or row.line.endswith("opening") or row is last
 
     def table(self) -> Table:
-        money = self.currency.decimal
-        rows = [(row.line, row.label, *(f and money(f.amount) for f in row.figures)) for row in self.rows]
+        rows = [(row.line, row.label, *(f and self.value(f) for f in row.figures)) for row in self.rows]
         styles = [row.style if self.shown(row) else "empty" for row in self.rows]
         rows += [(row.line, row.label, *row.values) for row in self.averages]
         styles += ["" if any(row.values) else "empty" for row in self.averages]

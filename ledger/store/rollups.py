@@ -7,6 +7,7 @@ in order, and comes after any roll-up that it reads.
 from __future__ import annotations
 
 from ledger.store.claim_rollups import CLAIM_LOSS, CLAIMS_TOTAL
+from ledger.store.debt_rollups import DEBT_TOTAL
 
 _TAGGED_ENTRIES = """entry n CROSS JOIN event e ON e.id = n.event_id
     CROSS JOIN tagging t ON t.event_id = coalesce(e.reverses, e.id)"""
@@ -45,4 +46,5 @@ FROM_HISTORY = {
     "tag_total": tag_totals(),
     "claim_loss": CLAIM_LOSS,
     "claims_total": CLAIMS_TOTAL,
+    "debt_total": DEBT_TOTAL,
 }

@@ -10,6 +10,7 @@ import re
 import sqlite3
 from typing import Any
 
+from ledger.store.debt_rollups import teach_ageing
 from ledger.store.layout import TABLES, Gaps, find_gaps
 from ledger.store.rollups import FROM_HISTORY
 
@@ -23,6 +24,10 @@ class Connection(sqlite3.Connection):
     """A connection whose queries can be fitted to an earlier format."""
 
     stand_ins: StandIns | None = None
+
+    def __init__(self, *given: Any, **named: Any) -> None:
+        super().__init__(*given, **named)
+        teach_ageing(self)
 
     def execute(self, sql: str, parameters: Any = (), /) -> sqlite3.Cursor:
         if self.stand_ins is None:

@@ -1,0 +1,125 @@
+"""Budgets: a figure for a line of a statement, over a month, quarter, half-year or year."""
+
+from __future__ import annotations
+
+import json
+from collections import defaultdict
+from collections.abc import Sequence
+from contextlib import suppress
+from datetime import date
+from typing import NamedTuple
+
+from chart_of_accounts import suggest
+from chart_of_accounts.layouts import layout, layout_names
+from ledger.intake.rows.receipt import CORRECT, ImportRun, Receipt
+from ledger.store.queries.budgets import BudgetRow, budget_rows
+from ledger.store.queries.sources import place_of
+from postings.ageing import BANDS
+from postings.dimensions import folded, tags_of
+from postings.periods import Calendar, Period
+
+# A row that names no report is for the first of these that has its line.
+USUAL_REPORTS = ("technical-account", "earned-premium", "position", "cash-flow")
+COSTS = (
+    *("ceded_written", "ceded_earned", "claims_paid", "gross_claims", "net_claims", "commission", "operating_expenses"),
+    *("bad_debts", "claims_this_year", "claims_incurred", "service_expenses", "expenses", "overhead"),
+)
+
+
+class GivenRow(NamedTuple):
+    row: int
+    extra: str | None
+    period: str
+    line: str
+    budget: int
+    report: str | None
+    portfolio: str | None
+    book: str | None
+
+
+class _Fault(ValueError):
+    """The column and the cause."""
+
+
+def take(run: ImportRun, receipts: Sequence[Receipt]) -> None:
+    held: dict[tuple[str, str], list[BudgetRow]] = defaultdict(list)
+    for row in budget_rows(run.store):
+        held[row.report, row.line].append(row)
+    for receipt in receipts:
+        new = []
+        for given in receipt.records(GivenRow):
+            try:
+                row = _as_stored(receipt, given)
+                if _is_new(receipt, row, held[row.report, row.line]):
+                    held[row.report, row.line].append(row)
+                    new.append(row)
+            except _Fault as fault:
+                receipt.fault(given.row, *fault.args)
+        if new:
+            receipt.store_columns("budget_line", dict(zip(BudgetRow._fields, zip(*new, strict=True), strict=True)))
+
+
+def _as_stored(receipt: Receipt, given: GivenRow) -> BudgetRow:
+    store = receipt.store
+    period, (report, line) = _period(store.settings.calendar, given.period), _line(given)
+    books = {folded(book.name): book.name for book in store.books.values()} | {"": ""}
+    if (book := books.get(folded(given.book or ""))) is None:
+        raise _Fault("book", f"there is no book {given.book!r}. {suggest(given.book or '', list(books.values())[:-1])}")
+    portfolio = given.portfolio or ""
+    if portfolio and folded(portfolio) not in {folded(group.portfolio) for group in store.groups.values()}:
+        receipt.warn(given.row, f"no group is in the portfolio {portfolio!r} yet.")
+    if given.budget > 0 and line in COSTS and report in USUAL_REPORTS[:2]:
+        receipt.warn(given.row, "a cost is budgeted as a positive amount. Statements show costs as negative.")
+    others = json.loads(given.extra or "{}")
+    tags = tags_of({name: folded(str(others.get(name, ""))) for name in store.dimensions})
+    days = period.start.isoformat(), period.end.isoformat()
+    return BudgetRow(receipt.source_id, given.row, given.extra, report, line, book, portfolio, tags, *days, given.budget)
+
+
+def _period(calendar: Calendar, name: str) -> Period:
+    with suppress(ValueError):  # a spreadsheet turns 2025-03 into a date
+        return calendar.named(f"{date.fromisoformat(name):%Y-%m}")
+    try:
+        return calendar.named(name)
+    except ValueError as error:
+        raise _Fault("period", str(error)) from None
+
+
+def _line(given: GivenRow) -> tuple[str, str]:
+    """The report and the line's key. A line may also be given by its label."""
+    named, wanted = "-".join(folded(given.report or "").split()), folded(given.line)
+    reports = [*layout_names(), "aged-debts"]
+    if named == "ratios" or wanted.endswith("ratio"):
+        raise _Fault("line", "ratios are worked out from the technical account's budget. Budget its lines instead.")
+    if named and named not in reports:
+        raise _Fault("report", f"{given.report!r} is not a statement with a budget. {suggest(named, reports)}")
+    keys: list[str] = []
+    for report in [named] if named else USUAL_REPORTS:
+        if report == "aged-debts":
+            lines = {band: [band] for band in (*BANDS, "total")}
+        else:
+            lines = {line.line: [line.line, folded(line.label), folded(line.ifrs17)] for line in layout(report).lines}
+        if found := next((key for key, names in lines.items() if wanted in names), None):
+            return report, found
+        keys += lines
+    raise _Fault("line", f"{given.line!r} is not a line of {named or 'the main statements'}. {suggest(wanted, keys)}")
+
+
+def _is_new(receipt: Receipt, row: BudgetRow, of_its_line: Sequence[BudgetRow]) -> bool:
+    for held in of_its_line:
+        apart = row.book and held.book and row.book != held.book
+        if apart or held.last_day < row.first_day or row.last_day < held.first_day:
+            continue
+        if (folded(held.portfolio), held.tags) != (folded(row.portfolio), row.tags):
+            if (bool(held.portfolio), bool(held.tags)) != (bool(row.portfolio), bool(row.tags)):
+                receipt.warn(row.row, "a line is budgeted both with and without a portfolio or dimension. They add up.")
+            continue
+        same = ("book", "first_day", "last_day", "amount")
+        if held.source_id != row.source_id and all(getattr(held, name) == getattr(row, name) for name in same):
+            receipt.skipped += 1
+            return False
+        place = f"row {held.row}"
+        if held.source_id != row.source_id:
+            place = f"{place_of(receipt.store, held.source_id, held.row)}. {CORRECT}"
+        raise _Fault("period", f"{row.line} already has a budget for {held.first_day} to {held.last_day}, at {place}")
+    return True

@@ -1,0 +1,50 @@
+"""Statements of account, and the history of a policy or a claim."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from functools import partial
+from itertools import islice
+
+from ledger.output.table import Cell
+from ledger.page.blocks import Choice, Hyperlink, Notice, Page, TableCard
+from ledger.page.page_request import PAGE_SIZE, PageRequest
+from ledger.page.paging import paged, pager
+from ledger.service import histories
+
+
+def policy_link(request: PageRequest, row: Mapping[str, Cell], column: str) -> str | None:
+    """A policy or claim leads to its whole history, and a counterparty to its account."""
+    if column == "counterparty" and row[column] != "Total":
+        return request.link("/statement-of-account", name=row[column])
+    if column in ("policy", "claim") and row.get("group"):
+        dates = dict.fromkeys(("from", "to", "period", "portfolio"))
+        return request.link("/history", **dates, **{column: row[column]}, group=row["group"] if column == "claim" else None)
+    return None
+
+
+def statement_of_account(request: PageRequest) -> Page:
+    if not (name := request.query.get("name")):
+        table = histories.statement_of_account(request.store, **request.chosen)
+        card = paged(request, table, "account", partial(_account_link, request), "No broker or reinsurer has an account.")
+        return Page(table.title, table.subtitle, [card])
+    account = histories.StatementOfAccount(request.balances, request.scope, name)
+    table = account.table(0 if request.downloading else request.skipped)
+    if not request.downloading:
+        table.rows = list(islice(table.rows, PAGE_SIZE))
+    card = TableCard(table, partial(policy_link, request), pager(request, "row", account.lines.count + 1))
+    back = Hyperlink("Brokers and reinsurers", request.link("/statement-of-account"))
+    return Page(table.title, table.subtitle, [card], back=back)
+
+
+def _account_link(request: PageRequest, row: Mapping[str, Cell], _: str) -> str | None:
+    return policy_link(request, row, "counterparty")
+
+
+def history(request: PageRequest) -> Page:
+    policy, claim = request.query.get("policy", ""), request.query.get("claim", "")
+    choices = [Choice("policy", "Policy", policy), Choice("claim", "Claim", claim)]
+    if bool(policy) == bool(claim):
+        return Page("Policies and claims", "", [Notice("Type the reference of one policy or one claim.")], choices)
+    table = histories.history(request.store, policy=policy, claim=claim, **request.chosen)
+    return Page(table.title, table.subtitle, [paged(request, table, "entry", partial(policy_link, request))], choices)

@@ -1,0 +1,30 @@
+"""One broker, reinsurer, policy or claim at a time. Call these inside `store.reading()`."""
+
+from __future__ import annotations
+
+from typing import Unpack
+
+from ledger.errors import LedgerError
+from ledger.output.table import Table
+from ledger.reports.balances import Balances
+from ledger.reports.counterparties import StatementOfAccount, counterparty_balances
+from ledger.reports.histories import claim_history, policy_history
+from ledger.reports.scope import Filters, resolve
+from ledger.store.store import Store
+
+
+def statement_of_account(store: Store, counterparty: str | None = None, **filters: Unpack[Filters]) -> Table:
+    """A broker's or reinsurer's account, with a running balance. With no name, the balance of each."""
+    balances, scope = Balances(store), resolve(store, filters)
+    if counterparty is None:
+        return counterparty_balances(balances, scope)
+    return StatementOfAccount(balances, scope, counterparty).table()
+
+
+def history(store: Store, *, policy: str | None = None, claim: str | None = None, **filters: Unpack[Filters]) -> Table:
+    """Every entry of one policy or one claim, with its balances after each."""
+    if policy and not claim:
+        return policy_history(Balances(store), resolve(store, filters), str(policy))
+    if claim and not policy:
+        return claim_history(Balances(store), resolve(store, filters), str(claim))
+    raise LedgerError("Name one policy or one claim.")
