@@ -14,6 +14,7 @@ from ledger.service import (
     correcting,
     exporting,
     feed,
+    histories,
     importing,
     maintaining,
     opening,
@@ -111,6 +112,8 @@ class Ledger:
     t_accounts = view(reporting.t_accounts, as_frame)
     trace = view(reporting.trace, as_frame)
     compare = view(reporting.compare, as_frame)
+    statement_of_account = view(histories.statement_of_account, as_frame)
+    history = view(histories.history, as_frame)
     accounts = view(reporting.accounts, as_frame)
     status = view(reporting.status, as_frame)
     log = view(reporting.log, as_frame)

@@ -30,6 +30,8 @@ COMMANDS = {
     "trace": "reading",
     "explain": "reading",
     "compare": "reading",
+    "statement-of-account": "histories",
+    "history": "histories",
     "add-book": "closing",
     "reverse": "correcting",
     "prepare": "correcting",

@@ -23,8 +23,8 @@ def control_totals(done: ExportResult) -> str:
 
 
 @click.command(
-    epilog="FORMAT is beancount, audit or disclosures; or, for a batch, csv, xlsx, hledger, xero, quickbooks, netsuite,"
-    " dynamics or a profile file of your own."
+    epilog="FORMAT is beancount, audit, disclosures or board; or, for a batch, csv, xlsx, hledger, xero, quickbooks,"
+    " netsuite, dynamics or a profile file of your own."
 )
 @options.database
 @click.argument("format")
@@ -46,7 +46,7 @@ def control_totals(done: ExportResult) -> str:
 )
 @options.by
 def export(db: Path, format: str, path: Path, **given: Any) -> None:
-    """Export to Beancount, for the auditors, or to a general ledger as a recorded batch."""
+    """Export to Beancount, for the auditors or the board, or to a general ledger as a recorded batch."""
     with opened(db) as store:
         done = exporting.export(store, format, path, **given)
     if done.files:

@@ -23,6 +23,7 @@ ROWS = {
     "rates": "rate",
     "patterns": "pattern point",
     "fx": "exchange rate",
+    "budget": "budget line",
 }
 
 

@@ -70,6 +70,12 @@ columns = click.option(
 across = click.option(
     "--across", metavar="NAME", help="Give a column to each value of a dimension, counterparty, policy or portfolio."
 )
+against = click.option(
+    "--against",
+    multiple=True,
+    metavar="WHAT",
+    help="Add prior-period, prior-year or budget, with variances. It can be given more than once.",
+)
 
 dates = together(
     click.option("--from", "start", type=DATE, metavar="DATE", help="The first day, as 2025-01-01."),

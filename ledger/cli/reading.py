@@ -22,6 +22,7 @@ from ledger.service import reporting
 @options.filters
 @options.columns
 @options.across
+@options.against
 @options.output
 def report(db: Path, name: str, form: str | None, output: Path | None, **asked: Any) -> None:
     """Print a statement, roll-forward or disclosure."""
@@ -34,6 +35,7 @@ def report(db: Path, name: str, form: str | None, output: Path | None, **asked: 
 @options.filters
 @options.columns
 @options.across
+@options.against
 @options.output
 def trial_balance(db: Path, form: str | None, output: Path | None, **asked: Any) -> None:
     """Print each account's opening balance, debits, credits and closing balance."""

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from datetime import date, datetime
 from decimal import Decimal
 from functools import cache
@@ -17,6 +18,7 @@ from xlsxwriter.exceptions import FileCreateError
 
 from ledger.errors import LedgerError
 from ledger.output.archives import UNIX, copy_as_written_on
+from ledger.output.charted import Chart, draw_charts
 from ledger.output.sheets import EXACT_DIGITS, SIZED_FROM, column_width, holds_money
 from ledger.output.table import Cell, Table
 
@@ -31,18 +33,34 @@ def write_workbook(sheets: Iterable[tuple[str, Table]], target: Path | IO[bytes]
     The batches of format 1 ledgers were plain workbooks from here, so the bytes of those must never change.
     """
     with TemporaryFile() as draft:
-        _draft(sheets, draft, for_people)
+        with _opened(draft, {"constant_memory": True}) as book:
+            writer = _Sheets(book, for_people)
+            for name, table in sheets:
+                writer.add(name, table)
         copy_as_written_on(UNIX, draft, target)
 
 
-def _draft(sheets: Iterable[tuple[str, Table]], target: IO[bytes], for_people: bool) -> None:
-    book = xlsxwriter.Workbook(target, {"constant_memory": True})
+def write_charted_workbook(
+    sheets: Mapping[str, Table], charts: Sequence[Chart], target: Path, title: str, subtitle: str
+) -> None:
+    """Small tables for people, after a sheet of charts. They are held in memory, so that each chart keeps its data."""
+    with TemporaryFile() as draft:
+        with _opened(draft, {"in_memory": True}) as book:
+            book.add_worksheet("Charts")
+            writer = _Sheets(book, for_people=True)
+            for name, table in sheets.items():
+                writer.add(name, table)
+            draw_charts(book, charts, sheets, title, subtitle)
+        copy_as_written_on(UNIX, draft, target)
+
+
+@contextmanager
+def _opened(target: IO[bytes], options: dict[str, bool]) -> Iterator[Any]:
+    book = xlsxwriter.Workbook(target, options)
     book.use_zip64()
     book.set_properties({"created": CREATED})
-    writer = _Sheets(book, for_people)
     try:
-        for name, table in sheets:
-            writer.add(name, table)
+        yield book
     finally:
         try:
             book.close()

@@ -11,7 +11,7 @@ from werkzeug.wrappers import Response
 from ledger.page.access import first_run, signing_in
 from ledger.page.access.gate import ANYONE, READER, STARTER
 from ledger.page.answering import Action, View, act, follow, show
-from ledger.page.views import accounts, entry, figure, files, groups, journal, overview, statements
+from ledger.page.views import accounts, entry, figure, files, groups, histories, journal, overview, statements
 from ledger.page.work import (
     account_map,
     checklist,
@@ -70,6 +70,8 @@ ROUTES = (
     page("/memorandum", READER, entry.memorandum),
     page("/groups", READER, groups.listing),
     page("/group", READER, groups.group),
+    page("/statement-of-account", READER, histories.statement_of_account),
+    page("/history", READER, histories.history),
     page("/log", READER, overview.actions),
     page("/imports", READER, files.one_import),
     page("/files", READER, files.listing),

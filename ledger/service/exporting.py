@@ -37,7 +37,7 @@ def export(
     by: str | None = None,
     **filters: Unpack[Filters],
 ) -> ExportResult:
-    """Write Beancount, the audit pack or the disclosures, or send a general ledger what it has not had.
+    """Write Beancount, the audit pack, the disclosures or the board pack, or send a general ledger what it has not had.
 
     `format` may be a profile file. `batch` writes an earlier batch again, and `all` a copy that is no batch.
     """
@@ -96,6 +96,11 @@ def _export_whole(store: Store, form: str, target: Path, filters: Filters, check
         from ledger.audit.pack import write_pack
 
         return ExportResult(tuple(write_pack(store, target, filters, check)))
+    if form == "board":
+        from ledger.audit.board import write_board_pack
+
+        write_board_pack(store, target, filters)
+        return ExportResult((target,))
     from ledger.audit.disclosures import write_disclosures
 
     write_disclosures(store, target, filters)

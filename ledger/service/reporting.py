@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from functools import partial
 from typing import TYPE_CHECKING, Unpack
 
 from ledger.output.table import Table
 from ledger.reports import accounts as account_reports
-from ledger.reports import catalogue, comparing
+from ledger.reports import catalogue, comparatives, comparing
 from ledger.reports import journal as listings
 from ledger.reports.across import side_by_side
 from ledger.reports.balances import Balances
@@ -19,26 +20,32 @@ if TYPE_CHECKING:
 
 
 def report(
-    store: Store, name: str, *, by: str | None = None, across: str | None = None, **filters: Unpack[Filters]
+    store: Store, name: str, *, by: str | None = None, across: str | None = None, against: str | Sequence[str] | None = None, **filters: Unpack[Filters]
 ) -> Table:
     """A report, with the columns line, label and amount.
 
-    `by` adds a column for each month, quarter or year, and `across` one for each value of a dimension.
+    `by` adds a column for each month, quarter or year, and `across` one for each value of a dimension. `against`
+    adds `prior-period`, `prior-year` or `budget`, or several of them, with variances.
     """
     balances, scope = Balances(store), resolve(store, filters)
+    if against:
+        return comparatives.report_against(balances, name, scope, against, by or across).table()
     if across:
         return side_by_side(store, across, scope, partial(catalogue.build, balances, name), by).table()
     return catalogue.report_table(balances, name, scope, by)
 
 
 def trial_balance(
-    store: Store, *, by: str | None = None, across: str | None = None, **filters: Unpack[Filters]
+    store: Store, *, by: str | None = None, across: str | None = None, against: str | Sequence[str] | None = None, **filters: Unpack[Filters]
 ) -> Table:
     """Each account's opening balance, debits, credits and closing balance. Debit balances are positive.
 
-    With `across`, the closing balance for each value of a dimension.
+    With `across`, the closing balance for each value of a dimension. With `against`, that of an earlier date.
     """
     build, scope = partial(account_reports.trial_balance, Balances(store)), resolve(store, filters)
+    if against:
+        found = comparatives.set_against(Balances(store), build, scope, against, by or across)
+        return account_reports.with_total_below(found)
     return account_reports.with_total_below(
         side_by_side(store, across, scope, build, by) if across else build(scope, by)
     )

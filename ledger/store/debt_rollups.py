@@ -18,15 +18,22 @@ _TYPES = tuple(DEBT_SIGNS)
 _FIRST_BOOK = "(SELECT min(id) FROM book)"
 
 
+def _policy(event: str) -> str:
+    """The index of policies leaves out rows that name a claim."""
+    return f"iif({event}.claim IS NULL, {event}.policy, NULL)"
+
+
 def debt_items(events: str = "event e", wanted: str = "1", as_at: int | None = None) -> str:
     """SQL for the `Item`s of some events `e` and their reversals, each after its policy, debtor and currency.
 
     Rows with no policy count as one debtor for each group and tag set.
     """
     known = "1" if as_at is None else f"action_id <= {as_at:d}"
-    tag_set = f"coalesce((SELECT tag_set_id FROM tagging WHERE event_id = e.id AND {known} ORDER BY id DESC LIMIT 1), 0)"
+    tagged = f"SELECT tag_set_id FROM tagging WHERE event_id = e.id AND {known} ORDER BY id DESC LIMIT 1"
+    tag_set = f"coalesce(({tagged}), 0)"
     charge = f"e.type IN {CHARGES}"
-    return f"""SELECT e.policy, coalesce('policy ' || lower(e.policy), {tag_set} || ' ' || e.group_name) AS debtor,
+    return f"""SELECT {_policy("e")}, coalesce('policy ' || lower({_policy('e')}), {tag_set} || ' ' || e.group_name)
+                AS debtor,
             (SELECT currency FROM contract_group WHERE id = n.group_id) AS currency, substr(n.date, 1, 7) AS month,
             iif({charge}, coalesce(e.due, max(e.date, coalesce(e.coverage_start, ''))), e.date) AS due,
             iif({charge}, coalesce(e.instalments, 1), 0) AS instalments, coalesce(l.original, l.amount) AS amount,
@@ -87,17 +94,18 @@ def age_debts(db: sqlite3.Connection, first_entry: int, action: int) -> None:
     rules = f"(SELECT id FROM rule WHERE event IN {_TYPES})"
     if not db.execute(f"SELECT 1 FROM portfolio_total WHERE rule_id IN {rules}").fetchone():
         return
-    touched = f"""SELECT o.policy, o.group_name FROM entry n NOT INDEXED CROSS JOIN event x ON x.id = n.event_id
+    touched = f"""SELECT {_policy("o")} AS policy, o.group_name
+            FROM entry n NOT INDEXED CROSS JOIN event x ON x.id = n.event_id
             CROSS JOIN event o ON o.id = coalesce(x.reverses, x.id)
             WHERE n.id >= {first_entry:d} AND n.book_id = {_FIRST_BOOK} AND n.rule_id IN {rules}
-        UNION SELECT o.policy, o.group_name FROM tagging t NOT INDEXED CROSS JOIN event o ON o.id = t.event_id
+        UNION SELECT {_policy("o")}, o.group_name FROM tagging t NOT INDEXED CROSS JOIN event o ON o.id = t.event_id
             WHERE t.id > coalesce((SELECT id FROM tagging WHERE action_id < {action:d} ORDER BY id DESC LIMIT 1), 0)
             AND o.type IN {_TYPES}"""
     events = f"""(WITH touched AS MATERIALIZED ({touched})
         SELECT x.id FROM (SELECT DISTINCT lower(policy) AS name FROM touched)
-            CROSS JOIN event x ON x.policy = name COLLATE NOCASE WHERE x.policy IS NOT NULL
+            CROSS JOIN event x ON x.policy = name COLLATE NOCASE WHERE x.policy IS NOT NULL AND x.claim IS NULL
         UNION ALL SELECT x.id FROM (SELECT DISTINCT group_name AS name FROM touched WHERE policy IS NULL)
-            CROSS JOIN event x ON x.group_name = name WHERE +x.policy IS NULL
+            CROSS JOIN event x ON x.group_name = name WHERE {_policy("x")} IS NULL
         ) chosen CROSS JOIN event e ON e.id = chosen.id"""
     for sign, as_at in ((-1, action - 1), (1, action)):
         totals = _totals(debt_items(events, f"e.action_id <= {as_at:d}", as_at), sign)

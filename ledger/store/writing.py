@@ -16,6 +16,7 @@ from ledger.errors import LedgerError
 from ledger.store import database
 from ledger.store.appending import ActionWriter, as_json
 from ledger.store.claim_upkeep import add_to_triangles
+from ledger.store.debt_rollups import age_debts
 from ledger.store.guards import GUARDS, LIFTED
 from ledger.store.store import ActionWrapper, Store
 from ledger.store.tagging import tag_earlier_counterparties
@@ -50,6 +51,7 @@ def writing(
             first_entry = writer.next_id("entry")
             yield writer
             add_to_triangles(store, first_entry, writer.action_id)
+            age_debts(store.db, first_entry, writer.action_id)
         if writer.keep:
             transaction.commit()
 

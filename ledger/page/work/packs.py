@@ -23,6 +23,7 @@ class Pack(NamedTuple):
 
 
 PACKS = {
+    "board": Pack("Board pack", "board.xlsx", "Charts, and the statements against earlier periods and the budget."),
     "disclosures": Pack("Disclosures workbook", "disclosures.xlsx", "The notes to the accounts, a sheet for each."),
     "audit": Pack(
         "Audit pack", "audit-pack", "The journal, the statements and the history, with a script to check them."

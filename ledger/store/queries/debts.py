@@ -30,7 +30,8 @@ class OpenDebt(NamedTuple):
 def open_debts(store: Store, scope: Scope, day: date) -> Iterator[OpenDebt]:
     """Policy by policy, in every group and with any tags, since a policy is settled as a whole."""
     policy = dict(scope.where).get(POLICY)
-    wanted = "1" if policy is None else "e.policy = ?2 COLLATE NOCASE" if policy else "e.policy IS NULL"
+    named = "e.policy = ?2 COLLATE NOCASE AND e.claim IS NULL"
+    wanted = "1" if policy is None else named if policy else "(e.policy IS NULL OR e.claim IS NOT NULL)"
     items = debt_items(wanted=f"n.date <= ?1 AND {wanted}", as_at=scope.as_at)
     rows = store.rows(f"{items} ORDER BY debtor, currency", day.isoformat(), *([policy] if policy else []))
     for _, of_debtor in groupby(rows, key=lambda row: row[1:3]):
