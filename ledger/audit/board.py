@@ -84,7 +84,9 @@ def _comparatives(store: Store, scope: Scope, report: str) -> list[str]:
 def _charts(held: Contents, sheets: dict[str, Table], periods: list[str]) -> Iterator[Chart]:
     if held.general_insurance:
         yield Chart("Premium", TREND, "column", ("gross_written", "gross_earned", "net_earned"), periods)
-        yield Chart("Ratios, in percent", RATIO_TREND, "line", ("loss_ratio", "expense_ratio", "combined_ratio"), periods)
+        yield Chart(
+            "Ratios, in percent", RATIO_TREND, "line", ("loss_ratio", "expense_ratio", "combined_ratio"), periods
+        )
         main = ("gross_written", "gross_earned", "gross_claims", "profit")
         yield Chart("Result", TREND, "column", ("technical_result", "profit"), periods)
     else:
@@ -94,4 +96,6 @@ def _charts(held: Contents, sheets: dict[str, Table], periods: list[str]) -> Ite
         portfolios = [column for column in sheets[BY_PORTFOLIO].columns[2:] if column != AMOUNT]
         yield Chart("By portfolio", BY_PORTFOLIO, "column", main, portfolios)
     if held.has_debts:
-        yield Chart("Debts by age", catalogue.BY_NAME["aged-debts"].label, "column", (NOT_DUE, *OVERDUE, CREDITS), [AMOUNT])
+        yield Chart(
+            "Debts by age", catalogue.BY_NAME["aged-debts"].label, "column", (NOT_DUE, *OVERDUE, CREDITS), [AMOUNT]
+        )

@@ -35,14 +35,18 @@ LABELS = {
     "not_retranslated": "Exchange differences not yet posted",
     "receivable": "Premiums receivable in the ledger",
 }
-NOTE = "Debts include tax, are net of commission, and are at closing rates. A policy's credits settle its earliest debts."
+NOTE = (
+    "Debts include tax, are net of commission, and are at closing rates. A policy's credits settle its earliest debts."
+)
 
 
 def build(balances: Balances, request: ReportRequest) -> Statement:
     store, scope = balances.store, request.scope
     for name, _ in scope.where:
         if name not in (POLICY, *store.dimensions):
-            raise LedgerError(f"Debts are aged by policy, so they can be cut by a policy or a dimension, not by {name}.")
+            raise LedgerError(
+                f"Debts are aged by policy, so they can be cut by a policy or a dimension, not by {name}."
+            )
     periods = periods_of(store, scope, request.by) if request.by else []
     dates = extent(store, Scope(scope.book, as_at=scope.as_at))
     last = scope._replace(start=None, end=scope.end or (dates and dates[1]))

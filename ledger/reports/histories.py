@@ -58,7 +58,9 @@ def claim_history(balances: Balances, scope: Scope, claim: str) -> Table:
         Tally("cost", _of_profit(store), 1, False),
         Tally("outstanding", codes(["claims_cash_flows"]), -1, True),
     ]
-    note = "Salvage is a negative payment. What a close derives for the group as a whole, and reinsurance, are left out."
+    note = (
+        "Salvage is a negative payment. What a close derives for the group as a whole, and reinsurance, are left out."
+    )
     return _history(balances, _for(store, scope, "claim", name), f"History of claim {name}", tallies, note)
 
 

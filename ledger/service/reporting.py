@@ -20,7 +20,13 @@ if TYPE_CHECKING:
 
 
 def report(
-    store: Store, name: str, *, by: str | None = None, across: str | None = None, against: str | Sequence[str] | None = None, **filters: Unpack[Filters]
+    store: Store,
+    name: str,
+    *,
+    by: str | None = None,
+    across: str | None = None,
+    against: str | Sequence[str] | None = None,
+    **filters: Unpack[Filters],
 ) -> Table:
     """A report, with the columns line, label and amount.
 
@@ -36,7 +42,12 @@ def report(
 
 
 def trial_balance(
-    store: Store, *, by: str | None = None, across: str | None = None, against: str | Sequence[str] | None = None, **filters: Unpack[Filters]
+    store: Store,
+    *,
+    by: str | None = None,
+    across: str | None = None,
+    against: str | Sequence[str] | None = None,
+    **filters: Unpack[Filters],
 ) -> Table:
     """Each account's opening balance, debits, credits and closing balance. Debit balances are positive.
 

@@ -32,7 +32,7 @@ def debt_items(events: str = "event e", wanted: str = "1", as_at: int | None = N
     tagged = f"SELECT tag_set_id FROM tagging WHERE event_id = e.id AND {known} ORDER BY id DESC LIMIT 1"
     tag_set = f"coalesce(({tagged}), 0)"
     charge = f"e.type IN {CHARGES}"
-    return f"""SELECT {_policy("e")}, coalesce('policy ' || lower({_policy('e')}), {tag_set} || ' ' || e.group_name)
+    return f"""SELECT {_policy("e")}, coalesce('policy ' || lower({_policy("e")}), {tag_set} || ' ' || e.group_name)
                 AS debtor,
             (SELECT currency FROM contract_group WHERE id = n.group_id) AS currency, substr(n.date, 1, 7) AS month,
             iif({charge}, coalesce(e.due, max(e.date, coalesce(e.coverage_start, ''))), e.date) AS due,

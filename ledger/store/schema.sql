@@ -77,6 +77,18 @@ CREATE TABLE claims_total (
  WITHOUT ROWID,
  STRICT;
 
+-- rollup debt_total
+CREATE TABLE debt_total (
+    group_id INTEGER NOT NULL,
+    tag_set_id INTEGER NOT NULL,
+    band TEXT NOT NULL,
+    month TEXT NOT NULL,
+    amount INTEGER NOT NULL,
+    PRIMARY KEY (group_id, tag_set_id, band, month)
+)
+ WITHOUT ROWID,
+ STRICT;
+
 -- history event
 CREATE TABLE event (
     id INTEGER NOT NULL,
@@ -497,6 +509,25 @@ CREATE TABLE batch (
     PRIMARY KEY (id),
     FOREIGN KEY(action_id) REFERENCES action (id),
     FOREIGN KEY(book_id) REFERENCES book (id)
+)
+ STRICT;
+
+-- history budget_line
+CREATE TABLE budget_line (
+    id INTEGER NOT NULL,
+    source_id INTEGER NOT NULL,
+    "row" INTEGER NOT NULL,
+    extra TEXT,
+    report TEXT NOT NULL,
+    line TEXT NOT NULL,
+    book TEXT NOT NULL,
+    portfolio TEXT NOT NULL,
+    tags TEXT NOT NULL,
+    first_day TEXT NOT NULL,
+    last_day TEXT NOT NULL,
+    amount INTEGER NOT NULL,
+    PRIMARY KEY (id),
+    FOREIGN KEY(source_id) REFERENCES source (id)
 )
  STRICT;
 

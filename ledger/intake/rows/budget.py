@@ -73,7 +73,9 @@ def _as_stored(receipt: Receipt, given: GivenRow) -> BudgetRow:
     others = json.loads(given.extra or "{}")
     tags = tags_of({name: folded(str(others.get(name, ""))) for name in store.dimensions})
     days = period.start.isoformat(), period.end.isoformat()
-    return BudgetRow(receipt.source_id, given.row, given.extra, report, line, book, portfolio, tags, *days, given.budget)
+    return BudgetRow(
+        receipt.source_id, given.row, given.extra, report, line, book, portfolio, tags, *days, given.budget
+    )
 
 
 def _period(calendar: Calendar, name: str) -> Period:

@@ -19,14 +19,18 @@ def policy_link(request: PageRequest, row: Mapping[str, Cell], column: str) -> s
         return request.link("/statement-of-account", name=row[column])
     if column in ("policy", "claim") and row.get("group"):
         dates = dict.fromkeys(("from", "to", "period", "portfolio"))
-        return request.link("/history", **dates, **{column: row[column]}, group=row["group"] if column == "claim" else None)
+        return request.link(
+            "/history", **dates, **{column: row[column]}, group=row["group"] if column == "claim" else None
+        )
     return None
 
 
 def statement_of_account(request: PageRequest) -> Page:
     if not (name := request.query.get("name")):
         table = histories.statement_of_account(request.store, **request.chosen)
-        card = paged(request, table, "account", partial(_account_link, request), "No broker or reinsurer has an account.")
+        card = paged(
+            request, table, "account", partial(_account_link, request), "No broker or reinsurer has an account."
+        )
         return Page(table.title, table.subtitle, [card])
     account = histories.StatementOfAccount(request.balances, request.scope, name)
     table = account.table(0 if request.downloading else request.skipped)

@@ -56,6 +56,8 @@ def debts_by_band(store: Store, scope: Scope, day: date) -> Counter[tuple[int, i
 def places_in(store: Store, scope: Scope, places: Iterable[Place]) -> set[Place]:
     """Those of some groups and tag sets that the scope takes."""
     tagged = TagFilter(store, scope).sql("tag_set_id", "group_id") if by_tags(store, scope) else "1"
-    given = "SELECT json_extract(value, '$[0]') AS group_id, json_extract(value, '$[1]') AS tag_set_id FROM json_each(?)"
+    given = (
+        "SELECT json_extract(value, '$[0]') AS group_id, json_extract(value, '$[1]') AS tag_set_id FROM json_each(?)"
+    )
     wanted = f"SELECT * FROM ({given}) WHERE {groups_in(store, scope, 'group_id')} AND {tagged}"
     return set(store.rows(wanted, as_json(list(set(places)))))
