@@ -70,6 +70,9 @@ def _disclosure(
 CATALOGUE = (
     Report("position", "Financial position"),
     Report("earned-premium", "Income statement"),
+    Report("technical-account", "Technical account", applies=lambda held: held.general_insurance),
+    Report("ratios", "Ratios", module="ratios", applies=lambda held: held.general_insurance),
+    Report("aged-debts", "Aged debts", module="aged_debts", applies=lambda held: held.has_debts),
     Report(
         "summarised-margin",
         "Result by source",
