@@ -119,7 +119,7 @@ def debts_behind(store: Store, figure: Figure) -> Table:
         signs: Counter[str] = Counter()
         for part in figure.debts:
             signs[part.band] += part.sign * (part.scope == scope)
-        for *cells, amount in _open_in(store, scope, signs):
+        for cells, amount in _open_in(store, scope, signs):
             rows.append((*cells, home.decimal(amount)))
             listed += amount
     whole = figure.amount - sum(map(Balances(store).value, figure.terms))
@@ -129,7 +129,7 @@ def debts_behind(store: Store, figure: Figure) -> Table:
     return Table("Open debts", columns, rows, footer=[("Total", *[None] * 6, home.decimal(whole))])
 
 
-def _open_in(store: Store, scope: Scope, signs: Mapping[str, int]) -> Iterator[tuple[*tuple[Cell, ...], int]]:
+def _open_in(store: Store, scope: Scope, signs: Mapping[str, int]) -> Iterator[tuple[tuple[Cell, ...], int]]:
     if not (day := scope.end):
         return
     debts = [debt for debt in open_debts(store, scope, day) if signs[band_of(debt.due, day)]]
@@ -143,4 +143,4 @@ def _open_in(store: Store, scope: Scope, signs: Mapping[str, int]) -> Iterator[t
             original = (None, None) if group.currency == home else (group.currency.code, group.currency.decimal(amount))
             counterparty = values_in(store.tag_sets[debt.tag_set]).get(COUNTERPARTY)
             translated = translate(amount, rates[group.currency], group.currency, home)
-            yield debt.policy or "No policy", counterparty, group.name, due, late, *original, translated
+            yield (debt.policy or "No policy", counterparty, group.name, due, late, *original), translated

@@ -86,7 +86,8 @@ def as_budgeted(store: Store, actual: Statement, scope: Scope) -> Statement:
 def _by(amount: int, first: date, last: date, day: date) -> int:
     """The part of a period's budget that falls on or before a day."""
     elapsed = month_number(day) - month_number(first) + Fraction(day.day, month_end(day).day)
-    return round(amount * min(max(elapsed / (month_number(last) - month_number(first) + 1), 0), 1))
+    share = elapsed / (month_number(last) - month_number(first) + 1)
+    return round(amount * min(max(share, Fraction(0)), Fraction(1)))
 
 
 def budget_behind(store: Store, figure: Figure) -> Table:

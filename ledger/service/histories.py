@@ -7,7 +7,8 @@ from typing import Unpack
 from ledger.errors import LedgerError
 from ledger.output.table import Table
 from ledger.reports.balances import Balances
-from ledger.reports.counterparties import StatementOfAccount, counterparty_balances
+from ledger.reports.counterparties import StatementOfAccount as StatementOfAccount
+from ledger.reports.counterparties import counterparty_balances
 from ledger.reports.histories import claim_history, policy_history
 from ledger.reports.scope import Filters, resolve
 from ledger.store.store import Store
