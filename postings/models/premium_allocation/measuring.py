@@ -24,6 +24,11 @@ from postings.models.premium_allocation.expedients import EXPENSED, UNACCRETED, 
 from postings.models.premium_allocation.onerous import OnerousState, OnerousTest
 from postings.money import whole
 
+DAYS_OF_INSTALMENTS = 3
+INSTALMENTS = (
+    "Premiums keep arriving with neither dates of cover nor an estimate, so instalments would be earned too late."
+    " Import each policy as premium_written, and its cash as premium_collected"
+)
 NOT_BEGUN = Share(share=0.0, given=0, remaining=1, unit="(cover has not begun)")
 RETROACTIVE = (
     "The premium allocation approach measures no net cost, so the premium of a treaty with the role held_retroactive"
@@ -36,6 +41,7 @@ class AllocationState(CoverageState):
     premium: DeferralState = field(default_factory=DeferralState)
     acquisition: DeferralState = field(default_factory=DeferralState)
     onerous: OnerousState = field(default_factory=OnerousState)
+    undated_days: list[Day] = field(default_factory=list)  # the first few on which premium came with no dates of cover
     asset: AssetState = field(default_factory=AssetState)
 
     def remaining_coverage(self) -> int:
@@ -99,6 +105,7 @@ class PremiumAllocation(Coverage):
             kind = fact.cash_kind
             if kind and fact.amount > 0:
                 self._check_expedients(fact)
+                self._check_for_instalments(fact)
             if kind == "premium":
                 self.premium.defer(fact, start_of(fact.day))
             elif kind == "investment":
@@ -148,6 +155,16 @@ class PremiumAllocation(Coverage):
         unchecked = kind == "premium" and "premium" not in self.estimates.schedule
         if unchecked and self.policies.accretion == "none" and paid_far_ahead(fact.day, start, end):
             sheet.warnings.add(UNACCRETED)
+
+    def _check_for_instalments(self, fact: DatedFact) -> None:
+        """Cash that keeps coming is likely to be instalments of a premium that the ledger was never told of."""
+        days = self.state.undated_days
+        told = "premium" in self.estimates.schedule or any(waiting.kind == "premium" for waiting in self.state.waiting)
+        if fact.type == "premium_received" and not (fact.cover_start or told):
+            if len(days) < DAYS_OF_INSTALMENTS and fact.day not in days:
+                days.append(fact.day)
+            if len(days) == DAYS_OF_INSTALMENTS:
+                self.sheet.warnings.add(INSTALMENTS)
 
     def _carried(self) -> float:
         return self.state.premium.balance.exact - self.state.acquisition.balance.exact
