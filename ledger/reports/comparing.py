@@ -8,6 +8,7 @@ from ledger.reports.catalogue import build
 from ledger.reports.cuts import in_book
 from ledger.reports.figures import AMOUNT, Figure, Row, Statement, total
 from ledger.reports.scope import Scope, describe
+from postings.groups import NO_PORTFOLIO
 from postings.policies import POLICIES, spelt
 
 NAMED = 5
@@ -42,7 +43,7 @@ def bridge(balances: Balances, scope: Scope, other: int) -> Statement:
     ]
     ours, theirs = store.books[scope.book], store.books[other]
     differing: dict[str, list[str]] = {}
-    for portfolio in sorted({group.portfolio for group in scope.groups(store)}):
+    for portfolio in sorted({group.portfolio for group in scope.groups(store)} - {NO_PORTFOLIO}):
         for policy in POLICIES:
             one, two = (getattr(book.policies_for(portfolio), policy) for book in (ours, theirs))
             if one != two:

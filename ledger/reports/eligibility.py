@@ -14,7 +14,7 @@ from ledger.reports.scope import describe
 from ledger.store.selection import Scope
 from ledger.store.store import Store
 from postings.events import LAST_YEAR
-from postings.groups import Group
+from postings.groups import NO_PORTFOLIO, Group
 from postings.measurement.running.projection import Gap, approaches_compared, in_force
 from postings.measurement.running.work import GroupWork
 from postings.measurement.valuation.curves import Market, MissingInput
@@ -93,7 +93,8 @@ def judge(store: Store, scope: Scope) -> list[Judgement]:
     closes = store.closes(scope.as_at)
     known = MeasurementInputs(store, scope.book, scope.as_at, scope.end or date(LAST_YEAR, 12, 31))
     today = scope.end or (closes[-1].end if closes else None)
-    market, names = market_at(store, scope.as_at), {group.name for group in scope.groups(store)}
+    market = market_at(store, scope.as_at)
+    names = {group.name for group in scope.groups(store) if group.portfolio != NO_PORTFOLIO}
     return [_judged(known, group, market, today) for name, group in known.groups.items() if name in names]
 
 
