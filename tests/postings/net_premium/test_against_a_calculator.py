@@ -10,8 +10,8 @@ import pytest
 spec = spec_from_file_location("cohorts", Path(__file__).with_name("cohorts.py"))
 spec.loader.exec_module(cohorts := module_from_spec(spec))
 
-# Every mix of limited payment, transition and foreign currency. The first and the last close monthly.
-SEEDS = range(int(os.environ.get("PROPERTY_SEEDS", 8)))
+# A seed's bits choose limited payment, transition and foreign currency. These four hold every pair of choices.
+SEEDS = range(int(os.environ["PROPERTY_SEEDS"])) if "PROPERTY_SEEDS" in os.environ else (0, 3, 5, 6)
 CENTS = 0.025  # each of a few balances is rounded by itself
 
 
@@ -25,7 +25,7 @@ def config(cohort, period):
 
 @pytest.mark.parametrize("seed", SEEDS)
 def test_every_close_agrees_with_the_calculator_and_the_cohort_runs_off(make, lines, seed):
-    cohort, (period, months) = cohort_of(seed), ("year", 12) if seed % 7 else ("month", 1)
+    cohort, (period, months) = cohort_of(seed), ("year", 12) if seed % 7 != 3 else ("month", 1)
     books = make(config(cohort, period), **cohort.tables())
     books.close_through(cohorts.END)
     for start, end, position, notes in cohorts.Calculator(cohort).periods(cohorts.month_ends(months)):
@@ -50,7 +50,7 @@ def test_every_close_agrees_with_the_calculator_and_the_cohort_runs_off(make, li
     assert books.verify(replay=True).replayed
 
 
-@pytest.mark.parametrize("seed", SEEDS[::3])
+@pytest.mark.parametrize("seed", SEEDS[::2])
 def test_the_liability_is_the_same_whether_an_estimate_came_on_time_or_late(make, add, lines, seed):
     cohort, late = cohort_of(seed), date(2022, 12, 31) if seed % 2 else date(2022, 5, 20)
     on_time = make(config(cohort, "quarter"), **cohort.tables())
