@@ -55,7 +55,11 @@ class Navigation(NamedTuple):
 
 def for_page(request: PageRequest) -> Navigation:
     store, closes = request.store, request.store.closes()
-    kept = {name: value for name, value in request.query.items() if name not in (*FILTERS, "page", "format", "table")}
+    kept = {
+        name: value
+        for name, value in request.query.items()
+        if name not in (*FILTERS, *request.filters, "page", "format", "table")
+    }
     narrowed = any(name != "book" for name in request.filters)
     return Navigation(
         request=request,

@@ -21,6 +21,8 @@ from ledger.store.store import Store
 from postings.periods import MONTHS_IN
 
 FILTERS = ("book", "portfolio", "group", "period", "from", "to", "as-at")
+# With a dimension's name after it, the filter on that dimension.
+WHERE = "where-"
 PAGE_SIZE = 100
 LONGEST_VALUE = 2_000
 # Unless the reader chooses, periods grow longer until there are no more columns than this.
@@ -54,6 +56,7 @@ class PageRequest:
         # The job whose message heads this page. It is no part of what the page shows, so links leave it out.
         self.after_job = self.query.pop("job", "")
         self.filters = {name: self.query[name] for name in FILTERS if name in self.query}
+        self.filters |= {name: value for name, value in self.query.items() if name.startswith(WHERE)}
         self.downloading = "format" in self.query
         for name, value in self.query.items():
             if len(value) > LONGEST_VALUE or "\0" in value:
@@ -78,11 +81,15 @@ class PageRequest:
             start=dates.get("from"),
             end=dates.get("to"),
             as_at=given("as-at"),
+            where={name.removeprefix(WHERE): value for name, value in self.filters.items() if name.startswith(WHERE)},
         )
 
     @cached_property
     def scope(self) -> Scope:
-        return resolve(self.store, self.chosen)
+        if not self.chosen["where"]:
+            return resolve(self.store, self.chosen)
+        # A policy's lines are measured again, which a reader should wait for only once.
+        return self.remember(("scope", *self.filters.items()), lambda: resolve(self.store, self.chosen))
 
     @cached_property
     def contents(self) -> Contents:

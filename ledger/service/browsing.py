@@ -28,9 +28,10 @@ from ledger.store.queries import browsing, event_named, place_of
 from ledger.store.queries.dimensions import in_use, values_of
 from ledger.store.queries.kept_files import stored_files
 from ledger.store.queries.month_end import arrivals, held_journals
+from ledger.store.queries.policy_lines import count_policies
 from ledger.store.selection import Scope
 from ledger.store.store import Store
-from postings.dimensions import UNALLOCATED
+from postings.dimensions import POLICY, UNALLOCATED
 from postings.groups import Group
 
 # These are offered as they are.
@@ -144,5 +145,6 @@ def filter_choices(store: Store) -> FilterChoices:
         browsing.portfolio_names(store),
         sorted(groups) if len(groups) <= SUGGESTED else [],
         list(dict.fromkeys(periods))[:SUGGESTED],
-        {name: [*values_of(store, name)[:SUGGESTED], UNALLOCATED] for name in in_use(store)},
+        {name: [*values_of(store, name)[:SUGGESTED], UNALLOCATED] for name in in_use(store)}
+        | ({POLICY: []} if count_policies(store, 1) else {}),
     )

@@ -10,6 +10,12 @@ from ledger.store.queries.tagging import policy_of, tags_on
 from ledger.store.store import Close, Store
 from ledger.store.writing import as_json
 
+# The index of policies leaves out claims.
+NAMING_A_POLICY = """SELECT id, group_name, claim, policy FROM event INDEXED BY event_by_policy_name
+    WHERE policy = ?1 COLLATE NOCASE AND policy IS NOT NULL AND claim IS NULL
+    UNION ALL SELECT id, group_name, claim, policy FROM event INDEXED BY event_by_claim
+    WHERE claim IS NOT NULL AND policy = ?1 COLLATE NOCASE"""
+
 
 class PolicyEvent(NamedTuple):
     id: int
@@ -40,21 +46,20 @@ class DerivedEntry(NamedTuple):
 
 def policy_named(store: Store, name: str) -> str:
     """As the ledger spells it, or blank if no event names it."""
-    wanted = "SELECT policy FROM event WHERE policy = ? COLLATE NOCASE AND policy IS NOT NULL ORDER BY policy != ?"
-    return str(store.one(wanted, name.strip(), name.strip()) or "")
+    return str(store.one(f"SELECT policy FROM ({NAMING_A_POLICY}) ORDER BY policy != ?1", name.strip()) or "")
 
 
 def events_of_policies(store: Store, as_at: int, policy: str | None) -> list[PolicyEvent]:
     """The imported events of one policy or of all, with the rows of their claims that name no policy."""
-    named, values = ("policy = ? COLLATE NOCASE AND policy = ?", [policy] * 2) if policy else ("1", [])
+    own = NAMING_A_POLICY if policy else "SELECT id, group_name, claim FROM event WHERE policy IS NOT NULL"
     rows = store.rows(
-        f"""WITH own AS (SELECT id, group_name, claim FROM event WHERE policy IS NOT NULL AND {named}),
+        f"""WITH own AS ({own}),
         chosen AS (SELECT id FROM own UNION SELECT c.id FROM (SELECT DISTINCT group_name, claim FROM own) o
             CROSS JOIN event c INDEXED BY event_by_claim ON c.group_name = o.group_name AND c.claim = o.claim)
         SELECT e.id, e.group_name, {policy_of()}, e.claim FROM chosen CROSS JOIN event e ON e.id = chosen.id
         WHERE e.action_id <= {as_at:d} AND e.group_name IS NOT NULL
             AND coalesce(e.close_id, (SELECT close_id FROM event WHERE id = e.reverses)) IS NULL""",
-        *values,
+        *filter(None, [policy]),
     )
     return [event for event in map(PolicyEvent._make, rows) if event.policy and policy in (None, event.policy)]
 

@@ -72,7 +72,11 @@ def events_to_tag(store: Store, events: range) -> Iterator[EventToTag]:
         WITH policies AS (
             SELECT DISTINCT group_name, {policy_of("t")} AS policy {among}
         ), on_policies AS MATERIALIZED (
-            SELECT id, group_name, claim FROM event NOT INDEXED WHERE (+group_name, +policy) IN policies
+            SELECT e.id, e.group_name, e.claim FROM policies p CROSS JOIN event e INDEXED BY event_by_policy_name
+            ON e.policy = p.policy COLLATE NOCASE AND e.group_name = p.group_name
+            WHERE e.policy IS NOT NULL AND e.claim IS NULL
+            UNION ALL SELECT id, group_name, claim FROM event INDEXED BY event_by_claim
+            WHERE claim IS NOT NULL AND (+group_name, +policy) IN policies
         ), claims AS (
             SELECT group_name, claim FROM on_policies WHERE claim IS NOT NULL
             UNION SELECT group_name, claim {among} AND claim IS NOT NULL
