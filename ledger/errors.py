@@ -54,11 +54,17 @@ class Problems:
         self.shown = shown
         self.kept: list[Problem] = []
         self.count = 0
+        self._last: Problem | None = None
 
     def add(self, cause: str, file: str = "", row: int | None = None, column: str = "") -> None:
+        problem = Problem(cause, file, row, column)
+        # The events that a mapping makes from one row often share a fault.
+        if row and problem == self._last:
+            return
+        self._last = problem
         self.count += 1
         if len(self.kept) < self.shown:
-            self.kept.append(Problem(cause, file, row, column))
+            self.kept.append(problem)
 
     def raise_any(self) -> None:
         if self.count:

@@ -18,6 +18,7 @@ from ledger.intake.finding.found_table import FoundTable
 from ledger.intake.finding.headers import count_known, known_headings
 from ledger.intake.finding.layouts import plain_layout
 from ledger.intake.finding.stable_ids import StableIds
+from ledger.intake.finding.unused_columns import unused_column_notices
 from ledger.intake.flags import check_flags, with_defaults
 from ledger.intake.folders import files_in, printable
 from ledger.intake.mappings.choosing import Choice, Chooser, NeedsMapping, headings_known
@@ -137,7 +138,10 @@ class _Finder:
         return True
 
     def plan(self, grid: Grid, notices: list[str] | None = None) -> Choice:
-        return self._chooser.choose(grid, self.notices if notices is None else notices)
+        notices = self.notices if notices is None else notices
+        choice = self._chooser.choose(grid, notices)
+        notices += unused_column_notices(grid, choice.plan, self.options.dimensions)
+        return choice
 
     def table(self, grid: Grid, choice: Choice, sha256: str, ids: StableIds) -> FoundTable:
         options = with_defaults(self.options, choice.fit.mapping if choice.fit else None)

@@ -38,6 +38,7 @@ class ReadOptions:
     round: bool = False
     mapping: str | Path | None = None  # a mapping file, or the name of one that ships
     constants: Mapping[str, str] = field(default_factory=dict)  # values for columns that the file lacks
+    dimensions: tuple[str, ...] = ()  # the ledger's, whose columns are of use though no table declares them
 
 
 @dataclass

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Unpack
 
@@ -57,32 +58,46 @@ def export(
         if batch is not None:
             _refuse("a batch is written again exactly as it was.", **shaping, **filters | {"book": None})
             return sending.write_again(store, batch, form, filters.get("book"), target, dry_run)
+        notices: list[str] = []
         name, profile = formats.load_profile(form, settings or {})
         with store.reading():
             scope = resolve(store, filters)
-            plan = Plan(name, profile, account_map(store, accounts, encoding), summary, Selection(scope, []))
+            plan = Plan(name, profile, account_map(store, accounts, encoding, notices), summary, Selection(scope, []))
             plan = with_tracking(store, plan, settings or {})
         if {target.suffix.lower(), f".{profile.file}"} == {".csv", ".xlsx"}:
             raise LedgerError(f"{form} writes a .{profile.file} file, so it cannot be called {target.name}.")
         if not profile.copies:
             _refuse(f"a copy for {profile.title} could be posted twice. To repeat a batch, use --batch.", all=all)
         if all:
-            return sending.write_copy(store, plan, target, dry_run)
+            return _noting(notices, sending.write_copy(store, plan, target, dry_run))
         narrowing = {name: filters.get(name) for name in ("group", "portfolio", "where", "as_at")}
         _refuse(
             "a batch takes all that is unexported on its dates. A copy made with --all can be narrowed.", **narrowing
         )
-        return sending.send_batch(store, plan, target, dry_run, by)
+        return _noting(notices, sending.send_batch(store, plan, target, dry_run, by))
 
 
-def account_map(store: Store, accounts: PathLike | pd.DataFrame | None, encoding: str | None = None) -> AccountMap:
-    """The user's table of the general ledger's accounts, or else our own."""
+def _noting(notices: list[str], result: ExportResult) -> ExportResult:
+    return replace(result, notices=(*notices, *result.notices))
+
+
+def account_map(
+    store: Store,
+    accounts: PathLike | pd.DataFrame | None,
+    encoding: str | None = None,
+    notices: list[str] | None = None,
+) -> AccountMap:
+    """The user's table of the general ledger's accounts, or else our own. `notices` gains those of reading it."""
     from ledger.exports.account_map import own_accounts, read_map
 
     if accounts is None:
         return own_accounts(store.chart)
     problems = Problems()
-    return read_map(store, one_table("accounts", accounts, problems, {"encoding": encoding}), problems)
+    table = one_table("accounts", accounts, problems, {"encoding": encoding})
+    mapping = read_map(store, table, problems)
+    if notices is not None:
+        notices += table.notices
+    return mapping
 
 
 def _export_whole(store: Store, form: str, target: Path, filters: Filters, check: bool) -> ExportResult:

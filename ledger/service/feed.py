@@ -98,5 +98,7 @@ def reconcile(
     since = as_date(profit_from) if profit_from else None
     if since and scope.end and since > scope.end:
         raise LedgerError(f"--profit-from is {since}, after the balances at {scope.end}.")
-    mapping, problems = account_map(store, accounts, options.get("encoding")), Problems()
-    return compare(store, scope, one_table("balances", balances, problems, options, store), problems, mapping, since)
+    problems = Problems()
+    table = one_table("balances", balances, problems, options, store)
+    mapping = account_map(store, accounts, options.get("encoding"), table.notices)
+    return compare(store, scope, table, problems, mapping, since)

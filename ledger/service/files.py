@@ -32,10 +32,10 @@ class FileOptions(TypedDict, total=False):
     constants: Mapping[str, str]
 
 
-def read_options(options: FileOptions) -> ReadOptions:
+def read_options(options: FileOptions, store: Store | None = None) -> ReadOptions:
     from ledger.intake.tables import ReadOptions
 
-    return ReadOptions(**options)
+    return ReadOptions(**options, dimensions=store.dimensions if store else ())
 
 
 def one_table(
@@ -45,7 +45,7 @@ def one_table(
     from ledger.intake.mappings.keeping import saved_in
     from ledger.intake.reader import find_tables, frame_table
 
-    reading, saved = read_options(options), saved_in(store) if store else ()
+    reading, saved = read_options(options, store), saved_in(store) if store else ()
     if isinstance(source, str | os.PathLike):
         tables = find_tables([Path(source)], reading, problems, [], [kind], saved)
     else:

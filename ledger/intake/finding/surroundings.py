@@ -1,4 +1,4 @@
-"""What stands round a table and may change its meaning: its titles, its other columns, and what is hidden."""
+"""What stands round a table and may change its meaning: its titles, and what is hidden."""
 
 from __future__ import annotations
 
@@ -9,7 +9,6 @@ from ledger.intake.columns import DATE, NUMBERS
 from ledger.intake.files.grids import Grid, Unreadable, quoted
 from ledger.intake.finding.plans import Plan
 from ledger.intake.finding.title_units import with_title_units
-from ledger.intake.finding.unused_columns import unused_column_notices
 
 
 def settled(grid: Grid, plan: Plan, notices: list[str], titles: int | None = None) -> Plan:
@@ -21,7 +20,6 @@ def settled(grid: Grid, plan: Plan, notices: list[str], titles: int | None = Non
     _refuse_data_above(grid, plan, titles)
     plan = with_title_units(grid, plan, titles, notices)
     notices += _hidden(grid, plan)
-    notices += unused_column_notices(grid, plan)
     return plan
 
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 
 from ledger.intake.columns import AMOUNT, MONEY, Column
 from ledger.intake.files.grids import BadValue, FormattedNumber, Grid, quoted
@@ -47,8 +47,10 @@ def unused_places(plan: Plan) -> list[int]:
     return [place for place, heading in enumerate(plan.headings) if heading and place not in used]
 
 
-def unused_column_notices(grid: Grid, plan: Plan) -> Iterator[str]:
-    places = unused_places(plan)
+def unused_column_notices(grid: Grid, plan: Plan, dimensions: Collection[str]) -> Iterator[str]:
+    """A dimension is read from among the file's own columns, in the tables whose rows are tagged."""
+    tagged = {plan.extras.get(name) for name in dimensions if plan.schema.kind in ("groups", "events", "journal")}
+    places = [place for place in unused_places(plan) if place not in tagged]
     if not places:
         return
     names = ", ".join(quoted(plan.headings[place]) for place in places[:LISTED])
