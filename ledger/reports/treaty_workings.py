@@ -18,8 +18,8 @@ from postings.events import EVENT_TYPES, acting_as
 from postings.groups import Group
 from postings.measurement.treaties.programme import Programme
 from postings.measurement.valuation.timeline import day_of, end_of, start_of
-from postings.measurement.worksheet import Detail
-from postings.subjects.treaties import IBNR
+from postings.measurement.worksheet import Derived, Detail
+from postings.subjects.treaties import IBNR, KEPT_APART
 
 # These release what earlier periods ceded, so every policy that was on cover is behind them.
 EARNINGS = ("ceded_premium_earned", "ceding_commission_earned")
@@ -37,7 +37,7 @@ class TreatyWorkings:
         is_layer = self.treaty and self.treaty.is_layer
         self.covered = [group for group in groups if is_layer or group.currency == self.group.currency]
         # A foreign fact is ceded on its own day.
-        self.day = event["date"] if workings.get("of_day") else None
+        self.day = workings.get("ceded_on")
 
     def details(self, shown: Mapping[str, list[Detail]]) -> list[Detail]:
         """The formula's tables, cut down to the event's own tags, accident year and day."""
@@ -45,6 +45,11 @@ class TreatyWorkings:
         tables = [detail for name in names for detail in shown.get(name + self.tags, [])]
         own = [d._replace(rows=[row for row in d.rows if self._is_behind(d.columns, row)]) for d in tables]
         return [detail for detail in own if detail.rows]
+
+    def restated(self, derived: list[Derived]) -> list[Derived]:
+        """Of the closed periods' events, those with a catch-up's own accident year and day."""
+        own = [str(self.workings.get(name)) for name in KEPT_APART]
+        return [item for item in derived if [str(item.workings.get(name)) for name in KEPT_APART] == own]
 
     def terms(self) -> Table:
         """The treaty, after those that apply before it to any of its groups."""
@@ -101,11 +106,11 @@ class TreatyWorkings:
         return any(name == self.group.treaty for stretch in stretches for name, _ in stretch.shares)
 
     def _is_behind(self, columns: tuple[str, ...], values: tuple[Any, ...]) -> bool:
-        row, year = dict(zip(columns, values, strict=True)), self.workings.get("year")
+        row, year = dict(zip(columns, values, strict=True)), self.workings.get("accident_year")
         if self.day and row.get("date", self.day) != self.day:
             return False
         if not (year and "date of loss" in row):
             return True
         if self.event["component"] != "claims" and (row["claim"] == IBNR) != (self.event["component"] == "ibnr"):
             return False
-        return bool(self.store.settings.calendar.fiscal_year(date.fromisoformat(row["date of loss"])) == year)
+        return bool(self.store.settings.calendar.fiscal_year(date.fromisoformat(row["date of loss"])) == int(year))

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Mapping
+from datetime import date
 from typing import Any, NamedTuple
 
 from msgspec import Struct
@@ -25,6 +26,7 @@ from postings.measurement.valuation.timeline import (
     start_of,
 )
 from postings.money import whole
+from postings.subjects.treaties import KEPT_APART
 
 
 class Derived(NamedTuple):
@@ -43,7 +45,17 @@ class Derived(NamedTuple):
     @property
     def total_key(self) -> str:
         """Events with the same key are added up to find what a catch-up must post."""
-        return f"{self.type}.{self.component}.{self.tags}"
+        apart = "".join(f"\n{name}={self.workings[name]}" for name in KEPT_APART if name in self.workings)
+        return f"{self.type}.{self.component}.{self.tags}{apart}"
+
+    @classmethod
+    def of_total(cls, key: str, day: Day, figures: Iterable[int], workings: Mapping[str, Any]) -> Derived:
+        """An event that adds an amount, risk and discount to one total."""
+        whole_key, *parts = key.split("\n")
+        (kind, component, tags), (amount, risk, discount) = whole_key.split(".", 2), figures
+        apart = dict(part.split("=") for part in parts)
+        fx_day = day_of(date.fromisoformat(apart["ceded_on"])) if "ceded_on" in apart else NO_DAY
+        return cls(day, kind, component, amount, risk, discount, {**workings, **apart}, fx_day, tags)
 
 
 class Detail(NamedTuple):
@@ -139,6 +151,7 @@ class Worksheet:
         risk: int = 0,
         discount: int = 0,
         day: Day = NO_DAY,
+        fx_day: Day = NO_DAY,
         tags: Tags = UNTAGGED,
         **figures: Any,
     ) -> None:
@@ -146,7 +159,7 @@ class Worksheet:
         if amount or risk or discount:
             workings = {"formula": formula, **figures}
             self.derived.append(
-                Derived(day or self.last_day, event, component, amount, risk, discount, workings, tags=tags)
+                Derived(day or self.last_day, event, component, amount, risk, discount, workings, fx_day, tags)
             )
 
     def note(self, memorandum: str, amount: int, day: Day = NO_DAY) -> None:

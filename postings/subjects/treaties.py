@@ -28,6 +28,8 @@ EVENT_TYPES = (
     _derived("opening_loss_recovery", "Opening loss recovery", "brought_in"),
 )
 
+# Figures of a cession's workings that a catch-up keeps apart: for the triangles, and for a foreign fact's own rate.
+KEPT_APART = ("accident_year", "ceded_on")
 IBNR = "IBNR"  # where a table would name a claim
 
 # The tables behind the formulas: each one's title and columns.
@@ -66,6 +68,7 @@ _PAYMENTS = ("claim_paid", "salvage_received")
 _CLAIMS = (*_PAYMENTS, "claim_incurred", "claim_revised", "reserve_set")
 _UNPAID = ("ceded_unpaid", "layer", "left_to_layers")
 _OPENING_UNPAID = tuple(f"opening {name}" for name in _UNPAID)
+_YEAR = "Accident year {accident_year}. "
 _SHARE = "{treaty} takes {share:r} of what the earlier treaties leave, on the basis of {basis}."
 _COMMISSION = "Ceded premium {ceded:m} x the commission {rate:r} = {amount:m}."
 _AHEAD = "the premium {premium:m} x {share:r}, the part of the cover to {ends} that is still ahead"
@@ -96,47 +99,47 @@ FORMULAS = {
         details=("reinstated",),
     ),
     "claims_ceded": Formula(
-        "Accident year {year}. Recoveries on payments {due:m} + on unpaid claims at the end {unpaid_after:m}"
+        _YEAR + "Recoveries on payments {due:m} + on unpaid claims at the end {unpaid_after:m}"
         " - {unpaid_before:m} held = {amount:m}.\n" + _RISK_AND_DISCOUNT,
         events=_CLAIMS,
         details=("ceded_payments", *_UNPAID),
     ),
     "ceded_ibnr": Formula(
-        "IBNR of {year} is ceded in the proportion that the treaty cedes of that year's earned premium.\n"
+        "IBNR of {accident_year} is ceded in the proportion that the treaty cedes of that year's earned premium.\n"
         "At the end {unpaid_after:m} - {unpaid_before:m} held = {amount:m}.\n" + _RISK_AND_DISCOUNT,
         events=("ibnr_set",),
         details=("ceded_unpaid",),
     ),
     "ceded_on_day": Formula(
-        "Accident year {year}. The treaty's parts of this day's payments and changes in what is unpaid add up to"
+        _YEAR + "The treaty's parts of this day's payments and changes in what is unpaid add up to"
         " {amount:m}. They take this day's exchange rate.",
         events=(*_CLAIMS, "ibnr_set"),
         details=("ceded_payments", "ceded_changes"),
     ),
     "recovery_on_day": Formula(
-        "Accident year {year}. The treaty's parts of this day's payments, net of salvage, add up to {amount:m}.",
+        _YEAR + "The treaty's parts of this day's payments, net of salvage, add up to {amount:m}.",
         events=_PAYMENTS,
         details=("ceded_payments",),
     ),
     "recovery_due": Formula(
-        "Accident year {year}. The treaty's part of payments, net of salvage, {paid:m}"
+        _YEAR + "The treaty's part of payments, net of salvage, {paid:m}"
         " + the change for what earlier layers recover {layers:m} = {amount:m}.",
         events=_PAYMENTS,
         details=("ceded_payments", "left_to_layers"),
     ),
     "layer_recovery_due": Formula(
-        "Accident year {year}. The layer above {retention:m}, applied to payments to date net of salvage, {after:m}"
+        _YEAR + "The layer above {retention:m}, applied to payments to date net of salvage, {after:m}"
         " - {before:m} that fell due before = {amount:m}.",
         events=_PAYMENTS,
         details=("layer",),
     ),
     "ceded_interest": Formula(
-        "Accident year {year}. The ceded discount was {before:m} at the start and is {after:m} at the end. Their sum is"
+        _YEAR + "The ceded discount was {before:m} at the start and is {after:m} at the end. Their sum is"
         " a part of the same sum for each group's own claims. That part of the group's interest is {amount:m}.",
         details=_UNPAID,
     ),
     "ceded_gap": Formula(
-        "Accident year {year}. The ceded claims are worth {after:m} more on the current curve than on their locked"
+        _YEAR + "The ceded claims are worth {after:m} more on the current curve than on their locked"
         " curves. Less {before:m} posted before = {amount:m}.",
         policies=("rate_changes",),
         details=_UNPAID,
@@ -158,7 +161,7 @@ FORMULAS = {
         f"The cover began before the books moved in. Unearned is {_AHEAD} = {{amount:m}}."
     ),
     "opening_ceded_claims": Formula(
-        "Accident year {year}. The treaty's parts of the unpaid claims brought in add up to {amount:m},"
+        _YEAR + "The treaty's parts of the unpaid claims brought in add up to {amount:m},"
         " with risk of {risk:m} and discount of {discount:m}.",
         events=("opening_claims", "opening_claims_paid", "opening_ibnr"),
         details=_OPENING_UNPAID,

@@ -22,12 +22,11 @@ def differences(restated: Totals, posted: Totals, day: date, about: Mapping[str,
     for key in {**restated, **posted}:
         now, was = restated.get(key, NIL), posted.get(key, NIL)
         if now != was:
-            kind, component, tags = key.split(".", 2)
-            amount, risk, discount = (new - old for new, old in zip(now, was, strict=True))
+            difference = [new - old for new, old in zip(now, was, strict=True)]
             workings = dict(about)
             for name, figures in (("restated", now), ("posted", was)):
                 workings |= zip((name, f"{name}_risk", f"{name}_discount"), figures, strict=True)
-            yield Derived(day_of(day), kind, component, amount, risk, discount, workings, tags=tags)
+            yield Derived.of_total(key, day_of(day), difference, workings)
 
 
 def with_events(totals: Totals, derived: Iterable[Derived]) -> Totals:

@@ -27,7 +27,7 @@ from postings.money import MAX_AMOUNT, translate
 from postings.rules import Rule
 
 EVENT = ("id", "action_id", "ref", "version", "date", "group_name", "type", "component", "amount", "risk", "discount")
-EVENT_LINKS = ("book", "close_id", "cause", "workings", "memo")
+EVENT_LINKS = ("book", "close_id", "cause", "workings", "memo", "incurred")
 MEMORANDUM = ("id", "action_id", "close_id", "book_id", "group_id", "date", "kind", "amount", "original")
 AT_A_DAY = ("brought_in", "new_contracts")  # movements that belong to one day, even if it is the period's last
 FLUSH_AT = 5_000
@@ -88,7 +88,9 @@ class Recorder:
         if item.workings["formula"] == RESTATEMENT:
             memo = restatement_memo(item)
             self.restatement.add(group, item, draft, self.store.chart)
-        links = (self.book.name, self.close.id, cause, _encoder.encode(item.workings).decode(), memo)
+        year = item.workings.get("accident_year")
+        incurred = year and self.store.settings.calendar.named(str(year)).start.isoformat()
+        links = (self.book.name, self.close.id, cause, _encoder.encode(item.workings).decode(), memo, incurred)
         self._events.append((*identity, day, group.name, item.type, item.component or "coverage", *figures, *links))
         self._entries.append((self._next_event, self.book_id, group.id, day, *draft))
         self._tags.append((self._next_event, item.tags))

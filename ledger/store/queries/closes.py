@@ -16,6 +16,7 @@ from ledger.store.queries.tagging import tags_on
 from ledger.store.store import Close, Store
 from postings.events import MEMORANDA, RETRANSLATED
 from postings.groups import Group
+from postings.subjects.treaties import KEPT_APART
 
 
 class Recorded(NamedTuple):
@@ -53,8 +54,10 @@ def derived_to_date(store: Store, book: int, group: Group, closes: Sequence[Clos
     """The amount, risk and discount that some closes derived for a group, by `Derived.total_key`."""
     numbers = listed(close.id for close in closes)
     balances = listed(name for name, memorandum in MEMORANDA.items() if memorandum.balance)
+    figures = (f"char(10) || '{name}=' || json_extract(workings, '$.{name}')" for name in KEPT_APART if group.treaty)
+    apart = "".join(f" || coalesce({figure}, '')" for figure in figures)
     rows = store.rows(
-        f"SELECT type || '.' || iif(component = 'coverage', '', component) || '.' || {tags_on()},"
+        f"SELECT type || '.' || iif(component = 'coverage', '', component) || '.' || {tags_on()}{apart},"
         " sum(amount), sum(risk), sum(discount)"
         f" FROM event e INDEXED BY event_by_group WHERE group_name = ? AND book = ? AND close_id IN {numbers}"
         f" AND type != '{RETRANSLATED}' GROUP BY 1"

@@ -116,7 +116,7 @@ class _Account:
     def _write(self, amounts: ByTags, premium: str, commission: str, day: Day) -> None:
         post = self.sheet.post
         terms: dict[str, Any] = {"treaty": self.treaty.name, "basis": self.treaty.basis.replace("_", " ")}
-        dated: dict[str, Any] = {"day": day, "fx_day": day, "of_day": bool(day)}
+        dated: dict[str, Any] = {"day": day, "fx_day": day, "ceded_on": iso(day)} if day else {}
         for tags, step in self.state.premium.write(amounts).items():
             post(premium, step, premium, tags=tags, **dated, **terms, share=float(self.treaty.share))
         for tags, step in self.state.commission.write({tags: self.rate * a for tags, a in amounts.items()}).items():

@@ -9,7 +9,7 @@ from msgspec import Struct, field
 
 from postings.dimensions import Split, Tags, apportion
 from postings.measurement.treaties.cession import ByTags, Cession, ClaimFlows, ClaimsHeld, Year
-from postings.measurement.valuation.timeline import Day
+from postings.measurement.valuation.timeline import Day, iso
 from postings.measurement.worksheet import Balance, Worksheet
 from postings.money import whole
 from postings.treaties import Treaty
@@ -41,7 +41,11 @@ class Recoveries:
                     self._state(year).held[name].add(tags, amount)
                     steps[tags][name] = amount
             for tags, step in steps.items():
-                figures: dict[str, Any] = {"risk": step["risk"], "discount": step["discount"], "year": year.year}
+                figures: dict[str, Any] = {
+                    "risk": step["risk"],
+                    "discount": step["discount"],
+                    "accident_year": year.year,
+                }
                 event = "opening_ceded_claims"
                 self.sheet.post(event, step["unpaid"], event, _component(year), tags=tags, **dated, **figures)
                 effect = step["rate_effect"]
@@ -59,15 +63,15 @@ class Recoveries:
 
     def _on_day(self, day: Day, year: Year, flows: ClaimFlows) -> None:
         """The share of a day's foreign facts, at that day's rate."""
-        state, dated = self._state(year), dict[str, Any](day=day, fx_day=day, of_day=True)
+        state, dated = self._state(year), dict[str, Any](day=day, fx_day=day, ceded_on=iso(day))
         for tags, cost in apportion(state.cost.move(sum(flows.cost.values())), flows.cost).items():
             state.held["unpaid"].add(tags, cost)
             self.sheet.post(
-                self._event(year), cost, "ceded_on_day", _component(year), tags=tags, year=year.year, **dated
+                self._event(year), cost, "ceded_on_day", _component(year), tags=tags, accident_year=year.year, **dated
             )
         for tags, paid in self._paid(year, flows).items():
             state.held["unpaid"].add(tags, -paid)
-            self.sheet.post("recovery_due", paid, "recovery_on_day", tags=tags, year=year.year, **dated)
+            self.sheet.post("recovery_due", paid, "recovery_on_day", tags=tags, accident_year=year.year, **dated)
 
     def _at_close(self, year: Year, claims: ClaimsHeld, paid: dict[Tags, int]) -> None:
         state, post = self._state(year), self.sheet.post
@@ -81,7 +85,7 @@ class Recoveries:
             steps[name] = split.move_to(whole(sum(exact.values())), exact)
         for tags in sorted({tags for by_tags in steps.values() for tags in by_tags}):
             step = {name: by_tags.get(tags, 0) for name, by_tags in steps.items()}
-            figures: dict[str, Any] = {"year": year.year, "tags": tags}
+            figures: dict[str, Any] = {"accident_year": year.year, "tags": tags}
             was = {name: before[name].get(tags, 0) for name in BALANCES}
             now = {name: was[name] + step[name] for name in BALANCES}
             due = step["paid"] + step["through_layers"]

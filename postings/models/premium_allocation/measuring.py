@@ -14,7 +14,7 @@ from postings.measurement.estimates.in_force import EstimateChange
 from postings.measurement.estimates.shares import Share, share_by_estimate, share_by_time
 from postings.measurement.facts import DatedFact
 from postings.measurement.loss_recovery import LossRecovery
-from postings.measurement.seam import LossMovement
+from postings.measurement.seam import LossMovement, Outcome, PeriodInputs, PoolRelease
 from postings.measurement.valuation.curves import DiscountCurve, MissingInput
 from postings.measurement.valuation.flows import Schedule
 from postings.measurement.valuation.timeline import Day, Instant, day_starting, end_of, start_of
@@ -57,7 +57,11 @@ class PremiumAllocation(Coverage):
         super().__init__(sheet, state, schedule)
         self.premium, self.acquisition = Deferral(sheet, state.premium), Deferral(sheet, state.acquisition)
         self.test = OnerousTest(sheet, self.estimates, state.onerous)
+        self.pool_release: PoolRelease | None = None
         self.asset = AcquisitionAsset(sheet, state.asset)
+
+    def measure(self, given: PeriodInputs) -> Outcome:
+        return super().measure(given)._replace(pool_release=self.pool_release)
 
     def claim_discounting(self) -> ClaimDiscounting:
         kept_lock = self.state.onerous.lock if self.policies.onerous_rate == "keep" else None
@@ -133,6 +137,7 @@ class PremiumAllocation(Coverage):
         to_come = expected - self._expected("investment", sheet.closing)
         share = self._share(needed=bool(whole(state.premium.pool + to_come) or whole(state.acquisition.pool)))
         self.premium.release("premium_earned", share, to_come)
+        self.pool_release = PoolRelease(share.share, expected)
         self.acquisition.release("acquisition_amortised", share)
         state.estimates.served = sheet.last_day
         state.premium_notes.note_future(sheet, expected, sheet.last_day)
