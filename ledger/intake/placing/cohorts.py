@@ -82,6 +82,13 @@ class Cohorts:
         return self._names[key]
 
     def _found_or_made(self, key: CohortKey, first_day: str, last_day: str, origin: Origin) -> str:
+        same_year = [
+            group
+            for group in self.groups_of(key.portfolio, key.currency.code)
+            if self.calendar.fiscal_year(group.coverage_start) == key.year
+        ]
+        if len(same_year) == 1:
+            return same_year[0].name
         stem = f"{key.portfolio.replace('|', '/')} {key.year}" if key.year else UNALLOCATED
         stem += f" {key.currency.code}" if key.currency != self.home else ""
         for number in count(1):

@@ -55,6 +55,9 @@ class Placer:
                 return self.cohorts.unallocated(row.currency, row.date, origin)
             cause = f"{row.type} needs a group, a portfolio, or a policy or claim that is known"
             raise Misplaced("group", f"{cause}. If the file is all for one group, give --set group=NAME")
+        if row.type in NEED_NO_GROUP and (groups := self.cohorts.groups_of(row.portfolio, row.currency)):
+            begun = [group for group in groups if group.coverage_start.isoformat() <= row.date]
+            return (begun[-1] if begun else groups[0]).name
         if row.type in PREMIUMS and not row.coverage_start:
             raise Misplaced("coverage_start", "a premium with no group needs its dates of cover, to be earned over")
         day = row.incurred or row.coverage_start or row.date
@@ -66,7 +69,11 @@ class Placer:
         if effect and (row.incurred or effect == "opens"):
             group, inception = self._of_loss(row, row.incurred or row.date, origin)
             return _as_given(row, group)._replace(inception=inception)
-        if (term := policy.of_row(row)) and term.group:
+        term = policy.of_row(row)
+        if not term and row.type not in SPREAD:
+            # A debt may be for a term that ended before the insurer moved in.
+            term = policy.nearest(row.coverage_start or row.date, row.group)
+        if term and term.group:
             return self._in_term(row, term, term.group, origin)
         if row.group:
             if policy.terms and row.type in SETTLEMENTS:
@@ -111,7 +118,13 @@ class Placer:
             if not row.group:
                 claim.homes.append(home)
         inception = home.inception
-        if row.group and not inception and (policy := row.policy or home.policy):
+        # An older claim's date of loss is not known here unless a new row gives it.
+        if (
+            row.group
+            and not inception
+            and (claim.incurred or not claim.is_held)
+            and (policy := row.policy or home.policy)
+        ):
             _, inception = self._of_loss(row._replace(policy=policy), claim.date_of_loss, origin, claim.incurred)
         if not row.group and row.policy and home.policy and folded(row.policy) != folded(home.policy):
             raise Misplaced("policy", f"the claim {home.claim} is on the policy {home.policy}, and not {row.policy}")

@@ -49,6 +49,7 @@ class Claim:
 
     name: str
     homes: list[ClaimHome] = field(default_factory=list)
+    is_held: bool = False  # whether the ledger had it before this import
     # From its rows in this import.
     first_day: str = "9999"
     incurred: str | None = None
@@ -84,6 +85,7 @@ class Register:
         for home in map(ClaimHome._make, stored.claims_named(self.store, new)):
             if claim := self.claims.get(folded(home.claim)):
                 claim.homes.append(home)
+                claim.is_held = True
         for held in stored.policies_named(self.store, self.policy_names.unseen(policies)):
             self.policy_names.hold(held.policy)
             self._add_held(held)
