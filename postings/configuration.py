@@ -115,6 +115,10 @@ def _book(name: str, table: Mapping[str, Any], faults: Faults, notices: list[str
         notices += _idle(f"{place}.portfolios.{portfolio}", own_chosen, [portfolios[portfolio]])
     notices += _idle(place, chosen, [policies, *portfolios.values()])
     portfolios = {portfolio: _as_its_model_fixes(theirs) for portfolio, theirs in portfolios.items()}
+    for portfolio, theirs in portfolios.items():
+        if theirs.interim != _as_its_model_fixes(policies).interim:
+            cause = "interim is chosen for a whole book, so that a treaty and its groups have the same periods"
+            faults.append((None, "", f"{place}.portfolios.{portfolio} has interim = {theirs.interim!r}, but {cause}."))
     return Book(name, preset or (like.preset if like else ""), _as_its_model_fixes(policies), portfolios)
 
 

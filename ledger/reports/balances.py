@@ -24,7 +24,7 @@ def rules_for(store: Store, events: Iterable[str]) -> frozenset[int]:
 def rules_in(store: Store, movements: Container[str]) -> frozenset[int]:
     """The rules that have some places in the statements."""
     rules = store.rules.by_id.values()
-    return frozenset(rule.id for rule in rules if movement_of(rule.event, rule.component) in movements)
+    return frozenset(rule.id for rule in rules if movement_of(rule.event, rule.component, rule.role) in movements)
 
 
 class Balances:

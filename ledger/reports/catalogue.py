@@ -101,6 +101,15 @@ CATALOGUE = (
     _disclosure("revenue", "Revenue", "106 Revenue", applies=_with_a_margin),
     _disclosure("new-business", "New business", "107 New business", applies=_with_a_margin),
     _disclosure("margin-release", "Margin release", "109 Margin release", "margin_release", applies=_with_a_margin),
+    Report(
+        "transition",
+        "Transition",
+        "disclosure",
+        "transition",
+        by_period=False,
+        sheet="114 Transition",
+        applies=lambda held: _with_a_margin(held) and not held.events.isdisjoint(("opening_margin", "opening_fair_value")),
+    ),
     _disclosure("claims-development", "Claims development", "130 Development", "development", applies=_always),
     _disclosure("claims-paid", "Claims paid", "130 Claims paid", "development", applies=_always),
 )

@@ -29,9 +29,10 @@ from postings.events import RETRANSLATED, acting_as
 from postings.groups import Group
 from postings.measurement.running.work import GroupResult
 from postings.measurement.valuation.timeline import iso
-from postings.measurement.worksheet import Detail
+from postings.measurement.worksheet import Derived, Detail
 from postings.method import METHOD
 from postings.money import Currency, whole
+from postings.subjects.books import YEAR_TO_DATE
 from postings.policies import spelt, why_idle
 from postings.subjects.treaties import MONEY_COLUMNS
 
@@ -69,12 +70,19 @@ def add_workings(store: Store, event: sqlite3.Row, found: Explanation, most: int
         Table("Policies in force", ("policy", "value"), [(name, spelt(getattr(policies, name))) for name in names])
     ]
     group = measurement.inputs.groups[group.name]
-    wanted, tags = list(formula.details), tags_of_event(store, event["id"])
+    tags = tags_of_event(store, event["id"])
+    if policies.interim == YEAR_TO_DATE and key not in (CATCH_UP, RESTATEMENT):
+        close = close._replace(start=store.settings.calendar.containing(close.end, "year").start)
+    result = None
+    if key == YEAR_TO_DATE and (result := measured_again(measurement, group)):
+        tables.append(_steps(store, event, tags, "The year to date, measured as one period", result.year_to_date))
+        if steps := _like(event, tags, result.year_to_date):
+            formula = FORMULAS[steps[-1].workings["formula"]]
+    wanted = list(formula.details)
     if formula.curves:
         wanted.append("weighted")
-    result = None
     if wanted or key in (CATCH_UP, RESTATEMENT):
-        result = (before_restatement if key == RESTATEMENT else measured_again)(measurement, group)
+        result = result or (before_restatement if key == RESTATEMENT else measured_again)(measurement, group)
         if measurement.method < METHOD and not gives(result, event, tags):
             found.formula.append(SUPERSEDED.format(was=measurement.method, now=METHOD))
             result = None
@@ -89,7 +97,7 @@ def add_workings(store: Store, event: sqlite3.Row, found: Explanation, most: int
         tables.append(policies_table(store, measurement.book_id, close, group, tags, key, most))
     tables += [_detail(detail, group.currency, most) for detail in details]
     if key in (CATCH_UP, RESTATEMENT):
-        tables.append(_restatement(store, event, tags, result))
+        tables.append(_steps(store, event, tags, "The closed periods, measured again", result.restatement if result else ()))
     if key == CATCH_UP:
         tables += _late(store, [group, *(ceded.covered if ceded else ())], close, earlier, most)
     if ceded:
@@ -122,17 +130,21 @@ def _detail(detail: Detail, currency: Currency, most: int | None) -> Table:
     return Table(detail.title, detail.columns, rows, footer=[("Total", *sums[1:])] if has_money else [])
 
 
-def _restatement(store: Store, event: sqlite3.Row, tags: Tags, result: GroupResult | None) -> Table:
+def _like(event: sqlite3.Row, tags: Tags, derived: Iterable[Derived]) -> list[Derived]:
+    wanted = event["type"], event["component"], tags
+    return [item for item in derived if (item.type, item.component or "coverage", item.tags) == wanted]
+
+
+def _steps(store: Store, event: sqlite3.Row, tags: Tags, title: str, measured: Iterable[Derived]) -> Table:
+    """The events of which a posted difference is made, each with its own formula."""
     money = store.groups[event["group_name"]].currency.decimal
     rows: list[tuple[Cell, ...]] = []
-    for derived in result.restatement if result else ():
-        if (derived.type, derived.component or "coverage", derived.tags) == (event["type"], event["component"], tags):
-            figures = {"amount": derived.amount, "risk": derived.risk, "discount": derived.discount}
-            again: Any = {"group_name": event["group_name"], "workings": json.dumps(derived.workings), **figures}
-            rows.append(
-                (date.fromordinal(derived.day), *map(money, figures.values()), " ".join(formula_text(store, again)))
-            )
-    return Table("The closed periods, measured again", ("date", "amount", "risk", "discount", "workings"), rows)
+    for derived in _like(event, tags, measured):
+        figures = {"amount": derived.amount, "risk": derived.risk, "discount": derived.discount}
+        again: Any = {"group_name": event["group_name"], "workings": json.dumps(derived.workings), **figures}
+        text = " ".join(formula_text(store, again))
+        rows.append((date.fromordinal(derived.day), *map(money, figures.values()), text))
+    return Table(title, ("date", "amount", "risk", "discount", "workings"), rows)
 
 
 def facts_table(

@@ -182,7 +182,7 @@ class Store:
         """Every version of every group, by the number that entries hold."""
         rows = self.rows(
             "SELECT id, name, portfolio, coverage_start, coverage_end, currency, digits, role, pattern, curve,"
-            " underlying, recovery_share, coalesce(treaty, '') FROM contract_group ORDER BY id"
+            " underlying, recovery_share, coalesce(treaty, ''), retroactive FROM contract_group ORDER BY id"
         )
         with self._damage("contract_group"):
             return {
@@ -198,8 +198,9 @@ class Store:
                     curve,
                     tuple(underlying.split("|")) if underlying else (),
                     *last,
+                    retroactive=bool(retroactive),
                 )
-                for number, name, portfolio, start, end, code, digits, role, pattern, curve, underlying, *last in rows
+                for (number, name, portfolio, start, end, code, digits, role, pattern, curve, underlying, *last, retroactive,) in rows
             }
 
     @cached_property

@@ -5,6 +5,7 @@ from postings.declarations import EventType, Formula, Policy, Subject
 MANUAL = "manual_journal"
 CURVE = "curve_changed"
 RETRANSLATED = "retranslated"
+YEAR_TO_DATE = "year_to_date"  # a value of the policy `interim`, and the formula of what it posts
 
 EVENT_TYPES = (
     EventType(MANUAL, "Manual journal", "ledger", "manual_journals"),
@@ -14,6 +15,7 @@ EVENT_TYPES = (
 
 POLICIES = (
     Policy("measurement", ("computed", "supplied"), chooses_rules=True),
+    Policy("interim", ("locked", "year_to_date")),
     Policy("risk_adjustment", (True, False), chooses_rules=True),
     Policy("translation", ("average", "closing"), in_older_books="closing"),
 )
@@ -31,6 +33,13 @@ FORMULAS = {
     ),
     "retranslated_nil": Formula(
         "The balance is nil in its own currency, so the {carried:h} carried is cleared. Credits are positive."
+    ),
+    YEAR_TO_DATE: Formula(
+        "The year from {since} is measured as one period. It gives {total:m}, and its earlier closes or days posted"
+        " {posted:m}. The difference is {amount:m}.\n"
+        "Risk: {total_risk:m} - {posted_risk:m} = {risk:m}. Discount:"
+        " {total_discount:m} - {posted_discount:m} = {discount:m}.",
+        policies=("interim",),
     ),
     "catch_up": Formula(
         "Something dated in a closed period came late or was reversed,"

@@ -27,6 +27,9 @@ class Portfolio:
             "fiscal_year_start": random.choice([1, 1, 4]),
             "books": {name: self.policies(name) for name in ("premium_allocation", "building_block")},
         }
+        self.unit_linked = "G2" if seed % 2 else None
+        if self.unit_linked:
+            self.config["books"]["building_block"]["portfolios"] = {"G2": {"approach": "variable_fee"}}
         self.end = add_months(LAST, self.config["fiscal_year_start"] - 1)
         self.market()
         for name in ("G1", "G2"):
@@ -79,13 +82,15 @@ class Portfolio:
             joined = self.day(start + DAY, start + timedelta(150))
             self.estimates(joined, joined, end, "new_business", every=True)
         for as_of in {self.day(start + DAY, end - DAY) for _ in range(random.randint(0, 3))}:
-            self.estimates(as_of, as_of + DAY, end, random.choice([None, "volume"]))
+            self.estimates(as_of, as_of + DAY, end, random.choice([None, "volume", "financial", *["non_performance"] * self.held]))
         kinds = {
             "premium": "premium_received",
             "acquisition": "acquisition_cost_paid",
             "investment": "investment_repaid",
         }
-        for kind, event in list(kinds.items())[: 1 if self.held else 3]:
+        for kind, event in kinds.items():
+            if self.held and kind == "acquisition":
+                continue
             for _ in range(random.randint(1, 3)):
                 day = self.day(start - timedelta(20), end + timedelta(30))
                 own = (
@@ -98,9 +103,27 @@ class Portfolio:
             self.row("estimates", as_of=date(2026, 6, 30), group=name, kind=kind, date=date(2026, 7, 1), amount=0)
         if not self.held:
             self.event(self.day(start, end), random.choice(["expense_paid", "overhead_paid"]), self.money(1, 200))
+        self.other_facts(start, end)
         claims = [random.choice([None, f"C{number}", f"C{number}"]) for number in range(random.randint(1, 4))]
         for claim in claims:
             self.claim(claim, self.day(start, end), all(claims))
+
+    def other_facts(self, start, end):
+        random = self.random
+        self.event(self.day(start, end), "premium_adjusted", self.money(-50, 100))
+        due, amount = self.day(start, end), self.money(1, 100)
+        self.event(due, "investment_due", amount, claim="Surrender")
+        self.event(due + timedelta(40), "claim_paid", amount, claim="Surrender")
+        if not self.held and random.random() < 0.6:
+            self.event(start - timedelta(random.randint(1, 60)), "acquisition_prepaid", self.money(20, 900))
+            self.event(start - DAY, "acquisition_impaired", self.money(0, 20))
+        if self.name == self.unit_linked:
+            self.event(self.day(start, end), "risk_mitigated", self.money(-100, 100))
+            for _ in range(4):
+                amount = self.money(-900, 1200)
+                self.event(self.day(start, end), "underlying_return", amount)
+                if self.config["books"]["building_block"]["rate_changes"] == "oci":
+                    self.event(self.day(start, end), "underlying_income", amount)
 
     def money(self, low, high):
         amount = Decimal(self.random.randint(low * 100, high * 100))
@@ -114,8 +137,9 @@ class Portfolio:
 
     def estimates(self, as_of, start, end, cause, every=False):
         random = self.random
-        sizes = {"premium": 4000, "claims": 3500, "risk": 200, "units": 10}
-        sizes |= {} if self.held else {"acquisition": 300, "expenses": 150, "investment": 400}
+        sizes = {"premium": 4000, "claims": 3500, "risk": 200, "units": 10, "guarantees": 100}
+        sizes |= {} if self.held else {"acquisition": 300}
+        sizes |= {"expenses": 150, "investment": 400}
         for kind, size in sizes.items():
             if (every and kind in ("premium", "claims", "units")) or random.random() < 0.5:
                 for day in {self.day(start, end) for _ in range(random.randint(1, 3))}:

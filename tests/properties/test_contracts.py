@@ -5,6 +5,7 @@ import os
 from collections import Counter
 from datetime import date
 from importlib.util import module_from_spec, spec_from_file_location
+from itertools import product
 from pathlib import Path
 from random import Random
 
@@ -72,6 +73,8 @@ def test_the_statements_and_roll_forwards_agree_in_every_year(world, lines):
         for period in ("2021", "2022", "2023-Q2", "2024"):
             found = {name: lines(books, name, book=book, period=period) for name in ("position", "earned-premium")}
             position, income = found.values()
+            # The acquisition asset has a roll-forward of its own.
+            service = income["underwriting_result"] - income["acquisition_impairment"]
             assert position["assets"] == position["liabilities_and_equity"]
             assert lines(books, "summarised-margin", book=book, period=period)["profit"] == income["profit"]
             assert lines(books, "earned-premium-proof", book=book, period=period)["proved"] == income["premiums_earned"]
@@ -84,7 +87,7 @@ def test_the_statements_and_roll_forwards_agree_in_every_year(world, lines):
                     assert not table.loc["unexplained"].drop("label").any(), name
                     assert table.loc["closing", "amount"] == position[balance]
                     if name != "roll-forward":
-                        result = income["reinsurance_result"] if "held" in name else -income["underwriting_result"]
+                        result = income["reinsurance_result"] if "held" in name else -service
                         assert table.loc["service_result", "amount"] == result
 
 
@@ -157,6 +160,28 @@ def test_late_and_mistaken_rows_catch_up_to_the_same_balances(world, tmp_path, l
                     asked = {"book": book, "group": row["group"], "end": other_end(portfolio)}
                     assert lines(other, name, **asked) == lines(books, name, **asked)
         assert other.verify(replay=True).replayed > 0
+
+
+@pytest.mark.parametrize("seed", SEEDS[: max(len(SEEDS) * 3 // 8, 1)])
+def test_year_to_date_twelve_monthly_closes_end_where_one_yearly_close_does(seed, tmp_path, lines):
+    portfolio, found = contracts.Portfolio(seed), {}
+    for policies in portfolio.config["books"].values():
+        policies["interim"] = "year_to_date"
+    for period in ("month", "year"):
+        with Ledger.create(tmp_path / f"{period}.db", portfolio.config | {"period": period}) as books:
+            load(books, tmp_path / period, portfolio.tables)
+            books.close_through(portfolio.end.replace(year=portfolio.end.year - 5))
+            found[period] = figures = {}
+            for book, row, year in product(books.books, portfolio.tables["groups"], ("2021", "2022")):
+                asked = {"book": book, "group": row["group"], "period": year}
+                position = lines(books, "position", **asked)
+                if row["currency"]:
+                    # Each close translates its own movement, so only the balances and their total are the same.
+                    del position["retained_earnings"], position["accumulated_oci"]
+                else:
+                    position |= {f"income {line}": n for line, n in lines(books, "earned-premium", **asked).items()}
+                figures |= {(*asked.values(), line): amount for line, amount in position.items()}
+    assert found["month"] == found["year"] and any(found["year"].values())
 
 
 def other_end(portfolio):

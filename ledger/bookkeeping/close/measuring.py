@@ -23,6 +23,7 @@ from postings.measurement.valuation.timeline import NO_DAY, day_of
 from postings.measurement.worksheet import Derived
 from postings.method import METHOD
 from postings.periods import DAY
+from postings.subjects.books import YEAR_TO_DATE
 
 BATCH_GROUPS = 100
 BATCH_FACTS = 50_000
@@ -182,6 +183,9 @@ class BookMeasurement:
             after = self._resumed_from[group.id] = (start - DAY).isoformat() if stored else EVER
             policies, opened = self.book.policies_for(group.portfolio), inputs.opening_days.get(group.name, NO_DAY)
             state, schedule = stored or (None, None)
+            if stored and policies.interim == YEAR_TO_DATE:
+                # Its checkpoints hold the state of the year's start, so it needs all that the year has told it.
+                after = (self.store.settings.calendar.containing(start, "year").start - DAY).isoformat()
             facts, estimates = inputs.facts(group, after), inputs.estimates(group, after)
             work = GroupWork(group, policies, opened, state, schedule, facts, estimates)
             works.append(work._replace(unsplit_through=self._unsplit_through))

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import json
 from collections.abc import Iterator, Sequence
 from decimal import Decimal
 from typing import Any
@@ -12,11 +13,12 @@ from ledger.intake.schema import GROUPS
 from ledger.store.queries.imported_tables import first_derived_day, group_has_events, group_source, group_versions
 from ledger.store.store import Store
 from postings.dimensions import folded
+from postings.groups import RETROACTIVE_ROLE, TRANSITIONS
 from postings.money import currency_named
 
 DEFAULTS = {"portfolio": "main", "role": "issued"}  # any other blank is stored as empty text
 # What a group is compared on, under the ledger's names.
-CONTENT = ("extra", "name", *(column for column in GROUPS.columns if column != "group"))
+CONTENT = ("extra", "name", *(column for column in GROUPS.columns if column not in ("group", "transition")), "retroactive")
 
 CEDES_NOTHING = (
     "recovery_share gives only a share of onerous losses. With no treaty terms the group cedes no premium or claims by"
@@ -74,7 +76,24 @@ def _groups(receipt: Receipt) -> Iterator[GroupRow]:
             group: GroupRow = {name: given.get(name) or DEFAULTS.get(name, "") for name in GROUPS.columns}
             group["name"] = group.pop("group")
             group["underlying"] = "|".join(sorted({part.strip() for part in group["underlying"].split("|")} - {""}))
-            yield group | {"row": row, "extra": chunk.extra[index] if chunk.extra else None}
+            group |= {"row": row, "extra": chunk.extra[index] if chunk.extra else None, "retroactive": None}
+            if group["role"] == RETROACTIVE_ROLE:
+                group |= {"role": "held", "retroactive": 1}
+            if transition := group.pop("transition"):
+                _keep_transition(receipt, group, transition)
+            yield group
+
+
+def _keep_transition(receipt: Receipt, group: GroupRow, given: str) -> None:
+    """A file may have had a column of this name for its own purposes, so another value is kept as it is."""
+    transition = "_".join(given.lower().replace("-", " ").split())
+    if transition not in TRANSITIONS:
+        known = ", ".join(TRANSITIONS)
+        receipt.warn(group["row"], f"transition is none of {known}, so the notes count the group among the others.")
+        transition = given
+    own = json.loads(group["extra"] or "{}")
+    if own.get("transition") != transition:
+        group["extra"] = json.dumps(own | {"transition": transition}, ensure_ascii=False)
 
 
 def _settle_currency(store: Store, group: GroupRow) -> list[Fault]:

@@ -17,6 +17,7 @@ from postings.measurement.valuation.flows import DUST, NONE, Flows, Schedule, jo
 from postings.measurement.valuation.locked_curve import LockedCurve, LockState, joining_instant
 from postings.measurement.valuation.timeline import NO_DAY, Day, Instant, day_ending, end_of, start_of
 from postings.measurement.worksheet import Worksheet
+from postings.subjects.books import YEAR_TO_DATE
 
 # Cash settles the first kinds. The second are released as their dates pass.
 CASH_KINDS = ("premium", "acquisition", "investment")
@@ -177,7 +178,11 @@ class EstimatesInForce:
         return joined(self.outstanding(kind, net=True), before.negated()), excess
 
     def _replace_service(self, kind: str, listed: Flows, as_of: Day) -> Flows:
-        held = self.rows(kind)
+        held, policies = self.rows(kind), self.sheet.policies
+        # A year measured to date releases what was expected at its start, unless it had no pattern of cover then.
+        first_pattern = kind not in self.schedule and kind in ("units", policies.earning)
+        if policies.interim == YEAR_TO_DATE and not first_pattern:
+            as_of = max(as_of, self.sheet.last_day)
         self.schedule[kind] = joined(held.through(as_of).after(self.state.served), listed.after(as_of))
         return joined(listed.after(as_of), held.after(as_of).negated())
 

@@ -83,7 +83,7 @@ def _remaining_coverage(
     work: GroupWork, policies: Policies, market: Market, periods: Sequence[tuple[Day, Day]], today: Day
 ) -> tuple[list[int], int]:
     state_type = model_of(policies).measurement().State
-    state, step = state_type(), work._replace(policies=policies, state=None, schedule=None)
+    state, step = state_type(), work._replace(policies=policies._replace(interim="locked"), state=None, schedule=None)
     found, since = [], NO_DAY
     for first_day, last_day in periods:
         facts = [fact for fact in work.facts if since < fact.day <= last_day]

@@ -4,12 +4,15 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from copy import deepcopy
+from typing import Any
 
 from postings.events import MEMORANDA
 from postings.groups import Group
 from postings.measurement.running.stored_state import GroupState, packed, read_schedule, read_state
 from postings.measurement.running.usable import usable
 from postings.measurement.running.work import CHECKPOINTS_KEPT, Checkpoint, GroupResult, GroupWork, Totals, WorkUnit
+from postings.measurement.running.year_to_date import fiscal_year_around, not_yet_posted
 from postings.measurement.seam import Measurement, Outcome, PeriodInputs
 from postings.measurement.treaties.account import TreatyState, measure_treaty
 from postings.measurement.treaties.ceding import CededState, Ceding, Underlying
@@ -21,6 +24,7 @@ from postings.measurement.valuation.timeline import Day
 from postings.measurement.worksheet import Derived, Detail, Worksheet
 from postings.policies import model_of
 from postings.subjects.claims import UNSPLIT
+from postings.subjects.books import YEAR_TO_DATE
 
 ONLY_ITS_OWN = "A treaty on them follows its own portfolio's approach, and takes no share of their liability"
 
@@ -98,6 +102,8 @@ class _GroupRun:
         self.ceded: PeriodCession | None = None  # what a treaty is given for its next period
 
         self.finished = False
+        self.year_to_date: list[Derived] = []
+        self.year_start: tuple[Any, CededState | None, Schedule] | None = None  # what an interim close goes back to
         self.derived: list[Derived] = []
         self.restatement: list[Derived] = []
         self.restated: Totals | None = None
@@ -113,19 +119,28 @@ class _GroupRun:
         policies = self.work.policies
         if last_day <= self.work.unsplit_through:
             policies = policies._replace(past_service=UNSPLIT)
-        sheet = Worksheet(self.group, policies, self.market, first_day, last_day, detailed)
+        since = self._measured_from(first_day, last_day)
+        sheet = Worksheet(self.group, policies, self.market, since, last_day, detailed)
         outcome = self._measure(sheet, self._inputs(last_day, outcomes))
-        self._add_to_totals(sheet.derived)
+        derived = sheet.derived
+        if policies.interim == YEAR_TO_DATE:
+            self.year_to_date = sheet.derived if detailed else []
+            added, so_far = not_yet_posted(sheet, first_day, self.state.this_year)
+            derived = added if since < first_day else derived
+            self.state.this_year = so_far if self.year_start else {}
+        self._add_to_totals(derived)
         if being_closed:
-            self.derived, self.details = sheet.derived, sheet.details or {}
+            self.derived, self.details = derived, sheet.details or {}
             self.warnings |= sheet.warnings
         else:
-            self.restatement += sheet.derived
+            self.restatement += derived
         self.finished = outcome.finished
         return outcome
 
     def end_period(self, last_day: Day) -> None:
         """Call it once the treaties have ceded, as that adds to what the group remembers."""
+        if self.year_start:
+            (self.state.own, self.state.ceded, self.schedule), self.year_start = self.year_start, None
         if self.periods_left < CHECKPOINTS_KEPT and not self.missing:
             self.checkpoints.append(Checkpoint(last_day, self.finished, packed(self.state), self._new_schedule()))
 
@@ -139,7 +154,17 @@ class _GroupRun:
             details=self.details,
             warnings=self.warnings,
             missing=self.missing,
+            year_to_date=self.year_to_date,
         )
+
+    def _measured_from(self, first_day: Day, last_day: Day) -> Day:
+        """The period's first day, or else the year's, whose state is then kept until the year's last close."""
+        if self.work.policies.interim != YEAR_TO_DATE:
+            return first_day
+        year_starts, year_ends = fiscal_year_around(self.market.calendar, first_day)
+        if last_day < year_ends:
+            self.year_start = deepcopy(self.state.own), deepcopy(self.state.ceded), dict(self.schedule)
+        return year_starts
 
     def _measure(self, sheet: Worksheet, given: PeriodInputs) -> Outcome:
         if self.ceded:
@@ -153,8 +178,9 @@ class _GroupRun:
     def _inputs(self, last_day: Day, outcomes: Mapping[Group, Outcome]) -> PeriodInputs:
         facts, estimates = self.facts, self.estimates
         if self.periods_left:
-            self.facts = [fact for fact in facts if fact.day > last_day]
-            self.estimates = [estimate for estimate in estimates if estimate.as_of > last_day]
+            if not self.year_start:
+                self.facts = [fact for fact in facts if fact.day > last_day]
+                self.estimates = [estimate for estimate in estimates if estimate.as_of > last_day]
             facts = [fact for fact in facts if fact.day <= last_day]
             estimates = [estimate for estimate in estimates if estimate.as_of <= last_day]
         covered = self.group.underlying

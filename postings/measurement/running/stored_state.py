@@ -26,6 +26,7 @@ class GroupState(Struct, Generic[Own], array_like=True):
     own: Own  # the model's
     derived: Totals = {}  # all that has been derived to date
     ceded: CededState | None = None  # if a treaty cedes from the group
+    this_year: Totals = {}  # what the open year has posted, if it is measured to date
 
 
 # An array is stored with its own kind. Its field's annotation cannot tell, as numpy spells that differently by version.

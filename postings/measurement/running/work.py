@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 from postings.declarations import Policies
@@ -57,3 +58,4 @@ class GroupResult(NamedTuple):
     details: dict[str, list[Detail]]
     warnings: set[str]
     missing: str
+    year_to_date: Sequence[Derived] = ()  # for `explain`: the year as one period, of which `derived` is the change

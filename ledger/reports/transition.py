@@ -1,0 +1,28 @@
+"""The margin and revenue, with a column for each way in which groups came into IFRS 17 (paragraph 114)."""
+
+from __future__ import annotations
+
+from chart_of_accounts.layouts import layout
+from ledger.reports.balances import Balances
+from ledger.reports.figures import AMOUNT, Figure, Row, Statement, total
+from ledger.reports.request import ReportRequest
+from ledger.reports.statements import statement
+from ledger.store.queries.filters import groups_have_column
+from postings.groups import TRANSITIONS
+
+HEADINGS = dict(zip(TRANSITIONS, ("Full retrospective", "Modified retrospective", "Fair value"), strict=True))
+
+
+def build(balances: Balances, request: ReportRequest) -> Statement:
+    scope, lines = request.scope, layout("transition")
+    whole = statement(balances, lines, scope)
+    ways = TRANSITIONS if groups_have_column(balances.store, "transition") else ()
+    parts = [statement(balances, lines, scope._replace(where=(*scope.where, ("transition", way)))) for way in ways]
+    rows = []
+    for row in whole.rows:
+        everything = whole.figure(row.line) or Figure()
+        figures = [part.figure(row.line) or Figure() for part in parts]
+        other = total([everything, *(figure.negated() for figure in figures)])
+        rows.append(Row(row.line, row.label, [*figures, other, everything], row.style))
+    columns = {way: HEADINGS[way] for way in ways} | {"other": "Other contracts", AMOUNT: "Total"}
+    return Statement(request.name, whole.title, whole.subtitle, whole.currency, columns, rows, whole.notes)
