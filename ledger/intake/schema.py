@@ -25,6 +25,7 @@ from ledger.intake.columns import (
     by_name,
 )
 from postings import assumptions, events, treaties
+from postings.groups import RETROACTIVE_ROLE
 from postings.subjects.written import CHARGES
 
 _CURRENCY = Column(
@@ -50,9 +51,10 @@ GROUPS = Schema(
         Column("pattern", TEXT, lookalikes=("payment pattern",)),
         Column("curve", TEXT, lookalikes=("discount curve", "yield curve")),
         _CURRENCY,
-        Column("role", CHOICE, choices=events.ROLES, lookalikes=("reinsurance", "held", "ceded")),
+        Column("role", CHOICE, choices=(*events.ROLES, RETROACTIVE_ROLE), lookalikes=("reinsurance", "held", "ceded")),
         Column("underlying", TEXT),
         Column("recovery_share", PORTION, lookalikes=("share", "cession")),
+        Column("transition", TEXT, once_extra=True),
     ),
     anchor="coverage_start",
     stage=10,

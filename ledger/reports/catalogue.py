@@ -108,7 +108,9 @@ CATALOGUE = (
         "transition",
         by_period=False,
         sheet="114 Transition",
-        applies=lambda held: _with_a_margin(held) and not held.events.isdisjoint(("opening_margin", "opening_fair_value")),
+        applies=lambda held: (
+            _with_a_margin(held) and not held.events.isdisjoint(("opening_margin", "opening_fair_value"))
+        ),
     ),
     _disclosure("claims-development", "Claims development", "130 Development", "development", applies=_always),
     _disclosure("claims-paid", "Claims paid", "130 Claims paid", "development", applies=_always),

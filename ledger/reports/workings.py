@@ -27,13 +27,12 @@ from postings.catalogue import FORMULAS
 from postings.dimensions import Tags
 from postings.events import RETRANSLATED, acting_as
 from postings.groups import Group
-from postings.measurement.running.work import GroupResult
 from postings.measurement.valuation.timeline import iso
 from postings.measurement.worksheet import Derived, Detail
 from postings.method import METHOD
 from postings.money import Currency, whole
-from postings.subjects.books import YEAR_TO_DATE
 from postings.policies import spelt, why_idle
+from postings.subjects.books import YEAR_TO_DATE
 from postings.subjects.treaties import MONEY_COLUMNS
 
 MONEY = ("amount", "value", "discount", "risk", "change", "remaining", *MONEY_COLUMNS)
@@ -97,7 +96,9 @@ def add_workings(store: Store, event: sqlite3.Row, found: Explanation, most: int
         tables.append(policies_table(store, measurement.book_id, close, group, tags, key, most))
     tables += [_detail(detail, group.currency, most) for detail in details]
     if key in (CATCH_UP, RESTATEMENT):
-        tables.append(_steps(store, event, tags, "The closed periods, measured again", result.restatement if result else ()))
+        tables.append(
+            _steps(store, event, tags, "The closed periods, measured again", result.restatement if result else ())
+        )
     if key == CATCH_UP:
         tables += _late(store, [group, *(ceded.covered if ceded else ())], close, earlier, most)
     if ceded:

@@ -200,7 +200,21 @@ class Store:
                     *last,
                     retroactive=bool(retroactive),
                 )
-                for (number, name, portfolio, start, end, code, digits, role, pattern, curve, underlying, *last, retroactive,) in rows
+                for (
+                    number,
+                    name,
+                    portfolio,
+                    start,
+                    end,
+                    code,
+                    digits,
+                    role,
+                    pattern,
+                    curve,
+                    underlying,
+                    *last,
+                    retroactive,
+                ) in rows
             }
 
     @cached_property

@@ -13,6 +13,7 @@ from operator import attrgetter
 from msgspec import Struct, field
 
 from postings.measurement.claims.incurred import IncurredClaims
+from postings.measurement.claims.schedule import read_schedules
 from postings.measurement.claims.state import ClaimsState
 from postings.measurement.claims.unpaid import ClaimDiscounting
 from postings.measurement.estimates.estimate import Estimate
@@ -26,6 +27,7 @@ from postings.measurement.valuation.flows import Schedule
 from postings.measurement.valuation.timeline import NO_DAY, Day, end_of
 from postings.measurement.worksheet import Worksheet
 from postings.money import whole
+from postings.subjects.claims import INCURRED_CLAIMS
 
 
 class CoverageState(Struct, array_like=True):
@@ -56,6 +58,9 @@ class Coverage(ABC):
 
     def measure(self, given: PeriodInputs) -> Outcome:
         sheet, state = self.sheet, self.state
+        if schedules := [estimate for estimate in given.estimates if estimate.kind == INCURRED_CLAIMS]:
+            of_coverage = [estimate for estimate in given.estimates if estimate.kind != INCURRED_CLAIMS]
+            given = given._replace(estimates=of_coverage, claim_schedules=schedules)
         if state.begun or (given.opening_day or sheet.inception_day) <= sheet.last_day:
             return self._measure_begun(given)
         if self.recognises_losses_early and self._onerous_before_cover(given):
@@ -142,7 +147,7 @@ class Coverage(ABC):
         claims = IncurredClaims(self.sheet, self.state.claims, self.locked, self.claim_discounting())
         # An investment component follows no payment pattern, as its discount would be taken off claims expense.
         facts = [fact._replace(due=fact.day) if fact.type == "investment_due" else fact for fact in given.facts]
-        claims.close(facts, given.opening_instant)
+        claims.close(facts, given.opening_instant, read_schedules(self.sheet, given.claim_schedules, given.opening_day))
         self.claim_costs, self._claims = claims.costs, claims
 
     def _with_claims(self, outcome: Outcome) -> Outcome:

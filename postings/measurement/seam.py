@@ -67,6 +67,7 @@ class PeriodInputs(NamedTuple):
     estimates: list[Estimate]
     opening_day: Day  # the day of the group's opening balances, in whatever period; NO_DAY if it has none
     underlying: Mapping[Group, Outcome]  # for a treaty, this period's outcome for each group that it covers
+    claim_schedules: Sequence[Estimate] = ()  # for a model that takes those of incurred claims out of `estimates`
 
     @property
     def opening_instant(self) -> Instant:

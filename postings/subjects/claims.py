@@ -102,6 +102,8 @@ POLICIES = (
 )
 
 CLAIM_EVENTS = tuple(kind.name for kind in EVENT_TYPES if kind.claim_effect)
+# The kind of estimate that lists what a group has still to pay on them.
+INCURRED_CLAIMS = "incurred_claims"
 CLAIM_POLICIES = ("claims_rate", "discount_claims", "supplied_discount", "past_service")
 REMEASURED = (
     "Discount: {revised:m} on revisions - {lost:m} lost by paying early"
@@ -137,6 +139,13 @@ FORMULAS = {
         events=CLAIM_EVENTS,
         details=("claims_revised",),
         curves=True,
+    ),
+    "claims_scheduled": Formula(
+        "The actuary's schedule as of {as_of} has {scheduled:m} still to pay, and {unpaid:m} was unpaid then.\n"
+        "The unpaid claims share the difference {change:m} in proportion. Those of this service take {amount:m}.",
+        policies=("past_service",),
+        estimates=(INCURRED_CLAIMS,),
+        events=CLAIM_EVENTS,
     ),
     "claims_interest": Formula(
         "Discount at the start {opening:m} + on new claims {new:m} + on revisions and payments {revised:m}"

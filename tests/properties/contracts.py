@@ -82,7 +82,9 @@ class Portfolio:
             joined = self.day(start + DAY, start + timedelta(150))
             self.estimates(joined, joined, end, "new_business", every=True)
         for as_of in {self.day(start + DAY, end - DAY) for _ in range(random.randint(0, 3))}:
-            self.estimates(as_of, as_of + DAY, end, random.choice([None, "volume", "financial", *["non_performance"] * self.held]))
+            self.estimates(
+                as_of, as_of + DAY, end, random.choice([None, "volume", "financial", *["non_performance"] * self.held])
+            )
         kinds = {
             "premium": "premium_received",
             "acquisition": "acquisition_cost_paid",

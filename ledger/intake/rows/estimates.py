@@ -14,7 +14,7 @@ from postings.money import MAX_AMOUNT
 from postings.periods import add_months
 
 SERVICES = ("claims", "expenses", "risk", "guarantees", "units")
-ALWAYS_POSITIVE = ("premium", "acquisition", "claims", "expenses", "investment", "risk")  # in total
+ALWAYS_POSITIVE = ("premium", "acquisition", "claims", "expenses", "investment", "risk", "incurred_claims")  # in total
 IGNORED = (
     "a revision cannot change cover up to its as_of, so this row is not used."
     " The revision still replaces all later rows of its kind."
@@ -162,11 +162,13 @@ def _fault(receipt: Receipt, estimate: EstimateRow) -> tuple[str, str] | None:
         return "kind", f"{name} is reinsurance held, which has no acquisition costs"
     if estimate.cause == "non_performance" and not group.held:
         return "cause", f"only reinsurance held has a risk of non-performance, and {name} is issued"
+    if kind == "incurred_claims" and estimate.cause != "assumption":
+        return "cause", "a schedule of incurred claims takes no cause, as all of its change is a revision to claims"
     if estimate.start and estimate.start > estimate.date:
         return "start", f"{estimate.start} is after the row's date, {estimate.date}"
     if kind == "units" and estimate.amount.startswith("-"):
         return "amount", "coverage units cannot be negative"
-    if estimate.discount not in (None, "0") and kind in ("risk", "guarantees", "units"):
+    if estimate.discount not in (None, "0") and kind in ("risk", "guarantees", "units", "incurred_claims"):
         return "discount", f"an estimate of {kind} takes no discount of its own"
     if estimate.cause == "new_business" and estimate.as_of > (last := add_months(group.coverage_start, 12).isoformat()):
         return "as_of", f"contracts may join {name} only in its first year, which is up to {last}. Start a new group."

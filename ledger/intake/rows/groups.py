@@ -18,7 +18,12 @@ from postings.money import currency_named
 
 DEFAULTS = {"portfolio": "main", "role": "issued"}  # any other blank is stored as empty text
 # What a group is compared on, under the ledger's names.
-CONTENT = ("extra", "name", *(column for column in GROUPS.columns if column not in ("group", "transition")), "retroactive")
+CONTENT = (
+    "extra",
+    "name",
+    *(column for column in GROUPS.columns if column not in ("group", "transition")),
+    "retroactive",
+)
 
 CEDES_NOTHING = (
     "recovery_share gives only a share of onerous losses. With no treaty terms the group cedes no premium or claims by"

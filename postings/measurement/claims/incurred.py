@@ -2,10 +2,13 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
 from postings.measurement.claims.assumed_risk import AssumedRisk
 from postings.measurement.claims.deriving import ClaimsDeriver, Valuation
 from postings.measurement.claims.movements import Movements
 from postings.measurement.claims.register import ClaimsRegister
+from postings.measurement.claims.schedule import PaymentSchedule, follow_schedule
 from postings.measurement.claims.state import ClaimsState
 from postings.measurement.claims.tables import ClaimTables
 from postings.measurement.claims.unpaid import ClaimDiscounting, ClaimValuer, Part, claim_named, described, ibnr_key
@@ -38,17 +41,21 @@ class IncurredClaims:
         self._tells_first = sheet.policies.past_service == "by_type"
         self._risk: AssumedRisk | None = None
 
-    def close(self, facts: list[DatedFact], opened: Instant) -> None:
+    def close(self, facts: list[DatedFact], opened: Instant, schedules: Sequence[PaymentSchedule] = ()) -> None:
         sheet, state = self.sheet, self.state
         facts = [fact for fact in facts if fact.claim_effect]
-        if not (facts or state.claims or state.overpaid):
+        if not (facts or schedules or state.claims or state.overpaid):
             return
         redated = state.learn_dates_of_loss(facts)
         deriver = ClaimsDeriver(state, self.valuer, self.moved)
-        self._move_in([fact for fact in facts if fact.is_opening], opened, deriver)
+        self._move_in([fact for fact in facts if fact.is_opening], opened, deriver, schedules)
         self.tables.add_claims("opening", state.claims, max(sheet.opening, opened))
         self._cost_noted = self._cost_so_far()
         self._redate(redated)
+        for schedule in schedules:
+            self._take([fact for fact in facts if fact.day <= schedule.as_of])
+            facts = [fact for fact in facts if fact.day > schedule.as_of]
+            self._take_schedule(schedule)
         self._take(facts)
         self._tidy()
         self._warn_of_debits()
@@ -122,6 +129,15 @@ class IncurredClaims:
         self._note_cost(day, self._cost_so_far())
         self.valuer.group_curve = self.locked.latest
 
+    def _take_schedule(self, schedule: PaymentSchedule) -> None:
+        day, discount = schedule.as_of, self.register.discount
+        fact = DatedFact(day, "claim_revised", 0, incurred=self.state.latest_loss or day)
+        change = follow_schedule(self.register, schedule, fact, self.lock_for(fact.date_of_loss))
+        self.changes.append((fact._replace(amount=change), change))
+        row = iso(day), "the actuary's schedule", "", "", change, self.register.discount - discount, 0
+        self.tables.add("revised", fact.tags, *row)
+        self._note_cost(day, self._cost_so_far())
+
     def _dated(self, fact: DatedFact) -> DatedFact:
         """The fact with its claim's date of loss."""
         if fact.claim:
@@ -154,7 +170,9 @@ class IncurredClaims:
             self.costs.append((day, so_far - self._cost_noted))
             self._cost_noted = so_far
 
-    def _move_in(self, facts: list[DatedFact], at: Instant, deriver: ClaimsDeriver) -> None:
+    def _move_in(
+        self, facts: list[DatedFact], at: Instant, deriver: ClaimsDeriver, schedules: Sequence[PaymentSchedule]
+    ) -> None:
         for fact in map(self._dated, facts):
             unpaid = 0 if fact.claim_effect == "paid_before" else fact.amount
             self.changes.append((fact, unpaid))
@@ -166,6 +184,9 @@ class IncurredClaims:
             if not self.moved.by_year:
                 self.state.costed.add(self._key(fact))
         if facts:
+            # A schedule of the opening day times the claims before they are valued, so its discount is in equity.
+            for claim in self.state.claims if schedules and schedules[0].as_of == facts[0].day else ():
+                claim.parts = schedules[0].timing_of(claim)
             self.tables.add_claims("moved_in", self.state.claims, at)
             deriver.move_in(value := Valuation(self.state, self.valuer, at), facts[0].day)
             AssumedRisk(self.sheet, self.state, value, facts[0].day).move_in()

@@ -71,6 +71,11 @@ class ClaimsRegister:
         claim.incurred, claim.lock = incurred, lock
         self._revised(claim, self.valuer.discount(claim, at) - before)
 
+    def retime(self, claim: Claim, parts: list[Part], at: Instant) -> None:
+        before = self.valuer.discount(claim, at)
+        claim.parts, self._queue = parts, None
+        self._revised(claim, self.valuer.discount(claim, at) - before)
+
     def revise(self, name: str, fact: DatedFact, amount: float, lock: Lock | None, at: Instant) -> None:
         """Change a claim, or with no name all the group's claims, in proportion to what is unpaid."""
         claims = self.open(name)

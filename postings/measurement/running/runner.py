@@ -23,8 +23,8 @@ from postings.measurement.valuation.flows import Schedule
 from postings.measurement.valuation.timeline import Day
 from postings.measurement.worksheet import Derived, Detail, Worksheet
 from postings.policies import model_of
-from postings.subjects.claims import UNSPLIT
 from postings.subjects.books import YEAR_TO_DATE
+from postings.subjects.claims import UNSPLIT
 
 ONLY_ITS_OWN = "A treaty on them follows its own portfolio's approach, and takes no share of their liability"
 

@@ -3,6 +3,7 @@
 from postings.declarations import EventType, Memorandum, Model, Policies, Policy, Preset, Subject
 from postings.models.building_block.formulas import FORMULAS
 from postings.subjects.acquisition_asset import IMPAIRMENT
+from postings.subjects.claims import INCURRED_CLAIMS
 from postings.subjects.coverage import FULFILMENT, RISK_INTEREST
 
 VALUED = ("risk", "discount")
@@ -110,6 +111,6 @@ MODEL = Model(
         EVENT_TYPES, MEMORANDA, components=("margin", "loss", "risk"), policies=POLICIES, formulas=FORMULAS
     ),
     presets=PRESETS,
-    estimate_kinds=(*FULFILMENT, "units"),
+    estimate_kinds=(*FULFILMENT, "units", INCURRED_CLAIMS),
     causes=("assumption", "volume", "new_business", "financial", "non_performance"),
 )

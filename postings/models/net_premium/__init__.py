@@ -24,6 +24,7 @@ EVENT_TYPES = (
 
 FIXED_POLICIES: dict[str, Value] = {
     "rate_changes": "oci",
+    "interim": "locked",
     "risk_adjustment": False,
     "claims_rate": "inception",
     "receivables": "separate",

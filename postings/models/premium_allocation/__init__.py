@@ -3,6 +3,7 @@
 from postings.declarations import COVER_DATES, EventType, Model, Policies, Policy, Preset, Subject
 from postings.models.premium_allocation.formulas import FORMULAS
 from postings.subjects.acquisition_asset import IMPAIRMENT
+from postings.subjects.claims import INCURRED_CLAIMS
 from postings.subjects.coverage import CASH_FLOWS_AND_RISK, RISK_INTEREST
 
 EVENT_TYPES = (
@@ -64,7 +65,7 @@ MODEL = Model(
     measurement=_measurement,
     declares=Subject(EVENT_TYPES, components=("onerous", "acquisition"), policies=POLICIES, formulas=FORMULAS),
     presets=PRESETS,
-    estimate_kinds=(*CASH_FLOWS_AND_RISK, "units"),
+    estimate_kinds=(*CASH_FLOWS_AND_RISK, "units", INCURRED_CLAIMS),
     causes=("assumption", "volume", "new_business", "financial"),
     unused_events=("opening_fair_value",),
 )
