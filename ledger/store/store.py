@@ -184,9 +184,11 @@ class Store:
             "SELECT id, name, portfolio, coverage_start, coverage_end, currency, digits, role, pattern, curve,"
             " underlying, recovery_share, coalesce(treaty, ''), retroactive FROM contract_group ORDER BY id"
         )
+        groups = {}
         with self._damage("contract_group"):
-            return {
-                number: Group(
+            for number, name, portfolio, start, end, code, digits, role, pattern, curve, covers, *last in rows:
+                share, treaty, retroactive = last
+                groups[number] = Group(
                     number,
                     name,
                     portfolio,
@@ -196,26 +198,12 @@ class Store:
                     role,
                     pattern,
                     curve,
-                    tuple(underlying.split("|")) if underlying else (),
-                    *last,
-                    retroactive=bool(retroactive),
+                    tuple(covers.split("|")) if covers else (),
+                    share,
+                    treaty,
+                    bool(retroactive),
                 )
-                for (
-                    number,
-                    name,
-                    portfolio,
-                    start,
-                    end,
-                    code,
-                    digits,
-                    role,
-                    pattern,
-                    curve,
-                    underlying,
-                    *last,
-                    retroactive,
-                ) in rows
-            }
+        return groups
 
     @cached_property
     def groups(self) -> dict[str, Group]:
