@@ -52,6 +52,8 @@ def test_every_figure_of_the_demo_adds_up(site, name):
         "/reports/roll-forward?book=iasb2012&portfolio=life&from=2025-02-10&to=2025-04-20&by=none",
         "/reports/position?as-at=2&to=2025-01-31",
         "/compare?period=2025-09",
+        "/reports/future-benefits?book=usgaap&period=2025-12&by=none",
+        "/reports/balance-sheet?book=usgaap&period=2025-01&by=none",
         "/group?group=term-life-2025&by=year",
         "/group?group=property-quota-share&by=year",
         "/groups?period=2025-02",
