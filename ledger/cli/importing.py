@@ -23,6 +23,7 @@ ROWS = {
     "rates": "rate",
     "patterns": "pattern point",
     "fx": "exchange rate",
+    "assumptions": "assumption",
     "budget": "budget line",
 }
 

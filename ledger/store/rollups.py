@@ -32,6 +32,8 @@ def tag_totals(tables: str = _TAGGED_ENTRIES, chosen: str = "1", manual: bool = 
         ) GROUP BY 1, 2, 3, 4, 5, 6, 7"""
 
 
+ENTRY_COUNT = "SELECT book_id, count(*) FROM entry NOT INDEXED WHERE id >= {first:d} GROUP BY 1"
+
 FROM_HISTORY = {
     "group_total": """
         SELECT n.book_id, substr(n.date, 1, 7) AS month, n.group_id, l.account, n.rule_id, n.action_id,
@@ -44,6 +46,7 @@ FROM_HISTORY = {
         FROM group_total t LEFT JOIN contract_group g ON g.id = t.group_id
         GROUP BY 1, 2, 3, 4, 5, 6, 7""",
     "tag_total": tag_totals(),
+    "entry_count": ENTRY_COUNT.format(first=1),
     "claim_loss": CLAIM_LOSS,
     "claims_total": CLAIMS_TOTAL,
     "debt_total": DEBT_TOTAL,

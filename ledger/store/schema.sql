@@ -89,6 +89,15 @@ CREATE TABLE debt_total (
  WITHOUT ROWID,
  STRICT;
 
+-- rollup entry_count
+CREATE TABLE entry_count (
+    book_id INTEGER NOT NULL,
+    entries INTEGER NOT NULL,
+    PRIMARY KEY (book_id)
+)
+ WITHOUT ROWID,
+ STRICT;
+
 -- history event
 CREATE TABLE event (
     id INTEGER NOT NULL,

@@ -18,6 +18,7 @@ from ledger.store.appending import ActionWriter, as_json
 from ledger.store.claim_upkeep import add_to_triangles
 from ledger.store.debt_rollups import age_debts
 from ledger.store.guards import GUARDS, LIFTED
+from ledger.store.rollups import ENTRY_COUNT
 from ledger.store.store import ActionWrapper, Store
 from ledger.store.tagging import tag_earlier_counterparties
 from ledger.store.upgrading import SavedCopy, Upgrade, is_up_to_date, migrate, name_of_copy, saving_copy
@@ -51,6 +52,8 @@ def writing(
             first_entry = writer.next_id("entry")
             yield writer
             add_to_triangles(store, first_entry, writer.action_id)
+            counted = "ON CONFLICT DO UPDATE SET entries = entries + excluded.entries"
+            store.db.execute(f"INSERT INTO entry_count {ENTRY_COUNT.format(first=first_entry)} {counted}")
             age_debts(store.db, first_entry, writer.action_id)
         if writer.keep:
             transaction.commit()

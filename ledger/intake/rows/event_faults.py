@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import Any
 
 from chart_of_accounts import suggest
@@ -12,6 +12,7 @@ from postings.events import EVENT_TYPES, FACTS, MEASUREMENTS, POSTED_BY_EVERY_BO
 from postings.exchange import MissingRate
 from postings.treaties import SETTLEMENTS
 
+IBNR = with_claim_effect("ibnr")
 INCURRED = with_claim_effect("opens")
 FOR_TREATIES = [name for name in FACTS if EVENT_TYPES[name].role != "issued"]
 MOST_INSTALMENTS = 600
@@ -34,7 +35,7 @@ class EventFaults:
         yield from _blank_faults(columns)
         yield from _id_faults(columns)
         yield from _instalment_faults(columns, blank)
-        yield from _date_faults(columns, blank)
+        yield from _date_faults(columns, blank, self._store.settings.calendar.year_of)
         yield from _discount_faults(columns, blank)
         yield from self._missing_rates(columns)
 
@@ -116,7 +117,7 @@ def _instalment_faults(columns: Columns, blank: list[Any]) -> RowFaults:
             yield index, ("instalments", f"{count} is not a whole number of instalments from 1 to {MOST_INSTALMENTS}")
 
 
-def _date_faults(columns: Columns, blank: list[Any]) -> RowFaults:
+def _date_faults(columns: Columns, blank: list[Any], year_of: Callable[[str], int]) -> RowFaults:
     if columns["coverage_start"] is not blank or columns["coverage_end"] is not blank:
         for index, (start, end) in enumerate(zip(columns["coverage_start"], columns["coverage_end"], strict=True)):
             if (start is None) != (end is None):
@@ -124,7 +125,10 @@ def _date_faults(columns: Columns, blank: list[Any]) -> RowFaults:
             elif start and end < start:
                 yield index, ("coverage_end", f"cover ends on {end}, before it starts on {start}")
     for index, incurred in enumerate(columns["incurred"] if columns["incurred"] is not blank else ()):
-        if incurred and incurred > columns["date"][index]:
+        if incurred and incurred > (day := columns["date"][index]):
+            # Any day of its year names an accident year.
+            if columns["type"][index] in IBNR and year_of(incurred) == year_of(day):
+                continue
             yield index, ("incurred", f"{incurred} is after the event's date")
 
 

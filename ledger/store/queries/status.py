@@ -21,7 +21,9 @@ class PremiumReceipts(NamedTuple):
 
 
 def count_entries(store: Store, book: int, after: date | None = None) -> int:
-    return int(store.one("SELECT count(*) FROM entry WHERE book_id = ? AND date > ?", book, str(after or "0")))
+    if not after:
+        return int(store.one("SELECT entries FROM entry_count WHERE book_id = ?", book) or 0)
+    return int(store.one("SELECT count(*) FROM entry WHERE book_id = ? AND date > ?", book, str(after)))
 
 
 def count_late_events(store: Store, close: Close) -> int:

@@ -26,6 +26,12 @@ class GroupTotal(RollUp, table=True):
     lines: int
 
 
+class EntryCount(RollUp, table=True):
+    __tablename__ = "entry_count"
+    book_id: int = Field(primary_key=True)
+    entries: int
+
+
 class PortfolioTotal(RollUp, table=True):
     __tablename__ = "portfolio_total"
     book_id: int = Field(primary_key=True)

@@ -55,6 +55,11 @@ class ClaimTables:
                     self.add(table, claim.tags, *place, label, part.amount, value / part.amount, value)
 
     def show(self) -> None:
+        details, every_tags = self.valuer.sheet.details, {tags for rows in self._rows.values() for tags in rows}
+        if details is None:
+            return
         for name, (key, title, columns) in TABLES.items():
+            for tags in every_tags:
+                details.setdefault(key + tags, [])  # or the untagged claims would be taken for these
             for tags, rows in self._rows[name].items():
                 self.valuer.sheet.show(key + tags, title, columns, rows.copy)
