@@ -15,22 +15,34 @@ from ledger.service.browsing import BRIDGES, periods_of
 
 
 class LinkedReport:
-    def __init__(self, request: PageRequest, name: str, by: str | None = None, other: str | None = None) -> None:
+    def __init__(
+        self,
+        request: PageRequest,
+        name: str,
+        by: str | None = None,
+        other: str | None = None,
+        across: str | None = None,
+    ) -> None:
         if not browsing.is_statement(name):
             raise NotFound(f"There is no report {name!r}. The menu lists them all.")
         self.request, self.name, self.by, self.other = request, name, by, other
+        self.across = across
         # A reader opens many figures of one statement, and a triangle reads every claim's lines.
         kept = request.path == "/figure" or name.startswith("claims-")
-        self.statement = request.remember((name, request.scope, by, other), self._build) if kept else self._build()
+        self.statement = (
+            request.remember((name, request.scope, by, other, across), self._build) if kept else self._build()
+        )
         self.rows = {row.line: row for row in self.statement.rows}
         self.periods = periods_of(request.store, request.scope, by) if by else []
 
     def _build(self) -> Statement:
         other = self.request.needed("other") if self.name in BRIDGES and not self.other else self.other
-        return browsing.statement(self.request.balances, self.name, self.request.scope, self.by, other)
+        return browsing.statement(self.request.balances, self.name, self.request.scope, self.by, other, self.across)
 
     def href(self, line: object, column: str = AMOUNT) -> str:
-        return self.request.link("/figure", report=self.name, line=line, column=column, by=self.by, other=self.other)
+        return self.request.link(
+            "/figure", report=self.name, line=line, column=column, by=self.by, other=self.other, across=self.across
+        )
 
     def point(self, line: str, column: str = AMOUNT, label: str = "", sign: int = 1) -> Point | None:
         if (figure := self.statement.figure(line, column)) is None:

@@ -17,7 +17,7 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from ledger.bookkeeping.executors.choosing import cores
-from scripts.benchmark import closes, peers, treaties, volume
+from scripts.benchmark import closes, dimensions, peers, treaties, volume
 from scripts.benchmark.bench import Bench
 from scripts.benchmark.measuring import Failed, Row, run
 
@@ -32,6 +32,7 @@ PARTS = {
     "us-gaap": closes.net_premium,
     "policies": closes.earning,
     "treaties": treaties.ceding,
+    "dimensions": dimensions.by_dimension,
     "huge": volume.huge,
 }
 SIZES = {

@@ -21,7 +21,7 @@ SIGNS = "Each amount has the sign with which it counts in the figure."
 
 def figure(request: PageRequest) -> Page:
     given = request.query.get
-    report = LinkedReport(request, request.needed("report"), given("by"), given("other"))
+    report = LinkedReport(request, request.needed("report"), given("by"), given("other"), given("across"))
     statement, line, column = report.statement, request.needed("line"), given("column", AMOUNT)
     if (found := statement.figure(line, column)) is None:
         raise NotFound(f"With these filters, {statement.title} has no figure on line {line!r} in column {column!r}.")
@@ -73,7 +73,9 @@ def _origin(report: LinkedReport) -> str:
     request = report.request
     if report.other:
         return request.link("/compare", other=report.other, report=None if report.name in BRIDGES else report.name)
-    return request.link("/group" if report.name == RUN_OFF else f"/reports/{report.name}", by=report.by)
+    return request.link(
+        "/group" if report.name == RUN_OFF else f"/reports/{report.name}", by=report.by, across=report.across
+    )
 
 
 def _part(found: Figure, label: str) -> Part:

@@ -11,12 +11,12 @@ from chart_of_accounts.layouts import layout, layout_names
 from ledger.output.table import Cell, Table
 from ledger.page.blocks import Block, Choice, Hyperlink, Notice, Page, Picture, TableCard
 from ledger.page.charts import waterfall
-from ledger.page.page_request import NotFound, PageRequest
+from ledger.page.page_request import WHERE, NotFound, PageRequest
 from ledger.page.paging import paged
 from ledger.page.reports import LinkedReport
 from ledger.reports.catalogue import BY_NAME, ELIGIBILITY, REPORTS
 from ledger.service import reporting
-from ledger.service.browsing import BRIDGE, EQUITY_BRIDGE, TRIAL_BALANCE, has_periods
+from ledger.service.browsing import BRIDGE, EQUITY_BRIDGE, TRIAL_BALANCE, filter_choices, has_periods
 from postings.periods import MONTHS_IN
 
 NO_PERIODS = "none"
@@ -26,7 +26,7 @@ def lengths(request: PageRequest, chosen: str, optional: bool = False) -> list[H
     """The tabs that choose how long a column's period is."""
     chosen = request.store.settings.calendar.period if chosen == "period" else chosen
     names = {name: name.capitalize() for name in MONTHS_IN} | ({NO_PERIODS: "Total only"} if optional else {})
-    return [Hyperlink(text, request.here(by=name), name == chosen) for name, text in names.items()]
+    return [Hyperlink(text, request.here(by=name, across=None), name == chosen) for name, text in names.items()]
 
 
 def report(request: PageRequest, name: str) -> Page:
@@ -35,8 +35,9 @@ def report(request: PageRequest, name: str) -> Page:
     if name not in (*REPORTS, TRIAL_BALANCE):
         raise NotFound(f"There is no report {name!r}. The menu lists them all.")
     periodic = name == TRIAL_BALANCE or has_periods(name)
-    by = request.length() if periodic else NO_PERIODS
-    found = LinkedReport(request, name, None if by == NO_PERIODS else by)
+    across = request.query.get("across")
+    by = request.length() if periodic and not across else NO_PERIODS
+    found = LinkedReport(request, name, None if by == NO_PERIODS else by, across=across)
     sheets = [found.sheet()]
     if found.by and name in layout_names() and layout(name).columns:
         title = found.statement.title
@@ -51,8 +52,21 @@ def report(request: PageRequest, name: str) -> Page:
     if f"{name.removesuffix('-held')}-held" in REPORTS and request.contents.holds_reinsurance:
         tabs.append(_roles(request, name))
     if periodic:
-        tabs.append(lengths(request, by, optional=True))
+        tabs.append(lengths(request, "" if across else by, optional=True))
+        tabs += filter(None, [_dimensions(request, across)])
     return Page(found.statement.title, found.statement.subtitle, [*sheets], tabs=tabs)
+
+
+def _dimensions(request: PageRequest, chosen: str | None) -> list[Hyperlink]:
+    """The tabs that give a column to each value. A policy is chosen in the filters, as there are too many."""
+    choices = request.remember("choices", lambda: filter_choices(request.store))
+    names = [name for name, values in choices.dimensions.items() if values]
+    names[:0] = ["portfolio"] if len(choices.portfolios) > 1 else []
+    return [
+        Hyperlink(f"By {name.replace('_', ' ')}", request.here(across=name, by=None), name == chosen)
+        for name in names
+        if name not in request.filters and WHERE + name not in request.filters
+    ]
 
 
 def _roles(request: PageRequest, name: str) -> list[Hyperlink]:
