@@ -202,6 +202,22 @@ ASSUMPTIONS = Schema(
     help="The actuary's percentages for a portfolio or a group, such as 68%. A value stands until the next one.",
 )
 
+BUDGET = Schema(
+    "budget",
+    by_name(
+        Column("period", TEXT, required=True),
+        Column("line", TEXT, required=True),
+        Column("budget", MONEY, required=True),
+        Column("report", TEXT),
+        Column("portfolio", TEXT),
+        Column("book", TEXT),
+    ),
+    anchor="period",
+    stage=90,
+    help="One row for each line of a statement and each period, such as gross_written for 2026-01, 2026-Q1 or 2026. "
+    "Give each figure as the statement shows it, so costs are negative. A budget posts nothing.",
+)
+
 JOURNAL = Schema(
     "journal",
     by_name(
@@ -241,7 +257,20 @@ ACCOUNTS = Schema(
 # Where two tables fit a header equally well, the earlier is taken.
 SCHEMAS = {
     schema.kind: schema
-    for schema in (GROUPS, EVENTS, ESTIMATES, RATES, PATTERNS, FX, ASSUMPTIONS, TREATIES, JOURNAL, BALANCES, ACCOUNTS)
+    for schema in (
+        GROUPS,
+        EVENTS,
+        ESTIMATES,
+        RATES,
+        PATTERNS,
+        FX,
+        ASSUMPTIONS,
+        TREATIES,
+        BUDGET,
+        JOURNAL,
+        BALANCES,
+        ACCOUNTS,
+    )
 }
 LEDGER_TABLES = tuple(kind for kind, schema in SCHEMAS.items() if schema.stage)
 

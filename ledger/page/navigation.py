@@ -91,6 +91,9 @@ def _menu(request: PageRequest) -> list[Section]:
         if report.offered(request.contents):
             (disclosures if report.kind == "disclosure" else statements)[f"/reports/{report.name}"] = report.label
     first = {overview: "Overview", "/groups": "Groups"}
+    if request.contents.has_debts or "reinsurer_balances" in request.contents.accounts:
+        first["/statement-of-account"] = "Brokers and reinsurers"
+    first["/history"] = "Policies and claims"
     if len(request.store.books) > 1:
         first["/compare"] = "Compare books"
     ledger = {f"/reports/{browsing.TRIAL_BALANCE}": "Trial balance", "/journal": "Journal", "/accounts": "Accounts"}

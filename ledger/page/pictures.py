@@ -34,6 +34,14 @@ COMPONENTS = {
     "deferred_profit": 5,
     "incurred_claims": 7,
 }
+AGES = {
+    "not_due": "Not due",
+    "days_1_30": "1 to 30",
+    "days_31_60": "31 to 60",
+    "days_61_90": "61 to 90",
+    "days_over_90": "Over 90",
+    "credits": "In credit",
+}
 NO_MARGIN = "This group has no margin in these dates. Only the building block approach has one."
 
 
@@ -62,6 +70,22 @@ def result(income: LinkedReport) -> Charted:
 
 def liability(position: LinkedReport) -> Charted:
     return _stacked(position, "Liability by period", LIABILITY, "liability")
+
+
+def premiums(account: LinkedReport) -> Charted:
+    return _abreast(account, "Premium by period", ("gross_written", "gross_earned", "net_earned"), (1, 1, 1))
+
+
+def costs(ratios: LinkedReport) -> Charted:
+    return _stacked(ratios, "Ratios by period, in percent", {"loss_ratio": 7, "expense_ratio": 1}, "combined_ratio")
+
+
+def debts(aged: LinkedReport) -> Charted:
+    title, points = "Debts by age", [aged.point(band) for band in AGES]
+    chart = columns(list(AGES.values()), [Series("Owed", points, "c0")])
+    return Picture(title, chart), aged.excerpt(
+        title, [row.line for row in aged.statement.rows[: list(aged.rows).index("total")]], "total"
+    )
 
 
 def premiums_and_claims(request: PageRequest, by: str, held: bool) -> Charted:

@@ -41,7 +41,7 @@ def side_by_side(
     headings = {}
     for value, part in _parts(store, name, scope):
         found = build(part)
-        if any(figure and figure.amount for figure in (found.figure(row.line, column) for row in found.rows)):
+        if any(figure and figure.says_something for figure in (found.figure(row.line, column) for row in found.rows)):
             taken = value in (AMOUNT, UNALLOCATED, *whole.keys)
             key = f"{name}={value}" if taken else value or UNALLOCATED
             parts[key], headings[key] = found, value or "Unallocated"

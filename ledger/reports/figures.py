@@ -63,6 +63,11 @@ class Figure(NamedTuple):
     quotients: tuple[Quotient, ...] = ()
     budgeted: tuple[Budgeted, ...] = ()
 
+    @property
+    def says_something(self) -> bool:
+        """A nil amount says nothing, but a ratio of nil does."""
+        return bool(self.amount or self.quotients)
+
     def negated(self) -> Figure:
         return Figure(
             -self.amount,
@@ -112,7 +117,7 @@ class Row(NamedTuple):
 
     @property
     def empty(self) -> bool:
-        return not any(figure and figure.amount for figure in self.figures)
+        return not any(figure and figure.says_something for figure in self.figures)
 
 
 class AverageRow(NamedTuple):

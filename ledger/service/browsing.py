@@ -9,9 +9,12 @@ from typing import NamedTuple
 
 from ledger.reports import accounts, catalogue, comparing
 from ledger.reports.across import side_by_side
+from ledger.reports.aged_debts import debts_behind
 from ledger.reports.as_at import naming_action
 from ledger.reports.balances import Balances, rules_for
+from ledger.reports.budgets import budget_behind
 from ledger.reports.catalogue import has_periods
+from ledger.reports.comparatives import set_against
 from ledger.reports.contents import Contents, contents_of
 from ledger.reports.explain import explain
 from ledger.reports.explanation import Explanation
@@ -22,6 +25,7 @@ from ledger.reports.memoranda import behind as memoranda_behind
 from ledger.reports.memoranda import explain_memorandum
 from ledger.reports.run_off import RUN_OFF, run_off
 from ledger.reports.scope import describe, extent, periods_of, resolve
+from ledger.reports.standards import approaches_in
 from ledger.reports.status import status_items
 from ledger.store.journal_table import entry_lines
 from ledger.store.queries import browsing, event_named, place_of
@@ -54,6 +58,9 @@ __all__ = [
     "matching",
     "memoranda_behind",
     "status_items",
+    "approaches_in",
+    "budget_behind",
+    "debts_behind",
 ]
 
 TRIAL_BALANCE = "trial-balance"
@@ -74,9 +81,19 @@ def is_statement(name: str) -> bool:
 
 
 def statement(
-    balances: Balances, name: str, scope: Scope, by: str | None, other: str | None, across: str | None = None
+    balances: Balances,
+    name: str,
+    scope: Scope,
+    by: str | None,
+    other: str | None,
+    across: str | None = None,
+    against: str | None = None,
 ) -> Statement:
     """Any table whose figures open. With `other`, it is set against that book."""
+    if against:
+        return set_against(
+            balances, lambda dates: statement(balances, name, dates, None, other), scope, against, by or across
+        )
     if across:
         return side_by_side(
             balances.store, across, scope, lambda part: statement(balances, name, part, None, other), by

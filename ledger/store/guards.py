@@ -25,5 +25,5 @@ GUARDS = guards_of(TABLES)
 LIFTED = (
     *(f"{table}_no_insert" for table in TABLES),
     *(f"{table}_no_update" for table in ROLLUPS),
-    *(f"{table}_no_delete" for table in (*CACHES, "claims_total")),  # which keeps no nil cells
+    *(f"{table}_no_delete" for table in (*CACHES, "claims_total", "debt_total")),  # which keep no nil cells
 )

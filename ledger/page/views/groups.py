@@ -86,7 +86,7 @@ def group(request: PageRequest) -> Page:
         Details("", [detail for detail in details if detail.value], "strip"),
         *pictures.gallery(
             pictures.premiums_and_claims(request, by, found.held),
-            pictures.margin(request, by),
+            *([] if policies.approach == PAA else [pictures.margin(request, by)]),
             pictures.components(request, by, found.held),
             pictures.opening_to_closing(request, found.held),
         ),

@@ -8,11 +8,12 @@ from ledger.output.table import Cell
 from ledger.page.blocks import Block, Detail, Details, Notice, Page
 from ledger.page.page_request import PageRequest
 from ledger.page.paging import paged
-from ledger.page.pictures import gallery, liability, result
+from ledger.page.pictures import costs, debts, gallery, liability, premiums, result
 from ledger.page.reports import LinkedReport
 from ledger.page.views.statements import lengths
-from ledger.service.browsing import describe, extent, naming_action, status_items
+from ledger.service.browsing import approaches_in, describe, extent, naming_action, status_items
 from ledger.service.reporting import log
+from postings.policies import PAA
 
 CHARTED = 24
 ON_THE_CHECKLIST = ("closed", "open", "not exported", "pending")
@@ -28,10 +29,23 @@ def overview(request: PageRequest) -> Page:
         return Page("Overview", describe(store, scope), [Notice(words), remarks])
     income, position = LinkedReport(request, "earned-premium", by), LinkedReport(request, "position", by)
     over, at = f"{dates[0]} to {dates[1]}", f"at {dates[1]}"
-    tiles = [income.detail(line, note=over) for line in ("premiums_earned", "profit")]
-    tiles += [position.detail(line, note=at) for line in ("liability", "margin", "cash")]
-    pictures = gallery(result(income), liability(position))
-    blocks: list[Block] = [Details("", tiles, "tiles"), *pictures[:2], remarks, *pictures[2:]]
+    held, charted = request.contents, [result(income), liability(position)]
+    if approaches_in(store, scope) == {PAA} and (held.has_debts or not held.of_the_papers):
+        account, ratios = LinkedReport(request, "technical-account", by), LinkedReport(request, "ratios", by)
+        tiles = [account.detail(line, note=over) for line in ("gross_written", "profit")]
+        named = [line for line in ("loss_ratio", "combined_ratio") if ratios.statement.figure(line)]
+        tiles[1:1] = [ratios.detail(line, note="percent of gross earned premium") for line in named]
+        charted = [premiums(account), costs(ratios), *charted]
+        if held.has_debts:
+            aged = LinkedReport(request, "aged-debts")
+            tiles.insert(-1, aged.detail("total", label="Premiums receivable", note=at))
+            charted[2:] = [debts(aged), charted[2]]
+    else:
+        tiles = [income.detail(line, note=over) for line in ("premiums_earned", "profit")]
+        balances = ("liability", "margin", "cash") if held.building_blocks else ("liability", "cash")
+        tiles += [position.detail(line, note=at) for line in balances]
+    pictures = gallery(*charted)
+    blocks: list[Block] = [Details("", tiles, "tiles"), *pictures[: len(charted)], remarks, *pictures[len(charted) :]]
     return Page("Overview", describe(store, scope), blocks, tabs=[lengths(request, by)])
 
 
