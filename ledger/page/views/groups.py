@@ -12,6 +12,7 @@ from ledger.page.page_request import PAGE_SIZE, NotFound, PageRequest
 from ledger.page.paging import pager
 from ledger.page.views.statements import lengths
 from ledger.service.browsing import describe, source_of_group
+from postings.policies import PAA
 
 CHARTED = 24
 COLUMNS = ("group", "portfolio", "role", "approach", "coverage_start", "coverage_end", "currency")
