@@ -87,7 +87,7 @@ def add_workings(store: Store, event: sqlite3.Row, found: Explanation, most: int
             result = None
     shown = result.details if result else {}
     # A table that is kept for the event's own tags takes the place of the whole group's.
-    details = [detail for name in wanted for detail in shown.get(name + tags) or shown.get(name, [])]
+    details = [detail for name in wanted for detail in shown.get(name + tags, shown.get(name, []))]
     ceded = TreatyWorkings(measurement, event, workings, tags) if group.treaty else None
     if ceded:
         details = ceded.details(shown)
