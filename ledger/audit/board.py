@@ -13,7 +13,7 @@ from ledger.output.workbook import write_charted_workbook
 from ledger.reports import catalogue
 from ledger.reports.across import PORTFOLIO, side_by_side
 from ledger.reports.balances import Balances
-from ledger.reports.budgets import rows_for
+from ledger.reports.budgets import has_budget
 from ledger.reports.comparatives import BUDGET, PRIOR_PERIOD, PRIOR_YEAR, earlier, report_against
 from ledger.reports.contents import Contents, contents_of
 from ledger.reports.counterparties import counterparty_balances
@@ -78,7 +78,7 @@ def _comparatives(store: Store, scope: Scope, report: str) -> list[str]:
     """Those that the ledger has figures for. For a whole year, the prior period is the prior year."""
     ranges = {earlier(store, scope, name): name for name in (PRIOR_PERIOD, PRIOR_YEAR)}
     found = [name for dates, name in ranges.items() if extent(store, dates.to_date())]
-    return found + [BUDGET] * bool(rows_for(store, scope, "technical-account" if report == "ratios" else report))
+    return found + [BUDGET] * has_budget(store, scope, report)
 
 
 def _charts(held: Contents, sheets: dict[str, Table], periods: list[str]) -> Iterator[Chart]:

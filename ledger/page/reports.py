@@ -22,32 +22,34 @@ class LinkedReport:
         by: str | None = None,
         other: str | None = None,
         across: str | None = None,
+        against: str | None = None,
     ) -> None:
         if not browsing.is_statement(name):
             raise NotFound(f"There is no report {name!r}. The menu lists them all.")
         self.request, self.name, self.by, self.other = request, name, by, other
-        self.across = across
+        self.across, self.against = across, against
         # A reader opens many figures of one statement, and a triangle reads every claim's lines.
         kept = request.path == "/figure" or name.startswith("claims-")
         self.statement = (
-            request.remember((name, request.scope, by, other, across), self._build) if kept else self._build()
+            request.remember((name, request.scope, by, other, across, against), self._build) if kept else self._build()
         )
         self.rows = {row.line: row for row in self.statement.rows}
         self.periods = periods_of(request.store, request.scope, by) if by else []
 
     def _build(self) -> Statement:
         other = self.request.needed("other") if self.name in BRIDGES and not self.other else self.other
-        return browsing.statement(self.request.balances, self.name, self.request.scope, self.by, other, self.across)
+        return browsing.statement(
+            self.request.balances, self.name, self.request.scope, self.by, other, self.across, self.against
+        )
 
     def href(self, line: object, column: str = AMOUNT) -> str:
-        return self.request.link(
-            "/figure", report=self.name, line=line, column=column, by=self.by, other=self.other, across=self.across
-        )
+        shape = {"by": self.by, "other": self.other, "across": self.across, "against": self.against}
+        return self.request.link("/figure", report=self.name, line=line, column=column, **shape)
 
     def point(self, line: str, column: str = AMOUNT, label: str = "", sign: int = 1) -> Point | None:
         if (figure := self.statement.figure(line, column)) is None:
             return None
-        amount = self.statement.currency.decimal(sign * figure.amount)
+        amount = self.statement.value(figure if sign > 0 else figure.negated())
         return Point(label or self.rows[line].label, amount, self.href(line, column))
 
     def points(self, rows: Iterable[Row]) -> list[Point]:

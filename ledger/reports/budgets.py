@@ -35,6 +35,10 @@ def rows_for(store: Store, scope: Scope, report: str) -> list[BudgetRow]:
     ]
 
 
+def has_budget(store: Store, scope: Scope, report: str) -> bool:
+    return bool(rows_for(store, scope, "technical-account" if report == "ratios" else report))
+
+
 def as_budgeted(store: Store, actual: Statement, scope: Scope) -> Statement:
     """It has one column. The scope must have an end.
 

@@ -12,7 +12,7 @@ from ledger.reports.across import side_by_side
 from ledger.reports.aged_debts import debts_behind
 from ledger.reports.as_at import naming_action
 from ledger.reports.balances import Balances, rules_for
-from ledger.reports.budgets import budget_behind
+from ledger.reports.budgets import budget_behind, has_budget
 from ledger.reports.catalogue import has_periods
 from ledger.reports.comparatives import set_against
 from ledger.reports.contents import Contents, contents_of
@@ -60,6 +60,7 @@ __all__ = [
     "status_items",
     "approaches_in",
     "budget_behind",
+    "has_budget",
     "debts_behind",
 ]
 

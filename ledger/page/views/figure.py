@@ -3,25 +3,37 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
+from functools import partial
 from itertools import islice
 
 from ledger.output.table import Cell, Table
 from ledger.page.blocks import Block, Detail, Details, Hyperlink, Notice, Page, TableCard
 from ledger.page.page_request import PAGE_SIZE, NotFound, PageRequest
-from ledger.page.paging import pager
+from ledger.page.paging import paged, pager
 from ledger.page.reports import LinkedReport
+from ledger.page.views.histories import policy_link
 from ledger.page.words import in_words
-from ledger.reports.figures import AMOUNT, Figure, Part
-from ledger.service.browsing import BRIDGES, RUN_OFF, FigureLines, describe, memoranda_behind, rules_for
+from ledger.reports.figures import AMOUNT, PERCENT, Figure, Part
+from ledger.service.browsing import (
+    BRIDGES,
+    RUN_OFF,
+    FigureLines,
+    budget_behind,
+    debts_behind,
+    describe,
+    memoranda_behind,
+    rules_for,
+)
 from ledger.store.selection import Term
 
 PARTICULARS = ("date", "entry", "book", "event", "type", "group", "account", "source")
+SIDES = ("numerator", "denominator")
 SIGNS = "Each amount has the sign with which it counts in the figure."
 
 
 def figure(request: PageRequest) -> Page:
     given = request.query.get
-    report = LinkedReport(request, request.needed("report"), given("by"), given("other"), given("across"))
+    report = LinkedReport(request, request.needed("report"), *map(given, ("by", "other", "across", "against")))
     statement, line, column = report.statement, request.needed("line"), given("column", AMOUNT)
     if (found := statement.figure(line, column)) is None:
         raise NotFound(f"With these filters, {statement.title} has no figure on line {line!r} in column {column!r}.")
@@ -30,6 +42,10 @@ def figure(request: PageRequest) -> Page:
         statement.columns[column],
         Hyperlink(statement.title, _origin(report)),
     )
+    for step in given("of", "").split():
+        back = Hyperlink(title, request.here(of=request.needed("of").rpartition(" ")[0], account=None, type=None))
+        found, side = _side(found, step)
+        title, heading = f"{title}: {side}", ""
     if label := given("part"):
         back = Hyperlink(title, request.here(part=None, account=None, type=None))
         found, title, heading = _part(found, label).of, f"Margin of {label}", ""
@@ -53,8 +69,16 @@ def figure(request: PageRequest) -> Page:
         blocks += _memoranda(request, noted)
     if found.parts:
         blocks.append(_parts(request, found.parts))
+    if found.quotients:
+        blocks.append(_quotients(request, found))
+    if found.debts and not account:
+        blocks.append(paged(request, debts_behind(request.store, found), "debt", partial(policy_link, request)))
+    if found.budgeted and not account:
+        blocks.append(TableCard(budget_behind(request.store, found)))
     blocks = blocks or [Notice("Nothing lies behind this figure: no line was posted to it for these filters.")]
-    tile = Detail(heading or "Amount", statement.currency.decimal(amount))
+    tile = Detail(
+        heading or "Amount", (PERCENT if found.quotients else request.store.settings.currency).decimal(amount)
+    )
     # A column or a part may not exist under other filters, so those are changed on the statement.
     return Page(
         title, _dates(report, column, found), [Details("", [tile], "tiles"), *blocks], back=back, filtered=False
@@ -73,15 +97,38 @@ def _origin(report: LinkedReport) -> str:
     request = report.request
     if report.other:
         return request.link("/compare", other=report.other, report=None if report.name in BRIDGES else report.name)
-    return request.link(
-        "/group" if report.name == RUN_OFF else f"/reports/{report.name}", by=report.by, across=report.across
-    )
+    path = "/group" if report.name == RUN_OFF else f"/reports/{report.name}"
+    return request.link(path, by=report.by, across=report.across, against=report.against)
 
 
 def _part(found: Figure, label: str) -> Part:
     if part := next((part for part in found.parts if part.label == label), None):
         return part
     raise NotFound(f"This figure has no part for {label!r}.")
+
+
+def _side(found: Figure, step: str) -> tuple[Figure, str]:
+    for number, quotient in enumerate(found.quotients, 1):
+        for side, figure in zip(SIDES, (quotient.of, quotient.over), strict=True):
+            if step == f"{side}-{number}":
+                return figure, side
+    raise NotFound(f"This figure has no part {step!r}.")
+
+
+def _quotients(request: PageRequest, found: Figure) -> TableCard:
+    money = request.store.settings.currency.decimal
+    rows = [
+        (number, money(each.of.amount), money(each.over.amount), PERCENT.decimal(each.amount))
+        for number, each in enumerate(found.quotients, 1)
+    ]
+    table = Table("Ratios", ("number", *SIDES, AMOUNT), rows, headings={AMOUNT: "Percent"}, hidden=["number"])
+    table.footer = [(None, "Total", None, PERCENT.decimal(found.amount))]
+
+    def link(row: Mapping[str, Cell], column: str) -> str | None:
+        path = f"{request.query.get('of', '')} {column}-{row['number']}".strip()
+        return request.here(of=path) if column in SIDES and row["number"] else None
+
+    return TableCard(table, link)
 
 
 def _narrowed(request: PageRequest, terms: Sequence[Term], account: str, kind: str) -> list[Term]:

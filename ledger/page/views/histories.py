@@ -8,7 +8,7 @@ from itertools import islice
 
 from ledger.output.table import Cell
 from ledger.page.blocks import Choice, Hyperlink, Notice, Page, TableCard
-from ledger.page.page_request import PAGE_SIZE, PageRequest
+from ledger.page.page_request import PAGE_SIZE, WHERE, PageRequest
 from ledger.page.paging import paged, pager
 from ledger.service import histories
 
@@ -16,11 +16,11 @@ from ledger.service import histories
 def policy_link(request: PageRequest, row: Mapping[str, Cell], column: str) -> str | None:
     """A policy or claim leads to its whole history, and a counterparty to its account."""
     if column == "counterparty" and row[column] != "Total":
-        return request.link("/statement-of-account", name=row[column])
+        return request.link("/statement-of-account", name=row[column], **{f"{WHERE}counterparty": None})
     if column in ("policy", "claim") and row.get("group"):
-        dates = dict.fromkeys(("from", "to", "period", "portfolio"))
+        narrowing = {name: None for name in request.filters if name not in ("book", "as-at", "group")}
         return request.link(
-            "/history", **dates, **{column: row[column]}, group=row["group"] if column == "claim" else None
+            "/history", **narrowing, **{column: row[column]}, group=row["group"] if column == "claim" else None
         )
     return None
 

@@ -15,8 +15,9 @@ from ledger.page.page_request import WHERE, NotFound, PageRequest
 from ledger.page.paging import paged
 from ledger.page.reports import LinkedReport
 from ledger.reports.catalogue import BY_NAME, ELIGIBILITY, REPORTS
+from ledger.reports.comparatives import BUDGET, COMPARATIVES
 from ledger.service import reporting
-from ledger.service.browsing import BRIDGE, EQUITY_BRIDGE, TRIAL_BALANCE, filter_choices, has_periods
+from ledger.service.browsing import BRIDGE, EQUITY_BRIDGE, TRIAL_BALANCE, filter_choices, has_budget, has_periods
 from postings.periods import MONTHS_IN
 
 NO_PERIODS = "none"
@@ -26,7 +27,10 @@ def lengths(request: PageRequest, chosen: str, optional: bool = False) -> list[H
     """The tabs that choose how long a column's period is."""
     chosen = request.store.settings.calendar.period if chosen == "period" else chosen
     names = {name: name.capitalize() for name in MONTHS_IN} | ({NO_PERIODS: "Total only"} if optional else {})
-    return [Hyperlink(text, request.here(by=name, across=None), name == chosen) for name, text in names.items()]
+    return [
+        Hyperlink(text, request.here(by=name, across=None, against=None), name == chosen)
+        for name, text in names.items()
+    ]
 
 
 def report(request: PageRequest, name: str) -> Page:
@@ -35,9 +39,9 @@ def report(request: PageRequest, name: str) -> Page:
     if name not in (*REPORTS, TRIAL_BALANCE):
         raise NotFound(f"There is no report {name!r}. The menu lists them all.")
     periodic = name == TRIAL_BALANCE or has_periods(name)
-    across = request.query.get("across")
-    by = request.length() if periodic and not across else NO_PERIODS
-    found = LinkedReport(request, name, None if by == NO_PERIODS else by, across=across)
+    across, against = request.query.get("across"), request.query.get("against")
+    by = request.length() if periodic and not (across or against) else NO_PERIODS
+    found = LinkedReport(request, name, None if by == NO_PERIODS else by, across=across, against=against)
     sheets = [found.sheet()]
     if found.by and name in layout_names() and layout(name).columns:
         title = found.statement.title
@@ -52,9 +56,23 @@ def report(request: PageRequest, name: str) -> Page:
     if f"{name.removesuffix('-held')}-held" in REPORTS and request.contents.holds_reinsurance:
         tabs.append(_roles(request, name))
     if periodic:
-        tabs.append(lengths(request, "" if across else by, optional=True))
+        tabs.append(lengths(request, "" if across or against else by, optional=True))
         tabs += filter(None, [_dimensions(request, across)])
+    tabs.append(_comparatives(request, name, against))
     return Page(found.statement.title, found.statement.subtitle, [*sheets], tabs=tabs)
+
+
+def _comparatives(request: PageRequest, report: str, chosen: str | None) -> list[Hyperlink]:
+    """A tab that is in use switches its comparative off again."""
+    return [
+        Hyperlink(
+            f"Against {label.lower()}",
+            request.here(against=None if name == chosen else name, by=None, across=None),
+            name == chosen,
+        )
+        for name, label in COMPARATIVES.items()
+        if name != BUDGET or has_budget(request.store, request.scope, report)
+    ]
 
 
 def _dimensions(request: PageRequest, chosen: str | None) -> list[Hyperlink]:
@@ -63,7 +81,7 @@ def _dimensions(request: PageRequest, chosen: str | None) -> list[Hyperlink]:
     names = [name for name, values in choices.dimensions.items() if values]
     names[:0] = ["portfolio"] if len(choices.portfolios) > 1 else []
     return [
-        Hyperlink(f"By {name.replace('_', ' ')}", request.here(across=name, by=None), name == chosen)
+        Hyperlink(f"By {name.replace('_', ' ')}", request.here(across=name, by=None, against=None), name == chosen)
         for name in names
         if name not in request.filters and WHERE + name not in request.filters
     ]
