@@ -34,8 +34,12 @@ class RateRow(NamedTuple):
 def take(run: ImportRun, receipts: Sequence[Receipt]) -> None:
     first_open_day = run.store.first_open_day()
     for receipt in receipts:
-        given = []
-        for point in receipt.records(RateRow, curve="", term="0", compounding="annual"):
+        given, points = [], list(receipt.records(RateRow, curve="", term="", compounding="annual"))
+        with_terms = {(point.curve, point.date) for point in points if point.term}
+        for point in points:
+            if not point.term and (point.curve, point.date) in with_terms:
+                receipt.warn(point.row, "the term is blank, though others of its curve have one. It is read as 0.")
+            point = point._replace(term=point.term or "0")
             if not 0 <= Decimal(point.term) <= limits.YEARS_AHEAD * 2:
                 receipt.fault(point.row, "term", f"{point.term} is not a term in years")
             elif not LOWEST <= Decimal(point.rate) <= HIGHEST:

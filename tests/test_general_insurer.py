@@ -1,0 +1,54 @@
+"""The general insurer's own files, read through its mappings, give the figures that were worked out for it."""
+
+import csv
+from decimal import Decimal
+from functools import cache
+from pathlib import Path
+
+import pytest
+
+from ledger import Ledger
+
+EXAMPLE = Path(__file__).parent.parent / "examples" / "general-insurer"
+FILES = sorted((EXAMPLE / "files").iterdir())
+BORDEREAUX = [path for path in FILES if path.name.startswith("claims bordereau")]
+
+
+@pytest.fixture(scope="module")
+def books(tmp_path_factory):
+    with Ledger.create(tmp_path_factory.mktemp("insurer") / "books.db", EXAMPLE / "subledger.toml") as books:
+        done = books.import_files(EXAMPLE / "mappings", EXAMPLE / "files")
+        assert [notice for notice in done.notices if "not used" in notice or "skipped" in notice] == []
+        books.close_through("2026-03-31")
+        yield books
+
+
+def test_every_expected_figure(books):
+    @cache
+    def report(name, book, start, end, portfolio, where):
+        narrowed = {"portfolio": portfolio or None, "where": dict([where.split("=")]) if where else None}
+        return books.report(name, book=book, start=start or None, end=end, **narrowed).set_index("line")["amount"]
+
+    with (EXAMPLE / "expected.csv").open(newline="", encoding="utf-8") as stream:
+        expected = list(csv.DictReader(stream))
+    wrong = []
+    for row in expected:
+        amount = report(*(row[name] for name in ("report", "book", "from", "to", "portfolio", "where")))[row["line"]]
+        if abs(amount - Decimal(row["amount"])) > Decimal(row["tolerance"]):
+            wrong.append((row, amount))
+    assert expected and wrong == []
+
+
+def test_the_folder_again_adds_nothing(books):
+    assert books.import_files(EXAMPLE / "mappings", EXAMPLE / "files").action is None
+
+
+def test_a_bordereau_at_a_time_in_any_order_gives_the_same_books(books, tmp_path):
+    with Ledger.create(tmp_path / "books.db", EXAMPLE / "subledger.toml") as other:
+        other.import_files(EXAMPLE / "mappings", *(path for path in FILES if path not in BORDEREAUX))
+        for month in (0, 3, 1, 2):
+            other.import_files(BORDEREAUX[month])
+        other.close_through("2026-03-31")
+        for book in books.books:
+            for end in ("2026-01-31", "2026-03-31"):
+                assert other.report("position", book=book, end=end).equals(books.report("position", book=book, end=end))
