@@ -92,6 +92,7 @@ def add_workings(store: Store, event: sqlite3.Row, found: Explanation, most: int
     if ceded:
         details = ceded.details(shown)
         tables.append(ceded.terms())
+        result = result and result._replace(restatement=ceded.restated(result.restatement))
     if key in RELEASES:
         tables.append(policies_table(store, measurement.book_id, close, group, tags, key, most))
     tables += [_detail(detail, group.currency, most) for detail in details]

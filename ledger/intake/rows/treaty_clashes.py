@@ -22,6 +22,7 @@ def check_treaties(run: ImportRun) -> None:
         if row.source_id >= run.first_source:
             check = _TreatyCheck(run, row, treaties, issued)
             check.names()
+            check.books()
             check.layers() if check.treaty.is_layer else check.shares()
 
 
@@ -40,6 +41,13 @@ class _TreatyCheck:
             if name.casefold() not in folded:
                 cause = f"{self.treaty.name} covers {name!r}, which is no portfolio or group of contracts issued yet."
                 self._warn(f"{cause} {suggest(name, known[:2000]) if known else ''}".rstrip())
+
+    def books(self) -> None:
+        own = self.run.store.groups[self.treaty.name]
+        portfolios = {own.portfolio, *(group.portfolio for group in self.issued if self.treaty.takes(group))}
+        for book in self.run.store.books.values():
+            if any(book.policies_for(name).measurement == "supplied" for name in portfolios):
+                self._warn(f"{self.treaty.name} cedes nothing in the book {book.name} where measurement is supplied.")
 
     def shares(self) -> None:
         """Quota shares of one order cede side by side, so on no day and for no business may they pass 100%."""

@@ -60,6 +60,8 @@ def _cede(runs: list[_GroupRun], first_day: Day, last_day: Day) -> None:
         return
     home = next((run for run in treaties if run.group.name == run.group.treaty), treaties[0]).group.currency
     with _noting_what_is_missing(treaties[0]):
+        if len({run.work.policies.interim for run in runs if run.programme or run.group.treaty}) > 1:
+            raise MissingInput("a treaty and the groups that it covers must have the same policy `interim`")
         ceding = Ceding([run.underlying for run in runs if run.underlying], home)
         for run in treaties:
             run.ceded = ceding.to(run.group.treaty, run.group.currency)

@@ -35,8 +35,9 @@ def not_yet_posted(year: Worksheet, first_day: Day, posted: Totals) -> tuple[lis
 def _added(
     year: Worksheet, first_day: Day, key: str, items: list[Derived], posted: tuple[int, int, int] | None
 ) -> Iterator[Derived]:
-    fx_day, kind, component, tags = key.split(".", 3)
-    nothing = Derived(year.last_day, kind, component, *NIL, {}, Day(int(fx_day)) or NO_DAY, tags)
+    fx_day, total_key = key.split(".", 1)
+    nothing = Derived.of_total(total_key, year.last_day, NIL, {})._replace(fx_day=Day(int(fx_day)) or NO_DAY)
+    kind = nothing.type
     if kind in BALANCE_MEMORANDA:
         # A balance that the year no longer notes has fallen to nil.
         yield from [item for item in items if item.day >= first_day] or [nothing]
@@ -53,7 +54,7 @@ def _added(
         for name, figures in (("total", total), ("posted", covered)):
             workings |= zip((name, f"{name}_risk", f"{name}_discount"), figures, strict=True)
     amount, risk, discount = (now - was for now, was in zip(total, covered, strict=True))
-    yield nothing._replace(amount=amount, risk=risk, discount=discount, workings=workings)
+    yield nothing._replace(amount=amount, risk=risk, discount=discount, workings=workings | nothing.workings)
 
 
 def _total(items: list[Derived], start: tuple[int, int, int] = NIL) -> tuple[int, int, int]:
