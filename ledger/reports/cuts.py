@@ -25,6 +25,8 @@ def narrowed(store: Store, scope: Scope, where: Mapping[str, str]) -> Scope:
             value = spellings.get(folded(value), value.strip())
         elif name == POLICY:
             value = policy_named(store, value) or ("" if folded(value) in ("", UNALLOCATED) else value)
+        elif name == "portfolio" and not events_have_column(store, name):
+            raise LedgerError("Choose a portfolio with --portfolio.")
         elif not (name in EVENT_COLUMNS or groups_have_column(store, name) or events_have_column(store, name)):
             raise LedgerError(f"No event or group has a column {name!r} to filter on.")
         conditions.append((name, value))
@@ -58,6 +60,11 @@ def for_policy(scope: Scope, policy: str, lines: Mapping[str, Iterable[PolicyLin
 def cautions(store: Store, scope: Scope, names: Iterable[str]) -> list[str]:
     """What the reader of a statement by some columns must know."""
     said = []
+    for name, value in scope.where:
+        if value and name in store.dimensions and value not in values_of(store, name):
+            said.append(f"no event or group has that {name}")
+        elif value and name == POLICY and scope.policy_lines == "[]":
+            said.append("no entry of this book has that policy")
     for name in names:
         if name in store.dimensions:
             close = last_close_without(store, name, scope.as_at)

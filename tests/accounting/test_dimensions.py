@@ -216,3 +216,12 @@ def test_every_dimension_adds_up(make, add, seed):
     assert not any(row(books, "position", "unearned_premium", across="policy").values())
     assert abs(row(books, "earned-premium", "interest", where={"policy": "unallocated"})["amount"]) < D("0.2")
     books.verify(replay=True)
+
+
+def test_a_value_that_nothing_has_is_said_to_be_unknown(books, run):
+    assert (
+        "no event or group has that counterparty"
+        in run("report", books.path, "position", "--where", "counterparty=B").out
+    )
+    assert "no entry of this book has that policy" in run("report", books.path, "position", "--where", "policy=P9").out
+    assert "no dimension 'broker'" in run("report", books.path, "position", "--across", "broker").err

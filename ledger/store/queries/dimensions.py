@@ -4,11 +4,15 @@ from __future__ import annotations
 
 import json
 from collections.abc import Iterable
+from functools import lru_cache
 
 from ledger.store.queries.conditions import listed
 from ledger.store.selection import Scope
 from ledger.store.store import Store
 from postings.dimensions import COUNTERPARTY, folded, values_in
+
+# A statement across a dimension reads every tag set again for each column.
+_values_in = lru_cache(maxsize=65_536)(values_in)
 
 
 def group_values(store: Store) -> dict[int, dict[str, str]]:
@@ -24,7 +28,7 @@ def group_values(store: Store) -> dict[int, dict[str, str]]:
 def values_of(store: Store, name: str) -> list[str]:
     """Every value that the ledger has met of a dimension, in order."""
     spellings: dict[str, str] = {}
-    for values in (*map(values_in, store.tag_sets.values()), *group_values(store).values()):
+    for values in (*map(_values_in, store.tag_sets.values()), *group_values(store).values()):
         if name in values:
             spellings.setdefault(folded(values[name]), values[name])
     return [spellings[key] for key in sorted(spellings)]
@@ -45,7 +49,7 @@ class TagFilter:
     """The tag sets and groups that meet a scope's conditions on dimensions. A blank value asks for the unallocated."""
 
     def __init__(self, store: Store, scope: Scope) -> None:
-        tag_sets = {number: values_in(tags) for number, tags in store.tag_sets.items()}
+        tag_sets = {number: _values_in(tags) for number, tags in store.tag_sets.items()}
         groups = group_values(store)
         self._conditions = [
             (
