@@ -39,7 +39,7 @@ SIZES = {
     "groups": (10_000, "building block groups in the part `close`"),
     "ageing_groups": (1_000, "groups in the parts `ageing` and `us-gaap`"),
     "months": (36, "closes in the part `ageing`"),
-    "policies": (1_000_000, "policies in the parts `policies` and `treaties`"),
+    "policies": (1_000_000, "policies in the parts `policies`, `treaties` and `dimensions`"),
     "huge": (10_000_000, "events in the part `huge`"),
     "hledger_up_to": (100_000, "the most events to give hledger, which is slow"),
     "repeats": (3, "runs of each short measurement, of which the median counts"),
