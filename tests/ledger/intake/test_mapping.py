@@ -69,11 +69,11 @@ def test_the_curves(tmp_path):
 
 
 def test_the_mapping_in_the_manual(tmp_path):
-    manual = (ROOT / "docs" / "inputs.md").read_text(encoding="utf-8")
+    manual = (ROOT / "docs" / "mappings.md").read_text(encoding="utf-8")
     mapping, content = (re.search(rf"```{kind}\n(.*?)```", manual, re.DOTALL)[1] for kind in ("toml", "csv"))
-    assert picked(mapped(tmp_path, mapping, content), "id", "date", "group", "type", "amount", "book") == [
-        ("0041", "2025-04-03", "Motor-2025", "premium_received", 125000, "ifrs"),
-        ("0042", "2025-04-04", "Motor-2024", "claim_paid", 9000, "ifrs"),
+    assert picked(mapped(tmp_path, mapping, content), "id", "date", "group", "type", "amount") == [
+        ("0041", "2025-04-03", "Motor-2025", "premium_received", 125000),
+        ("0042", "2025-04-04", "Motor-2024", "claim_paid", 9000),
     ]
     assert "'XX' is not among the mapping's codes" in mapped(tmp_path, mapping, content.replace("CLM", "XX")).refusal
     assert "lacks the column Year" in mapped(tmp_path, mapping, content.replace("Year", "UY")).refusal

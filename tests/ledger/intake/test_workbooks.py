@@ -158,7 +158,9 @@ def test_a_dataframe():
     shared = {"group": "G", "type": "claim_incurred"}
     assert read_frame(frame.set_index("id")).rows == [
         shared | {"id": "1", "date": "2025-01-03", "amount": 700, "risk": 10, "claim": "12"},
-        shared | {"id": str(2**60), "date": "2025-01-04", "amount": 30, "discount": 300, "due": "2025-06-30"},
+        shared
+        | {"id": str(2**60), "date": "2025-01-04", "amount": 30, "discount": 300, "due": "2025-06-30"}
+        | {"time": "2025-01-04 09:30:00"},
     ]
     digests = [read_frame(each).tables[0].sha256 for each in (frame, frame.copy(), frame.assign(amount=1))]
     assert digests[0] == digests[1] != digests[2]
