@@ -73,6 +73,9 @@ class HeaderFit:
     @property
     def is_near(self) -> bool:
         missing = len(self.lacking) - len(self.misspelt)
+        # Any saved statement has a book, a report and a line, so those alone do not make it nearly a budget.
+        if missing > 1 and self.layout.schema.kind in self.lacking:
+            return False
         return self.score >= 2 and missing <= 1 or self.score >= 3 and missing <= max(2, self.score - 1)
 
     def outweighs(self, other: HeaderFit) -> bool:
