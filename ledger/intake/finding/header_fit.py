@@ -73,10 +73,13 @@ class HeaderFit:
     @property
     def is_near(self) -> bool:
         missing = len(self.lacking) - len(self.misspelt)
-        # Any saved statement has a book, a report and a line, so those alone do not make it nearly a budget.
-        if missing > 1 and self.layout.schema.kind in self.lacking:
+        if self._lacks_its_subject():
             return False
         return self.score >= 2 and missing <= 1 or self.score >= 3 and missing <= max(2, self.score - 1)
+
+    def _lacks_its_subject(self) -> bool:
+        """Any saved statement has a book, a report and a line, so those alone do not make it nearly a budget."""
+        return len(self.lacking) - len(self.misspelt) > 1 and self.layout.schema.kind in self.lacking
 
     def outweighs(self, other: HeaderFit) -> bool:
         """Whether the header more likely means this layout, which it does not quite fit, than one that it does.
@@ -90,7 +93,7 @@ class HeaderFit:
     def complaint(self) -> str:
         """Names a table only if the header has a fair share of it."""
         schema = self.layout.schema
-        if self.evidence < 3 and self.evidence < len(self.spare):
+        if self._lacks_its_subject() or (self.evidence < 3 and self.evidence < len(self.spare)):
             return unknown_headings(self.row, offers_mapping(schema.kind))
         found = [name for name in schema.columns if name in self.output and self.output[name].places()]
         found.sort(key=lambda name: self.output[name].places())
