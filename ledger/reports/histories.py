@@ -39,8 +39,12 @@ def policy_history(balances: Balances, scope: Scope, policy: str) -> Table:
         Tally("owed", codes(RECEIVABLES), 1, True),
         Tally("unearned", codes(["unearned_premium"]), -1, True),
         Tally("outstanding", codes(["claims_cash_flows"]), -1, True),
+        Tally("reinsurers", codes(["reinsurer_balances"]), 1, True),
     ]
-    note = "Owed, unearned premium and outstanding claims are balances. What a close derived is the policy's share."
+    note = (
+        "Profit is net of reinsurance. The last four columns are balances: the policy's debt, gross unearned premium and"
+        " outstanding claims, and what reinsurers owe on it. What a close derived is the policy's share."
+    )
     return _history(balances, _for(store, scope, "policy", name), f"History of policy {name}", tallies, note)
 
 

@@ -44,6 +44,8 @@ def _statements(bench: Bench, path: Path) -> Iterator[Row]:
     for flags in (("--where", "counterparty=Broker 1"), ("--across", "product"), ("--where", "policy=P2024-01-0")):
         ran = median(bench.repeats, lambda: subledger("report", path, "earned-premium", *flags))  # noqa: B023
         yield Row(f"the same with `{' '.join(flags)}`", str(ran), f"{ran.seconds / whole.seconds:.2f}x the whole")
+    aged = median(bench.repeats, lambda: subledger("report", path, "aged-debts"))
+    yield Row("the aged debts", str(aged)).at_most(aged.seconds / whole.seconds, 2, "the income statement")
     with Ledger.open(path, read_only=True) as books:
         found = books.report("earned-premium", across="region")
     _, _, *parts, total = next(row for row in found.itertuples(index=False) if row.line == "profit")
