@@ -42,8 +42,8 @@ def policy_history(balances: Balances, scope: Scope, policy: str) -> Table:
         Tally("reinsurers", codes(["reinsurer_balances"]), 1, True),
     ]
     note = (
-        "Profit is net of reinsurance. The last four columns are balances: the policy's debt, gross unearned premium and"
-        " outstanding claims, and what reinsurers owe on it. What a close derived is the policy's share."
+        "Profit is net of reinsurance. The last four columns are balances: the policy's debt, gross unearned premium"
+        " and outstanding claims, and what reinsurers owe on it. What a close derived is the policy's share."
     )
     return _history(balances, _for(store, scope, "policy", name), f"History of policy {name}", tallies, note)
 
