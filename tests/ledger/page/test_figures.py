@@ -14,8 +14,9 @@ def added_up(site, address):
     sums = {}
     for first in site.cards(address):
         pages = list(site.pages(first))
-        sums[first.title] = sum(cell.amount for page in pages for cell in page.column("Amount"))
-        assert first.footer[0][first.headings.index("Amount")].amount == sums[first.title], address
+        heading = "Percent" if first.title == "Ratios" else "Amount"
+        sums[first.title] = sum(cell.amount for page in pages for cell in page.column(heading))
+        assert first.footer[0][first.headings.index(heading)].amount == sums[first.title], address
         if "Running total" in first.headings:
             assert pages[-1].column("Running total")[-1].amount == sums[first.title], address
     if SUBTOTALS in sums:
@@ -40,8 +41,9 @@ def test_every_figure_of_the_demo_adds_up(site, name):
     amounts = follow_every_figure(site, f"/reports/{name}" + f"?by={by}" * periodic)
     # The demo's treaty takes the premium allocation approach, which has none of these.
     us_gaap = name in ("future-benefits", "deferred-acquisition-costs")  # which this book does not follow
+    no_debts = name == "aged-debts"  # the demo's premiums are cash
     assert any(amounts) != (
-        us_gaap or name in ("measurement-components-held", "new-business-held", "margin-release-held")
+        us_gaap or no_debts or name in ("measurement-components-held", "new-business-held", "margin-release-held")
     )
 
 
