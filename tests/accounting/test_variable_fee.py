@@ -142,3 +142,17 @@ def test_reinsurance_cannot_use_it(book):
     )
     with pytest.raises(LedgerError, match="which the variable fee approach cannot measure"):
         books.close_through("2021-12-31")
+
+
+def test_a_treaty_recovers_its_share_of_the_loss(fund, expect, holds_together):
+    groups = "group,coverage_start,coverage_end,portfolio,role,underlying,recovery_share\nG,2021-01-01,2022-12-31,,,,"
+    treaty = "2021-01-01,R,premium,2021-01-01,0,\n2021-12-31,R,claims,2022-12-31,77,"
+    books, _ = fund(
+        "R,2021-12-31,G,underlying_return,-400",
+        "2021-12-31,G,investment,2022-12-31,594,\n2021-12-31,G,guarantees,2022-12-31,200,\n" + treaty,
+        '[books.main.portfolios.ceded]\npreset = "ifrs17-gmm"',
+        groups=groups + "\nR,2021-01-01,2022-12-31,ceded,held,G,50%",
+    )
+    expect(books, "earned-premium", "2021", estimate_changes="-140", reinsurance_result="70")
+    expect(books, "position", "2021", loss_recovery="70", reinsurance_margin="0")
+    holds_together(books)

@@ -56,3 +56,21 @@ def test_a_late_estimate_catches_up_within_the_year(book, add, expect, holds_tog
 def test_a_portfolio_cannot_choose_for_itself(book):
     with pytest.raises(LedgerError, match="interim is chosen for a whole book"):
         book("ifrs17-gmm", "[books.main.portfolios.life]", TO_DATE)
+
+
+def test_a_treaty_that_cedes_by_itself_follows_the_year_to_date(book, expect, holds_together):
+    books = book(
+        "ifrs17-paa",
+        TO_DATE,
+        period="quarter",
+        groups="group,coverage_start,coverage_end\nG,2021-01-01,2021-12-31",
+        treaties="treaty,kind,coverage_start,coverage_end,share,commission\nQS,quota_share,2021-01-01,2021-12-31,40%,25%",
+        events="id,date,group,type,amount,claim\nP,2021-01-01,G,premium_received,2400,\n"
+        "A,2021-02-10,G,claim_incurred,500,A\nB,2021-05-10,G,claim_paid,200,A\nC,2021-08-10,G,claim_revised,100,A",
+    )
+    books.close_through("2022-03-31")
+    # Each quarter cedes 240 of premium and earns 60 of commission. The claim costs the reinsurer 200, and then 40 more.
+    for quarter, result in enumerate(("20", "-180", "-140", "-180"), 1):
+        expect(books, "earned-premium", f"2021-Q{quarter}", reinsurance_result=result)
+    expect(books, "earned-premium", "2022-Q1", reinsurance_result="0")
+    holds_together(books)
