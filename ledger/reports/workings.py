@@ -74,9 +74,13 @@ def add_workings(store: Store, event: sqlite3.Row, found: Explanation, most: int
         close = close._replace(start=store.settings.calendar.containing(close.end, "year").start)
     result = None
     if key == YEAR_TO_DATE and (result := measured_again(measurement, group)):
-        tables.append(_steps(store, event, tags, "The year to date, measured as one period", result.year_to_date))
-        if steps := _like(event, tags, result.year_to_date):
-            formula = FORMULAS[steps[-1].workings["formula"]]
+        steps = _like(event, tags, result.year_to_date)
+        steps = TreatyWorkings(measurement, event, workings, tags).restated(steps) if group.treaty else steps
+        tables.append(_steps(store, event, tags, "The year to date, measured as one period", steps))
+        if steps:
+            # The tables that follow are those behind the year's figure.
+            workings = steps[-1].workings
+            formula = FORMULAS[workings["formula"]]
     wanted = list(formula.details)
     if formula.curves:
         wanted.append("weighted")
