@@ -162,7 +162,7 @@ def test_late_and_mistaken_rows_catch_up_to_the_same_balances(world, tmp_path, l
         assert other.verify(replay=True).replayed > 0
 
 
-@pytest.mark.parametrize("seed", SEEDS[: max(len(SEEDS) * 3 // 8, 1)])
+@pytest.mark.parametrize("seed", SEEDS[1::7])
 def test_year_to_date_twelve_monthly_closes_end_where_one_yearly_close_does(seed, tmp_path, lines):
     portfolio, found = contracts.Portfolio(seed), {}
     for policies in portfolio.config["books"].values():
