@@ -49,7 +49,8 @@ def unused_places(plan: Plan) -> list[int]:
 
 def unused_column_notices(grid: Grid, plan: Plan, dimensions: Collection[str]) -> Iterator[str]:
     """A dimension is read from among the file's own columns, in the tables whose rows are tagged."""
-    tagged = {plan.extras.get(name) for name in dimensions if plan.schema.kind in ("groups", "events", "journal")}
+    has_tags = plan.schema.kind in ("groups", "events", "journal", "budget")
+    tagged = {plan.extras.get(name) for name in dimensions if has_tags}
     places = [place for place in unused_places(plan) if place not in tagged]
     if not places:
         return
