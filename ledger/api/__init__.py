@@ -107,6 +107,7 @@ class Ledger:
     reject_journal = action(correcting.reject_journal)
 
     report = view(reporting.report, as_frame)
+    sensitivities = view(reporting.sensitivities, as_frame)
     trial_balance = view(reporting.trial_balance, as_frame)
     journal = view(reporting.journal, as_frame)
     t_accounts = view(reporting.t_accounts, as_frame)

@@ -10,10 +10,15 @@ from ledger.output.table import Table
 from ledger.output.workbook import write_workbook
 from ledger.reports import catalogue
 from ledger.reports.balances import Balances
+from ledger.reports.comparatives import PRIOR_YEAR, earlier
+from ledger.reports.request import HELD
 from ledger.reports.scope import Filters, Scope, resolve
 from ledger.reports.standards import own_workbook
 from ledger.store.database import new_file
 from ledger.store.store import Store
+
+# By sheet: the columns that are drawn beside the table.
+WATERFALLS = {catalogue.BY_NAME[f"analysis-of-change{held}"].sheet: ("margin", "present_value") for held in ("", HELD)}
 
 
 def write_disclosures(store: Store, path: Path, filters: Filters) -> None:
@@ -26,12 +31,24 @@ def write_disclosures(store: Store, path: Path, filters: Filters) -> None:
         filters = filters | {"book": meant[0]}
     sheets = disclosure_sheets(Balances(store), resolve(store, filters))
     with new_file(path) as partial:
-        write_workbook(sheets, partial, for_people=True)
+        write_workbook(sheets, partial, for_people=True, waterfalls=WATERFALLS)
 
 
 def disclosure_sheets(balances: Balances, scope: Scope) -> list[tuple[str, Table]]:
+    """The notes and their ties, and then the same for a year before, if the book has entries by then."""
+    sheets = _notes(balances, scope)
+    before = earlier(balances.store, scope, PRIOR_YEAR) if scope.end else None
+    if before and balances.totals(before.to_date()):
+        sheets += [(f"Prior {name}", table) for name, table in _notes(balances, before)]
+    return sheets
+
+
+def _notes(balances: Balances, scope: Scope) -> list[tuple[str, Table]]:
     own = own_workbook(balances.store.books[scope.book])
     names = own.sheets if own else {name: catalogue.BY_NAME[name].sheet for name in catalogue.DISCLOSURES}
     built = {name: catalogue.build(balances, name, scope) for name in names}
     sheets = [(names[name], statement.table()) for name, statement in built.items()]
+    if not own:
+        curves = catalogue.BY_NAME["yield-curves"]
+        sheets.append((curves.sheet, catalogue.report_table(balances, curves.name, scope)))
     return [*sheets, ("Ties to the statements", ties_table(balances, scope, built, names, own.ties if own else None))]

@@ -9,7 +9,7 @@ from string import Template
 from typing import Any
 
 from ledger.audit import check_pack
-from ledger.audit.disclosures import disclosure_sheets
+from ledger.audit.disclosures import WATERFALLS, disclosure_sheets
 from ledger.audit.extract import write_tables
 from ledger.audit.folders import new_folder
 from ledger.errors import LedgerError, VerificationFailed
@@ -109,7 +109,7 @@ def _write_book(store: Store, folder: Path, scope: Scope, name: str, check: bool
     titled = [(report.replace("-", " ").capitalize(), table) for report, table in sheets]
     write_workbook(titled, folder / f"statements-{name}.xlsx", for_people=True)
     if book.ifrs17 or own_workbook(book):
-        write_workbook(disclosure_sheets(balances, scope), folder / f"disclosures-{name}.xlsx", for_people=True)
+        write_workbook(disclosure_sheets(balances, scope), folder / f"disclosures-{name}.xlsx", True, WATERFALLS)
     path, lines = folder / f"journal-{name}.beancount", sum(count for *_, count in balances.totals(scope).values())
     if check and lines > MAX_CHECKED_LINES:
         store.say(f"{path.name} has {lines:,} lines, so Beancount has not loaded it. To do that, run bean-check on it.")

@@ -151,6 +151,7 @@ class _Ties:
         yield from self.new_business("-held", {"risk": "risk", "margin -income": "margin"})
         yield tie("margin-release", "margin", "Measured position", "margin")
         yield tie("margin-release-held", "margin", "Measured position", "reinsurance_margin")
+        yield from self.other_notes()
         yield tie("claims-development", "total", "Position", "claims_cash_flows")
         yield tie("claims-development", "incurred_claims", "Position", "incurred_claims")
         yield tie("claims-paid", "total", "Cash flows to date", "-claims_paid")
@@ -159,6 +160,28 @@ class _Ties:
         ours = self.figure("claims-development-held", "incurred_claims").amount
         against = "Paragraph 100, held: closing incurred claims and their risk"
         yield Tie("claims-development-held", "Recoveries on incurred claims", ours, against, due)
+
+    def other_notes(self) -> Iterator[Tie]:
+        yield self.tie("acquisition-asset", "closing", "Position", "acquisition_asset")
+        yield self.tie("acquisition-asset-use", "total", "Position", "acquisition_asset")
+        yield self.tie("transition", "closing", "Position", "margin")
+        yield self.tie("transition", "premiums_earned", "Performance", "premiums_earned")._replace(role="issued")
+        loss = self.figure("new-business-onerous", "loss", "onerous").amount
+        yield Tie(
+            "new-business-onerous",
+            "Loss of the onerous groups",
+            loss,
+            "Paragraph 107",
+            self.figure("new-business", "loss"),
+        )
+        yield self.tie("maturities", "total", "Measured position", "coverage_cash_flows claims_cash_flows")
+        for held in ("", "-held"):
+            report, components = f"analysis-of-change{held}", self.statements[f"measurement-components{held}"]
+            rows = [row for row in self.statements[report].rows if row.line != "closing"]
+            for column in components.columns:
+                at, words = list(components.columns).index(column), column.replace(AMOUNT, "total").replace("_", " ")
+                ours, there = total(row.figures[at] for row in rows), self.figure(components.name, "closing", column)
+                yield Tie(report, f"Opening and every change: {words}", ours.amount, "Paragraph 101: closing", there)
 
     def roll_forwards(self, role: str, balance: str, result: str, finance: str) -> Iterator[Tie]:
         held = role == "held"

@@ -30,6 +30,7 @@ COMMANDS = {
     "trace": "reading",
     "explain": "reading",
     "compare": "reading",
+    "sensitivities": "reading",
     "statement-of-account": "histories",
     "history": "histories",
     "add-book": "closing",

@@ -30,6 +30,19 @@ def report(db: Path, name: str, form: str | None, output: Path | None, **asked: 
         show(reporting.report(store, name, **asked), form, output)
 
 
+@click.command()
+@options.database
+@click.option("--rates", metavar="PERCENT", help="Move the yield curves in parallel by this, such as 0.5%.")
+@click.option("--claims", metavar="PERCENT", help="Move unpaid and expected claims by this.")
+@click.option("--exchange", metavar="PERCENT", help="Move every foreign currency by this.")
+@options.filters
+@options.output
+def sensitivities(db: Path, form: str | None, output: Path | None, **asked: Any) -> None:
+    """Measure the last close again with shifts, up and down, and write nothing. The default is 1%, 5% and 10%."""
+    with viewing(db, output) as store:
+        show(reporting.sensitivities(store, **asked), form, output)
+
+
 @click.command("trial-balance")
 @options.database
 @options.filters

@@ -133,6 +133,7 @@ ESTIMATES = Schema(
         Column("discount", AMOUNT),
         Column("cause", CHOICE, choices=events.CAUSES),
         _CURRENCY,
+        Column("step", TEXT, once_extra=True),
     ),
     anchor="date",
     figure="amount",

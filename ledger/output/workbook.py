@@ -21,22 +21,32 @@ from ledger.output.archives import UNIX, copy_as_written_on
 from ledger.output.charted import Chart, draw_charts
 from ledger.output.sheets import EXACT_DIGITS, SIZED_FROM, column_width, holds_money
 from ledger.output.table import Cell, Table
+from ledger.output.waterfalls import draw_waterfalls
 
 MAX_ROWS = 1_048_576
 # With a fixed date, the same tables give the same bytes.
 CREATED = datetime(2000, 1, 1)
 
 
-def write_workbook(sheets: Iterable[tuple[str, Table]], target: Path | IO[bytes], for_people: bool = False) -> None:
+def write_workbook(
+    sheets: Iterable[tuple[str, Table]],
+    target: Path | IO[bytes],
+    for_people: bool = False,
+    waterfalls: Mapping[str, Sequence[str]] | None = None,
+) -> None:
     """One sheet for each table. For people a sheet has its title, headings, totals and notes; else it is plain data.
+
+    `waterfalls` names, by sheet, the columns to draw from the first row to the last.
 
     The batches of format 1 ledgers were plain workbooks from here, so the bytes of those must never change.
     """
     with TemporaryFile() as draft:
-        with _opened(draft, {"constant_memory": True}) as book:
+        with _opened(draft, {"in_memory" if waterfalls else "constant_memory": True}) as book:
             writer = _Sheets(book, for_people)
             for name, table in sheets:
                 writer.add(name, table)
+                if waterfalls and name in waterfalls:
+                    draw_waterfalls(book, book.worksheets()[-1], table, waterfalls[name])
         copy_as_written_on(UNIX, draft, target)
 
 
@@ -89,10 +99,10 @@ class _Sheets:
             sheet.write_string(number, 0, note)
 
     def _start(self, name: str, table: Table, shown: list[int], sample: list[Sequence[Cell]]) -> tuple[Any, int]:
-        name = re.sub(r"[\[\]:*?/\\\x00-\x1f]", " ", name)[:27].strip("' ") or "Sheet"
+        name = re.sub(r"[\[\]:*?/\\\x00-\x1f]", " ", name)[: 31 if self.for_people else 27].strip("' ") or "Sheet"
         taken = {sheet.get_name().lower() for sheet in self.book.worksheets()}
         sheet = self.book.add_worksheet(
-            next(n for n in chain([name], (f"{name} {i}" for i in range(2, 1000))) if n.lower() not in taken)
+            next(n for n in chain([name], (f"{name[:27]} {i}" for i in range(2, 1000))) if n.lower() not in taken)
         )
         at = 3 * self.for_people
         if self.for_people:

@@ -9,7 +9,9 @@ from ledger.output.table import Cell
 from ledger.page.blocks import Detail, TableCard
 from ledger.page.charts import Point, Series
 from ledger.page.page_request import NotFound, PageRequest
+from ledger.reports.catalogue import SENSITIVITIES
 from ledger.reports.figures import AMOUNT, Row, Statement
+from ledger.reports.request import SHIFTS
 from ledger.service import browsing
 from ledger.service.browsing import BRIDGES, periods_of
 
@@ -28,10 +30,13 @@ class LinkedReport:
             raise NotFound(f"There is no report {name!r}. The menu lists them all.")
         self.request, self.name, self.by, self.other = request, name, by, other
         self.across, self.against = across, against
+        self.shifts = {key: size for key in SHIFTS if name == SENSITIVITIES and (size := request.query.get(key))}
         # A reader opens many figures of one statement, and a triangle reads every claim's lines.
         kept = request.path == "/figure" or name.startswith("claims-")
         self.statement = (
-            request.remember((name, request.scope, by, other, across, against), self._build) if kept else self._build()
+            request.remember((name, request.scope, by, other, across, against, *self.shifts.items()), self._build)
+            if kept
+            else self._build()
         )
         self.rows = {row.line: row for row in self.statement.rows}
         self.periods = periods_of(request.store, request.scope, by) if by else []
@@ -39,12 +44,12 @@ class LinkedReport:
     def _build(self) -> Statement:
         other = self.request.needed("other") if self.name in BRIDGES and not self.other else self.other
         return browsing.statement(
-            self.request.balances, self.name, self.request.scope, self.by, other, self.across, self.against
+            self.request.balances, self.name, self.request.scope, self.by, other, self.across, self.against, self.shifts
         )
 
     def href(self, line: object, column: str = AMOUNT) -> str:
         shape = {"by": self.by, "other": self.other, "across": self.across, "against": self.against}
-        return self.request.link("/figure", report=self.name, line=line, column=column, **shape)
+        return self.request.link("/figure", report=self.name, line=line, column=column, **shape, **self.shifts)
 
     def point(self, line: str, column: str = AMOUNT, label: str = "", sign: int = 1) -> Point | None:
         if (figure := self.statement.figure(line, column)) is None:

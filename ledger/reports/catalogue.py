@@ -7,7 +7,7 @@ whose figures can be opened, or for a listing a `Table`. A module is imported on
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from importlib import import_module
 from typing import Literal, NamedTuple
 
@@ -23,6 +23,7 @@ from ledger.reports.standards import approaches_in, left_out_by, own_workbook
 from ledger.store.selection import Scope
 
 FROM_LAYOUT = "statements"
+SENSITIVITIES = "sensitivities"
 
 
 def _always(_: Contents) -> bool:
@@ -39,6 +40,10 @@ def _under_ifrs17(held: Contents) -> bool:
 
 def _with_a_margin(held: Contents) -> bool:
     return held.book.ifrs17 and held.building_blocks
+
+
+def _with_an_asset(held: Contents) -> bool:
+    return "acquisition_asset" in held.accounts
 
 
 class Report(NamedTuple):
@@ -67,6 +72,13 @@ def _disclosure(
     )
 
 
+def _note(
+    name: str, label: str, sheet: str, module: str, applies: Callable[[Contents], bool] = _under_ifrs17
+) -> Report:
+    """A note that comes once."""
+    return _disclosure(name, label, sheet, module, applies)._replace(held_too=False)
+
+
 CATALOGUE = (
     Report("position", "Financial position"),
     Report("earned-premium", "Income statement"),
@@ -91,16 +103,19 @@ CATALOGUE = (
     ),
     _disclosure("coverage-and-claims", "Coverage and claims", "100 Coverage, claims"),
     _disclosure("measurement-components", "Components", "101 Components", applies=_with_a_margin),
+    _disclosure("analysis-of-change", "Analysis of change", "101 By step", "change_analysis", applies=_with_a_margin),
     Report(
         "acquisition-asset",
         "Acquisition asset",
         "disclosure",
         sheet="105A Acquisition asset",
-        applies=lambda held: "acquisition_asset" in held.accounts,
+        applies=_with_an_asset,
     ),
     _disclosure("revenue", "Revenue", "106 Revenue", applies=_with_a_margin),
     _disclosure("new-business", "New business", "107 New business", applies=_with_a_margin),
+    _note("new-business-onerous", "Onerous new business", "108 Onerous groups", "onerous_business", _with_a_margin),
     _disclosure("margin-release", "Margin release", "109 Margin release", "margin_release", applies=_with_a_margin),
+    _note("acquisition-asset-use", "Use of the asset", "109A Use of the asset", "maturities", _with_an_asset),
     Report(
         "transition",
         "Transition",
@@ -112,8 +127,11 @@ CATALOGUE = (
             _with_a_margin(held) and not held.events.isdisjoint(("opening_margin", "opening_fair_value"))
         ),
     ),
+    _note("yield-curves", "Yield curves", "120 Yield curves", "curves_used")._replace(kind="listing"),
+    _note(SENSITIVITIES, "Sensitivities", "128 Sensitivities", "sensitivities"),
     _disclosure("claims-development", "Claims development", "130 Development", "development", applies=_always),
     _disclosure("claims-paid", "Claims paid", "130 Claims paid", "development", applies=_always),
+    _disclosure("maturities", "Maturities", "132 Maturities", "maturities"),
 )
 
 
@@ -141,9 +159,11 @@ def has_periods(name: str) -> bool:
     return name in BY_NAME and BY_NAME[name].by_period
 
 
-def build(balances: Balances, name: str, scope: Scope, by: str | None = None) -> Statement:
+def build(
+    balances: Balances, name: str, scope: Scope, by: str | None = None, shifts: Mapping[str, str] | None = None
+) -> Statement:
     """A statement or a disclosure."""
-    found = _built(balances, ReportRequest(name, scope, by))
+    found = _built(balances, ReportRequest(name, scope, by, shifts or {}))
     if not isinstance(found, Statement):
         raise LedgerError(f"There is no statement {name!r}: that report is a listing.")
     return found

@@ -53,6 +53,14 @@ class Budgeted(NamedTuple):
     row: int
 
 
+class Measured(NamedTuple):
+    """What a group gives to a figure when it is measured again for a note."""
+
+    amount: int
+    group: str
+    what: str
+
+
 class Figure(NamedTuple):
     """The amount is the sum of all that the other fields hold."""
 
@@ -62,6 +70,7 @@ class Figure(NamedTuple):
     debts: tuple[Debts, ...] = ()
     quotients: tuple[Quotient, ...] = ()
     budgeted: tuple[Budgeted, ...] = ()
+    measured: tuple[Measured, ...] = ()
 
     @property
     def says_something(self) -> bool:
@@ -76,7 +85,13 @@ class Figure(NamedTuple):
             tuple(debts._replace(sign=-debts.sign) for debts in self.debts),
             tuple(each._replace(amount=-each.amount, of=each.of.negated()) for each in self.quotients),
             tuple(each._replace(amount=-each.amount) for each in self.budgeted),
+            tuple(each._replace(amount=-each.amount) for each in self.measured),
         )
+
+
+def measured(parts: Iterable[Measured]) -> Figure:
+    found = tuple(part for part in parts if part.amount)
+    return Figure(sum(part.amount for part in found), measured=found)
 
 
 def percentage(of: Figure | None, over: Figure | None) -> Figure | None:
@@ -106,6 +121,7 @@ def total(figures: Iterable[Figure | None]) -> Figure:
         tuple(debts for figure in given for debts in figure.debts),
         tuple(quotient for figure in given for quotient in figure.quotients),
         tuple(row for figure in given for row in figure.budgeted),
+        tuple(part for figure in given for part in figure.measured),
     )
 
 

@@ -5,6 +5,7 @@ Call these inside `store.reading()`. Those that take `Balances` share its sums, 
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from typing import NamedTuple
 
 from ledger.reports import accounts, catalogue, comparing
@@ -89,15 +90,20 @@ def statement(
     other: str | None,
     across: str | None = None,
     against: str | None = None,
+    shifts: Mapping[str, str] | None = None,
 ) -> Statement:
     """Any table whose figures open. With `other`, it is set against that book."""
     if against:
         return set_against(
-            balances, lambda dates: statement(balances, name, dates, None, other), scope, against, by or across
+            balances,
+            lambda dates: statement(balances, name, dates, None, other, shifts=shifts),
+            scope,
+            against,
+            by or across,
         )
     if across:
         return side_by_side(
-            balances.store, across, scope, lambda part: statement(balances, name, part, None, other), by
+            balances.store, across, scope, lambda part: statement(balances, name, part, None, other, shifts=shifts), by
         )
     if name in BRIDGES:
         return comparing.BRIDGES[name](balances, scope, balances.store.book_id(other))
@@ -107,7 +113,7 @@ def statement(
         return accounts.trial_balance(balances, scope, by)
     if name == RUN_OFF:
         return run_off(balances, scope, by or "period")
-    return catalogue.build(balances, name, scope, by)
+    return catalogue.build(balances, name, scope, by, shifts)
 
 
 def book_contents(balances: Balances, book: int) -> Contents:

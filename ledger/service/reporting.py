@@ -41,6 +41,23 @@ def report(
     return catalogue.report_table(balances, name, scope, by)
 
 
+def sensitivities(
+    store: Store,
+    *,
+    rates: str | None = None,
+    claims: str | None = None,
+    exchange: str | None = None,
+    **filters: Unpack[Filters],
+) -> Table:
+    """The effect of shifts at the last close, each up and down. Give each as a percentage, such as "0.5%".
+
+    With none given, rates move by 1%, claims by 5% and foreign currencies by 10%. Nothing is written.
+    """
+    given = {"rates": rates, "claims": claims, "exchange": exchange}
+    shifts = {name: size for name, size in given.items() if size is not None}
+    return catalogue.build(Balances(store), catalogue.SENSITIVITIES, resolve(store, filters), shifts=shifts).table()
+
+
 def trial_balance(
     store: Store,
     *,

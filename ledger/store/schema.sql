@@ -591,6 +591,7 @@ CREATE TABLE estimate (
     start TEXT,
     due TEXT,
     discount TEXT,
+    step TEXT,
     PRIMARY KEY (id),
     FOREIGN KEY(source_id) REFERENCES source (id)
 )

@@ -7,8 +7,6 @@ from __future__ import annotations
 
 from abc import ABC, abstractmethod
 from copy import deepcopy
-from itertools import groupby
-from operator import attrgetter
 
 from msgspec import Struct, field
 
@@ -19,8 +17,11 @@ from postings.measurement.claims.unpaid import ClaimDiscounting
 from postings.measurement.estimates.estimate import Estimate
 from postings.measurement.estimates.in_force import EstimateChange, EstimatesInForce, EstimatesState
 from postings.measurement.estimates.premium_notes import PremiumNotes
+from postings.measurement.estimates.steps import NEW_BUSINESS, passes
 from postings.measurement.facts import DatedFact
+from postings.measurement.grouping import check_starts, check_units
 from postings.measurement.loss_recovery import LossRecovery, LossRecoveryState
+from postings.measurement.outlook import Payment, payments
 from postings.measurement.seam import LossMovement, Outcome, PeriodInputs
 from postings.measurement.valuation.curves import MissingInput
 from postings.measurement.valuation.flows import Schedule
@@ -61,6 +62,7 @@ class Coverage(ABC):
         if schedules := [estimate for estimate in given.estimates if estimate.kind == INCURRED_CLAIMS]:
             of_coverage = [estimate for estimate in given.estimates if estimate.kind != INCURRED_CLAIMS]
             given = given._replace(estimates=of_coverage, claim_schedules=schedules)
+        check_starts(sheet, given.facts)
         if state.begun or (given.opening_day or sheet.inception_day) <= sheet.last_day:
             return self._measure_begun(given)
         if self.recognises_losses_early and self._onerous_before_cover(given):
@@ -96,9 +98,11 @@ class Coverage(ABC):
 
     def _measure_begun(self, given: PeriodInputs) -> Outcome:
         sheet, state = self.sheet, self.state
+        first = [] if state.begun else [*state.waiting, *given.estimates]
         facts, estimates = (given.facts, given.estimates) if state.begun else self._begin(given)
         self.start()
         self._follow(facts, estimates)
+        check_units(sheet, first or estimates, self.estimates.rows("units").total())
         self._close_claims(given)
         loss = self.finish(LossRecovery(sheet, state.loss_recovery, given) if sheet.group.held else None)
         state.premium_notes.note(self.estimates, sheet.last_day)
@@ -126,22 +130,23 @@ class Coverage(ABC):
 
     def _follow(self, facts: list[DatedFact], estimates: list[Estimate]) -> None:
         """Take the period's cash and estimates in order of date."""
-        for as_of, of_day in groupby(estimates, key=attrgetter("as_of")):
-            made = list(of_day)
+        for as_of, revisions, joining in passes(estimates):
             self.receive([fact for fact in facts if fact.day <= as_of])
             facts = [fact for fact in facts if fact.day > as_of]
             if self.state.recognised_early and as_of <= self.sheet.inception_day:
-                self.change(self.estimates.amend_first(as_of, made))
+                self.change(self.estimates.amend_first(as_of, [*revisions, *joining]))
                 continue
-            revisions = [estimate for estimate in made if estimate.cause != "new_business"]
-            joining = [estimate for estimate in made if estimate.cause == "new_business"]
-            for change in self.estimates.revise(as_of, revisions, joining):
+            of_day = (each for each in estimates if each.as_of == as_of and each.cause == NEW_BUSINESS)
+            to_join = [each for each in of_day if revisions and each.turn >= revisions[0].turn]
+            for change in self.estimates.revise(as_of, revisions, to_join):
                 self.change(change)
             if joining:
                 self.join(as_of, self.estimates.join(as_of, joining))
         self.receive(facts)
         if (surplus := self.estimates.take_surplus()).flows:
             self.change(surplus)
+        if self.sheet.claims_shift and "claims" in self.estimates.schedule:
+            self.change(self.estimates.shift_claims())
 
     def _close_claims(self, given: PeriodInputs) -> None:
         claims = IncurredClaims(self.sheet, self.state.claims, self.locked, self.claim_discounting())
@@ -151,7 +156,11 @@ class Coverage(ABC):
         self.claim_costs, self._claims = claims.costs, claims
 
     def _with_claims(self, outcome: Outcome) -> Outcome:
-        return outcome._replace(claims=self._claims.unpaid, claim_changes=self._claims.changes)
+        return outcome._replace(claims=self._claims.unpaid, claim_changes=self._claims.changes, payments=self._payments)
+
+    def _payments(self) -> list[Payment]:
+        unpaid = (part for claim in self.state.claims.claims for part in self._claims.valuer.dated(claim))
+        return list(payments(self.estimates.remaining(), unpaid))
 
     def claim_discounting(self) -> ClaimDiscounting:
         """Every claim is discounted, unless the model has a short cut."""

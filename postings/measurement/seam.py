@@ -9,6 +9,7 @@ from postings.dimensions import UNTAGGED, Tags
 from postings.groups import Group
 from postings.measurement.estimates.estimate import Estimate
 from postings.measurement.facts import DatedFact
+from postings.measurement.outlook import Payment
 from postings.measurement.valuation.flows import Schedule
 from postings.measurement.valuation.timeline import NO_INSTANT, Day, Instant, end_of, start_of, starts_a_month
 from postings.measurement.worksheet import Worksheet
@@ -58,6 +59,7 @@ class Outcome(NamedTuple):
     claims: Callable[[], Sequence[UnpaidClaim]] = tuple  # worked out on asking, which must be before the next period
     claim_changes: Sequence[tuple[DatedFact, float]] = ()  # each fact about claims, and what it added to the unpaid
     pool_release: PoolRelease | None = None  # if not given, a treaty earns its share of them by time
+    payments: Callable[[], Sequence[Payment]] = tuple  # those still to come, worked out on asking as `claims` are
 
 
 class PeriodInputs(NamedTuple):

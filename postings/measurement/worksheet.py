@@ -8,9 +8,11 @@ from typing import Any, NamedTuple
 
 from msgspec import Struct
 
+from postings.assumptions import LOSS_RATIO
 from postings.declarations import Policies
 from postings.dimensions import UNTAGGED, Tags
 from postings.groups import Group
+from postings.measurement.estimates.steps import StepChange
 from postings.measurement.valuation.curves import DiscountCurve, Market
 from postings.measurement.valuation.flows import NOT_DISCOUNTED, START_OF_DAY, Flows, discounts
 from postings.measurement.valuation.timeline import (
@@ -109,6 +111,8 @@ class Worksheet:
         self.recognition_day, self.recognition = self.inception_day, self.inception
         self.on_payment = policies.supplied_discount == "on_payment"
         self.derived: list[Derived] = []
+        self.steps: list[StepChange] = []
+        self.claims_shift = market.claims_shifts.get(last_day, 0.0) if not group.treaty else 0.0
         self.warnings: set[str] = set()
         self.details: dict[str, list[Detail]] | None = {} if detailed else None
         self._curves: dict[tuple[Day, Instant], DiscountCurve] = {}
@@ -125,7 +129,7 @@ class Worksheet:
             return None
         shown = [(name, row.date, row.value, row.source)]
         self.show(f"assumed_{name}", "Assumption in force", ("assumption", "from", "rate", "source"), shown.copy)
-        return row.value
+        return row.value * (1 + self.claims_shift) if name == LOSS_RATIO else row.value
 
     def current_curve(self, instant: Instant) -> DiscountCurve:
         """The balance sheet's curve: at recognition that day's, and otherwise that of the day just ended."""

@@ -15,6 +15,7 @@ from ledger.store.store import Close, Store
 from postings.assumptions import Assumptions, scopes_of
 from postings.groups import Group
 from postings.measurement.estimates.estimate import Estimate
+from postings.measurement.estimates.steps import in_passes
 from postings.measurement.facts import DatedFact
 from postings.measurement.valuation.curves import Market, gather_curves
 from postings.measurement.valuation.timeline import NO_DAY, Day, day_of
@@ -80,7 +81,7 @@ class MeasurementInputs:
         return [DatedFact(*row) for row in self.queries.facts(group.name, after)]
 
     def estimates(self, group: Group, after: str = EVER) -> list[Estimate]:
-        return list(map(Estimate._make, self.queries.estimates(group.name, after)))
+        return in_passes([Estimate(*row) for row in self.queries.estimates(group.name, after)])
 
     def changed_since(self, previous: Close) -> dict[str, str]:
         """For each group, the earliest closed date that something learnt since the previous close bears on."""

@@ -7,7 +7,7 @@ from datetime import date
 
 from ledger.store.queries.closes import balances_in_both_currencies
 from ledger.store.queries.tagging import tagged_balances_in_both_currencies
-from ledger.store.store import Store
+from ledger.store.store import LATEST, Store
 from postings.dimensions import UNTAGGED, Tags, apportion
 from postings.events import RETRANSLATED
 from postings.exchange import ExchangeRates
@@ -35,12 +35,12 @@ def _foreign_groups(store: Store) -> list[int]:
     return [number for number, group in store.versions.items() if group.currency.code != home]
 
 
-def foreign_balances(store: Store, book: int, end: date) -> dict[str, Carried]:
+def foreign_balances(store: Store, book: int, end: date, as_at: int = LATEST) -> dict[str, Carried]:
     """By group."""
     if not (foreign := _foreign_groups(store)):
         return {}
     balances: dict[str, Carried] = {}
-    for number, code, amount, original in balances_in_both_currencies(store, book, foreign, end):
+    for number, code, amount, original in balances_in_both_currencies(store, book, foreign, end, as_at):
         add_balance(store, balances.setdefault(store.versions[number].name, {}), code, amount, original)
     return {name: held for name, held in sorted(balances.items()) if held}
 

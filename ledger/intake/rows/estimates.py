@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+import json
 from collections.abc import Sequence
 from operator import attrgetter
 from typing import Any, NamedTuple
 
+from ledger.intake.rows.estimate_steps import StepsRead
 from ledger.intake.rows.receipt import CORRECT, ImportRun, Receipt
 from ledger.store.queries.imported_tables import HeldRow, earlier_estimates, source_name
 from ledger.store.queries.reversals import import_of_source
@@ -26,7 +28,7 @@ TREATY_EXPENSES = (
 STORE_AT = 20_000
 
 # Within one group and as_of, these say which row an estimate is, and those what it holds.
-IDENTITY = ("kind", "cause", "date", "start", "due")
+IDENTITY = ("kind", "cause", "date", "start", "due", "step")
 FIGURES = ("amount", "discount")
 _identity, _figures = attrgetter(*IDENTITY), attrgetter(*FIGURES)
 
@@ -43,6 +45,7 @@ class EstimateRow(NamedTuple):
     due: str | None
     amount: str
     discount: str | None
+    step: str | None
 
 
 def take(run: ImportRun, receipts: Sequence[Receipt]) -> None:
@@ -62,6 +65,8 @@ def _take_table(receipt: Receipt) -> None:
         if earlier.hold(estimate):
             continue
         earlier.warn_if_added_to(estimate)
+        key = estimate.group, estimate.as_of, estimate.kind
+        earlier.steps.add(key, estimate.cause, estimate.step, estimate.date, estimate.row)
         receipt.late += estimate.as_of < first_open_day
         is_revision = estimate.cause != "new_business" and estimate.as_of > starts[estimate.group]
         if is_revision and estimate.date <= estimate.as_of and estimate.kind in SERVICES:
@@ -76,6 +81,7 @@ def _take_table(receipt: Receipt) -> None:
             new = []
     receipt.store_records("estimate", new)
     totals.question(receipt)
+    earlier.steps.tell(receipt)
 
 
 class _EarlierFiles:
@@ -85,12 +91,13 @@ class _EarlierFiles:
         self._receipt = receipt
         self._source_id = receipt.source_id
         self._by_day: dict[tuple[str, str], dict[tuple[Any, ...], list[HeldRow]]] = {}
-        self._sources: dict[tuple[str, str, str], int] = {}  # by group, as_of and kind
+        self._sources: dict[tuple[str, str, str, str | None], int] = {}  # by group, as_of, kind and step
+        self.steps = StepsRead()
         self._warnings: dict[int, str] = {}  # by source
 
     def warn_if_added_to(self, estimate: EstimateRow) -> None:
         """A corrected estimate whose dates differ from the first one's would otherwise double it without a word."""
-        if not (source := self._sources.get((estimate.group, estimate.as_of, estimate.kind))):
+        if not (source := self._sources.get((estimate.group, estimate.as_of, estimate.kind, estimate.step))):
             return
         if source not in self._warnings:
             store = self._receipt.store
@@ -124,10 +131,14 @@ class _EarlierFiles:
 
     def _read(self, group: str, as_of: str) -> dict[tuple[Any, ...], list[HeldRow]]:
         found: dict[tuple[Any, ...], list[HeldRow]] = {}
-        for held in earlier_estimates(self._receipt.store, IDENTITY + FIGURES, group, as_of, self._source_id):
-            identity, figures = held.values[: len(IDENTITY)], held.values[len(IDENTITY) :]
-            self._sources.setdefault((group, as_of, identity[IDENTITY.index("kind")]), held.source_id)
-            found.setdefault(identity, []).append(held._replace(values=figures))
+        columns = (*IDENTITY, *FIGURES, "extra")
+        for held in earlier_estimates(self._receipt.store, columns, group, as_of, self._source_id):
+            kind, cause, date, start, due, step, amount, discount, extra = held.values
+            self.steps.add((group, as_of, kind), cause, step, date)
+            # The first release kept a step only among the row's own columns.
+            step = step or (extra and json.loads(extra).get("step")) or None
+            self._sources.setdefault((group, as_of, kind, step), held.source_id)
+            found.setdefault((kind, cause, date, start, due, step), []).append(held._replace(values=(amount, discount)))
         return found
 
 

@@ -75,6 +75,8 @@ def figure(request: PageRequest) -> Page:
         blocks.append(paged(request, debts_behind(request.store, found), "debt", partial(policy_link, request)))
     if found.budgeted and not account:
         blocks.append(TableCard(budget_behind(request.store, found)))
+    if found.measured and not account:
+        blocks.append(_measured(request, found))
     blocks = blocks or [Notice("Nothing lies behind this figure: no line was posted to it for these filters.")]
     tile = Detail(
         heading or "Amount", (PERCENT if found.quotients else request.store.settings.currency).decimal(amount)
@@ -98,7 +100,7 @@ def _origin(report: LinkedReport) -> str:
     if report.other:
         return request.link("/compare", other=report.other, report=None if report.name in BRIDGES else report.name)
     path = "/group" if report.name == RUN_OFF else f"/reports/{report.name}"
-    return request.link(path, by=report.by, across=report.across, against=report.against)
+    return request.link(path, by=report.by, across=report.across, against=report.against, **report.shifts)
 
 
 def _part(found: Figure, label: str) -> Part:
@@ -187,6 +189,19 @@ def _memoranda(request: PageRequest, terms: Sequence[Term]) -> list[TableCard]:
         return request.link("/memorandum", id=row["memorandum"]) if opens else None
 
     return [TableCard(table, link, pager=pager(request, "amount", count, key="noted"))] if count else []
+
+
+def _measured(request: PageRequest, found: Figure) -> TableCard:
+    money, parts = request.store.settings.currency.decimal, found.measured
+    page = parts if request.downloading else parts[request.skipped : request.skipped + PAGE_SIZE]
+    table = Table(
+        "Measured again, by group",
+        ("group", "what", AMOUNT),
+        [(part.group, part.what, money(part.amount)) for part in page],
+        footer=[("Total", None, money(sum(part.amount for part in parts)))],
+        notes=[f"These come from measuring the groups again with what the close knew. {SIGNS}"],
+    )
+    return TableCard(table, pager=pager(request, "amount", len(parts)))
 
 
 def _parts(request: PageRequest, parts: Sequence[Part]) -> TableCard:

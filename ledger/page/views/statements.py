@@ -14,8 +14,9 @@ from ledger.page.charts import waterfall
 from ledger.page.page_request import WHERE, NotFound, PageRequest
 from ledger.page.paging import paged
 from ledger.page.reports import LinkedReport
-from ledger.reports.catalogue import BY_NAME, ELIGIBILITY, REPORTS
+from ledger.reports.catalogue import BY_NAME, ELIGIBILITY, REPORTS, SENSITIVITIES
 from ledger.reports.comparatives import BUDGET, COMPARATIVES
+from ledger.reports.request import SHIFTS
 from ledger.service import reporting
 from ledger.service.browsing import BRIDGE, EQUITY_BRIDGE, TRIAL_BALANCE, filter_choices, has_budget, has_periods
 from postings.periods import MONTHS_IN
@@ -59,7 +60,28 @@ def report(request: PageRequest, name: str) -> Page:
         tabs.append(lengths(request, "" if across or against else by, optional=True))
         tabs += filter(None, [_dimensions(request, across)])
     tabs.append(_comparatives(request, name, against))
-    return Page(found.statement.title, found.statement.subtitle, [*sheets], tabs=tabs)
+    blocks: list[Block] = [*(_waterfalls(found) if name.startswith("analysis-of-change") else ()), *sheets]
+    choices = _shifts(found.shifts) if name == SENSITIVITIES else []
+    return Page(found.statement.title, found.statement.subtitle, blocks, choices, tabs=tabs)
+
+
+def _waterfalls(report: LinkedReport) -> list[Picture]:
+    """A step that the margin absorbs leaves the total as it was, so the margin is drawn too."""
+    pictures = []
+    for column in ("margin", "present_value"):
+        found = ((row, report.point(row.line, column)) for row in report.statement.rows)
+        if points := [point for row, point in found if point and (point.amount or row.style == "total")]:
+            pictures.append(Picture(f"{report.statement.columns[column]}, from opening to closing", waterfall(points)))
+    return pictures
+
+
+def _shifts(chosen: Mapping[str, str]) -> list[Choice]:
+    choices = []
+    for name, (label, usual, most) in SHIFTS.items():
+        size = chosen.get(name, "") if chosen else f"{usual}%"
+        sizes = [f"{each}%" for each in (0.25, 0.5, 1, 2, 5, 10, 20, 25) if each <= most]
+        choices.append(Choice(name, label, size, {each: each or "No shift" for each in ("", *sizes, size)}))
+    return choices
 
 
 def _comparatives(request: PageRequest, report: str, chosen: str | None) -> list[Hyperlink]:

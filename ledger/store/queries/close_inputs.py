@@ -52,6 +52,12 @@ def groups_at(store: Store, as_at: int) -> dict[str, Group]:
     return {name: store.versions[number] for name, number in rows}
 
 
+def steps_named(store: Store, as_at: int) -> list[tuple[str, str]]:
+    """Each group with each of its steps, in the order in which they were first given."""
+    wanted = f"SELECT group_name, step FROM estimate WHERE step IS NOT NULL AND {in_force(as_at)}"
+    return store.rows(f"{wanted} GROUP BY 1, 2 ORDER BY min(id)").fetchall()
+
+
 def earliest_estimate(store: Store, group: str, as_at: int) -> date | None:
     first = f"SELECT as_of FROM estimate WHERE group_name = ? AND {in_force(as_at)} ORDER BY as_of LIMIT 1"
     day = store.one(first, group)
@@ -75,7 +81,7 @@ class GroupQueries:
         return self.store.rows(self._facts, group, after)
 
     def estimates(self, group: str, after: str) -> Iterable[tuple[Any, ...]]:
-        """The fields of an `Estimate`: one row for each as_of, kind and cause, with its cells joined by commas."""
+        """The fields of an `Estimate`: a row for each as_of, kind, cause and step, its cells joined by commas."""
         return self.store.rows(self._estimates, group, after)
 
     def opening_days(self) -> dict[str, int]:
@@ -145,9 +151,10 @@ class GroupQueries:
         sources = listed(number for (number,) in self.store.rows(f"{held} WHERE {in_force(self.as_at)}"))
         optional = ", ".join(f"group_concat(coalesce({name}, ''))" for name in ("start", "due", "discount"))
         return f"""
-            SELECT {_ordinal("as_of")}, kind, cause, group_concat(date), group_concat(amount), {optional} FROM estimate
+            SELECT {_ordinal("as_of")}, kind, cause, group_concat(date), group_concat(amount), {optional},
+                coalesce(step, '') FROM estimate
             WHERE group_name = ? AND as_of > ? AND as_of <= '{self.end}' AND source_id IN {sources}
-            GROUP BY as_of, kind, cause ORDER BY as_of, kind, cause
+            GROUP BY as_of, kind, cause, step ORDER BY as_of, min(id)
         """
 
 

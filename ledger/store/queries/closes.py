@@ -114,13 +114,13 @@ def standing_event_id(store: Store, ref: str, as_at: int) -> int | None:
 
 
 def balances_in_both_currencies(
-    store: Store, book: int, groups: Iterable[int], end: date
+    store: Store, book: int, groups: Iterable[int], end: date, as_at: int
 ) -> Iterable[tuple[int, str, int, int]]:
     """Group, account, and the debit balance in the ledger's currency and in the group's."""
     return store.rows(
         f"SELECT group_id, account, sum(debit) - sum(credit), sum(original) FROM group_total WHERE book_id = {book:d}"
         f" AND month IN (SELECT month FROM portfolio_total WHERE book_id = {book:d} AND month <= '{end:%Y-%m}')"
-        f" AND group_id IN {listed(groups)} GROUP BY 1, 2"
+        f" AND group_id IN {listed(groups)} AND action_id <= {as_at:d} GROUP BY 1, 2"
     )
 
 

@@ -114,7 +114,7 @@ def period_estimates(
     wanted = f"""WITH revision AS MATERIALIZED (
             SELECT DISTINCT kind, as_of FROM estimate
             WHERE {known} AND as_of > '{group.coverage_start}' AND cause != 'new_business')
-        SELECT as_of, kind, cause, start, date, due,
+        SELECT as_of, kind, cause || coalesce(', in the step ' || step, ''), start, date, due,
             (SELECT min(as_of) FROM revision r WHERE kind = x.kind AND r.as_of > x.as_of AND r.as_of < x.date) AS ended,
             amount, discount, {PLACE}
         FROM estimate x WHERE {known} AND kind IN {listed(kinds)} AND (ended IS NULL OR ended >= '{close.start}')

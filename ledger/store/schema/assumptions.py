@@ -22,6 +22,7 @@ class Estimate(Imported, table=True):
     start: str | None = words()
     due: str | None = words()
     discount: str | None = words()
+    step: str | None = words()
 
 
 class Rate(Imported, table=True):

@@ -9,6 +9,7 @@ from postings.measurement.claims.deriving import ClaimsDeriver, Valuation
 from postings.measurement.claims.movements import Movements
 from postings.measurement.claims.register import ClaimsRegister
 from postings.measurement.claims.schedule import PaymentSchedule, follow_schedule
+from postings.measurement.claims.shifting import shift_claims
 from postings.measurement.claims.state import ClaimsState
 from postings.measurement.claims.tables import ClaimTables
 from postings.measurement.claims.unpaid import ClaimDiscounting, ClaimValuer, Part, claim_named, described, ibnr_key
@@ -57,6 +58,8 @@ class IncurredClaims:
             facts = [fact for fact in facts if fact.day > schedule.as_of]
             self._take_schedule(schedule)
         self._take(facts)
+        if sheet.claims_shift:
+            self.changes += shift_claims(sheet, state)
         self._tidy()
         self._warn_of_debits()
 

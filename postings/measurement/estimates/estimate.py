@@ -12,7 +12,7 @@ from postings.measurement.valuation.timeline import Day, Instant, days_from, ela
 
 
 class Estimate(NamedTuple):
-    """The rows of one group that share an `as_of`, a kind and a cause. Each column is comma-separated text."""
+    """The rows of one group that share an `as_of`, a kind, a cause and a step. A column is comma-separated text."""
 
     as_of: Day
     kind: str
@@ -22,6 +22,8 @@ class Estimate(NamedTuple):
     starts: str | None = None
     dues: str | None = None
     discounts: str | None = None
+    step: str = ""
+    turn: int = 0  # the number of its pass among those of its `as_of`
 
     def flows(self, scale: int, since: Instant, day_count: str) -> Flows:
         """The rows in minor units. A discount given on a row unwinds from `since`."""

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from itertools import combinations, groupby
 from operator import attrgetter
 from typing import NamedTuple
@@ -44,6 +44,7 @@ class EstimateChange(NamedTuple):
     as_of: Day
     cause: str
     flows: Schedule
+    steps: Mapping[str, str] = {}  # the actuary's step, by kind
 
 
 class EstimatesInForce:
@@ -96,8 +97,8 @@ class EstimatesInForce:
 
     def begin(self, estimates: Iterable[Estimate], instant: Instant, moved_in: bool) -> None:
         """Take the first estimate. Among rows made by inception, a later one replaces only those of its own date."""
-        kind_and_day = attrgetter("kind", "as_of")
-        for (kind, as_of), given in groupby(sorted(estimates, key=kind_and_day), key=kind_and_day):
+        kind_and_day = attrgetter("kind", "as_of", "turn")
+        for (kind, as_of, _), given in groupby(sorted(estimates, key=kind_and_day), key=kind_and_day):
             by_cause = {estimate.cause: self._read(estimate) for estimate in given}
             added, held = by_cause.pop("new_business", NONE), self.rows(kind)
             listed = joined(*by_cause.values())
@@ -141,7 +142,17 @@ class EstimatesInForce:
                 changes[cause][kind] = part
             if excess:
                 changes["volume"][kind] = joined(changes["volume"].get(kind, NONE), single(as_of, excess))
-        return [EstimateChange(as_of, cause, flows) for cause, flows in changes.items() if flows]
+        steps = {estimate.kind: estimate.step for estimate in estimates if estimate.step}
+        return [EstimateChange(as_of, cause, flows, steps) for cause, flows in changes.items() if flows]
+
+    def shift_claims(self) -> EstimateChange:
+        """For a sensitivity: raise the claims that are expected after the period."""
+        day, held = self.sheet.last_day, self.rows("claims")
+        later = held.after(day)
+        self.schedule["claims"] = joined(
+            held.through(day), later.with_amounts(later.amount * (1 + self.sheet.claims_shift))
+        )
+        return EstimateChange(day, "assumption", {"claims": later.with_amounts(later.amount * self.sheet.claims_shift)})
 
     def join(self, as_of: Day, estimates: list[Estimate]) -> Schedule:
         """Add new business. Call `reweigh` once it has been valued."""

@@ -3,14 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from itertools import groupby
-from operator import attrgetter
 from typing import Any, NamedTuple
 
 from postings.declarations import Policies
 from postings.groups import Group
 from postings.measurement.estimates.estimate import Estimate
 from postings.measurement.estimates.in_force import EstimatesInForce, EstimatesState
+from postings.measurement.estimates.steps import passes
 from postings.measurement.facts import DatedFact
 from postings.measurement.running.runner import measure_unit
 from postings.measurement.running.stored_state import read_schedule, read_state
@@ -39,10 +38,9 @@ def in_force(group: Group, market: Market, estimates: Sequence[Estimate], kind: 
     held = EstimatesInForce(Worksheet(group, DEFAULTS, market, inception, inception), EstimatesState(), {})
     given = [estimate for estimate in estimates if estimate.kind == kind]
     held.begin([estimate for estimate in given if estimate.as_of <= inception], start_of(inception), moved_in=False)
-    for as_of, of_day in groupby((e for e in given if e.as_of > inception), key=attrgetter("as_of")):
-        later = list(of_day)
-        held.revise(as_of, [estimate for estimate in later if estimate.cause != "new_business"])
-        held.join(as_of, [estimate for estimate in later if estimate.cause == "new_business"])
+    for as_of, revisions, joining in passes(estimate for estimate in given if estimate.as_of > inception):
+        held.revise(as_of, revisions)
+        held.join(as_of, joining)
     return held.schedule.get(kind)
 
 

@@ -9,6 +9,8 @@ from typing import Any
 
 from postings.events import MEMORANDA
 from postings.groups import Group
+from postings.measurement.estimates.steps import StepChange
+from postings.measurement.outlook import Payment
 from postings.measurement.running.stored_state import GroupState, packed, read_schedule, read_state
 from postings.measurement.running.usable import usable
 from postings.measurement.running.work import CHECKPOINTS_KEPT, Checkpoint, GroupResult, GroupWork, Totals, WorkUnit
@@ -111,6 +113,8 @@ class _GroupRun:
         self.restated: Totals | None = None
         self.checkpoints: list[Checkpoint] = []
         self.details: dict[str, list[Detail]] = {}
+        self.steps: list[tuple[Day, StepChange]] = []
+        self.payments: Sequence[Payment] = ()
 
     def next_period(self, first_day: Day, last_day: Day, outcomes: Mapping[Group, Outcome]) -> Outcome:
         self.periods_left -= 1
@@ -131,6 +135,11 @@ class _GroupRun:
             derived = added if since < first_day else derived
             self.state.this_year = so_far if self.year_start else {}
         self._add_to_totals(derived)
+        if self.detailed:
+            # A year that is measured to date takes back the steps of its earlier closes, and values them again.
+            again = [step._replace(value=-step.value, risk=-step.risk) for day, step in self.steps if day >= since]
+            self.steps += [(last_day, step) for step in (*again, *sheet.steps)]
+            self.payments = outcome.payments() if detailed else ()
         if being_closed:
             self.derived, self.details = derived, sheet.details or {}
             self.warnings |= sheet.warnings
@@ -157,6 +166,8 @@ class _GroupRun:
             warnings=self.warnings,
             missing=self.missing,
             year_to_date=self.year_to_date,
+            steps=self.steps,
+            payments=self.payments,
         )
 
     def _measured_from(self, first_day: Day, last_day: Day) -> Day:

@@ -8,7 +8,9 @@ from typing import NamedTuple
 from postings.declarations import Policies
 from postings.groups import Group
 from postings.measurement.estimates.estimate import Estimate
+from postings.measurement.estimates.steps import StepChange
 from postings.measurement.facts import DatedFact
+from postings.measurement.outlook import Payment
 from postings.measurement.valuation.timeline import NO_DAY, Day
 from postings.measurement.worksheet import Derived, Detail
 from postings.treaties import Treaty
@@ -59,3 +61,6 @@ class GroupResult(NamedTuple):
     warnings: set[str]
     missing: str
     year_to_date: Sequence[Derived] = ()  # for `explain`: the year as one period, of which `derived` is the change
+    # These two come with the details. The steps are by the last day of the period that posted them.
+    steps: Sequence[tuple[Day, StepChange]] = ()
+    payments: Sequence[Payment] = ()

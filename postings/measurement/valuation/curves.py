@@ -76,6 +76,7 @@ class Market(NamedTuple):
     exchange: ExchangeRates
     calendar: Calendar = Calendar()
     assumptions: Assumptions = Assumptions()
+    claims_shifts: Mapping[Day, float] = {}  # for a sensitivity: the share by which claims rise at a period's end
 
     def fiscal_year(self, day: Day) -> int:
         return self.calendar.fiscal_year(date.fromordinal(day))

@@ -9,7 +9,9 @@ from msgspec import field
 from postings.measurement.acquisition_asset import AcquisitionAsset, AssetState
 from postings.measurement.coverage import Coverage, CoverageState
 from postings.measurement.estimates.in_force import FIRST_ESTIMATE, SERVICE_KINDS, EstimateChange
+from postings.measurement.estimates.steps import StepChange
 from postings.measurement.facts import DatedFact
+from postings.measurement.grouping import ONEROUS_JOINED
 from postings.measurement.loss_recovery import LossRecovery
 from postings.measurement.seam import LossMovement, LossRecognised
 from postings.measurement.valuation.curves import DiscountCurve, MissingInput
@@ -128,6 +130,7 @@ class BuildingBlock(Coverage):
         parts: dict[str, Schedule] = {}
         for kind, rows in flows.items():
             parts.setdefault(self.event_for(kind, change), {})[kind] = rows
+        self._note_steps(change, parts)
         figures: dict[str, Any] = {"as_of": iso(change.as_of), "curve": locked.label}
         if absorbed := parts.pop("margin_adjusted", None):
             self.claims_revised |= "claims" in absorbed
@@ -163,7 +166,10 @@ class BuildingBlock(Coverage):
     def join(self, as_of: Day, added: Schedule) -> None:
         at, margin = joining_instant(as_of), self.state.margin.margin
         curve, before = self.sheet.curve(as_of, at), margin.exact
+        losses = len(self.losses_recognised)
         self._recognise(added, curve, at, as_of)
+        if len(self.losses_recognised) > losses and whole(before) > 0:
+            self.sheet.warnings.add(ONEROUS_JOINED)
         self._take_in(added, curve, at)
         self.margin.accruing.append((at, margin.exact - before))
         self.estimates.reweigh(as_of, added)
@@ -226,6 +232,16 @@ class BuildingBlock(Coverage):
         self.fulfilment.release(served, values, remaining, self.locked.at(self.sheet.closing))
         self.loss_component.run_off(values, remembered)
         return remaining
+
+    def _note_steps(self, change: EstimateChange, parts: dict[str, Schedule]) -> None:
+        """Value each of the actuary's steps, for the analysis of change. `parts` are the change's flows by event."""
+        at = end_of(change.as_of)
+        for event, part in parts.items() if change.steps else ():
+            for step in dict.fromkeys(change.steps[kind] for kind in part if kind in change.steps):
+                own = outflows_and_risk({kind: rows for kind, rows in part.items() if change.steps.get(kind) == step})
+                values = {kind: self.locked.value(kind, rows, at) for kind, rows in own.items()}
+                value, risk = whole(sum(values.values())), whole(values["risk"])
+                self.sheet.steps.append(StepChange(step, change.as_of, event, value, risk))
 
     def _as_paid(self, prepaid: int, day: Day) -> Flows:
         """Follow the acquisition asset into the cash flows. Gives it as a cost that no estimate holds."""

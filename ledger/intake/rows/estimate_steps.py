@@ -1,0 +1,38 @@
+"""Saying how the column `step` was read, since it may name the actuary's runs or number a projection's time steps."""
+
+from __future__ import annotations
+
+from sys import intern
+
+from ledger.intake.rows.receipt import Receipt
+from postings.measurement.estimates.steps import NEW_BUSINESS, are_numbers, are_runs
+
+RUNS = (
+    "the column step names runs of one as_of, so each replaces the one before it for the kinds that it lists."
+    " If these rows should be added up, give the column another heading."
+)
+PARTS = (
+    "these steps of one kind and as_of list different dates, so they were added up as parts of one run."
+    " If each should replace the one before it, list the same dates in each, with 0 where nothing is expected."
+)
+
+
+class StepsRead:
+    def __init__(self) -> None:
+        self._dates: dict[tuple[str, str, str], dict[str, set[str]]] = {}  # by group, as_of and kind, and then step
+        self._rows: dict[tuple[str, str, str], int] = {}
+
+    def add(self, key: tuple[str, str, str], cause: str, step: str | None, date: str, row: int | None = None) -> None:
+        """A row of an earlier file has no `row`."""
+        if cause != NEW_BUSINESS:
+            self._dates.setdefault(key, {}).setdefault(step or "", set()).add(intern(date))
+            if row and len(self._dates[key]) > 1:
+                self._rows.setdefault(key, row)
+
+    def tell(self, receipt: Receipt) -> None:
+        for key, row in self._rows.items():
+            dates = self._dates[key]
+            if are_runs(dates):
+                receipt.warn(row, RUNS)
+            elif not are_numbers(dates) or sum(map(len, dates.values())) > len(set().union(*dates.values())):
+                receipt.warn(row, PARTS)

@@ -1,0 +1,37 @@
+"""Signs that a group is not as IFRS 17 would have it. It is measured as given, and the close says so."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+
+from postings.measurement.estimates.estimate import Estimate
+from postings.measurement.facts import DatedFact
+from postings.measurement.valuation.timeline import months_after
+from postings.measurement.worksheet import Worksheet
+
+ONEROUS_JOINED = (
+    "New business that is onerous joined a profitable group. Its loss was recognised, and not set against the margin."
+    " IFRS 17 16 keeps onerous contracts in a group of their own"
+)
+OVER_A_YEAR_APART = (
+    "A policy starts more than a year after its group does. IFRS 17 22 puts contracts that were issued more than a"
+    " year apart in different groups"
+)
+NIL_UNITS = (
+    "All of a group's coverage units are nil, so what they would spread over its cover is released at once."
+    " Give its units, or leave them out"
+)
+
+
+def check_starts(sheet: Worksheet, facts: Iterable[DatedFact]) -> None:
+    """A later instalment has its own dates of cover, so the start of its policy's term comes first."""
+    if not sheet.group.held and sheet.group.coverage_end.toordinal() - sheet.inception_day > 365:
+        starts = (fact.inception or fact.cover_start for fact in facts if fact.cash_kind == "premium")
+        if max(starts, default=0) > months_after(sheet.inception_day, 12):
+            sheet.warnings.add(OVER_A_YEAR_APART)
+
+
+def check_units(sheet: Worksheet, given: Iterable[Estimate], in_force: float) -> None:
+    """`in_force` is the total of the units that the period began with or was given."""
+    if not in_force and any(estimate.kind == "units" for estimate in given):
+        sheet.warnings.add(NIL_UNITS)
