@@ -164,7 +164,8 @@ def test_the_workbook_has_comparatives_and_waterfalls_and_ties(book, tmp_path):
         (
             "more than a year after",
             {
-                "events": "date,group,type,amount,coverage_start,coverage_end\n2021-12-01,g,premium_received,9,2022-01-02,2023-01-01"
+                "events": "date,group,type,amount,coverage_start,coverage_end\n"
+                "2021-12-01,g,premium_received,9,2022-01-02,2023-01-01"
             },
         ),
     ],

@@ -12,6 +12,11 @@ from postings.measurement.worksheet import Balance
 from postings.models.building_block.margin import MarginRelease
 from postings.money import whole
 
+STILL_TO_BE_PAID = (
+    "A group has opening_acquisition_costs, and its estimate has acquisition costs still to be paid. Both will be"
+    " recovered, so the opening amount must be net of those still to be paid"
+)
+
 
 class AcquisitionState(Struct, array_like=True):
     unrecovered: float = 0.0

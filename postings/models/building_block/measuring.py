@@ -19,7 +19,7 @@ from postings.measurement.valuation.flows import NONE, Flows, Schedule, joined, 
 from postings.measurement.valuation.locked_curve import Lock, LockedCurve, joining_instant
 from postings.measurement.valuation.timeline import Day, Instant, end_of, iso
 from postings.measurement.worksheet import Balance, Worksheet
-from postings.models.building_block.acquisition import AcquisitionCosts, AcquisitionState
+from postings.models.building_block.acquisition import STILL_TO_BE_PAID, AcquisitionCosts, AcquisitionState
 from postings.models.building_block.fulfilment import (
     FulfilmentCashFlows,
     FulfilmentChange,
@@ -104,6 +104,8 @@ class BuildingBlock(Coverage):
             margin.margin.add(brought_in("opening_margin"))
             if not sheet.group.held:
                 margin.loss = margin.changes_in_estimates = brought_in("opening_loss_component")
+        if brought_in("opening_acquisition_costs") > 0 and whole(flows["acquisition"].total()) > 0:
+            sheet.warnings.add(STILL_TO_BE_PAID)
         self.acquisition.defer(flows, at, brought_in("opening_acquisition_costs"))
 
     def start(self) -> None:
