@@ -5,9 +5,9 @@ from __future__ import annotations
 from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
 
-from ledger.errors import InputError, LedgerError
+from ledger.errors import InputError, LedgerError, Problems
 from ledger.output.table import Table
-from ledger.service.files import FileOptions
+from ledger.service.files import FileOptions, read_options
 from ledger.service.importing import import_files
 from ledger.service.kept_files import keeping
 from ledger.service.previews import as_previewed, by_account, fingerprint, watching
@@ -15,7 +15,7 @@ from ledger.store.store import Store
 
 if TYPE_CHECKING:
     from ledger.intake.excerpts import FaultyRows
-    from ledger.outcomes import ImportResult
+    from ledger.outcomes import FileReport, ImportResult
 
 
 class Upload(NamedTuple):
@@ -40,6 +40,7 @@ class Refused(NamedTuple):
     upload: Upload
     error: LedgerError
     excerpts: list[FaultyRows]
+    files: list[FileReport]  # which layouts are known, with no rows counted
 
 
 def preview_import(store: Store, upload: Upload) -> Accepted | Refused:
@@ -50,15 +51,34 @@ def preview_import(store: Store, upload: Upload) -> Accepted | Refused:
         with watching(store) as posted:
             result = _import(store, upload, dry_run=True)
     except InputError as error:
-        return Refused(upload, error, faulty_rows(upload.files(), error.problems, upload.options.get("encoding")))
+        excerpts = faulty_rows(upload.files(), error.problems, upload.options.get("encoding"))
+        return Refused(upload, error, excerpts, _layouts(store, upload))
     except LedgerError as error:
-        return Refused(upload, error, [])
+        return Refused(upload, error, [], _layouts(store, upload))
     return Accepted(upload, result, by_account(store, posted), fingerprint(posted))
 
 
 def keep_import(store: Store, previewed: Accepted) -> ImportResult:
     with keeping(store, previewed.upload.files()), as_previewed(store, previewed.fingerprint):
         return _import(store, previewed.upload, dry_run=False)
+
+
+def _layouts(store: Store, upload: Upload) -> list[FileReport]:
+    from ledger.intake.mappings.keeping import saved_in
+    from ledger.intake.reader import find_inputs
+    from ledger.outcomes import FileReport
+
+    problems = Problems()
+    inputs = find_inputs([upload.folder], read_options(upload.options, store), problems, [], saved=saved_in(store))
+    names = tuple(path.name for path in upload.files())
+    unread = [*inputs.passed_over, *((each.file, "") for each in problems.kept if each.file.startswith(names))]
+    return [
+        *(FileReport(name, "skipped", reason=reason) for name, reason in dict(unread).items()),
+        *(
+            FileReport(each.name, "read", each.kind, each.mapping.name if each.mapping else "")
+            for each in inputs.tables
+        ),
+    ]
 
 
 def _import(store: Store, upload: Upload, dry_run: bool) -> ImportResult:

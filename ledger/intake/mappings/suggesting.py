@@ -36,8 +36,9 @@ class Suggestion:
     text: str
 
 
-def suggest(sample: Sample) -> Suggestion:
-    drafts = [_Draft(sample, SCHEMAS[kind]) for kind in LEDGER_TABLES]
+def suggest(sample: Sample, table: str | None = None) -> Suggestion:
+    """For the table given, or else the one that the sample is most like."""
+    drafts = [_Draft(sample, SCHEMAS[kind]) for kind in ([table] if table else LEDGER_TABLES)]
     draft = max(drafts, key=lambda draft: (len(draft.used) - 1.5 * len(draft.lacking), draft.schema.kind == "events"))
     settings, questions = draft.settings(), draft.all_questions()
     remarks = [f"A draft mapping for {sample.name}. Check it, and try it with import --dry-run.", *questions]
@@ -73,9 +74,13 @@ class _Draft:
             self._match_amounts()
             for name in () if self.rows else ("type", "amount"):
                 self._match(self.schema.columns[name], words[name])
+        if self.schema.kind == "assumptions" and "assumption" not in self.columns:
+            self._match_assumptions()
         if self.schema.kind in _WIDE and self.schema.figure not in self.columns:
             self._match_wide(*_WIDE[self.schema.kind])
-        self.lacking = self.schema.lacking({*self.columns, *(("type", "amount") if self.rows else ())})
+        self.lacking = self.schema.lacking(
+            {*self.columns, *(("type", "amount", "assumption", "value") if self.rows else ())}
+        )
 
     def settings(self) -> dict[str, Any]:
         settings = {"table": self.schema.kind, "wide": self.wide, "columns": self.columns, "rows": self.rows}
@@ -113,6 +118,8 @@ class _Draft:
         self.columns[column.name] = {"from": heading, "codes": codes} if codes else heading
         if column.holds == DATE and not all(is_date(text, "") for text in self.sample.values(place)[:50]):
             self.columns[column.name] = {"from": heading, "month": "first" if "start" in column.name else "last"}
+        if column.name == "covers":
+            self.columns["covers"] = {"formula": f'if([{heading}] <> "All", replace([{heading}], ",", "|"))'}
         if (self.schema.kind, column.name) == ("fx", "rate"):
             self.questions.append("If the rates are units of each currency for one of yours, add inverse = true.")
 
@@ -179,6 +186,13 @@ class _Draft:
             elif kind == "claim_paid":
                 row["once_per"] = whose
             self.rows.append(row)
+
+    def _match_assumptions(self) -> None:
+        for name, headings in _trade_words()["assumptions"].items():
+            place = self._find([*headings, name])
+            if place is not None and self.sample.holds_numbers(place):
+                self.used.add(place)
+                self.rows.append({"constants": {"assumption": name}, "columns": {"value": self.sample.headings[place]}})
 
     def _match_wide(self, kind: str, name: str) -> None:
         spare = {place: heading for place, heading in enumerate(self.sample.headings) if place not in self.used}

@@ -34,19 +34,27 @@ for (const form of document.querySelectorAll("form[enctype]")) {
   window.addEventListener("pageshow", () => progress.remove());
 }
 
-// As a live form changes, the blocks after it are drawn again for its values.
-for (const form of document.querySelectorAll("form[data-live]")) {
-  const after = (page) => [...page.querySelectorAll(".form:has([data-live]) ~ *")];
-  let latest = 0;
-  form.addEventListener("change", async () => {
-    const asked = ++latest;
-    const values = new URLSearchParams(new FormData(form));
-    for (const name of ["csrf_token", "once", "back"]) values.delete(name);
-    const response = await fetch(`${form.dataset.live}?${values}`);
-    const page = new DOMParser().parseFromString(await response.text(), "text/html");
-    if (asked !== latest) return;
-    const blocks = response.ok && !response.redirected ? after(page) : page.querySelectorAll(".blocks > *");
-    for (const block of after(document)) block.remove();
-    form.closest(".form").after(...blocks);
-  });
-}
+// As a live form changes, the page is drawn again for its values.
+let latest = 0;
+const valuesOf = (form) => {
+  const unsent = ["csrf_token", "once", "back"];
+  return String(new URLSearchParams([...new FormData(form)].filter(([name, text]) => text && !unsent.includes(name))));
+};
+document.addEventListener("change", async ({ target }) => {
+  const form = target.closest("form[data-live]");
+  if (!form) return;
+  const [asked, values] = [++latest, valuesOf(form)];
+  const response = await fetch(`${form.dataset.live}?${values}`);
+  const page = new DOMParser().parseFromString(await response.text(), "text/html");
+  if (asked !== latest) return;
+  const [card, newCard] = [form.closest(".form"), page.querySelector(".form:has([data-live])")];
+  const after = (each) => [...each.querySelectorAll(".form:has([data-live]) ~ *")];
+  for (const block of after(document)) block.remove();
+  card.after(...(newCard ? after(page) : page.querySelectorAll(".blocks > .notice")));
+  // A choice can change which controls are needed. They are left alone if someone has typed meanwhile.
+  if (newCard && target.matches("select") && values === valuesOf(form)) {
+    const focused = document.activeElement.name;
+    card.replaceWith(newCard);
+    newCard.querySelector("form").elements[focused]?.focus({ preventScroll: true });
+  }
+});

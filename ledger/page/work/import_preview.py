@@ -2,17 +2,21 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from dataclasses import replace
 from itertools import islice
 from typing import TYPE_CHECKING
 
+from ledger.output.table import Cell, Table
 from ledger.page.blocks import Block, Detail, Details, Excerpt, ExcerptRow, Field, Form, Notice, TableCard
+from ledger.page.page_request import address
 from ledger.page.work.messages import cautions, in_page_words, refusal
 from ledger.page.work.reading_options import DATE_ORDER, NUMBER_AND_TEXT_FIELDS
 from ledger.service.uploads import Accepted, Refused, Upload
 
 if TYPE_CHECKING:
     from ledger.intake.excerpts import FaultyRows
+    from ledger.outcomes import FileReport
 
 FIRST_LINES = 20
 LINE_COLUMNS = ("date", "book", "type", "policy", "claim", "group", "name", "debit", "credit")
@@ -20,7 +24,11 @@ LINE_COLUMNS = ("date", "book", "type", "policy", "claim", "group", "name", "deb
 
 def preview_blocks(found: Accepted | Refused, job: str) -> list[Block]:
     if isinstance(found, Refused):
-        return [refusal(found.error), *map(_excerpt, found.excerpts), _read_again(found.upload, job, folded=False)]
+        faults: list[Block] = [refusal(found.error), *map(_excerpt, found.excerpts)]
+        files = _files(found.files, job, counted=False)
+        # A layout that is not known is the likely cause of other files' faults, so it comes first.
+        in_order = [*_to_match(found.files), files, *faults] if _to_match(found.files) else [*faults, files]
+        return [*in_order, _read_again(found.upload, job, folded=False)]
     result = found.result
     tiles = [
         Detail("New rows", sum(result.added.values())),
@@ -28,7 +36,8 @@ def preview_blocks(found: Accepted | Refused, job: str) -> list[Block]:
         Detail("Dated in a closed period", result.late),
         Detail("Entries to post", result.entries),
     ]
-    blocks: list[Block] = [Details("", tiles, "tiles"), *cautions("Read these before you import.", result.notices)]
+    blocks: list[Block] = [Details("", tiles, "tiles"), *_to_match(result.files)]
+    blocks += [_files(result.files, job, counted=True), *cautions("Read these before you import.", result.notices)]
     if any(result.added.values()) or found.upload.replace:
         words = "The ledger keeps these very files with it."
         if found.upload.replace:
@@ -36,6 +45,7 @@ def preview_blocks(found: Accepted | Refused, job: str) -> list[Block]:
         blocks.append(Form("", "/import/keep", "Import", words=words, hidden={"preview": job}))
     else:
         blocks.append(Notice("These files add nothing to the ledger.", "next", "Back to the checklist", "/checklist"))
+    blocks += _control_totals(result.files)
     blocks.append(TableCard(found.by_account, lambda row, column: "", empty="Nothing posts until a close."))
     if result.preview and (lines := list(islice(result.preview.rows, FIRST_LINES))):
         # Its entries were rolled back, so their numbers lead nowhere.
@@ -44,6 +54,38 @@ def preview_blocks(found: Accepted | Refused, job: str) -> list[Block]:
         first = replace(result.preview, title="The first lines", columns=LINE_COLUMNS, rows=rows, hidden=())
         blocks.append(TableCard(replace(first, headings={"name": "Account"}), lambda row, column: ""))
     return [*blocks, _read_again(found.upload, job, folded=True)]
+
+
+def _can_match(file: FileReport) -> bool:
+    return not file.name.lower().endswith(".toml") and not file.reason.startswith("it is the same as")
+
+
+def _to_match(files: list[FileReport]) -> list[Block]:
+    if not any(file.outcome == "skipped" and _can_match(file) for file in files):
+        return []
+    return [Notice("Some files or sheets were not read. Match the columns of each that you want in the books.", "busy")]
+
+
+def _files(files: list[FileReport], job: str, counted: bool) -> TableCard:
+    rows: list[tuple[Cell, ...]] = []
+    for file in sorted(files, key=lambda file: file.outcome != "skipped"):
+        is_read = file.outcome == "read"
+        match = ("Match anew" if is_read else "Match the columns") if _can_match(file) else None
+        counts = (file.added, file.skipped) if is_read else (None, None)
+        rows.append((file.outcome.capitalize(), file.name, file.table.capitalize(), file.mapping, *counts, match))
+    columns = ("state", "file", "read_as", "mapping", "new_rows", "already_held", "layout")
+    table = Table("How each was read", columns, rows, hidden=() if counted else ("new_rows", "already_held"))
+
+    def link(row: Mapping[str, Cell], column: str) -> str:
+        return address("/import/match", {"upload": job, "file": row["file"]}) if column == "layout" else ""
+
+    return TableCard(table, link, empty="No file could be read.", look="states")
+
+
+def _control_totals(files: list[FileReport]) -> list[Block]:
+    rows = [(file.name, total.type, total.currency, total.amount) for file in files for total in file.totals]
+    table = Table("Control totals", ("file", "type", "currency", "amount"), rows)
+    return [TableCard(table, lambda row, column: "")] if rows else []
 
 
 def _excerpt(found: FaultyRows) -> Excerpt:

@@ -22,7 +22,7 @@ from ledger.page.words import moment
 from ledger.page.work.import_preview import preview_blocks
 from ledger.page.work.messages import done
 from ledger.page.work.reading_options import reading_options
-from ledger.service import importing
+from ledger.service import importing, mappings
 from ledger.service.browsing import arrivals
 from ledger.service.uploads import Accepted, Refused, Upload, keep_import, preview_import
 from ledger.store.store import Store
@@ -42,6 +42,7 @@ def import_page(request: PageRequest) -> Page:
     blocks: list[Block] = [
         Form("", "/import/preview", "Read the files", fields, words, hidden),
         _earlier_imports(request),
+        *_saved_mappings(request.store),
         Notice("No file of your own to start from?", action="Download a workbook to fill in", href="/import/template"),
     ]
     return Page(title, "", blocks, filtered=False)
@@ -89,6 +90,15 @@ def previewed_by(sent: Submission, field: str) -> Accepted | Refused:
     if outcome and isinstance(outcome.preview, Accepted | Refused):
         return outcome.preview
     raise LedgerError("Read the files first.")
+
+
+def _saved_mappings(store: Store) -> list[Block]:
+    names = {str(name): str(name) for name, status, *_ in mappings.mappings(store).rows if status == "saved"}
+    words = "Files are no longer read through it. What it has read stays as it is."
+    field = Field("name", "Mapping", options=names)
+    return (
+        [Form("Saved mappings", "/import/forget", "Forget it", [field], words, look="folded lesser")] if names else []
+    )
 
 
 def _earlier_imports(request: PageRequest) -> Block:

@@ -24,11 +24,18 @@ CONTROLS = {
     "--group": "Group",
     "--book": "Book",
 }
+ADVICE = {
+    "describe the layout with --mapping": "match its columns",
+    "Name one with --mapping": "Forget one of them, under Import",
+    "`subledger suggest-mapping FILE` drafts a mapping": "match its columns",
+}
 FLAG = re.compile(rf"(?<![\w-])({'|'.join(CONTROLS)})(?![\w-])")
 
 
 def in_page_words(message: str) -> str:
     """A command that is quoted whole stays as it is."""
+    for for_a_terminal, for_the_page in ADVICE.items():
+        message = message.replace(for_a_terminal, for_the_page)
     parts = message.split("`")
     parts[::2] = [FLAG.sub(lambda flag: f"“{CONTROLS[flag[1]]}”", part) for part in parts[::2]]
     return "`".join(parts)

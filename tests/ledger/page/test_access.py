@@ -22,6 +22,7 @@ LEAST_ROLE = {
     "preparer": {
         "GET": "/checklist /import /import/template /import/match /corrections /journals/new /export/accounts",
         "POST": """/import/preview /import/keep /import/match /close/preview /close/submit /corrections/reverse
+            /import/forget
             /imports/reverse /journals/prepare /export/batch /export/mark /export/void /export/accounts /reconcile""",
     },
     "approver": {"POST": "/close/approve /close/reject /corrections/reopen /journals/approve /journals/reject"},

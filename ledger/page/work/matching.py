@@ -1,0 +1,131 @@
+"""Matching the columns of a file whose layout is not known, with a live preview, and saving that for next month."""
+
+from __future__ import annotations
+
+import re
+import shutil
+from collections.abc import Mapping
+from dataclasses import replace
+from itertools import islice
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from ledger.errors import InputError, LedgerError
+from ledger.page.blocks import Block, Field, Form, Hyperlink, Notice, Page, TableCard
+from ledger.page.jobs import Job, Outcome
+from ledger.page.page_request import NotFound, PageRequest, address
+from ledger.page.submission import Submission
+from ledger.page.work.importing import previewing
+from ledger.page.work.matching_form import chosen_in, fields_for, hidden_values
+from ledger.page.work.messages import cautions, done, refusal
+from ledger.service import mappings, matching
+from ledger.service.checklist import series_of
+from ledger.service.uploads import Accepted, Refused, Upload
+from ledger.store.store import Store
+
+if TYPE_CHECKING:
+    from ledger.intake.mappings.samples import Sample
+
+ROWS_SHOWN = 20
+# A suggestion's remarks that are about writing a mapping file, which the form's own controls make plain.
+FOR_A_FILE = re.compile(r"[^.]*(\[columns\]| = |make its type)[^.]*\.|^(Give codes|These columns are not read).*")
+
+
+def match_page(request: PageRequest) -> Page:
+    job = request.site.jobs.find(request.needed("upload"), request.user.name if request.user else "")
+    upload, name = _upload_of(job), request.needed("file")
+    path = _file_of(upload, name)
+    samples = request.remember(path, lambda: matching.tables_in(path, upload.options.get("encoding")))
+    sample = next((each for each in samples if each.name == name), samples[0])
+    refused = request.site.jobs.find(request.after_job, request.user.name) if request.user else None
+    values = refused.entered if refused and refused.error else request.query
+    draft, questions = matching.suggested(sample, _table(values), request.store.dimensions)
+    matches = chosen_in(values, sample, draft)
+    about = {"upload": request.query["upload"], "file": sample.name}
+    replaces = "It takes the place of any saved mapping with this name."
+    fields = [
+        Field("table", "The file holds", matches.schema.kind, options={k: k.capitalize() for k in matching.TABLES}),
+        Field(
+            "name", "Save the mapping as", values.get("name", _name_for(sample, samples)), hint=replaces, required=True
+        ),
+        *fields_for(sample, matches),
+    ]
+    words = "Next month, a file with these headings is read this way by itself."
+    hidden = about | hidden_values(matches)
+    asked = [FOR_A_FILE.sub("", each).strip() for each in questions]
+    blocks: list[Block] = [
+        Notice("These choices are guesses. Check each against the rows below.", "next", points=[*filter(None, asked)]),
+        Form("", "/import/match", "Save, and read the files again", fields, words, hidden, live="/import/match"),
+        *_live_preview(request.store, upload, path, sample, matches),
+    ]
+    sheets = [
+        Hyperlink(
+            each.name[len(path.name) + 2 : -1], address("/import/match", about | {"file": each.name}), each is sample
+        )
+        for each in samples
+    ]
+    back = Hyperlink("The files", f"/jobs/{about['upload']}")
+    return Page(
+        "Match the columns", sample.name, blocks, tabs=[sheets] if len(sheets) > 1 else [], back=back, filtered=False
+    )
+
+
+def save(store: Store, sent: Submission) -> Outcome:
+    upload, name = _upload_of(sent.earlier("upload")), sent.text("file")
+    samples = matching.tables_in(_file_of(upload, name), upload.options.get("encoding"))
+    sample = next((each for each in samples if each.name == name), samples[0])
+    with store.reading():
+        draft, _ = matching.suggested(sample, _table(sent.values), store.dimensions)
+    if sent.text("filled_for") != draft.schema.kind:
+        raise LedgerError("These are the columns of the table that you chose. Check them, and save again.")
+    mappings.save_mapping(store, sent.text("name"), matching.as_text(sample, chosen_in(sent.values, sample, draft)))
+    folder = shutil.copytree(upload.folder, sent.folder("files"), dirs_exist_ok=True)
+    outcome = previewing(store, sent, upload._replace(folder=folder))
+    outcome.blocks = [Notice(f"The mapping {sent.text('name')} is saved.", "done"), *outcome.blocks]
+    outcome.subtitle = "None of the files has been kept."
+    return outcome
+
+
+def forget(store: Store, sent: Submission) -> Outcome:
+    mappings.forget_mapping(store, sent.text("name"))
+    return done(f"The mapping {sent.text('name')} will no longer be chosen.", "/import")
+
+
+def _name_for(sample: Sample, samples: list[Sample]) -> str:
+    """Without the file's dates, so that it suits next month's too."""
+    sheet = sample.name.rpartition(" [")[2] if len(samples) > 1 else ""
+    return " ".join(re.findall(r"\w+", f"{series_of(sample.name)} {sheet.lower()}"))[:80]
+
+
+def _live_preview(store: Store, upload: Upload, path: Path, sample: Sample, matches: matching.Matches) -> list[Block]:
+    try:
+        table = mappings.preview_mapping(store, path, matching.as_text(sample, matches), **upload.options)
+    except LedgerError as error:
+        return [
+            replace(refusal(error), text="These choices cannot be used yet.")
+            if isinstance(error, InputError)
+            else refusal(error)
+        ]
+    notes, table.notes = table.notes, []
+    table.title, table.rows = "The first rows, as they would be read", list(islice(table.rows, ROWS_SHOWN))
+    card = TableCard(table, lambda row, column: "", empty="No row can be read yet.", look="live")
+    return [*cautions("With these choices:", notes), card]
+
+
+def _upload_of(job: Job | None) -> Upload:
+    preview = job.outcome.preview if job and job.outcome else None
+    if not isinstance(preview, Accepted | Refused):
+        raise NotFound("Those files are no longer held. Drop them under Import again.")
+    return preview.upload
+
+
+def _file_of(upload: Upload, name: str) -> Path:
+    """A sheet is named after its file."""
+    for path in upload.files():
+        if name == path.name or name.startswith(f"{path.name} ["):
+            return path
+    raise NotFound(f"There is no file {name!r} among those that were read.")
+
+
+def _table(values: Mapping[str, str]) -> str | None:
+    return values["table"] if values.get("table") in matching.TABLES else None

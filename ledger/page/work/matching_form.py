@@ -1,0 +1,143 @@
+"""The controls for matching a file's columns, and reading back what was chosen in them."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import TYPE_CHECKING
+
+from ledger.intake.columns import Column
+from ledger.page.blocks import Field, FieldTable
+from ledger.page.words import in_words
+from ledger.service.matching import KIND_COLUMNS, SWITCHES, Amount, Filling, Matches, uncoded_values
+
+if TYPE_CHECKING:
+    from ledger.intake.mappings.samples import Sample
+
+SPARE_AMOUNTS = 2
+MOST_AMOUNTS = 40
+EXAMPLES = 3
+HOLDS = {"": "The period's amount", "total": "A total to date, for each claim"}
+
+
+def fields_for(sample: Sample, matches: Matches) -> list[Field | FieldTable | str]:
+    schema = matches.schema
+    in_use = {name for name, filling in matches.columns.items() if filling.heading or filling.fixed}
+    # With a column for each kind of amount, no one column holds the type or the amount.
+    by_amounts = {KIND_COLUMNS[schema.kind], schema.figure} - in_use if matches.amounts else set()
+    columns = [column for column in schema.columns.values() if column.name not in by_amounts]
+    fields: list[Field | FieldTable | str] = [
+        Field(f"switch-{name}", words, "on" if name in matches.switched_on else "", "checkbox")
+        for name, (words, _) in SWITCHES.get(schema.kind, {}).items()
+    ]
+    if schema.kind in KIND_COLUMNS:
+        fields += ["If it has a column for each kind of figure", _amounts(sample, matches)]
+    columns.sort(key=lambda column: (not column.required, column.name not in in_use))
+    rows = [_column_row(sample, column, matches.columns.get(column.name, Filling())) for column in columns]
+    for name, heading in matches.dimensions.items():
+        label = name.replace("_", " ").capitalize()
+        rows.append(
+            [label, _sources(sample, f"keep-{name}", label, Filling(heading))[0], "", _examples(sample, heading)]
+        )
+    fields += ["Our columns", FieldTable(("Ours", "From their column", "Or a value, or =formula", "For example"), rows)]
+    if codes := [row for column in columns for row in _code_rows(sample, column, matches)]:
+        fields += ["What their words stand for", FieldTable(("Their column", "Their word", "Ours"), codes)]
+    return fields
+
+
+def chosen_in(values: Mapping[str, str], sample: Sample, draft: Matches) -> Matches:
+    """The form's choices. It shows the draft until it has been filled in for this table."""
+    if values.get("filled_for") != draft.schema.kind:
+        return draft
+    columns = {}
+    for name, column in draft.schema.columns.items():
+        filling = columns[name] = _filling(values, name)
+        suggestion = draft.columns.get(name, Filling())
+        filling.codes = suggestion.codes if suggestion.heading == filling.heading else {}
+        words = uncoded_values(sample, column, filling)
+        if values.get(f"coded-{name}") == filling.heading:
+            given = {word: values.get(f"code-{name}-{number}", "") for number, word in enumerate(words)}
+            filling.codes = {word: ours for word, ours in given.items() if ours}
+    amounts = [
+        Amount(
+            values.get(f"type-{number}", ""),
+            _filling(values, f"amount-{number}"),
+            values.get(f"head-{number}", ""),
+            values.get(f"holds-{number}") == "total",
+        )
+        for number in range(MOST_AMOUNTS)
+    ]
+    used = [amount for amount in amounts if amount.type or amount.source.heading or amount.source.fixed]
+    used = used if draft.schema.kind in KIND_COLUMNS else []
+    dimensions = {name: values.get(f"from-keep-{name}", "") for name in draft.dimensions}
+    switched_on = {name for name in SWITCHES.get(draft.schema.kind, {}) if values.get(f"switch-{name}")}
+    return Matches(draft.schema, columns, used, dimensions, switched_on, draft.wide)
+
+
+def hidden_values(matches: Matches) -> dict[str, str]:
+    """What the other controls were drawn for, so that their values are not taken for another table's or column's."""
+    coded = {f"coded-{name}": filling.heading for name, filling in matches.columns.items() if filling.heading}
+    return {"filled_for": matches.schema.kind, **coded}
+
+
+def _filling(values: Mapping[str, str], name: str) -> Filling:
+    return Filling(values.get(f"from-{name}", ""), values.get(f"fixed-{name}", "").strip())
+
+
+def _sources(sample: Sample, name: str, label: str, filling: Filling) -> list[Field]:
+    headings = {heading: heading for heading in ("", *sample.headings, filling.heading)}
+    return [
+        Field(f"from-{name}", f"{label}: their column", filling.heading, options=headings),
+        Field(f"fixed-{name}", f"{label}: a value or formula", filling.fixed),
+    ]
+
+
+def _column_row(sample: Sample, column: Column, filling: Filling) -> list[Field | str]:
+    label = column.name.replace("_", " ").capitalize()
+    ours = f"{label} (needed)" if column.required else label
+    return [ours, *_sources(sample, column.name, label, filling), _examples(sample, filling.heading)]
+
+
+def _examples(sample: Sample, heading: str) -> str:
+    if not heading or heading not in sample.headings:
+        return ""
+    return ", ".join(sample.values(sample.headings.index(heading))[:EXAMPLES])[:60]
+
+
+def _amounts(sample: Sample, matches: Matches) -> FieldTable:
+    types = {"": ""} | _choices(matches.schema.columns[KIND_COLUMNS[matches.schema.kind]])
+    rows: list[list[Field | str]] = []
+    spare = [Amount() for _ in range(SPARE_AMOUNTS)]
+    for number, amount in enumerate([*matches.amounts, *spare][:MOST_AMOUNTS]):
+        label = f"Amount {number + 1}"
+        rows.append(
+            [
+                Field(f"type-{number}", f"{label}: type", amount.type, options=types),
+                *_sources(sample, f"amount-{number}", label, amount.source),
+                Field(
+                    f"holds-{number}", f"{label}: what it holds", "total" if amount.total_to_date else "", options=HOLDS
+                ),
+                Field(f"head-{number}", f"{label}: head of claim", amount.head),
+            ]
+        )
+    headings = ("Type", "From their column", "Or =formula", "It holds", "Head of claim")
+    width = len(headings) if matches.schema.kind == "events" else 3
+    return FieldTable(headings[:width], [row[:width] for row in rows])
+
+
+def _code_rows(sample: Sample, column: Column, matches: Matches) -> list[list[Field | str]]:
+    filling = matches.columns.get(column.name, Filling())
+    options = {"": ""} | _choices(column) if column.choices else None
+    return [
+        [
+            filling.heading,
+            word,
+            Field(
+                f"code-{column.name}-{number}", f"What {word} stands for", filling.codes.get(word, ""), options=options
+            ),
+        ]
+        for number, word in enumerate(uncoded_values(sample, column, filling))
+    ]
+
+
+def _choices(column: Column) -> dict[str, str]:
+    return {choice: in_words(choice) for choice in sorted(column.choices, key=in_words)}
