@@ -173,3 +173,12 @@ def test_the_workbook_has_comparatives_and_waterfalls_and_ties(book, tmp_path):
 def test_a_group_that_looks_wrong_is_named(book, warning, tables):
     assert warning in closed(book, **{"estimates": FIRST, **tables}).said
     assert warning not in closed(book, estimates=FIRST + "2021-01-01,g,units,2022-12-31,1,,").said
+
+
+@pytest.mark.parametrize("to_pay, warned", [(30, True), (0, False)])
+def test_opening_acquisition_costs_are_net_of_those_still_to_be_paid(book, to_pay, warned):
+    events = "date,group,type,amount\n2021-12-31,g,opening_margin,200\n2021-12-31,g,opening_acquisition_costs,70"
+    estimates = HEAD + f"2021-12-31,g,claims,2023-12-31,121,,\n2021-12-31,g,acquisition,2023-01-01,{to_pay},,"
+    books = closed(book, through="2022-12-31", events=events, estimates=estimates)
+    assert ("net of those still to be paid" in books.said) == warned
+    assert table(books.report("revenue", period="2022"))["earned_acquisition"] == ((70 + to_pay) / 2,)
