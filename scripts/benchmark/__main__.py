@@ -17,30 +17,40 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from ledger.bookkeeping.executors.choosing import cores
-from scripts.benchmark import closes, dimensions, peers, treaties, volume
+from scripts.benchmark import closes, estimates, explaining, peers, real_month, volume
 from scripts.benchmark.bench import Bench
 from scripts.benchmark.measuring import Failed, Row, run
 
-PARTS = {
+HEADLINE = {
     "import": peers.importing,
     "read": peers.reading,
-    "memory": volume.memory,
-    "workbook": volume.workbook,
-    "page": volume.page,
+    "month": real_month.month_by_month,
+    "explain": explaining.heavy_groups,
     "close": closes.many_groups,
+    "estimates": estimates.sent_in_full,
+    "workbook": volume.workbook,
+}
+PARTS = HEADLINE | {
+    "memory": volume.memory,
+    "page": volume.page,
     "ageing": closes.ageing,
     "us-gaap": closes.net_premium,
     "policies": closes.earning,
-    "treaties": treaties.ceding,
-    "dimensions": dimensions.by_dimension,
     "huge": volume.huge,
 }
+EVENTS = 1_000_000
+# `--scale` multiplies these, and the events.
 SIZES = {
+    "policies": (1_000_000, "policies in force in the parts `month` and `policies`"),
+    "claims": (50_000, "open claims in the part `explain`"),
     "groups": (10_000, "building block groups in the part `close`"),
-    "ageing_groups": (1_000, "groups in the parts `ageing` and `us-gaap`"),
-    "months": (36, "closes in the part `ageing`"),
-    "policies": (1_000_000, "policies in the parts `policies`, `treaties` and `dimensions`"),
+    "ageing_groups": (2_000, "groups in the parts `estimates`, `ageing` and `us-gaap`"),
+    "batch": (100_000, "events in the part `workbook`"),
     "huge": (10_000_000, "events in the part `huge`"),
+}
+SETTINGS = {
+    "months": (24, "closes in the parts `month` and `ageing`"),
+    "curve_months": (120, "months of daily curves in the part `explain`"),
     "hledger_up_to": (100_000, "the most events to give hledger, which is slow"),
     "repeats": (3, "runs of each short measurement, of which the median counts"),
     "seed": (1, "the seed of every book"),
@@ -59,30 +69,43 @@ def hardware() -> str:
     return f"{processor}, {cores()} cores{memory}, {platform.system()}. {', '.join(tools)}."
 
 
-def main(arguments: Sequence[str] | None = None) -> None:
+def parsed(arguments: Sequence[str] | None) -> argparse.Namespace:
     parser = argparse.ArgumentParser(prog="python -m scripts.benchmark", description=__doc__)
-    parser.add_argument("parts", nargs="*", help=f"any of {', '.join(PARTS)} (default: all but huge)")
-    parser.add_argument(
-        "--events", type=int, nargs="+", default=[100_000, 1_000_000], help="ledger sizes (default: 100000 1000000)"
-    )
-    for name, (default, meaning) in SIZES.items():
-        flag = f"--{name.replace('_', '-')}"
-        parser.add_argument(flag, type=int, default=default, metavar="N", help=f"{meaning} (default: {default})")
+    parser.add_argument("parts", nargs="*", help=f"any of {', '.join(PARTS)} (default: {', '.join(HEADLINE)})")
+    parser.add_argument("--scale", type=float, default=1, help="multiplies each size that is not given (default: 1)")
+    parser.add_argument("--events", type=int, nargs="+", metavar="N", help=f"sizes of ledger (default: {EVENTS})")
+    for name, (default, meaning) in (SIZES | SETTINGS).items():
+        parser.add_argument(
+            f"--{name.replace('_', '-')}", type=int, metavar="N", help=f"{meaning} (default: {default})"
+        )
+    parser.add_argument("--earlier", type=Path, metavar="PATH", help="an earlier release's `subledger`, to compare")
     parser.add_argument("--keep", type=Path, metavar="FOLDER", help="work in this new folder and leave it, to profile")
+    parser.set_defaults(**{name: default for name, (default, _) in SETTINGS.items()})
     given = parser.parse_args(arguments)
     if unknown := set(given.parts) - set(PARTS):
         parser.error(f"there is no part {min(unknown)!r}")
     if given.keep and given.keep.exists():
         parser.error(f"{given.keep} already exists")
+    if min(given.months, given.curve_months) < 2:
+        parser.error("a later month is compared with an earlier one, so give at least 2 months")
+    given.events = sorted(given.events or [max(round(EVENTS * given.scale), 1)])
+    for name, (default, _) in SIZES.items():
+        setattr(given, name, getattr(given, name) or max(round(default * given.scale), 1))
+    return given
+
+
+def main(arguments: Sequence[str] | None = None) -> None:
+    given = parsed(arguments)
     # An installed package is compiled, and so are the peers.
     for package in ("ledger", "postings", "chart_of_accounts"):
         compileall.compile_dir(Path(__file__).parents[2] / package, quiet=2)
     with TemporaryDirectory(prefix="subledger-benchmark-") as scratch:
         folder = given.keep or Path(scratch)
         folder.mkdir(parents=True, exist_ok=True)
-        bench = Bench(folder, sorted(given.events), **{name: getattr(given, name) for name in SIZES})
+        sizes = {name: getattr(given, name) for name in ("events", *SIZES, *SETTINGS)}
+        bench = Bench(folder, **sizes, earlier=given.earlier, keep=bool(given.keep))
         print(f"{hardware()} Seed {bench.seed}.")
-        for name in given.parts or [name for name in PARTS if name != "huge"]:
+        for name in given.parts or HEADLINE:
             print(f"\n### {PARTS[name].__doc__}\n")
             print(Row(*map(str.capitalize, Row._fields)), Row(*["---"] * len(Row._fields)), sep="\n", flush=True)
             try:

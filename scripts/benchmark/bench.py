@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from scripts.benchmark import books
-from scripts.benchmark.measuring import Run, subledger
+from scripts.benchmark.measuring import SUBLEDGER, Run, run, subledger
 
 
 class Built(NamedTuple):
@@ -41,10 +41,15 @@ class Bench:
     ageing_groups: int
     months: int
     policies: int
+    claims: int
+    curve_months: int
+    batch: int
     huge: int
     hledger_up_to: int
     repeats: int
     seed: int
+    earlier: Path | None = None  # the command of an earlier release
+    keep: bool = False
     _built: dict[int, Built] = field(default_factory=dict)
 
     def fresh(self, name: str) -> Path:
@@ -57,13 +62,18 @@ class Bench:
         """The ledger of so many events. Parts share it, so they write only to copies."""
         if count not in self._built:
             folder = self.fresh(f"general-{count}")
-            path, groups = folder / "ledger.db", books.general_groups(folder / "groups.csv")
-            events = books.general_events(folder / "events.csv", count, self.seed)
+            books.general_groups(folder / "groups.csv")
+            books.general_events(folder / "events.csv", count, self.seed)
             (folder / "subledger.toml").write_text(books.GENERAL_CONFIG, encoding="utf-8")
-            init = subledger("init", path, "--config", folder / "subledger.toml")
-            imported = subledger("import", path, groups, events)
-            self._built[count] = Built(path, events, init, imported, trial_balance(path))
+            self._built[count] = build(folder / "ledger.db", *SUBLEDGER)
         return self._built[count]
+
+
+def build(path: Path, *command: object) -> Built:
+    """A ledger of the groups and events that are beside it."""
+    config, groups, events = (path.with_name(name) for name in ("subledger.toml", "groups.csv", "events.csv"))
+    init, imported = run(*command, "init", path, "--config", config), run(*command, "import", path, groups, events)
+    return Built(path, events, init, imported, run(*command, "trial-balance", path, "--format", "csv"))
 
 
 def trial_balance(path: Path) -> Run:

@@ -15,6 +15,7 @@ LINES = ("motor", "home", "travel", "pet", "marine", "liability", "property", "c
 REGIONS = ("north", "south")
 GROUP = ("group", "portfolio", "coverage_start", "coverage_end")
 EVENT = ("id", "date", "group", "type", "amount", "policy", "claim", "coverage_start", "coverage_end")
+ESTIMATE = ("as_of", "group", "kind", "date", "amount", "start")
 GENERAL_CONFIG = 'currency = "EUR"\n[books.main]\npreset = "paa-2012"\ndiscount_claims = "never"\n'
 LIFE_CONFIG = 'currency = "EUR"\n[books.main]\npreset = "ifrs17-gmm"\nrate_changes = "oci"\n'
 US_GAAP_CONFIG = 'currency = "EUR"\n[books.main]\npreset = "us-ldti"\n'
@@ -44,12 +45,12 @@ def euros(cents: float) -> str:
 def general_groups(path: Path) -> Path:
     """A general insurer's annual cohorts, by line of business and region."""
     rows = (
-        (f"{line}-{region}-{year}", line, date(year, 1, 1), date(year + 3, 12, 31))
+        (f"{line}-{region}-{year}", line, date(year, 1, 1), date(year + 3, 12, 31), region)
         for year in range(FIRST_YEAR, FIRST_YEAR + 4)
         for line in LINES
         for region in REGIONS
     )
-    return write_table(path, GROUP, rows)
+    return write_table(path, (*GROUP, "region"), rows)
 
 
 def general_events(path: Path, count: int, seed: int, months: range = range(MONTHS)) -> Path:
@@ -107,6 +108,13 @@ def policies(path: Path, in_force: int, expired: int, seed: int) -> Path:
     return write_table(path, EVENT, rows())
 
 
+def curves(path: Path, days: Iterable[date], seed: int) -> Path:
+    """A curve of fifty terms for each day."""
+    levels = ((day, Random(f"{seed} {day}").uniform(0.02, 0.03)) for day in days)
+    points = ((day, n, f"{level + 0.012 * n / (n + 8):.5f}") for day, level in levels for n in range(1, 51))
+    return write_table(path, ("date", "term", "rate"), points)
+
+
 class LifeBook:
     """Single-premium groups with a claim expected in each month of their cover. One in ten is onerous."""
 
@@ -123,23 +131,35 @@ class LifeBook:
         start = month_start(0)
         groups = ((name, f"life-{name[-1]}", start, self.ends[-1]) for name in self.claims)
         write_table(folder / "groups.csv", GROUP, groups)
-        write_table(folder / "estimates.csv", ("as_of", "group", "kind", "date", "amount", "start"), self._estimates())
+        write_table(folder / "estimates.csv", ESTIMATE, self._estimates())
         paid = ((f"P-{name}", start, name, "premium_received", euros(cents)) for name, cents in self.premiums.items())
         write_table(folder / "events.csv", EVENT[:5], paid)
-        self._curve(folder, start)
+        curves(folder / "rates.csv", [start], self.seed)
         return folder
 
     def month(self, folder: Path, month: int) -> Path:
         """A folder with a month's claims, and a new curve at its end."""
         folder.mkdir()
-        random, rows = Random(f"{self.seed} {month}"), list[Row]()
+        write_table(folder / "events.csv", EVENT[:5], self.paid(month))
+        curves(folder / "rates.csv", [month_end(month)], self.seed)
+        return folder
+
+    def paid(self, month: int) -> Iterator[Row]:
+        random = Random(f"{self.seed} {month}")
         for name, cents in self.claims.items():
             amount = euros(cents * 0.997**month * random.uniform(0.7, 1.3))
             for kind in ("claim_incurred", "claim_paid"):
-                rows.append((f"{month:03}-{name}-{kind}", self.ends[month], name, kind, amount))
-        write_table(folder / "events.csv", EVENT[:5], rows)
-        self._curve(folder, month_end(month))
-        return folder
+                yield f"{month:03}-{name}-{kind}", self.ends[month], name, kind, amount
+
+    def revision(self, path: Path, month: int) -> Path:
+        """Every claim still expected at a month's end, each with a new amount."""
+        random = Random(f"{self.seed} revision {month}")
+        rows = (
+            (self.ends[month], name, "claims", self.ends[later], euros(cents * 0.997**later * random.uniform(0.9, 1.1)))
+            for name, cents in self.claims.items()
+            for later in range(month + 1, len(self.ends))
+        )
+        return write_table(path, ESTIMATE[:5], rows)
 
     def _estimates(self) -> Iterator[Row]:
         start = month_start(0).isoformat()
@@ -148,8 +168,3 @@ class LifeBook:
             yield start, name, "risk", self.ends[-1], euros(self.premiums[name] * 0.03), start
             for month, end in enumerate(self.ends):
                 yield start, name, "claims", end, euros(cents * 0.997**month), ""
-
-    def _curve(self, folder: Path, day: date) -> None:
-        level = Random(f"{self.seed} {day}").uniform(0.02, 0.03)
-        points = ((day, term, f"{level + 0.012 * term / (term + 8):.5f}") for term in range(1, 51))
-        write_table(folder / "rates.csv", ("date", "term", "rate"), points)

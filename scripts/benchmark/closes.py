@@ -7,7 +7,6 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from ledger import Ledger
-from ledger.bookkeeping.executors.choosing import cores
 from scripts.benchmark import books
 from scripts.benchmark.bench import Bench, trial_balance
 from scripts.benchmark.measuring import Failed, Row, copied, on_copies, seconds, subledger
@@ -21,20 +20,26 @@ def many_groups(bench: Bench) -> Iterator[Row]:
     path, size = folder / "ledger.db", f"{bench.groups:,} groups of {books.CASH_FLOWS} monthly cash flows"
     Ledger.create(path, tomllib.loads(books.LIFE_CONFIG)).close()
     yield Row(f"Import {size}", str(subledger("import", path, life.inception(folder / "inception"))))
+    alone = []
     for month, name in enumerate(("First close, with recognition", "Second close, with a new curve")):
         subledger("import", path, life.month(folder / f"month-{month}", month))
-        times, balances = [], set()
-        for workers in sorted({1, cores()}):
+        runs, balances = [], set()
+        for workers in (1, 2):
             copy = copied(path)
-            ran = subledger("close", copy, books.month_end(month), "--workers", workers)
-            times.append(ran.seconds)
+            runs.append(subledger("close", copy, books.month_end(month), "--workers", workers))
             balances.add(trial_balance(copy).output)
-            rate, work = bench.groups / ran.seconds, f"{name}, {workers} worker{'s' * (workers > 1)}"
-            gain = f"{times[0] / ran.seconds:.2f}x as fast as 1 worker" if workers > 1 else ""
-            yield Row(work, f"{ran}, {rate:,.0f} groups a second", gain).judged("1,000 a second", rate >= 1000)
         if len(balances) > 1:
             raise Failed("The trial balance depends on the number of workers.")
         copy.replace(path)
+        one, two = (f"{ran}, {bench.groups / ran.seconds:,.0f} groups a second" for ran in runs)
+        gain = runs[0].seconds / runs[1].seconds
+        yield Row(f"{name}, one worker", one)
+        row = Row(f"{name}, two workers", two, f"{gain:.2f}x as fast as one")
+        yield row.judged("at least 1.5x", gain >= 1.5) if month else row
+        alone.append(runs[0].seconds)
+    rate = alone[1] / alone[0]
+    row = Row("The first close against the second", "one worker", f"{rate:.2f}x its rate")
+    yield row.judged("at least 0.8x", rate >= 0.8)
 
 
 def ageing(bench: Bench) -> Iterator[Row]:

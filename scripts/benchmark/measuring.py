@@ -108,6 +108,13 @@ class Row(NamedTuple):
         row = self._replace(ratio=f"subledger is {ratio:.2f}x as fast")
         return row.judged(f"at least {least:g}x", ratio >= least) if least else row
 
+    def within(self, peak: int, limit_mib: int) -> Row:
+        row = self._replace(measured=self.measured or Run(0, peak).memory)
+        if not peak:
+            return row
+        row = row._replace(ratio=f"{peak / MIB / limit_mib:.2f}x the limit")
+        return row.judged(f"under {limit_mib:,} MiB", peak < limit_mib * MIB)
+
     def judged(self, target: str, met: bool) -> Row:
         return self._replace(target=target, result="met" if met else "**missed**")
 

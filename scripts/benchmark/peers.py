@@ -11,8 +11,8 @@ from decimal import Decimal
 from pathlib import Path
 
 from scripts.benchmark import bare_writer
-from scripts.benchmark.bench import Bench, Built, trial_balance
-from scripts.benchmark.measuring import MIB, Failed, Row, Run, median, run, subledger
+from scripts.benchmark.bench import Bench, Built, build, trial_balance
+from scripts.benchmark.measuring import MIB, Failed, Row, Run, copied, median, run, subledger
 
 ROOTS = {"1": "Assets", "2": "Liabilities", "5": "Expenses", "7": "Expenses"}
 NAMES = {code: f"{ROOTS[code[0]]}:{code}" for pair in bare_writer.ACCOUNTS.values() for code in pair}
@@ -28,12 +28,19 @@ def importing(bench: Bench) -> Iterator[Row]:
         steps = f"init {built.init.seconds:.2f} s, import {built.imported.seconds:.2f} s"
         steps += f", trial balance {built.balanced.seconds:.2f} s"
         yield Row(f"{size}: subledger ({steps})", f"{ours}, {_file(built.path)}")
+        if bench.earlier:
+            earlier = build(built.path.with_name("earlier.db"), bench.earlier)
+            if earlier.balances != built.balances:
+                raise Failed(f"The earlier release gives the balances {earlier.balances}, not {built.balances}.")
+            yield Row(f"{size}: the earlier release", str(earlier.whole)).as_fast(
+                earlier.whole.seconds / ours.seconds, 1
+            )
         bare = bench.fresh("bare") / "bare.db"
         theirs = agreed("The bare writer", run(sys.executable, bare_writer.__file__, built.events, bare), built)
         row = Row(f"{size}: bare sqlite3 writer", f"{theirs}, {_file(bare)}")
         yield row.at_most(ours.seconds / theirs.seconds, 1.5, "its time")
         theirs = run(*BEAN_CHECK, journal(built, "beancount"))
-        yield Row(f"{size}: bean-check --no-cache", str(theirs)).as_fast(theirs.seconds / ours.seconds, 2)
+        yield Row(f"{size}: bean-check --no-cache", str(theirs)).as_fast(theirs.seconds / ours.seconds, 4.4)
         for tool in PLAIN_TEXT:
             if not shutil.which(tool):
                 yield Row(f"{size}: {tool}", "not installed")
@@ -41,7 +48,8 @@ def importing(bench: Bench) -> Iterator[Row]:
                 yield Row(f"{size}: {tool}", "not run: see --hledger-up-to")
             else:
                 theirs = _plain_text(tool, built)
-                yield Row(f"{size}: {tool} balance", str(theirs)).as_fast(theirs.seconds / ours.seconds)
+                least = 0.7 if tool == "ledger" else None
+                yield Row(f"{size}: {tool} balance", str(theirs)).as_fast(theirs.seconds / ours.seconds, least)
         yield Row(f"{size}: balances", f"the same {len(built.balances)} in every program that ran")
 
 
@@ -49,16 +57,19 @@ def reading(bench: Bench) -> Iterator[Row]:
     """Reading a stored ledger, as whole processes"""
     count = max(bench.events)
     built, size = bench.general(count), f"{count:,} events"
+    by_region = copied(built.path, "by-region.db")
+    subledger("add-dimension", by_region, "region")
     theirs = median(bench.repeats, lambda: _plain_text("ledger", built)) if shutil.which("ledger") else None
     yield Row(f"{size}: ledger balance", str(theirs or "not installed"))
     for name, command in {
         "trial-balance": lambda: trial_balance(built.path),
         "report position": lambda: subledger("report", built.path, "position"),
         "report earned-premium": lambda: subledger("report", built.path, "earned-premium", "--period", "2025"),
+        "report position --where": lambda: subledger("report", by_region, "position", "--where", "region=north"),
     }.items():
         ours = median(bench.repeats, command)
         row = Row(f"{size}: subledger {name}", str(ours))
-        yield row.as_fast(theirs.seconds / ours.seconds, 50) if theirs else row
+        yield row.as_fast(theirs.seconds / ours.seconds, 64) if theirs else row
 
 
 def journal(built: Built, syntax: str) -> Path:

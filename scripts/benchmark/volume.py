@@ -51,7 +51,7 @@ def memory(bench: Bench) -> Iterator[Row]:
 
 def workbook(bench: Bench) -> Iterator[Row]:
     """A batch as a workbook, against the same batch as CSV, as whole processes"""
-    count = min(bench.events)
+    count = bench.batch
     csv, xlsx = (median(bench.repeats, partial(_export, bench, count, form)) for form in ("csv", "xlsx"))
     yield Row(f"{count:,} events: export csv", str(csv))
     yield Row(f"{count:,} events: export xlsx", str(xlsx)).at_most(xlsx.seconds / csv.seconds, WORKBOOK_TIMES, "CSV")
@@ -101,8 +101,7 @@ def _export(bench: Bench, count: int, form: str) -> Run:
 
 
 def _within_memory(work: str, ran: Run) -> Row:
-    row = Row(work, str(ran))
-    return row.judged(f"under {MEMORY_MIB} MiB", ran.peak < MEMORY_MIB * MIB) if ran.peak else row
+    return Row(work, str(ran)).within(ran.peak or 0, MEMORY_MIB)
 
 
 def _size(path: Path, events: int) -> str:

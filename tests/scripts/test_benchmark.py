@@ -3,11 +3,12 @@ from decimal import Decimal
 import pytest
 
 from scripts.benchmark import peers
-from scripts.benchmark.__main__ import PARTS, main
+from scripts.benchmark.__main__ import PARTS, SETTINGS, SIZES, main
 from scripts.benchmark.bench import Bench
 from scripts.benchmark.measuring import Failed, Run, run
 
-TINY = "--events 200 --groups 2 --ageing-groups 2 --months 3 --policies 20 --huge 200 --repeats 1"
+TINY = "--events 200 --groups 2 --ageing-groups 2 --months 3 --policies 60 --huge 200 --repeats 1"
+TINY += " --claims 20 --curve-months 2 --batch 200"
 
 
 def test_every_part_runs_and_is_judged(capsys):
@@ -19,7 +20,7 @@ def test_every_part_runs_and_is_judged(capsys):
 
 
 def test_a_cent_of_difference_stops_the_run(tmp_path):
-    built = Bench(tmp_path, [50], 1, 1, 2, 1, 1, 0, 1, seed=1).general(50)
+    built = Bench(tmp_path, [50], **dict.fromkeys(SIZES | SETTINGS, 1)).general(50)
     cash = built.balances["1000"]
     wrong = built._replace(balanced=Run(0, 0, built.balanced.output.replace(str(cash), str(cash + Decimal("0.01")))))
     theirs = Run(0, 0, "\n".join(f"{amount} EUR {code}" for code, amount in built.balances.items()))
