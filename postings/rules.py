@@ -54,12 +54,15 @@ def read_rules(document: Mapping[str, Any], chart: Chart) -> RuleBook:
     if not (isinstance(mirror, dict) and isinstance(tables, list) and all(isinstance(t, dict) for t in tables)):
         raise DataError([(None, "", "write one [mirror] table, and each rule as a [[rule]] table")])
     rules = [Rule(1, MANUAL, "coverage", "", {}, ())]
+    alike: dict[tuple[str, str, str], list[Rule]] = {}
     for number, table in enumerate(tables, 1):
         try:
             for event, component, role, sums in _variants(table, mirror, chart):
                 rule = Rule(len(rules) + 1, event, component, role, _conditions(table), _legs(sums, chart))
-                if rival := next((other for other in rules if _overlap(rule, other)), None):
+                earlier = alike.setdefault((event, component, role), [])
+                if rival := next((other for other in earlier if _overlap(rule, other)), None):
                     raise ValueError(f"applies to the same events as the earlier rule {rival.name}")
+                earlier.append(rule)
                 rules.append(rule)
         except ValueError as error:
             faults.append(f"rule {number} ({table.get('event', 'no event')}): {error}")
@@ -126,5 +129,5 @@ def _legs(sums: Sums, chart: Chart) -> tuple[Leg, ...]:
 
 
 def _overlap(one: Rule, other: Rule) -> bool:
-    same = (one.event, one.component, one.role) == (other.event, other.component, other.role)
-    return same and all(other.when.get(policy, value) == value for policy, value in one.when.items())
+    """Whether some policies meet the conditions of both."""
+    return all(other.when.get(policy, value) == value for policy, value in one.when.items())

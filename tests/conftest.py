@@ -1,5 +1,7 @@
 """Small ledgers, written inside each test."""
 
+import re
+import shutil
 import textwrap
 from itertools import count
 from pathlib import Path
@@ -27,8 +29,24 @@ def write(tmp_path):
     return save
 
 
+@pytest.fixture(scope="session")
+def empty_ledger(tmp_path_factory):
+    """empty_ledger(config, path) saves a new ledger. Making one is slower than most tests, so each is made once."""
+    made = {}
+
+    def save(config, path):
+        text = config.read_text(encoding="utf-8")
+        if text not in made:
+            with Ledger.create(tmp_path_factory.mktemp("empty") / "books.db", config=config) as books:
+                made[text] = books.path, list(books.notices)
+        shutil.copyfile(made[text][0], path)
+        return made[text][1]
+
+    return save
+
+
 @pytest.fixture
-def make(tmp_path, write):
+def make(request, tmp_path, write, empty_ledger):
     """make(config, groups="...", events="...") gives an open ledger in euros with those tables imported."""
     numbers, opened = count(), []
 
@@ -36,7 +54,14 @@ def make(tmp_path, write):
         folder = f"ledger-{next(numbers)}"
         config = textwrap.dedent(config)
         config = config if "currency" in config else f'currency = "EUR"\n{config}'
-        books = Ledger.create(tmp_path / f"{folder}.db", config=write(f"{folder}.toml", config))
+        path, settings = tmp_path / f"{folder}.db", write(f"{folder}.toml", config)
+        # A patch, or a file that the configuration names, could change what is made.
+        if "monkeypatch" in request.fixturenames or re.search(r"^(chart|rules) *=", config, re.MULTILINE):
+            books = Ledger.create(path, config=settings)
+        else:
+            notices = empty_ledger(settings, path)
+            books = Ledger.open(path)
+            books.notices += notices
         opened.append(books)
         if tables:
             books.import_files([write(f"{folder}/{name}.csv", text) for name, text in tables.items()])

@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Collection, Iterable
+from functools import lru_cache
 
 from chart_of_accounts import suggest
 from postings.dimensions import snake_case as snake_case
 
 
+@lru_cache(maxsize=4096)  # each heading is tried against every table and mapping
 def key(word: str) -> str:
     """What is left of a heading or a choice without its letter case, spaces and punctuation."""
     return snake_case(word).replace("_", "")

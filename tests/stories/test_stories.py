@@ -48,9 +48,7 @@ def files_and_steps(lines):
             steps.append(step.groups())
         elif line and not line.startswith("# "):
             files[name] += line + "\n"
-    start = [("$", "init b.db --config subledger.toml")]
-    if files["groups.csv"]:
-        start.append(("$", "import b.db groups.csv"))
+    start = [("$", "import b.db groups.csv")] if files["groups.csv"] else []
     return files, start + steps
 
 
@@ -62,14 +60,14 @@ def figure(run, report, line, options):
 
 
 @pytest.mark.parametrize("lines", list(stories()))
-def test_story(lines, run, tmp_path, monkeypatch):
+def test_story(lines, run, tmp_path, monkeypatch, empty_ledger):
     monkeypatch.chdir(tmp_path)
     files, steps = files_and_steps(lines)
     if (HERE / "files").is_dir():
         shutil.copytree(HERE / "files", tmp_path, dirs_exist_ok=True)
     for name, text in files.items():
         Path(name).write_text(text, encoding="utf-8")
-    said = ""
+    said = " ".join(empty_ledger(Path("subledger.toml"), Path("b.db")))
     for sign, step in steps:
         if sign in ("~", "!~"):
             assert bool(re.search(step, said, re.IGNORECASE)) == (sign == "~"), f"{sign} {step}: {said}"
