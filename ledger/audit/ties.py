@@ -90,6 +90,8 @@ class _Ties:
     def __init__(self, balances: Balances, scope: Scope, built: Mapping[str, Statement]) -> None:
         closes = balances.store.closes(scope.as_at)
         measured = scope._replace(end=scope.end or (closes[-1].end if closes else None))
+        closed = [close.end for close in closes if str(close.end) <= scope.last_day]
+        at_last_close = scope._replace(start=None, end=closed[-1] if closed else scope.end)
         home = balances.store.settings.currency
         self.foreign_groups = sum(group.currency != home for group in scope.groups(balances.store))
         self.statements = {
@@ -97,6 +99,7 @@ class _Ties:
             "Position": catalogue.build(balances, "position", scope),
             "Opening position": catalogue.build(balances, "position", scope.before()),
             "Measured position": catalogue.build(balances, "position", measured),
+            "Position at the last close": catalogue.build(balances, "position", at_last_close),
             "Performance": catalogue.build(balances, "earned-premium", scope),
             "Cash flows": catalogue.build(balances, "cash-flow", scope),
             "Cash flows to date": catalogue.build(balances, "cash-flow", scope.to_date()),
@@ -174,7 +177,7 @@ class _Ties:
             "Paragraph 107",
             self.figure("new-business", "loss"),
         )
-        yield self.tie("maturities", "total", "Measured position", "coverage_cash_flows claims_cash_flows")
+        yield self.tie("maturities", "total", "Position at the last close", "coverage_cash_flows claims_cash_flows")
         for held in ("", "-held"):
             report, components = f"analysis-of-change{held}", self.statements[f"measurement-components{held}"]
             rows = [row for row in self.statements[report].rows if row.line != "closing"]

@@ -31,7 +31,7 @@ ACCOUNTS = {
 }
 NOTES = (
     "Amounts are undiscounted and net of premiums. What is overdue, or has no due date or pattern, is within a year.",
-    "Remaining coverage under the premium allocation approach is left out, as the paragraph allows.",
+    "Remaining coverage is that of the general model and the variable fee approach, as the paragraph allows.",
     "With no date: guarantees, cash before cover starts, a treaty's cessions, debit balances, supplied amounts,"
     " manual journals and rounding on translation.",
 )
