@@ -1,6 +1,7 @@
 """The general insurer's own files, read through its mappings, give the figures that were worked out for it."""
 
 import csv
+import re
 from decimal import Decimal
 from functools import cache
 from pathlib import Path
@@ -18,7 +19,7 @@ BORDEREAUX = [path for path in FILES if path.name.startswith("claims bordereau")
 def books(tmp_path_factory):
     with Ledger.create(tmp_path_factory.mktemp("insurer") / "books.db", EXAMPLE / "subledger.toml") as books:
         done = books.import_files(EXAMPLE / "mappings", EXAMPLE / "files")
-        assert [notice for notice in done.notices if "not used" in notice or "skipped" in notice] == []
+        assert [notice for notice in done.notices if re.search("not used|skipped|Previously", notice)] == []
         books.close_through("2026-03-31")
         yield books
 
@@ -40,14 +41,17 @@ def test_every_expected_figure(books):
 
 
 def test_the_folder_again_adds_nothing(books):
-    assert books.import_files(EXAMPLE / "mappings", EXAMPLE / "files").action is None
+    again = books.import_files(EXAMPLE / "mappings", EXAMPLE / "files")
+    assert again.action is None
+    assert [notice for notice in again.notices if "Warning" in notice] == []
 
 
 def test_a_bordereau_at_a_time_in_any_order_gives_the_same_books(books, tmp_path):
     with Ledger.create(tmp_path / "books.db", EXAMPLE / "subledger.toml") as other:
         other.import_files(EXAMPLE / "mappings", *(path for path in FILES if path not in BORDEREAUX))
-        for month in (0, 3, 1, 2):
-            other.import_files(BORDEREAUX[month])
+        said = [" ".join(other.import_files(BORDEREAUX[month]).notices) for month in (0, 3, 1, 2)]
+        assert ["may be missing" in notices for notices in said] == [False, True, False, False]
+        assert "row 6, Previously Paid - Indemnity is 1525.88 for the claim CL00002, but the ledger has 0.00" in said[1]
         other.close_through("2026-03-31")
         for book in books.books:
             for end in ("2026-01-31", "2026-03-31"):

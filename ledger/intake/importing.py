@@ -12,6 +12,7 @@ from ledger.intake.file_report import file_reports
 from ledger.intake.mappings import keeping
 from ledger.intake.reader import Inputs
 from ledger.intake.replacing import check_replacement, replacement_detail, withdraw_replaced
+from ledger.intake.rows.brought_forward import check_brought_forward
 from ledger.intake.rows.event_clashes import check_clashes
 from ledger.intake.rows.receipt import ImportRun, Receipt
 from ledger.intake.rows.running_totals import take_movements
@@ -85,6 +86,7 @@ def _take_rows(run: ImportRun, tables: Sequence[InputTable]) -> list[Receipt]:
             receipts += of_kind
     take_movements(run, receipts)
     check_clashes(run)
+    check_brought_forward(receipts)
     add_foreign_groups(run)
     check_treaties(run)
     run.notices += [notice for receipt in receipts for notice in receipt.notices()]

@@ -180,9 +180,14 @@ class Store:
     @cached_property
     def versions(self) -> dict[int, Group]:
         """Every version of every group, by the number that entries hold."""
+        return self._versions_from(0)
+
+    def _versions_from(self, first: int) -> dict[int, Group]:
         rows = self.rows(
             "SELECT id, name, portfolio, coverage_start, coverage_end, currency, digits, role, pattern, curve,"
-            " underlying, recovery_share, coalesce(treaty, ''), retroactive FROM contract_group ORDER BY id"
+            " underlying, recovery_share, coalesce(treaty, ''), retroactive FROM contract_group"
+            " WHERE id >= ? ORDER BY id",
+            first,
         )
         groups = {}
         with self._damage("contract_group"):
@@ -204,6 +209,14 @@ class Store:
                     bool(retroactive),
                 )
         return groups
+
+    def learn_group(self, number: int) -> Group:
+        """Take in a group of a new name without reading all the others again. It stands last until `forget`."""
+        group = self._versions_from(number)[number]
+        self.versions[number] = self.groups[group.name] = group
+        if self._folded_groups.setdefault(folded(group.name), group) != group:
+            self._folded_groups[folded(group.name)] = None
+        return group
 
     @cached_property
     def groups(self) -> dict[str, Group]:

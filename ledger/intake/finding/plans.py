@@ -55,6 +55,7 @@ class Plan:
     mapped: bool = False
     also_read: frozenset[int] = frozenset()  # the places of columns that a mapping knowingly leaves out
     header_rows: int = 1  # 2 with a row of units under the headings
+    converted: bool = False  # a mapping turns the exchange rates into ours
 
     def sources(self) -> Iterator[tuple[Column, Source]]:
         for output in self.outputs:

@@ -17,8 +17,8 @@ _BASE = re.compile(rf"(?i:\b(?:base(?: currency)?|against(?: the)?))\W+{_CURRENC
 
 
 def other_quotations(plan: Plan, lines: list[tuple[int, str]], home: str) -> Iterator[tuple[str, int | None, str]]:
-    """The cause, row and column of each fault. `lines` are the titles and notes. A mapping speaks for itself."""
-    if plan.mapped or plan.schema.kind != "fx":
+    """The cause, row and column of each fault. `lines` are the titles and notes."""
+    if plan.converted or plan.schema.kind != "fx":
         return
     meaning = f"A rate must be the number of {home} for one unit. A mapping can convert it, with"
     for row, text in lines:
@@ -28,7 +28,8 @@ def other_quotations(plan: Plan, lines: list[tuple[int, str]], home: str) -> Ite
         for found in _BASE.finditer(text):
             if _meant(found) and home not in _meant(found):
                 yield f"{quoted(found[0])} says that they are cross rates. {meaning} base_currency", row, ""
-    for column, source in plan.sources():
+    # A mapping has chosen its column by the heading, and so speaks for it.
+    for column, source in () if plan.mapped else plan.sources():
         stated = source.unit.currency
         if column.holds == PRICE and stated:
             is_inverted = re.search(r"(?i)\bper\b|/", source.heading)

@@ -163,7 +163,10 @@ def _refusal(grid: Grid, plain: Unreadable, named: list[MappingFit], shipped: li
     if by_name_only and isinstance(plain, NotATable):
         most = max(fit.evidence for fit in by_name_only)
         names = " or ".join(f"--mapping {fit.mapping.name}" for fit in by_name_only if fit.evidence == most)
-        return NeedsMapping(f"its headings do not say what its figures are. If one describes it, give {names}")
+        return NeedsMapping(
+            f"its headings do not say what its figures are. If one describes it, give {names}. "
+            "Otherwise `subledger suggest-mapping FILE` drafts a mapping"
+        )
     if named and named[0].used and isinstance(plain, NotATable) and not is_our_listing(grid.head()[0]):
         return NotATable(named[0].complaint(), named[0].header.at + grid.first_row)
     return plain

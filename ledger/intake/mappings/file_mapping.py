@@ -50,6 +50,7 @@ class MappedRow:
     where: Formula | None = None
     running_total_of: tuple[str, ...] = ()  # our columns that say whose total the amount is
     once_per: tuple[str, ...] = ()  # our columns for which a second file can only be a correction
+    previously: Formula | None = None  # what the file says that the claim's earlier events of this type come to
 
 
 @dataclass(frozen=True)
@@ -81,6 +82,7 @@ class FileMapping:
     where: Formula | None = None
     checks: tuple[Check, ...] = ()
     wide: str = ""
+    notice: str = ""  # said of each file that it reads
     sheet: str = ""
     blanks: frozenset[str] = frozenset()
     ignore: tuple[str, ...] = ()
@@ -96,8 +98,12 @@ class FileMapping:
     def as_kept(self) -> MappingText:
         return MappingText(self.name, sha256(self.text.encode()).hexdigest(), self.text)
 
+    def converts_exchange_rates(self) -> bool:
+        worked = any(row.columns["rate"].formulas() for row in self.rows if "rate" in row.columns)
+        return self.inverse or bool(self.base_currency) or worked
+
     def formulas(self) -> Iterator[Formula]:
-        conditions = [self.where, *(row.where for row in self.rows)]
+        conditions = [self.where, *(formula for row in self.rows for formula in (row.where, row.previously))]
         conditions += [formula for check in self.checks for formula in (check.that, check.where)]
         yield from filter(None, conditions)
         for row in self.rows:

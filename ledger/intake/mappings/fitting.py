@@ -25,7 +25,7 @@ from ledger.intake.mappings.file_mapping import (
 )
 from ledger.intake.mappings.formula_inputs import InputColumns, references
 from ledger.intake.mappings.formulas import Formula, Heading
-from ledger.intake.mappings.functions import TRUTH
+from ledger.intake.mappings.functions import NUMBER, TRUTH
 from ledger.intake.mappings.wide import ages_in_months, wide_columns
 from ledger.intake.words import key, nearest
 
@@ -133,6 +133,8 @@ class MappingFit:
             None, conditions + [part for check in output.checks for part in (check.that, check.where)]
         ):
             self._read_inputs(formula, TRUTH, output)
+        if output.row.previously:
+            self._read_inputs(output.row.previously, NUMBER, output)
 
     def _fill_column(self, output: Output, ours: Column, column: MappedColumn) -> None:
         source = self._found(column, output, takes_percent=ours.holds not in (MONEY, AMOUNT))

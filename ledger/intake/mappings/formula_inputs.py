@@ -54,6 +54,7 @@ class InputColumns:
     def __post_init__(self) -> None:
         self.amounts: set[str] = set()  # keys of headings
         for row in self.mapping.rows:
+            self.amounts.update(self._terms(row.previously.tree) if row.previously else ())
             for name, column in row.columns.items():
                 if self.mapping.schema.columns[name].holds in (columns.MONEY, columns.AMOUNT):
                     self.amounts.update(map(key, column.headings))

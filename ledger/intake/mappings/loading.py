@@ -24,7 +24,7 @@ from ledger.intake.mappings.file_mapping import (
     heading_key,
 )
 from ledger.intake.mappings.formulas import Formula
-from ledger.intake.mappings.functions import TRUTH
+from ledger.intake.mappings.functions import NUMBER, TRUTH
 from ledger.intake.mappings.settings import check_choice, check_settings, checked_formula, heading_list
 from ledger.intake.mappings.wide import WIDE_KINDS
 from ledger.intake.schema import SCHEMAS
@@ -44,7 +44,8 @@ _CHOICES = {
 }
 _ONLY_FOR = {"rates": "rates", "base_currency": "fx", "inverse": "fx", "outflows": "estimates"}
 _ROW: dict[str, Any] = {"columns": dict, "constants": dict, "where": str, "running_total_of": list, "once_per": list}
-_WHOLE = _ROW | dict.fromkeys((*_CHOICES, "encoding", "sheet", "base_currency"), str)
+_ROW["previously"] = str
+_WHOLE = _ROW | dict.fromkeys((*_CHOICES, "encoding", "sheet", "base_currency", "notice"), str)
 _WHOLE |= dict.fromkeys(("rows", "checks", "blanks", "ignore"), list) | {"keep_other_columns": bool, "inverse": bool}
 _WHOLE |= dict.fromkeys(("headings", "keep", "recognise"), dict)
 _CHECK: dict[str, Any] = {"that": str, "where": str, "within": int | Decimal, "warning": str}
@@ -89,6 +90,7 @@ def parse_mapping(name: str, text: str) -> FileMapping:
         keep={snake_case(each): named_heading(value, f"keep.{each}") for each, value in _part(document, "keep")},
         recognition=_recognition(document.get("recognise", {})),
         options={flag: document[flag] for flag in _FLAGS if flag in document},
+        notice=document.get("notice", ""),
         **{each: document[each] for each in (*_ONLY_FOR, "wide", "sheet", "keep_other_columns") if each in document},
     )
     _check_names(mapping)
@@ -138,6 +140,7 @@ def _rows(schema: Schema, document: dict[str, Any], headings: dict[str, MappedCo
                 _condition(part, "where", schema, f"where of {where}"),
                 _our_columns(schema, "running_total_of", document | part),
                 _our_columns(schema, "once_per", document | part),
+                _previously(schema, document | part, columns),
             )
         )
     if not any(column.headings or column.template or column.formula for row in rows for column in row.columns.values()):
@@ -187,6 +190,14 @@ def _our_columns(schema: Schema, setting: str, settings: dict[str, Any]) -> tupl
     for name in names:
         check_choice(f"a column of events, in {setting}", name, schema.columns.keys() - {"amount", "date", "id"})
     return names
+
+
+def _previously(schema: Schema, settings: dict[str, Any], columns: dict[str, MappedColumn]) -> Formula | None:
+    if "previously" not in settings:
+        return None
+    if "claim" not in columns:
+        raise Unreadable("previously is only for events that name their claim")
+    return checked_formula(settings["previously"], NUMBER, schema, "previously")
 
 
 def _check(schema: Schema, check: Any, number: int) -> Check:

@@ -13,7 +13,7 @@ from ledger.intake.finding.found_table import Faults, FoundTable, RowsMade
 from ledger.intake.finding.plans import Source
 from ledger.intake.mappings.conversions import Conversion
 from ledger.intake.mappings.fitting import MappingFit, Output
-from ledger.intake.mappings.output_rows import Batch, OutputRows
+from ledger.intake.mappings.output_rows import Batch, BroughtForward, OutputRows
 from ledger.intake.mappings.row_formulas import InputReader
 from ledger.intake.tables import CELL, SERIES, TIME, Chunk, CurrencyOf
 from ledger.intake.values.cells import CellReader
@@ -33,6 +33,7 @@ class MappedTable(FoundTable):
         self._warned: dict[str, dict[int, None]] = {}
         self._left_out = 0
         self._told: set[str] = set()
+        self.brought_forward: list[BroughtForward] = []
 
     def once_per(self) -> dict[str, tuple[str, ...]]:
         """By type of event, or under "" for any, the columns for which a second file can only be a correction."""
@@ -43,7 +44,7 @@ class MappedTable(FoundTable):
         }
 
     def chunks(self, currency_of: CurrencyOf) -> Iterator[Chunk]:
-        self._warned, self._left_out = {}, 0
+        self._warned, self._left_out, self.brought_forward = {}, 0, []
         conversion = Conversion(self.fit.mapping, currency_of(None).code, self._report, self._note)
         yield from conversion.apply(super().chunks(currency_of))
         if self._left_out and (where := self.fit.mapping.where):
@@ -74,6 +75,7 @@ class MappedTable(FoundTable):
             rows.check(indexes, self._warn)
             indexes = rows.meeting(output.row.where, indexes)
             met.update(indexes)
+            self.brought_forward += rows.brought_forward(indexes)
             for batch in rows.batches(indexes, [name for name in sources if name in mapping.schema.columns]):
                 if (batch := self._with_figures(batch)).indexes:
                     made = self._read(batch.sources, batch.cells, batch.indexes, cells, currency_of, faults)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
 from decimal import ROUND_HALF_UP, Decimal
 from typing import NamedTuple
@@ -14,10 +15,11 @@ from ledger.intake.finding.plans import Source
 from ledger.intake.mappings.conversions import EXCHANGE_RATE
 from ledger.intake.mappings.fitting import Output
 from ledger.intake.mappings.formulas import Formula
-from ledger.intake.mappings.functions import TRUTH, Value, as_text
+from ledger.intake.mappings.functions import DATE, NUMBER, TEXT, TRUTH, Value, as_text
 from ledger.intake.mappings.row_formulas import BadInput, InputReader, RowFormulas
 from ledger.intake.units import Unit
 from ledger.intake.values.numerals import EXACT, plain
+from ledger.intake.words import snake_case
 
 # Money is rounded to its currency later, from so many decimals that nothing is rounded twice.
 _FINEST_MONEY, _FINEST = Decimal("1E-30"), Decimal("1E-12")
@@ -31,6 +33,20 @@ class Batch(NamedTuple):
     cells: dict[str, Sequence[str]]
     indexes: list[int]
     addresses: list[str | None]
+
+
+class BroughtForward(NamedTuple):
+    """What a row says that a claim's earlier events of one type come to."""
+
+    row: int
+    heading: str
+    amount: Decimal
+    date: str
+    type: str
+    claim: str
+    head: str
+    group: str
+    policy: str
 
 
 @dataclass
@@ -65,6 +81,26 @@ class OutputRows:
                         self.faults[index, "", f"the check {check.that.text} fails, as it is not so that {values}"] = (
                             None
                         )
+
+    def brought_forward(self, indexes: Sequence[int]) -> Iterator[BroughtForward]:
+        """A blank cell states nothing. A row that pays nothing this month still states what was paid before."""
+        if not (formula := self.output.row.previously):
+            return
+        stated = self.formulas.compiled(formula, NUMBER)
+        heading = formula.shown(lambda name: self.formulas.input(name).heading)
+        names = ("date", "type", "claim", "head", "group", "policy")
+        ours = [self.formulas.ours(name, DATE if name == "date" else TEXT) for name in names]
+        for index in indexes:
+            try:
+                amount = stated(index)
+            except BadValue as error:
+                self._fault(error, index, heading)
+                continue
+            if isinstance(amount, Decimal):
+                with suppress(BadValue):  # it is reported when the row is read
+                    day, kind, claim, *others = (as_text(column(index)) for column in ours)
+                    if day and claim:
+                        yield BroughtForward(self.rows[index], heading, amount, day, snake_case(kind), claim, *others)
 
     def batches(self, indexes: Sequence[int], names: Sequence[str]) -> Iterator[Batch]:
         """`names` are our columns that the output has."""

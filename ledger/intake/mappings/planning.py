@@ -14,6 +14,8 @@ def plan_of(fit: MappingFit, grid: Grid, notices: list[str]) -> Plan:
     header, schema = fit.header, fit.mapping.schema
     if fit.mapping.wide == "ages":
         notices.append(f"{grid.name}: its ages are taken as {fit.settle_ages()}.")
+    if fit.mapping.notice:
+        notices.append(f"{grid.name}: {fit.mapping.notice.rstrip('.')}.")
     headings = list(header.headings)
     for place in sorted(fit.used):
         twins = header.twins(place)
@@ -31,6 +33,7 @@ def plan_of(fit: MappingFit, grid: Grid, notices: list[str]) -> Plan:
         [output.sources for output in fit.outputs],
         _extras(fit),
         mapped=True,
+        converted=fit.mapping.converts_exchange_rates(),
         also_read=frozenset(fit.ignored | set(fit.kept.values())),
     )
     return settled(grid, plan, notices, header.first_at)

@@ -113,6 +113,10 @@ class RowFormulas:
 
         return fill
 
+    def ours(self, name: str, kind: str) -> Evaluator:
+        """One of our columns, as a formula would read it."""
+        return self._reference(set(), OurColumn(name), kind)
+
     def shown_with_values(self, formula: Formula, row: int) -> str:
         return formula.shown(lambda heading: self.input(heading).cells(self._columns)[row].strip() or "blank")
 

@@ -45,6 +45,13 @@ class Cohorts:
         self._currencies = {group.currency.code: group.currency for group in store.groups.values()}
         self._currencies[self.home.code] = self.home
         self._names: dict[CohortKey, str] = {}
+        self._issued: dict[tuple[str, str], list[Group]] = {}  # by portfolio and currency
+        for group in store.groups.values():
+            self._list(group)
+
+    def _list(self, group: Group) -> None:
+        if not group.held:
+            self._issued.setdefault((group.portfolio, group.currency.code), []).append(group)
 
     def portfolio(self, name: str) -> str:
         """As the ledger spells it."""
@@ -61,8 +68,7 @@ class Cohorts:
 
     def groups_of(self, portfolio: str, currency: str | None) -> list[Group]:
         """A portfolio's groups of contracts issued in one currency, oldest first."""
-        wanted = self.portfolio(portfolio), self.currency(currency).code
-        groups = (g for g in self.store.groups.values() if (g.portfolio, g.currency.code) == wanted and not g.held)
+        groups = self._issued.get((self.portfolio(portfolio), self.currency(currency).code), [])
         return sorted(groups, key=lambda group: (group.coverage_start, group.name))
 
     def unallocated(self, currency: str | None, day: str, origin: Origin) -> str:
@@ -105,8 +111,9 @@ class Cohorts:
             **{"coverage_start": first_day, "coverage_end": last_day, "pattern": pattern, "curve": curve},
             **{"currency": key.currency.code, "digits": key.currency.digits, "underlying": "", "recovery_share": ""},
         }
+        number = origin.receipt.writer.next_id("contract_group")
         origin.receipt.store_columns("contract_group", {column: [cell] for column, cell in cells.items()}, False)
-        self.store.forget()
+        self._list(self.store.learn_group(number))
         self.made += [name] if key.year else []
         return name
 

@@ -48,6 +48,7 @@ def take(run: ImportRun, receipts: Sequence[Receipt]) -> None:
         rows.take_shared()
         rows.question_signs()
         check_for_correction(rows.receipt, rows.stored, rows.days)
+    run.store.forget()  # which puts the new groups in order
     if made := placement.cohorts.made:
         run.notices.append(f"New annual cohorts: {some_of(sorted(made))}.")
 

@@ -20,6 +20,16 @@ class KeptMapping(NamedTuple):
     action: int
 
 
+class ClaimEvent(NamedTuple):
+    group: str
+    policy: str | None
+    type: str
+    head: str | None
+    amount: int
+    date: str
+    source: int | None
+
+
 def kept_mappings(store: Store) -> list[KeptMapping]:
     """Oldest first."""
     return list(
@@ -60,14 +70,39 @@ def earlier_reading(store: Store, source: int) -> int | None:
 
 
 def count_events_of_source(store: Store, source: int, first_day: str, last_day: str) -> int:
-    """Its standing events in a span of days, but for the movements of running totals."""
+    """Its standing events in a span of days, but for the movements of running totals. A shared row counts once."""
     first, last = store.rows(
         "SELECT min(first_id), max(last_id) FROM link WHERE table_name = 'event' AND action_id = ?",
         action_of_source(store, source),
     ).fetchone()
     wanted = f"""SELECT count(*) FROM event e WHERE id BETWEEN ? AND ? AND source_id = ? AND date BETWEEN ? AND ?
-        AND ref NOT GLOB 'total-*' AND {standing()}"""
+        AND ref NOT GLOB 'total-*' AND ref = coalesce(json_extract(workings, '$.shared'), ref) AND {standing()}"""
     return int(store.one(wanted, first, last, source, first_day, last_day))
+
+
+def earlier_on_claim(store: Store, claim: str, day: str) -> list[ClaimEvent]:
+    """A claim's standing events before a day, and its opening balances."""
+    rows = store.rows(
+        f"""SELECT group_name, policy, type, head, amount, date, source_id FROM event e
+        WHERE claim = ? COLLATE NOCASE AND claim IS NOT NULL AND (date < ? OR type GLOB 'opening_*') AND {standing()}""",
+        claim,
+        day,
+    )
+    return list(map(ClaimEvent._make, rows))
+
+
+def reserves_never_restated(store: Store, source: int, day: str) -> list[str]:
+    """The claims that a table left with a reserve on a day, and that have had no reserve set since."""
+    rows = store.rows(
+        f"""SELECT DISTINCT claim FROM event e WHERE type = 'reserve_set' AND date = ? AND source_id = ?
+        AND amount <> 0 AND {standing()} AND NOT EXISTS (
+            SELECT 1 FROM event later WHERE later.group_name = e.group_name AND later.claim = e.claim
+            AND later.date > e.date AND later.type = 'reserve_set'
+            AND NOT EXISTS (SELECT 1 FROM event r WHERE r.reverses = later.id) AND later.reverses IS NULL)""",
+        day,
+        source,
+    )
+    return [claim for (claim,) in rows]
 
 
 def new_unnumbered_events(store: Store, events: range) -> Iterable[sqlite3.Row]:

@@ -163,3 +163,14 @@ def test_lifelibs_cash_flows_keep_their_value(make, write, lines):
         books.import_files(
             write("bad.csv", content.replace(",740", ",741")), constants={"as_of": "2025-02-01", "group": "g"}
         )
+
+
+def test_the_treasurys_monthly_yields_need_no_flag_and_say_how_they_are_read(tmp_path):
+    reading = read(tmp_path, "month,3M,6M,1Y,2Y,3Y,5Y,7Y,10Y\n2030-02,1,,,,,,,11.25\n")
+    assert curve(reading) == {0.25: 0.01, 10: 0.1125}
+    assert "used as spot rates" in " ".join(reading.notices)
+
+
+def test_a_title_that_inverts_the_rates_counts_under_a_mapping_that_does_not(tmp_path):
+    content = "Units of currency per €1\n\nDate,USD,GBP\n2025-01-02,1.04,0.83\n"
+    assert "inverse = true" in read(tmp_path, content, mapping="rates-by-currency").refusal
