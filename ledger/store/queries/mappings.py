@@ -84,7 +84,8 @@ def earlier_on_claim(store: Store, claim: str, day: str) -> list[ClaimEvent]:
     """A claim's standing events before a day, and its opening balances."""
     rows = store.rows(
         f"""SELECT group_name, policy, type, head, amount, date, source_id FROM event e
-        WHERE claim = ? COLLATE NOCASE AND claim IS NOT NULL AND (date < ? OR type GLOB 'opening_*') AND {standing()}""",
+        WHERE claim = ? COLLATE NOCASE AND claim IS NOT NULL AND (date < ? OR type GLOB 'opening_*')
+        AND {standing()}""",
         claim,
         day,
     )
