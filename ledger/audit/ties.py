@@ -8,7 +8,7 @@ from typing import NamedTuple
 from chart_of_accounts.layouts import Agreement
 from ledger.output.table import Table
 from ledger.reports import catalogue
-from ledger.reports.balances import Balances, rules_for
+from ledger.reports.balances import Balances, Term, rules_for
 from ledger.reports.figures import AMOUNT, Figure, Statement, total
 from ledger.reports.scope import Scope, describe
 from postings.events import MANUAL, RETRANSLATED
@@ -94,6 +94,10 @@ class _Ties:
         at_last_close = scope._replace(start=None, end=closed[-1] if closed else scope.end)
         home = balances.store.settings.currency
         self.foreign_groups = sum(group.currency != home for group in scope.groups(balances.store))
+        # A treaty's recovery counts as paid when it falls due, which is before its cash comes.
+        recoveries = rules_for(balances.store, ["recovery_due", "recovery_received"])
+        owed = Term(scope.to_date(), balances.store.chart.codes(["reinsurer_balances"]), rules=recoveries)
+        self.owed = Figure(balances.value(owed), (owed,))
         self.statements = {
             **built,
             "Position": catalogue.build(balances, "position", scope),
@@ -158,7 +162,11 @@ class _Ties:
         yield tie("claims-development", "total", "Position", "claims_cash_flows")
         yield tie("claims-development", "incurred_claims", "Position", "incurred_claims")
         yield tie("claims-paid", "total", "Cash flows to date", "-claims_paid")
-        yield tie("claims-paid-held", "total", "Cash flows to date", "recoveries_received")
+        paid = tie("claims-paid-held", "total", "Cash flows to date", "recoveries_received")
+        if self.owed.amount:
+            against = f"{paid.against}, and those still on the reinsurers' accounts"
+            paid = paid._replace(against=against, there=total([paid.there, self.owed]))
+        yield paid
         due = total(self.figure("coverage-and-claims-held", "closing", key) for key in ("claims", "claims_risk"))
         ours = self.figure("claims-development-held", "incurred_claims").amount
         against = "Paragraph 100, held: closing incurred claims and their risk"
