@@ -35,9 +35,11 @@ def demo(folder: Path) -> None:
     tell("\nTry next:")
     for what, words in (
         ("Open every figure in your browser", "serve {db}"),
+        ("See the result by broker", "report {db} technical-account --book local --period 2025 --across counterparty"),
+        ("See what the brokers owe", "report {db} aged-debts --book local"),
         ("See the events behind a balance", "trace {db} incurred_claims --book ifrs17 --group property-2025"),
         ("See how a margin release was worked out", f"explain {{db}} {release}"),
-        ("Compare the two books", "compare {db} ifrs17 iasb2012 --period 2025"),
+        ("Compare IFRS 17 with local GAAP", "compare {db} ifrs17 local --period 2025"),
         ("Derive every close again from the facts", "verify {db} --replay"),
     ):
         tell(f"  {what}:\n    subledger {words.format(db=quoted(db))}")

@@ -168,10 +168,10 @@ def test_text_is_inert_in_csv_and_exact_in_sqlite_where_money_is_never_a_float(p
 def test_several_books_never_share_an_account_number(demo, tmp_path):
     folder = export(demo, tmp_path / "pack", check=False)
     wanted = closing_balances(demo, "ifrs17:", book="ifrs17") | closing_balances(demo, "iasb2012:", book="iasb2012")
-    wanted |= closing_balances(demo, "usgaap:", book="usgaap")
+    wanted |= closing_balances(demo, "usgaap:", book="usgaap") | closing_balances(demo, "local:", book="local")
     assert adds_up(folder) == wanted
     assert {path.name for path in folder.glob("disclosures*")} == {"disclosures-ifrs17.xlsx", "disclosures-usgaap.xlsx"}
-    assert len(list(folder.glob("*.beancount"))) == len(list(folder.glob("statements*"))) == 3
+    assert len(list(folder.glob("*.beancount"))) == len(list(folder.glob("statements*"))) == 4
     assert script(folder).returncode == 0
 
 

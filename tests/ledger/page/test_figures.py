@@ -41,9 +41,8 @@ def test_every_figure_of_the_demo_adds_up(site, name):
     amounts = follow_every_figure(site, f"/reports/{name}" + f"?by={by}" * periodic)
     # The demo's treaty takes the premium allocation approach, which has none of these.
     us_gaap = name in ("future-benefits", "deferred-acquisition-costs")  # which this book does not follow
-    no_debts = name == "aged-debts"  # the demo's premiums are cash
     assert any(amounts) != (
-        us_gaap or no_debts or name in ("measurement-components-held", "new-business-held", "margin-release-held")
+        us_gaap or name in ("measurement-components-held", "new-business-held", "margin-release-held")
     )
 
 
