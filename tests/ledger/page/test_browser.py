@@ -34,8 +34,8 @@ def test_a_statement_figure_reaches_its_source_row_in_two_clicks(tab, served, de
     file, number = fact(tab, "Source").split(", row ")
     with next(demo.parent.rglob(file)).open(encoding="utf-8") as source:
         row = list(csv.DictReader(source))[int(number) - 2]
-    assert (row["id"], row["type"], row["date"][:7]) == (fact(tab, "Id"), "premium_received", "2025-03")
-    assert fact(tab, "Type") == "Premium received"
+    assert (row["id"], row["type"], row["date"][:7]) == (fact(tab, "Id"), "premium_collected", "2025-03")
+    assert fact(tab, "Type") == "Premium collected"
     assert Decimal(row["amount"]) == Decimal(shown.replace(",", ""))
 
 

@@ -56,5 +56,5 @@ def test_the_sqlmodel_schema_reads_a_stored_ledger(demo):
     engine = create_engine(f"sqlite:///{demo}")
     with Session(engine) as session:
         lines = session.exec(select(Line).join(Entry).join(Event).where(Event.ref == "L-1", Entry.book_id == 1))
-        assert [(line.account, line.amount) for line in lines] == [("1000", 438000), ("2000", -438000)]
+        assert [(line.account, line.amount) for line in lines] == [("2050", 438000), ("2000", -438000)]
     engine.dispose()
