@@ -15,6 +15,10 @@ def in_words(code: str) -> str:
     return words[:1].upper() + words[1:]
 
 
+def table_in_words(kind: str) -> str:
+    return {"fx": "Exchange rates", "rates": "Discount rates"}.get(kind, kind.capitalize())
+
+
 def moment(at: str) -> str:
     """When an action was recorded, to the minute."""
     return f"{at[:10]} {at[11:16]} UTC"

@@ -83,7 +83,11 @@ def suggested(sample: Sample, table: str | None, dimensions: Sequence[str]) -> t
     ]
     columns = {name: _filling(setting) for name, setting in settings.get("columns", {}).items()}
     headings = {key(heading): heading for heading in sample.headings}
-    kept = {name: headings.get(key(name), "") for name in dimensions if schema.kind == "events"}
+    kept = {
+        name: headings.get(key(name), "")
+        for name in dimensions
+        if schema.kind == "events" and name not in schema.columns
+    }
     matches = Matches(schema, columns, amounts, kept, wide=settings.get("wide", ""))
     return matches, suggestion.questions
 

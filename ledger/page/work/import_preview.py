@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING
 from ledger.output.table import Cell, Table
 from ledger.page.blocks import Block, Detail, Details, Excerpt, ExcerptRow, Field, Form, Notice, TableCard
 from ledger.page.page_request import address
+from ledger.page.words import table_in_words
 from ledger.page.work.messages import cautions, in_page_words, refusal
 from ledger.page.work.reading_options import DATE_ORDER, NUMBER_AND_TEXT_FIELDS
 from ledger.service.uploads import Accepted, Refused, Upload
@@ -72,7 +73,7 @@ def _files(files: list[FileReport], job: str, counted: bool) -> TableCard:
         is_read = file.outcome == "read"
         match = ("Match anew" if is_read else "Match the columns") if _can_match(file) else None
         counts = (file.added, file.skipped) if is_read else (None, None)
-        rows.append((file.outcome.capitalize(), file.name, file.table.capitalize(), file.mapping, *counts, match))
+        rows.append((file.outcome.capitalize(), file.name, table_in_words(file.table), file.mapping, *counts, match))
     columns = ("state", "file", "read_as", "mapping", "new_rows", "already_held", "layout")
     table = Table("How each was read", columns, rows, hidden=() if counted else ("new_rows", "already_held"))
 

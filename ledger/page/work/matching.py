@@ -15,6 +15,7 @@ from ledger.page.blocks import Block, Field, Form, Hyperlink, Notice, Page, Tabl
 from ledger.page.jobs import Job, Outcome
 from ledger.page.page_request import NotFound, PageRequest, address
 from ledger.page.submission import Submission
+from ledger.page.words import table_in_words
 from ledger.page.work.importing import previewing
 from ledger.page.work.matching_form import chosen_in, fields_for, hidden_values
 from ledger.page.work.messages import cautions, done, refusal
@@ -44,9 +45,14 @@ def match_page(request: PageRequest) -> Page:
     about = {"upload": request.query["upload"], "file": sample.name}
     replaces = "It takes the place of any saved mapping with this name."
     fields = [
-        Field("table", "The file holds", matches.schema.kind, options={k: k.capitalize() for k in matching.TABLES}),
         Field(
-            "name", "Save the mapping as", values.get("name", _name_for(sample, samples)), hint=replaces, required=True
+            "table",
+            "The file holds",
+            matches.schema.kind,
+            options={kind: table_in_words(kind) for kind in matching.TABLES},
+        ),
+        Field(
+            "name", "Save the mapping as", values.get("name", series_of(sample.name)[:80]), hint=replaces, required=True
         ),
         *fields_for(sample, matches),
     ]
@@ -89,12 +95,6 @@ def save(store: Store, sent: Submission) -> Outcome:
 def forget(store: Store, sent: Submission) -> Outcome:
     mappings.forget_mapping(store, sent.text("name"))
     return done(f"The mapping {sent.text('name')} will no longer be chosen.", "/import")
-
-
-def _name_for(sample: Sample, samples: list[Sample]) -> str:
-    """Without the file's dates, so that it suits next month's too."""
-    sheet = sample.name.rpartition(" [")[2] if len(samples) > 1 else ""
-    return " ".join(re.findall(r"\w+", f"{series_of(sample.name)} {sheet.lower()}"))[:80]
 
 
 def _live_preview(store: Store, upload: Upload, path: Path, sample: Sample, matches: matching.Matches) -> list[Block]:
