@@ -130,8 +130,8 @@ def account_faults(account: Account, earlier: list[Account]) -> Iterator[tuple[s
             yield column, "is blank"
         elif not value.isprintable():
             yield column, f"{value!r} holds a line break or control character"
-        elif any(value == getattr(other, column) for other in earlier):
-            yield column, f"{value!r} is used by two accounts"
+        elif first := next((other for other in earlier if value == getattr(other, column)), None):
+            yield column, f"{value!r} is used by two accounts. The other is {first.code} {first.name}"
     if account.normal_side not in ("debit", "credit"):
         yield "normal_side", f"{account.normal_side!r} is neither debit nor credit"
     if account.type not in LINES:

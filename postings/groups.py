@@ -39,3 +39,9 @@ class Group(NamedTuple):
     def posts_as(self) -> str:
         """The role of the rules that post its events. A treaty settles through an account, so it has its own."""
         return TREATY_ROLE if self.treaty else self.role
+
+
+def transition_named(given: str) -> str:
+    """One of TRANSITIONS, however it is spelt. Any other text stays as it is."""
+    name = "_".join(given.lower().replace("-", " ").split())
+    return name if name in TRANSITIONS else given

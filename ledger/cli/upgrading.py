@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import textwrap
 from pathlib import Path
 from typing import Any
 
@@ -27,7 +28,7 @@ def upgrade(db: Path, dry_run: bool, by: str | None) -> None:
     for heading, items in (
         ("New in the file", changes.layout),
         ("New accounts", changes.accounts),
-        ("New posting rules", changes.rules),
+        ("New posting rules, for these events", _events_of(changes.rules)),
         ("Posting rules that corrected ones replace", changes.superseded),
     ):
         if items:
@@ -40,7 +41,16 @@ def upgrade(db: Path, dry_run: bool, by: str | None) -> None:
             f"The format would go from {changes.from_format} to {changes.to_format},"
             f" after a copy is saved as {changes.copy}."
         )
+    for notice in changes.notices:
+        tell(notice)
+    if changes.copy:
+        tell("`subledger verify --replay` says whether the next close will restate any figure of a closed period.")
     tell("No entry or balance would change. This was a dry run, so nothing was written.")
+
+
+def _events_of(rules: list[str]) -> list[str]:
+    """A rule's name is its event and then its conditions, and one event can have a dozen rules."""
+    return textwrap.wrap(", ".join(sorted({name.split()[0] for name in rules})), 100)
 
 
 @click.command("add-account")

@@ -51,15 +51,15 @@ class _Row(NamedTuple):
 def prepare(store: Store, table: InputTable, problems: Problems, heading: Heading) -> int:
     """Check a journal and hold it for approval. Gives its number."""
     reason, by = required("a reason", heading.reason), required("the preparer's name", heading.by)
-    rows = list(_rows(store, table, heading.group))
-    groups = set(filter(None, (heading.group, *(row.group for row in rows))))
-    if len(groups) > 1:
-        cause = f"a journal is for one group, and this has {', '.join(sorted(groups))}"
-        problems.add(cause, table.name, column="group")
-    problems.raise_any()
-    group = store.group(groups.pop()) if groups else None
-    reading = _Reading(store, table, problems, heading, group)
-    lines = reading.lines(rows)
+    with store.reading():
+        rows = list(_rows(store, table, heading.group))
+        groups = set(filter(None, (heading.group, *(row.group for row in rows))))
+        if len(groups) > 1:
+            cause = f"a journal is for one group, and this has {', '.join(sorted(groups))}"
+            problems.add(cause, table.name, column="group")
+        problems.raise_any()
+        group = store.group(groups.pop()) if groups else None
+        lines = _Reading(store, table, problems, heading, group).lines(rows)
     # The notices are kept, so that the approver sees them too.
     about = {"file": table.name, "sha256": table.sha256, **({"notices": table.notices} if table.notices else {})}
     with writing(store, "prepare", by, False, reason=reason, **about) as writer:

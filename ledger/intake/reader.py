@@ -118,7 +118,7 @@ class _Finder:
         self.options, self.problems, self.notices = options, problems, notices
         self.tables: list[FoundTable] = []
         self.passed_over: list[tuple[str, str]] = []
-        self.layouts = [plain_layout(kind) for kind in SCHEMAS if kind in kinds]
+        self.layouts = [plain_layout(kind, options.own_columns) for kind in SCHEMAS if kind in kinds]
         self.library = MappingLibrary(kinds, saved)
         self.constants = {snake_case(name): str(value) for name, value in options.constants.items()}
         self._chooser = Chooser(self.layouts, self.library, self.constants)

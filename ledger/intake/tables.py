@@ -39,6 +39,7 @@ class ReadOptions:
     mapping: str | Path | None = None  # a mapping file, or the name of one that ships
     constants: Mapping[str, str] = field(default_factory=dict)  # values for columns that the file lacks
     dimensions: tuple[str, ...] = ()  # the ledger's, whose columns are of use though no table declares them
+    own_columns: tuple[str, ...] = ()  # such as events.head: the user's own in this ledger, so they stay text
 
 
 @dataclass

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, TypedDict
 
 from ledger.errors import LedgerError, Problems
 from ledger.store.database import digest, new_file
+from ledger.store.queries.own_columns import own_columns
 from ledger.store.store import Store
 
 if TYPE_CHECKING:
@@ -35,7 +36,10 @@ class FileOptions(TypedDict, total=False):
 def read_options(options: FileOptions, store: Store | None = None) -> ReadOptions:
     from ledger.intake.tables import ReadOptions
 
-    return ReadOptions(**options, dimensions=store.dimensions if store else ())
+    if store is None:
+        return ReadOptions(**options)
+    with store.reading():
+        return ReadOptions(**options, dimensions=store.dimensions, own_columns=tuple(own_columns(store)))
 
 
 def one_table(

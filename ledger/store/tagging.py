@@ -11,6 +11,7 @@ from ledger.errors import LedgerError
 from ledger.store.appending import ActionWriter
 from ledger.store.queries.dimensions import values_of
 from ledger.store.queries.tagging import EventToTag, any_has_values, event_columns, events_to_tag
+from ledger.store.store import Store
 from ledger.store.tags import TagWriter
 from postings.dimensions import BUILT_IN, COUNTERPARTY, Tags, dimension_name, folded, tags_of
 from postings.events import EVENT_TYPES
@@ -45,21 +46,26 @@ def add_dimension(writer: ActionWriter, heading: str) -> list[str]:
     tag_events(writer, range(1, writer.next_id("event")), all_older=True)
     if not (count := len(values_of(store, name))):
         return [f"Added the dimension {name}. No event or group has a column of that name yet."]
-    notices = [f"Added the dimension {name}. Earlier events and groups have {count:,} values of it."]
+    added = f"Added the dimension {name}. Earlier events and groups have {count:,} values of it."
+    return [added, *_unallocated_so_far(store)]
+
+
+def tag_earlier_counterparties(writer: ActionWriter) -> list[str]:
+    """For an upgrade from format 1, where a counterparty was a column of the user's own. Gives the notices."""
+    writer.store.forget()
+    tag_events(writer, range(1, writer.next_id("event")), all_older=True)
+    if len(writer.store.tag_sets) == 1:
+        return []
+    writer.add("dimension", action_id=writer.action_id, name=COUNTERPARTY)
+    return ["Every figure can be cut by your column counterparty.", *_unallocated_so_far(writer.store)]
+
+
+def _unallocated_so_far(store: Store) -> Iterator[str]:
     if closes := store.closes():
-        notices.append(
+        yield (
             f"What closes derived up to {closes[-1].end} is unallocated until the next close, which allocates all of"
             " it in its own period. To allocate it period by period, reopen those periods and close them again."
         )
-    return notices
-
-
-def tag_earlier_counterparties(writer: ActionWriter) -> None:
-    """For an upgrade from format 1, where a counterparty was a column of the user's own."""
-    writer.store.forget()
-    tag_events(writer, range(1, writer.next_id("event")), all_older=True)
-    if len(writer.store.tag_sets) > 1:
-        writer.add("dimension", action_id=writer.action_id, name=COUNTERPARTY)
 
 
 def tag_events(writer: ActionWriter, events: range, all_older: bool = False) -> list[str]:

@@ -29,6 +29,7 @@ class Upgrade(NamedTuple):
     accounts: list[str]
     rules: list[str]
     superseded: list[str]  # rules that were corrected
+    notices: list[str]  # what becomes of the user's own columns
 
     @property
     def summary(self) -> str:
@@ -42,7 +43,12 @@ class Upgrade(NamedTuple):
             said.append(f"It gained {len(self.accounts)} account(s) and {len(self.rules)} posting rule(s).")
         if self.superseded:
             said.append(f"Corrected rules took the place of {len(self.superseded)}, for entries from now on.")
-        return " ".join(said) or "It already had every standard account and rule."
+        return " ".join([*said, *self.notices]) or "It already had every standard account and rule."
+
+
+def own_columns_notices(own_columns: list[str]) -> Iterator[str]:
+    for kind, heading in (name.split(".") for name in own_columns):
+        yield f"The column {heading} of your {kind} stays your own, and changes no figure."
 
 
 def is_up_to_date(store: Store) -> bool:

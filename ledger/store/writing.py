@@ -18,10 +18,19 @@ from ledger.store.appending import ActionWriter, as_json
 from ledger.store.claim_upkeep import add_to_triangles
 from ledger.store.debt_rollups import age_debts
 from ledger.store.guards import GUARDS, LIFTED
+from ledger.store.queries.own_columns import own_columns_in_rows
 from ledger.store.rollups import ENTRY_COUNT
 from ledger.store.store import ActionWrapper, Store
 from ledger.store.tagging import tag_earlier_counterparties
-from ledger.store.upgrading import SavedCopy, Upgrade, is_up_to_date, migrate, name_of_copy, saving_copy
+from ledger.store.upgrading import (
+    SavedCopy,
+    Upgrade,
+    is_up_to_date,
+    migrate,
+    name_of_copy,
+    own_columns_notices,
+    saving_copy,
+)
 
 __all__ = ["ActionWriter", "Transaction", "around_actions", "as_json", "login_name", "writing"]
 
@@ -111,20 +120,24 @@ class Transaction:
         store, from_format = self.store, self.store.format
         if is_up_to_date(store):
             return None
-        copy, layout, detail = None, [], {}
+        copy, layout = None, []
+        detail: dict[str, Any] = {}
         if from_format < database.FORMAT_VERSION:
             copy = name_of_copy(store)
             if not self.dry_run:
                 self._copy = self._cleanup.enter_context(saving_copy(store, copy))
             layout = migrate(store)
             detail = {"from_format": from_format, "to_format": database.FORMAT_VERSION, "copy": copy.name}
+            if own := own_columns_in_rows(store):
+                detail["own_columns"] = own
         # Imported here because it brings SQLModel, which an ordinary write does without.
         from ledger.store.own_chart import append_what_is_missing
 
         writer = self.start_action("upgrade", detail)
         added = append_what_is_missing(writer)
-        if layout:
-            tag_earlier_counterparties(writer)
+        notices = [*own_columns_notices(detail.get("own_columns", []))]
+        if from_format < database.FORMAT_VERSION:
+            notices += tag_earlier_counterparties(writer)
         store.last_action = writer.action_id
         self._upgraded = Upgrade(
             from_format,
@@ -134,6 +147,7 @@ class Transaction:
             accounts=[f"{account.code} {account.name}" for account in added.accounts],
             rules=[rule.name for rule in added.rules],
             superseded=[rule.name for rule in added.superseded],
+            notices=notices,
         )
         return self._upgraded
 

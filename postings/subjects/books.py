@@ -42,7 +42,7 @@ FORMULAS = {
         policies=("interim",),
     ),
     "catch_up": Formula(
-        "Something dated in a closed period came late or was reversed,"
+        "Something dated in a closed period came late, was reversed or took another value of a dimension,"
         " so the periods to {through} were measured again.\n" + DIFFERENCE
     ),
     "restatement": Formula(

@@ -14,19 +14,37 @@ from postings.measurement.valuation.timeline import day_of
 from postings.measurement.worksheet import Derived
 
 CATCH_UP, RESTATEMENT = "catch_up", "restatement"
+# Marks a catch-up that only moves a figure between values of a dimension.
+REALLOCATED = "reallocated"
 NIL = (0, 0, 0)
 
 
 def differences(restated: Totals, posted: Totals, day: date, about: Mapping[str, object]) -> Iterator[Derived]:
     """An event for each type, component and tags whose total differs. `about` starts its workings."""
+    unchanged = _unchanged_in_all(restated, posted) if about["formula"] == CATCH_UP else set()
     for key in {**restated, **posted}:
         now, was = restated.get(key, NIL), posted.get(key, NIL)
         if now != was:
             difference = [new - old for new, old in zip(now, was, strict=True)]
-            workings = dict(about)
+            workings = {**about, REALLOCATED: True} if _subject(key) in unchanged else dict(about)
             for name, figures in (("restated", now), ("posted", was)):
                 workings |= zip((name, f"{name}_risk", f"{name}_discount"), figures, strict=True)
             yield Derived.of_total(key, day_of(day), difference, workings)
+
+
+def _subject(key: str) -> tuple[str, ...]:
+    """The type and component of a total."""
+    return tuple(key.split(".", 2)[:2])
+
+
+def _unchanged_in_all(restated: Totals, posted: Totals) -> set[tuple[str, ...]]:
+    """Each type and component whose total over all values of the dimensions is what was posted."""
+    net: dict[tuple[str, ...], list[int]] = {}
+    for sign, totals in ((1, restated), (-1, posted)):
+        for key, figures in totals.items():
+            subject = (*_subject(key), *key.split("\n")[1:])
+            net[subject] = [held + sign * figure for held, figure in zip(net.get(subject, NIL), figures, strict=True)]
+    return {subject[:2] for subject in net} - {subject[:2] for subject, figures in net.items() if any(figures)}
 
 
 def with_events(totals: Totals, derived: Iterable[Derived]) -> Totals:

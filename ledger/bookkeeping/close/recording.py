@@ -8,7 +8,7 @@ from typing import Any
 
 import msgspec
 
-from ledger.bookkeeping.close.catching_up import RESTATEMENT
+from ledger.bookkeeping.close.catching_up import REALLOCATED, RESTATEMENT
 from ledger.bookkeeping.close.restating import Restatement, restatement_memo
 from ledger.bookkeeping.posting import Poster
 from ledger.store.queries import close_refs, curve_ref
@@ -88,6 +88,8 @@ class Recorder:
         if item.workings["formula"] == RESTATEMENT:
             memo = restatement_memo(item)
             self.restatement.add(group, item, draft, self.store.chart)
+        elif REALLOCATED in item.workings:
+            memo = f"Reallocation of the periods to {item.workings['through']} between values of a dimension"
         year = item.workings.get("accident_year")
         incurred = year and self.store.settings.calendar.named(str(year)).start.isoformat()
         links = (self.book.name, self.close.id, cause, _encoder.encode(item.workings).decode(), memo, incurred)

@@ -39,6 +39,9 @@ def recognise(grid: Grid, layouts: Sequence[Layout], constants: Mapping[str, str
         if is_our_listing(row):
             raise NotATable("it is a listing that subledger wrote, whose events the ledger already holds")
         fits = [fit for layout in layouts if (fit := HeaderFit(layout, at, row, constants)).used]
+        if any("treaty" in fit.layout.own and not fit.lacking for fit in fits):
+            # This ledger's groups have a column of that name, so they can look like a table of treaties.
+            fits = [fit for fit in fits if fit.layout.schema.kind != "treaties"]
         if whole := [fit for fit in fits if not fit.lacking]:
             best = max(whole, key=lambda fit: fit.score)
             rivals = [fit for fit in fits if fit.lacking and fit.outweighs(best)]
@@ -99,6 +102,12 @@ def _plan(grid: Grid, fit: HeaderFit, notices: list[str]) -> Plan:
         name = snake_case(heading[:200]) or (f"column_{place + 1}" if heading else "")
         if name and place not in only_read:
             extras[f"{name}_{place + 1}" if name in extras else name] = place
+    notices += [
+        f"{grid.name}: {quoted(headings[extras[name]])} stays a column of your own, as it was before this ledger's"
+        " upgrade. Only a mapping that names it gives it another meaning."
+        for name in fit.layout.own
+        if name in extras and schema.kind != "groups"
+    ]
     return settled(grid, Plan(schema, fit.at, headings, [output], dict(sorted(extras.items()))), notices)
 
 

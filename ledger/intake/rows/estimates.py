@@ -84,6 +84,11 @@ def _take_table(receipt: Receipt) -> None:
     earlier.steps.tell(receipt)
 
 
+def _step_named(step: str | None, extra: str | None) -> str | None:
+    """A ledger from format 1 can have its steps only among each row's own columns."""
+    return step or (extra and json.loads(extra).get("step")) or None
+
+
 class _EarlierFiles:
     """The estimates of earlier files that no row of this one has matched yet."""
 
@@ -97,7 +102,8 @@ class _EarlierFiles:
 
     def warn_if_added_to(self, estimate: EstimateRow) -> None:
         """A corrected estimate whose dates differ from the first one's would otherwise double it without a word."""
-        if not (source := self._sources.get((estimate.group, estimate.as_of, estimate.kind, estimate.step))):
+        step = _step_named(estimate.step, estimate.extra)
+        if not (source := self._sources.get((estimate.group, estimate.as_of, estimate.kind, step))):
             return
         if source not in self._warnings:
             store = self._receipt.store
@@ -116,7 +122,8 @@ class _EarlierFiles:
         receipt, day = self._receipt, (estimate.group, estimate.as_of)
         if day not in self._by_day:
             self._by_day[day] = self._read(*day)
-        twins = self._by_day[day] and self._by_day[day].get(_identity(estimate))
+        held = self._by_day[day]
+        twins = held and held.get(_identity(estimate._replace(step=_step_named(estimate.step, estimate.extra))))
         if not twins:
             return False
         if same := next((twin for twin in twins if twin.values == _figures(estimate)), None):
@@ -135,8 +142,7 @@ class _EarlierFiles:
         for held in earlier_estimates(self._receipt.store, columns, group, as_of, self._source_id):
             kind, cause, date, start, due, step, amount, discount, extra = held.values
             self.steps.add((group, as_of, kind), cause, step, date)
-            # The first release kept a step only among the row's own columns.
-            step = step or (extra and json.loads(extra).get("step")) or None
+            step = _step_named(step, extra)
             self._sources.setdefault((group, as_of, kind, step), held.source_id)
             found.setdefault((kind, cause, date, start, due, step), []).append(held._replace(values=(amount, discount)))
         return found

@@ -13,7 +13,7 @@ from ledger.intake.schema import GROUPS
 from ledger.store.queries.imported_tables import first_derived_day, group_has_events, group_source, group_versions
 from ledger.store.store import Store
 from postings.dimensions import folded
-from postings.groups import RETROACTIVE_ROLE, TRANSITIONS
+from postings.groups import RETROACTIVE_ROLE, TRANSITIONS, transition_named
 from postings.money import currency_named
 
 DEFAULTS = {"portfolio": "main", "role": "issued"}  # any other blank is stored as empty text
@@ -91,11 +91,9 @@ def _groups(receipt: Receipt) -> Iterator[GroupRow]:
 
 def _keep_transition(receipt: Receipt, group: GroupRow, given: str) -> None:
     """A file may have had a column of this name for its own purposes, so another value is kept as it is."""
-    transition = "_".join(given.lower().replace("-", " ").split())
-    if transition not in TRANSITIONS:
+    if (transition := transition_named(given)) not in TRANSITIONS:
         known = ", ".join(TRANSITIONS)
         receipt.warn(group["row"], f"transition is none of {known}, so the notes count the group among the others.")
-        transition = given
     own = json.loads(group["extra"] or "{}")
     if own.get("transition") != transition:
         group["extra"] = json.dumps(own | {"transition": transition}, ensure_ascii=False)
@@ -136,7 +134,15 @@ def _faults(group: GroupRow) -> Iterator[Fault]:
 
 def _changes(earlier: GroupRow, group: GroupRow) -> list[str]:
     # A column that the ledger gained after a group was stored holds NULL, which is as blank as empty text.
-    return [name for name in CONTENT if (earlier[name] or "") != (group[name] or "")]
+    return [name for name in CONTENT if _comparable(earlier, name) != _comparable(group, name)]
+
+
+def _comparable(group: GroupRow, name: str) -> object:
+    if name != "extra" or not group[name]:
+        return group[name] or ""
+    # Format 1 kept a transition as it was spelt.
+    own = json.loads(group[name])
+    return own | {"transition": transition_named(own.get("transition", ""))}
 
 
 def _amendment_faults(run: ImportRun, earlier: GroupRow, group: GroupRow) -> Iterator[Fault]:

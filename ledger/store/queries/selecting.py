@@ -13,6 +13,7 @@ from ledger.store.selection import EVENT_COLUMNS, Scope, Term
 from ledger.store.store import Store
 from postings.dimensions import POLICY
 from postings.events import BALANCE_MEMORANDA, MANUAL
+from postings.groups import TRANSITIONS, transition_named
 
 # Where the event `e` came from, in words.
 SOURCE = """CASE
@@ -101,7 +102,11 @@ def entries_in(store: Store, scope: Scope) -> Condition:
             of_group = held.format("(SELECT extra FROM contract_group WHERE id = n.group_id)")
             # A reversal has the columns of the event that it undoes.
             of_event = held.format("coalesce(e.extra, (SELECT extra FROM event WHERE id = e.reverses))")
-            sql += f" AND coalesce({of_event}, {of_group}) = ?"
+            cell = f"coalesce({of_event}, {of_group})"
+            if name == "transition" and (value := transition_named(value)) in TRANSITIONS:
+                # Format 1 kept it as it was spelt.
+                cell = f"lower(replace(replace({cell}, ' ', '_'), '-', '_'))"
+            sql += f" AND {cell} = ?"
             values += [name, name, value]
     return Condition(sql, values)
 
