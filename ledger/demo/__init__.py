@@ -1,4 +1,4 @@
-"""A small, invented insurer: general insurance, a treaty and term life, in four books."""
+"""A small, invented insurer: general insurance, a treaty, term life and unit-linked savings, in four books."""
 
 from __future__ import annotations
 

@@ -6,11 +6,12 @@ from collections.abc import Iterator
 from datetime import date, timedelta
 from random import Random
 
-from ledger.demo import general
+from ledger.demo import general, unit_linked
 from ledger.demo.rows import END, MONTHS, START, Row, cents, event, numbered, text
 from postings.periods import DAY, add_months, month_end
 
-CONFIGURATION = """\
+CONFIGURATION = (
+    """\
 name = "Demo Insurance"
 currency = "EUR"
 period = "month"
@@ -45,6 +46,8 @@ portfolios.Reinsurance.preset = "traditional"
 preset = "traditional"
 portfolios.life = { preset = "us-ldti", rate_changes = "profit", past_service = "earlier_years" }
 """
+    + unit_linked.CONFIGURATION
+)
 
 GROUPS = """\
 group,portfolio,coverage_start,coverage_end,pattern,currency
@@ -70,6 +73,7 @@ def tables() -> dict[str, str]:
         "estimates.csv": text(_estimates()),
         "rates.csv": _rates(),
         "fx.csv": _fx(),
+        **unit_linked.tables(),
     }
 
 

@@ -41,9 +41,13 @@ def test_every_figure_of_the_demo_adds_up(site, name):
     amounts = follow_every_figure(site, f"/reports/{name}" + f"?by={by}" * periodic)
     # The demo's treaty takes the premium allocation approach, which has none of these.
     us_gaap = name in ("future-benefits", "deferred-acquisition-costs")  # which this book does not follow
-    assert any(amounts) != (
-        us_gaap or name in ("measurement-components-held", "new-business-held", "margin-release-held")
+    no_margin = name in (
+        "measurement-components-held",
+        "analysis-of-change-held",
+        "new-business-held",
+        "margin-release-held",
     )
+    assert any(amounts) != (us_gaap or no_margin or name.startswith("acquisition-asset"))
 
 
 @pytest.mark.parametrize(
