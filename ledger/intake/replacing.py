@@ -5,10 +5,12 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import Any
 
+from ledger.bookkeeping.close.notices import some_of
 from ledger.bookkeeping.corrections.accountability import required
 from ledger.bookkeeping.corrections.reversing import withdraw_import
 from ledger.errors import LedgerError
 from ledger.intake.rows.receipt import Receipt
+from ledger.store.queries.mappings import event_tables_of
 from ledger.store.queries.reversals import sources_of_import
 from ledger.store.writing import ActionWriter
 
@@ -41,9 +43,31 @@ def check_replacement(action: int, replaced_kinds: set[str], receipts: Sequence[
             f"These files add nothing, so they cannot replace import {action}."
             f" To withdraw it all the same, use `subledger reverse --import {action}`."
         )
+    notices = _check_event_tables(action, receipts) if "events" in given else []
     if lost := replaced_kinds - given - {"groups"}:
-        return [f"Warning: import {action} also brought {_in_words(lost)}. They are withdrawn, and not replaced."]
-    return []
+        notices += [f"Warning: import {action} also brought {_in_words(lost)}. They are withdrawn, and not replaced."]
+    return notices
+
+
+def _check_event_tables(action: int, receipts: Sequence[Receipt]) -> list[str]:
+    """One corrected file must not take a whole folder's place.
+
+    Plain tables may have been joined into one, so they get a warning. Another system's files seldom are.
+    """
+    before = event_tables_of(receipts[0].store, action)
+    given = [receipt.table.name for receipt in receipts if receipt.table.kind == "events"]
+    if len(given) >= len(before):
+        return []
+    said = (
+        f"import {action} brought {len(before):,} tables of events, and these files hold {len(given):,}."
+        f" They lack {some_of([name for name, _ in before if name not in given])}."
+    )
+    if sum(mapped for _, mapped in before) > len(given):
+        raise LedgerError(
+            f"An import is replaced whole, but {said} Give its other files again with the corrected one."
+            f" To withdraw them for good, use `subledger reverse --import {action}` first."
+        )
+    return [f"Warning: {said} All of that import's events are withdrawn."]
 
 
 def _in_words(kinds: set[str]) -> str:

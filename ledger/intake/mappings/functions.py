@@ -73,7 +73,7 @@ def _in_calendar(make: Callable[..., date]) -> Callable[..., date]:
     return checked
 
 
-def _date_in(text: str) -> date | None:
+def date_in(text: str) -> date | None:
     """The date in a title or a file's name. A month stands for its last day."""
     for pattern in _DATE_IN_TEXT:
         if found := pattern.search(text):
@@ -116,7 +116,7 @@ FUNCTIONS = {
     "add_days": Function((DATE, NUMBER), DATE, _in_calendar(lambda day, days: day + timedelta(_whole(days)))),
     "add_months": Function((DATE, NUMBER), DATE, _in_calendar(lambda day, n: periods.add_months(day, _whole(n)))),
     "month_end": Function((DATE,), DATE, periods.month_end),
-    "date_in": Function((TEXT,), DATE, _date_in),
+    "date_in": Function((TEXT,), DATE, date_in),
     "left": Function((TEXT, NUMBER), TEXT, lambda text, size: text[: max(_whole(size), 0)]),
     "right": Function((TEXT, NUMBER), TEXT, lambda text, size: text[max(len(text) - _whole(size), 0) :]),
     "replace": Function((TEXT, TEXT, TEXT), TEXT, _replace, sees_blanks=True),

@@ -23,6 +23,7 @@ class Sample:
     header_row: int
     headings: list[str]
     rows: list[Row]
+    title: str = ""  # the text above the header
 
     def values(self, place: int) -> list[str]:
         """A column's distinct cells, in their order."""
@@ -67,7 +68,8 @@ def _sample(grid: Grid) -> Sample | None:
     below = islice((row for batch in grid.batches(at + 1) for row in batch), SAMPLE_ROWS)
     rows: list[Row] = [[*row, *[""] * len(headings)][: len(headings)] for row in below if "".join(row).strip()]
     rows = [row for row in rows if not re.match(r"\s*(grand |sub)?total\b", next(filter(None, row), ""), re.I)]
-    return Sample(grid.name, at + grid.first_row, headings, rows) if rows else None
+    title = " ".join(text.strip() for row in head[:at] for text in row if text.strip())
+    return Sample(grid.name, at + grid.first_row, headings, rows, title) if rows else None
 
 
 def _mostly(tests: list[bool]) -> bool:

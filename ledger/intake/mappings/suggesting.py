@@ -4,14 +4,17 @@ from __future__ import annotations
 
 import re
 import tomllib
+from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import cache
 from pathlib import Path
 from typing import Any
 
 from ledger.intake.columns import CHOICE, DATE, NUMBERS, Column, Schema
+from ledger.intake.files.grids import BadValue
 from ledger.intake.mappings.file_header import is_percent_heading
-from ledger.intake.mappings.file_mapping import COLUMN_HEADING, COLUMN_VALUE
+from ledger.intake.mappings.file_mapping import COLUMN_HEADING, COLUMN_VALUE, TITLE
+from ledger.intake.mappings.functions import date_in
 from ledger.intake.mappings.samples import Sample, is_date
 from ledger.intake.mappings.wide import wide_columns
 from ledger.intake.mappings.writing import as_toml
@@ -22,6 +25,8 @@ _MOST_CODES = 40
 _HEAD = re.compile(r"(.+?)\s*[-:(]\s*(indemnity|fees|expenses|costs)\)?", re.IGNORECASE)
 # For a wide layout of each table: its kind of heading, and the column that a heading fills.
 _WIDE = {"fx": ("currencies", "currency"), "rates": ("terms", "term"), "estimates": ("dates", "date")}
+_ACCIDENT_YEAR = ["Accident year", "AY", "Loss year", "Origin year"]
+_BY_ACCOUNT = "This looks like a manual journal or a trial balance. If so, give it to `prepare` or `reconcile` instead."
 
 
 @dataclass(frozen=True)
@@ -38,12 +43,33 @@ class Suggestion:
 
 def suggest(sample: Sample, table: str | None = None) -> Suggestion:
     """For the table given, or else the one that the sample is most like."""
+    rows = [list(map(str, row)) for row in sample.rows[:10]]
+    opening = f"A draft mapping for {sample.name}. Check it, and try it with import --dry-run."
+    if table in (None, "events") and _is_triangle(sample):
+        kind = "incurred" if "incurred" in f"{sample.title} {sample.name}".lower() else "paid"
+        text = (Path(__file__).with_name("shipped") / f"{kind}-triangle.toml").read_text(encoding="utf-8")
+        question = (
+            f"It is taken as a triangle of claims {kind} to date. Import it with --mapping, which names this file."
+        )
+        text = as_toml({}, [opening, question]) + text
+        return Suggestion(sample.name, sample.headings, rows, tomllib.loads(text), [question], text)
     drafts = [_Draft(sample, SCHEMAS[kind]) for kind in ([table] if table else LEDGER_TABLES)]
     draft = max(drafts, key=lambda draft: (len(draft.used) - 1.5 * len(draft.lacking), draft.schema.kind == "events"))
     settings, questions = draft.settings(), draft.all_questions()
-    remarks = [f"A draft mapping for {sample.name}. Check it, and try it with import --dry-run.", *questions]
-    rows = [list(map(str, row)) for row in sample.rows[:10]]
-    return Suggestion(sample.name, sample.headings, rows, settings, questions, as_toml(settings, remarks))
+    if _is_by_account(sample):
+        questions.insert(0, _BY_ACCOUNT)
+    return Suggestion(sample.name, sample.headings, rows, settings, questions, as_toml(settings, [opening, *questions]))
+
+
+def _is_triangle(sample: Sample) -> bool:
+    has_years = any(_bare(heading) in map(key, _ACCIDENT_YEAR) for heading in sample.headings)
+    return has_years and len(wide_columns("ages", dict(enumerate(sample.headings)))) > 1
+
+
+def _is_by_account(sample: Sample) -> bool:
+    headings = set(map(_bare, sample.headings))
+    has_sides = {"debit", "credit"} <= headings or any("balance" in heading for heading in headings)
+    return has_sides and any(heading.startswith("account") for heading in headings)
 
 
 @cache
@@ -78,6 +104,8 @@ class _Draft:
             self._match_assumptions()
         if self.schema.kind in _WIDE and self.schema.figure not in self.columns:
             self._match_wide(*_WIDE[self.schema.kind])
+        if self.used and "date" in self.schema.columns and "date" not in self.columns:
+            self._find_date_elsewhere()
         self.lacking = self.schema.lacking(
             {*self.columns, *(("type", "amount", "assumption", "value") if self.rows else ())}
         )
@@ -150,7 +178,7 @@ class _Draft:
                 if kind in types and not any(row["constants"]["type"] == kind for row in self.rows):
                     self._match_amount(kind, headings, is_total=section == "totals_to_date")
         made = {row["constants"]["type"]: row["columns"]["amount"] for row in self.rows}
-        rate = self._find(["Commission", "Commission rate", "Brokerage"], percent=True)
+        rate = self._find(["Commission", "Commission rate", "Comm", "Brokerage"], percent=True)
         if "premium_written" in made and "commission_charged" not in made and rate is not None:
             self.used.add(rate)
             formula = f"[{made['premium_written']}] * [{self.sample.headings[rate]}]"
@@ -159,7 +187,7 @@ class _Draft:
             self.questions.append("The premium is taken as written. If it is cash, make its type premium_received.")
         if "reserve_set" in made:
             self.questions.append("A blank reserve is taken as nil. Remove otherwise = 0 if it means no change.")
-        year = self._find(["Accident year", "AY", "Loss year"])
+        year = self._find(_ACCIDENT_YEAR)
         if self.rows and year is not None and "incurred" not in self.columns:
             self.used.add(year)
             self.columns["incurred"] = {"formula": f"date([{self.sample.headings[year]}], 1, 1)"}
@@ -185,7 +213,24 @@ class _Draft:
                 self.questions.append(f"{heading} is taken as a total to date, and only its movements are posted.")
             elif kind == "claim_paid":
                 row["once_per"] = whose
+                if "claim" in self.columns and (before := self._find_previously_paid(head)) is not None:
+                    self.used.add(before)
+                    row["previously"] = f"[{self.sample.headings[before]}]"
             self.rows.append(row)
+
+    def _find_date_elsewhere(self) -> None:
+        """A register's title gives the day that it was printed, so its rows take the day that cover starts."""
+        if self.schema.kind == "events" and "coverage_start" in self.columns:
+            self.columns["date"] = self.columns["coverage_start"]
+            self.questions.append("No date of booking was found, so each row is dated when its cover starts.")
+            return
+        with suppress(BadValue):
+            if day := date_in(self.sample.title):
+                self.columns["date"] = {"formula": f"date_in([{TITLE}])"}
+                self.questions.append(f"Every row takes the date in the title, which is {day} in this file.")
+
+    def _find_previously_paid(self, head: str) -> int | None:
+        return self._find([f"{words} {head}" for words in ("Previously paid", "Paid previously")], percent=False)
 
     def _match_assumptions(self) -> None:
         for name, headings in _trade_words()["assumptions"].items():

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from itertools import chain
 
-from ledger.intake.rows.receipt import ImportRun
+from ledger.intake.rows.receipt import ImportRun, how_to_replace
 from ledger.store.queries.imported_events import (
     count_lookalikes,
     fact_before,
@@ -46,10 +46,8 @@ def _check_rival_reserves(run: ImportRun) -> None:
     for what, (name, day, new, other, other_action) in rivals:
         said = f"{what.format(name)} on {day}, at {place_of(store, other.source_id, other.row)}"
         if new.ref.startswith("row-") or other.ref.startswith("row-"):
-            cure = "Keep one"
-            if other_action <= store.last_action:
-                cure = f"If this file corrects that one, import it with --replace {other_action} and a --reason"
-            run.problems.add(f"{said}. {cure}.", source_name(store, new.source_id), new.row, "amount")
+            cure = how_to_replace(store, other_action) if other_action <= store.last_action else "Keep one."
+            run.problems.add(f"{said}. {cure}", source_name(store, new.source_id), new.row, "amount")
         elif not told:
             told = True
             stands = f"The id that sorts last stands, here {max(new.ref, other.ref)}."

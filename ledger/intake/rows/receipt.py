@@ -11,6 +11,8 @@ from chart_of_accounts import suggest
 from ledger.bookkeeping.close.notices import some_of
 from ledger.errors import Problems
 from ledger.intake.tables import Chunk, InputTable
+from ledger.store.queries.reversals import sources_of_import
+from ledger.store.store import Store
 from ledger.store.writing import ActionWriter
 from postings.money import Currency
 
@@ -39,6 +41,13 @@ class ImportRun:
 def stored_name(column: str) -> str:
     """The ledger's name for a column, as SQL keeps the word group for itself."""
     return "group_name" if column == "group" else column
+
+
+def how_to_replace(store: Store, action: int) -> str:
+    cure = f"If this file corrects that one, import it with --replace {action} and a --reason."
+    if len(sources_of_import(store, action)) > 1:
+        cure += " That replaces the whole import, so give its other files again too."
+    return cure
 
 
 class Receipt:
@@ -112,7 +121,7 @@ class Receipt:
         """What to do about a row that clashes with one from some import."""
         if action == self.writer.action_id:
             return "If one file corrects the other, import only that one."
-        return f"If this file corrects that one, import it with --replace {action} and a --reason."
+        return how_to_replace(self.store, action)
 
     def add_to_totals(self, groups: Sequence[str | None], types: Sequence[str], amounts: Sequence[int]) -> None:
         totals = self._totals

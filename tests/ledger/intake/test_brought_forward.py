@@ -2,7 +2,7 @@
 
 import pytest
 
-from ledger import InputError
+from ledger import InputError, LedgerError
 
 GROUPS = "group,coverage_start,coverage_end\ng,2025-01-01,2025-12-31\nh,2025-01-01,2025-12-31"
 HEADER = "Period,Group,Claim reference,Paid this month,Previously paid,Reserve\n"
@@ -43,3 +43,15 @@ def test_previously_needs_a_claim(books, write):
     mapping = write("m.toml", 'table = "events"\npreviously = "[Before]"\ncolumns.amount = "Paid"')
     with pytest.raises(InputError, match="name their claim"):
         books.import_files(mapping)
+
+
+def test_one_corrected_month_does_not_replace_a_folder(books, write):
+    march = write("march.csv", HEADER + "2025-03,g,C1,30,300,670")
+    action = books.import_files(write("february.csv", HEADER + "2025-02,g,C1,200,100,700"), march).action
+    corrected = write("february.csv", HEADER + "2025-02,g,C1,210,100,700")
+    with pytest.raises(InputError, match="give its other files again"):
+        books.import_files(corrected)
+    with pytest.raises(LedgerError, match=r"They lack march\.csv"):
+        books.import_files(corrected, replace=action, reason="A slip")
+    books.import_files(corrected, march, replace=action, reason="A slip")
+    assert books.report("position").set_index("line")["amount"]["cash"] == -(100 + 7 + 210 + 30)
