@@ -11,6 +11,7 @@ from ledger.audit import check_pack
 from ledger.output.delimited import FORMULA_STARTS, inert
 from ledger.reports.formula_text import formula_text
 from ledger.store.queries.explanations import event_numbered
+from ledger.store.queries.log import accounts_added_after
 from ledger.store.store import Store
 
 BATCH = 5_000
@@ -23,6 +24,7 @@ def write_tables(store: Store, folder: Path, scope: dict[str, Any]) -> None:
     from ledger.store.plain_database import lent_connection, plain_database
 
     history = lent_connection(store, money=check_pack.money)
+    later_accounts = accounts_added_after(store, scope["as_at"])
     with plain_database(folder / check_pack.DATABASE) as copy:
         for table in check_pack.TABLES:
             found = check_pack.select(history, table, scope)
@@ -40,6 +42,8 @@ def write_tables(store: Store, folder: Path, scope: dict[str, Any]) -> None:
                 while rows := found.fetchmany(BATCH):
                     if table == "Workings":
                         rows = [(*row, _formula(store, row[0])) for row in rows]
+                    elif table == "Chart_Of_Accounts":
+                        rows = [row for row in rows if row[names.index("Account_Code")] not in later_accounts]
                     copy.append(table, rows)
                     writer.writerows(_inert(rows, words))
                     count += len(rows)
@@ -54,7 +58,7 @@ def _formula(store: Store, event: int) -> str:
 def _inert(rows: list[Any], words: Sequence[int]) -> Any:
     """Column by column, since few hold any text that starts like a formula."""
     columns: list[Sequence[Any]] = list(zip(*rows, strict=True))
-    for index in words:
+    for index in words if rows else ():
         if any(text.startswith(FORMULA_STARTS) for text in set(columns[index]) if text):
             columns[index] = [text and inert(text) for text in columns[index]]
     return zip(*columns, strict=True)

@@ -20,14 +20,14 @@ from ledger.store.writing import ActionWriter
 REASON = "an earlier or later total to date changes this movement"
 
 
-class Restatement(NamedTuple):
+class ChangedMovements(NamedTuple):
     stale: list[sqlite3.Row]  # events to reverse
     new: list[dict[str, Any]]  # events to store after that
 
 
-def restatement(writer: ActionWriter) -> Restatement:
+def restatement(writer: ActionWriter) -> ChangedMovements:
     """What must change, now that an action has stated or withdrawn some totals."""
-    store, changes = writer.store, Restatement([], [])
+    store, changes = writer.store, ChangedMovements([], [])
     for series, group in groupby(stored.totals_around_changes(store, writer.action_id), lambda total: total.series):
         totals = list(group)
         standing = {total.date: total for total in totals if not total.is_withdrawn}

@@ -140,7 +140,7 @@ class _Finder:
     def plan(self, grid: Grid, notices: list[str] | None = None) -> Choice:
         notices = self.notices if notices is None else notices
         choice = self._chooser.choose(grid, notices)
-        notices += unused_column_notices(grid, choice.plan, self.options.dimensions)
+        notices += unused_column_notices(grid, choice.plan, self.options.dimensions, self.options.own_columns)
         return choice
 
     def table(self, grid: Grid, choice: Choice, sha256: str, ids: StableIds) -> FoundTable:

@@ -32,6 +32,7 @@ def test_the_next_files_give_what_they_always_did(books, write, lines):
         write("estimates.csv", f"as_of,group,kind,date,amount,step\n{runs}"),
     )
     assert sum("stays a column of your own" in notice for notice in result.notices) == 3
+    assert not any("rename it" in notice for notice in result.notices)
     books.close_through("2025-02-28")
     assert lines(books, "position", group="motor")["incurred_claims"] == 300 + 70
     assert lines(books, "position", group="export")["unearned_premium"] == 800

@@ -9,7 +9,7 @@ from ledger.intake.columns import NUMBERS, Column
 from ledger.intake.files.grids import NumberCell, Row, quoted
 from ledger.intake.finding.layouts import Layout
 from ledger.intake.finding.plans import Source
-from ledger.intake.finding.units import source_at, split_heading, suits
+from ledger.intake.finding.stated_units import source_at, split_heading, suits
 from ledger.intake.words import key, nearest
 
 HEADINGS_SHOWN = 12

@@ -11,8 +11,8 @@ from ledger.intake.files.grids import Grid, NotATable, Row, Unreadable, quoted
 from ledger.intake.finding.header_fit import HeaderFit, listed_headings, offers_mapping
 from ledger.intake.finding.layouts import Layout, plain_layout
 from ledger.intake.finding.plans import Plan, Source
+from ledger.intake.finding.stated_units import split_heading
 from ledger.intake.finding.surroundings import settled
-from ledger.intake.finding.units import split_heading
 from ledger.intake.schema import SCHEMAS
 from ledger.intake.words import key, snake_case
 from postings.events import IMPORTED

@@ -6,13 +6,13 @@ from bisect import bisect_left, bisect_right
 from collections.abc import Iterator, Sequence
 
 from ledger.intake.columns import AMOUNT, CODE, FRACTIONS, MONEY, PRICE, SUMMED
+from ledger.intake.denominations import Unit, currencies_of, unit_in
 from ledger.intake.files.grids import FormattedNumber, Grid, address, quoted
 from ledger.intake.finding.body import Block, Report
 from ledger.intake.finding.plans import Plan
 from ledger.intake.finding.quotations import other_quotations
-from ledger.intake.finding.units import per_many_units, statements, suits
+from ledger.intake.finding.stated_units import per_many_units, statements, suits
 from ledger.intake.finding.unused_columns import unused_places
-from ledger.intake.units import Unit, currencies_of, unit_in
 from ledger.intake.values.cells import CellReader
 from ledger.intake.words import key
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from decimal import Decimal
 
 from ledger.intake.columns import Column, Schema
-from ledger.intake.units import Unit
+from ledger.intake.denominations import Unit
 from ledger.intake.values.times import TIME_HEADINGS
 from ledger.intake.words import key
 

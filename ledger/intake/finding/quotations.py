@@ -6,9 +6,9 @@ import re
 from collections.abc import Iterator
 
 from ledger.intake.columns import PRICE
+from ledger.intake.denominations import currencies_of
 from ledger.intake.files.grids import quoted
 from ledger.intake.finding.plans import Plan
-from ledger.intake.units import currencies_of
 
 _CURRENCY = r"(?P<currency>[€£$]|\b(?:[A-Z]{3}|[Ee]uro|[Dd]ollar)\b)"
 _FOR_ONE = re.compile(rf"(?i:\b(?:per|for (?:one|1))\b) (?:1 )?{_CURRENCY}")

@@ -6,11 +6,11 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from ledger.intake.columns import AMOUNT, FRACTIONS, MONEY, NUMBERS, PRICE, Column
+from ledger.intake.denominations import Unit
 from ledger.intake.files.grids import Grid, Row, Unreadable, quoted
 from ledger.intake.finding.body import without_merged_headings
 from ledger.intake.finding.plans import Plan, Source
-from ledger.intake.finding.units import Statement, is_label, lone_unit, per_many_units, statements, suits
-from ledger.intake.units import Unit
+from ledger.intake.finding.stated_units import UnitMention, is_label, lone_unit, per_many_units, statements, suits
 
 
 def with_title_units(grid: Grid, plan: Plan, title_rows: int, notices: list[str]) -> Plan:
@@ -43,8 +43,8 @@ class _Titles:
         self._plan = plan
         self._used = {place for _, source in plan.sources() for place in source.places()}
         self._has_currency = any("currency" in output for output in plan.outputs)
-        self._general: list[tuple[int, Statement]] = []  # with the row
-        self._by_place: dict[int, tuple[int, Statement]] = {}
+        self._general: list[tuple[int, UnitMention]] = []  # with the row
+        self._by_place: dict[int, tuple[int, UnitMention]] = {}
         self.notices: list[str] = []
 
     def read(self, row: Sequence[str], number: int, beside_header: bool) -> None:
@@ -56,7 +56,7 @@ class _Titles:
         for place, text in enumerate(row):
             unit = lone_unit(text) if beside_header and place and not is_label(row[place - 1]) else None
             if unit and (place in figures or place not in self._used):
-                self._by_place[place] = number, Statement(unit, covers_all=True)
+                self._by_place[place] = number, UnitMention(unit, covers_all=True)
             elif text.strip():
                 rest.append(text)
         # A label may have its unit in the next cell, and a comma may have cut a title in two.
@@ -83,7 +83,7 @@ class _Titles:
                     )
         return replace(source, unit=unit)
 
-    def _combined(self, source: Source, own: Unit, statement: Statement, number: int) -> Unit:
+    def _combined(self, source: Source, own: Unit, statement: UnitMention, number: int) -> Unit:
         unit, said = statement.unit, quoted(statement.unit.said)
         if unit.currency and not own.currency and not self._has_currency:
             own = own._replace(currency=unit.currency, said=own.said or unit.said)

@@ -6,10 +6,10 @@ import re
 from collections.abc import Collection, Iterator, Sequence
 
 from ledger.intake.columns import AMOUNT, MONEY, Column
+from ledger.intake.denominations import currencies_of
 from ledger.intake.files.grids import BadValue, FormattedNumber, Grid, quoted
 from ledger.intake.finding.plans import Plan
-from ledger.intake.finding.units import split_heading
-from ledger.intake.units import currencies_of
+from ledger.intake.finding.stated_units import split_heading
 from ledger.intake.values.dates import read_date
 from ledger.intake.words import key, nearest, snake_case
 
@@ -47,11 +47,15 @@ def unused_places(plan: Plan) -> list[int]:
     return [place for place, heading in enumerate(plan.headings) if heading and place not in used]
 
 
-def unused_column_notices(grid: Grid, plan: Plan, dimensions: Collection[str]) -> Iterator[str]:
+def unused_column_notices(
+    grid: Grid, plan: Plan, dimensions: Collection[str], own_columns: Collection[str]
+) -> Iterator[str]:
     """A dimension is read from among the file's own columns, in the tables whose rows are tagged."""
     has_tags = plan.schema.kind in ("groups", "events", "journal", "budget")
     tagged = {plan.extras.get(name) for name in dimensions if has_tags}
-    places = [place for place in unused_places(plan) if place not in tagged]
+    # These have a notice of their own.
+    kept_own = {place for name, place in plan.extras.items() if f"{plan.schema.kind}.{name}" in own_columns}
+    places = [place for place in unused_places(plan) if place not in tagged | kept_own]
     if not places:
         return
     names = ", ".join(quoted(plan.headings[place]) for place in places[:LISTED])

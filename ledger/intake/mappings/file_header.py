@@ -7,7 +7,7 @@ from collections.abc import Collection, Sequence
 
 from ledger.intake import limits
 from ledger.intake.files.grids import Grid, Row
-from ledger.intake.finding.units import split_heading
+from ledger.intake.finding.stated_units import split_heading
 from ledger.intake.finding.unused_columns import is_percentage
 from ledger.intake.mappings.file_mapping import BLANK_HEADING, FILE_NAME, FIRST_COLUMN, SHEET_NAME, TITLE
 from ledger.intake.words import key

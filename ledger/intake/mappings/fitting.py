@@ -9,7 +9,7 @@ from fnmatch import fnmatchcase
 from ledger.intake.columns import AMOUNT, MONEY, Column
 from ledger.intake.finding.header_fit import listed_headings, source_from_flag, with_misspelling
 from ledger.intake.finding.plans import Source
-from ledger.intake.finding.units import source_at
+from ledger.intake.finding.stated_units import source_at
 from ledger.intake.mappings.file_header import FileHeader, is_percent_heading
 from ledger.intake.mappings.file_mapping import (
     COLUMN_HEADING,

@@ -13,7 +13,7 @@ from ledger.intake.finding.found_table import Faults, FoundTable, RowsMade
 from ledger.intake.finding.plans import Source
 from ledger.intake.mappings.conversions import Conversion
 from ledger.intake.mappings.fitting import MappingFit, Output
-from ledger.intake.mappings.output_rows import Batch, BroughtForward, OutputRows
+from ledger.intake.mappings.output_rows import AlikeRows, BroughtForward, OutputRows
 from ledger.intake.mappings.row_formulas import InputReader
 from ledger.intake.tables import CELL, SERIES, TIME, Chunk, CurrencyOf
 from ledger.intake.values.cells import CellReader
@@ -92,7 +92,7 @@ class MappedTable(FoundTable):
             return columns
         return [["" if text.strip().casefold() in blanks else text for text in column] for column in columns]
 
-    def _with_figures(self, batch: Batch) -> Batch:
+    def _with_figures(self, batch: AlikeRows) -> AlikeRows:
         """Where a row of the file makes several of ours, a blank figure makes none."""
         schema = self.plan.schema
         figures = [
@@ -104,7 +104,7 @@ class MappedTable(FoundTable):
         if all(filled):
             return batch
         cells: dict[str, Sequence[str]] = {name: list(compress(column, filled)) for name, column in batch.cells.items()}
-        return Batch(
+        return AlikeRows(
             batch.sources, cells, list(compress(batch.indexes, filled)), list(compress(batch.addresses, filled))
         )
 

@@ -9,6 +9,7 @@ from decimal import ROUND_HALF_UP, Decimal
 from typing import NamedTuple
 
 from ledger.intake.columns import AMOUNT, MONEY, PRICE, Schema
+from ledger.intake.denominations import Unit
 from ledger.intake.files.grids import BadValue, NumberCell, column_letters
 from ledger.intake.finding.found_table import Faults
 from ledger.intake.finding.plans import Source
@@ -17,7 +18,6 @@ from ledger.intake.mappings.fitting import Output
 from ledger.intake.mappings.formulas import Formula
 from ledger.intake.mappings.functions import DATE, NUMBER, TEXT, TRUTH, Value, as_text
 from ledger.intake.mappings.row_formulas import BadInput, InputReader, RowFormulas
-from ledger.intake.units import Unit
 from ledger.intake.values.numerals import EXACT, plain
 from ledger.intake.words import snake_case
 
@@ -26,7 +26,7 @@ _FINEST_MONEY, _FINEST = Decimal("1E-30"), Decimal("1E-12")
 _ROW = "\0"  # stands for the row's number in an address
 
 
-class Batch(NamedTuple):
+class AlikeRows(NamedTuple):
     """Rows that are read alike, as the same formulas filled the same columns."""
 
     sources: dict[str, Source]
@@ -102,7 +102,7 @@ class OutputRows:
                     if day and claim:
                         yield BroughtForward(self.rows[index], heading, amount, day, snake_case(kind), claim, *others)
 
-    def batches(self, indexes: Sequence[int], names: Sequence[str]) -> Iterator[Batch]:
+    def batches(self, indexes: Sequence[int], names: Sequence[str]) -> Iterator[AlikeRows]:
         """`names` are our columns that the output has."""
         cells = {name: self.sources[name].cells(self.columns) for name in names}
         fills = {name: self.formulas.column(name) for name in self.output.worked}
@@ -131,7 +131,7 @@ class OutputRows:
 
     def _batch(
         self, used: dict[str, Formula], currency: str, cells: dict[str, Sequence[str]], indexes: list[int]
-    ) -> Batch:
+    ) -> AlikeRows:
         sources = {name: self.sources[name] for name in cells}
         for name, formula in used.items():
             # A product may be a conversion from the currency that its amount was in.
@@ -142,7 +142,7 @@ class OutputRows:
             cells = {name: [column[index] for index in indexes] for name, column in cells.items()}
         pattern = self._address(used.get(self.schema.figure))
         addresses = [pattern.replace(_ROW, str(self.rows[index])) or None for index in indexes]
-        return Batch(sources, cells, indexes, addresses)
+        return AlikeRows(sources, cells, indexes, addresses)
 
     def _address(self, formula: Formula | None) -> str:
         """Where a row's figure is: one cell, or the formula with the addresses of the cells that it read."""

@@ -6,8 +6,8 @@ import re
 from collections.abc import Callable
 from decimal import Decimal
 
+from ledger.intake.denominations import currencies_of
 from ledger.intake.files.grids import BadValue, NumberCell, Unreadable
-from ledger.intake.units import currencies_of
 from ledger.intake.values.dates import read_date
 from ledger.intake.values.numerals import plain
 

@@ -21,6 +21,7 @@ from ledger.intake.columns import (
     TEXT,
     Column,
 )
+from ledger.intake.denominations import currencies_of
 from ledger.intake.files.grids import (
     UNCALCULATED,
     BadValue,
@@ -33,7 +34,6 @@ from ledger.intake.files.grids import (
 )
 from ledger.intake.finding.plans import Source
 from ledger.intake.schema import OTHER_WORDS
-from ledger.intake.units import currencies_of
 from ledger.intake.values.conventions import DateOrder, DecimalMark
 from ledger.intake.values.numerals import (
     check_size,

@@ -7,8 +7,8 @@ import unicodedata
 from decimal import ROUND_HALF_UP, Context, Decimal
 from typing import NamedTuple
 
+from ledger.intake.denominations import currencies_of
 from ledger.intake.files.grids import BadValue, FormattedNumber, NumberCell, quoted
-from ledger.intake.units import currencies_of
 from postings.money import MAX_AMOUNT, Currency
 
 LONGEST = 400

@@ -50,3 +50,9 @@ def import_of_file(store: Store, sha256: str) -> int | None:
 
 def action_that_added(store: Store, book: int) -> int:
     return int(store.one("SELECT action_id FROM book WHERE id = ?", book))
+
+
+def accounts_added_after(store: Store, action: int) -> set[str]:
+    """Their codes. Only the chain says when an account came."""
+    first = "SELECT min(first_id) FROM link WHERE table_name = 'account' AND action_id > ?"
+    return {code for (code,) in store.rows(f"SELECT code FROM account WHERE id >= ({first})", action)}

@@ -7,8 +7,8 @@ from collections.abc import Mapping
 from functools import lru_cache
 from typing import NamedTuple
 
+from ledger.intake.denominations import unit_in
 from ledger.intake.files.grids import NumberFormat
-from ledger.intake.units import unit_in
 
 # A file need not spell these out. Excel's other built-in formats follow the reader's locale, or change no meaning.
 _BUILT_IN = {9: "0%", 10: "0.00%"}

@@ -9,9 +9,9 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from ledger.intake.columns import AMOUNT, FRACTIONS, MONEY, NUMBERS, Column
+from ledger.intake.denominations import BASIS_POINT, SCALE_NAMES, Unit, unit_in
 from ledger.intake.files.grids import Row
 from ledger.intake.finding.plans import Source
-from ledger.intake.units import BASIS_POINT, SCALE_NAMES, Unit, unit_in
 from ledger.intake.words import key
 
 _BRACKETS = re.compile(r"(.+?)\s*[(\[]([^()\[\]]+)[)\]]", re.DOTALL)
@@ -29,7 +29,7 @@ _CURRENCY_MENTION = re.compile(rf"(?<![0-9] )(?<![0-9])(\b(?:{'|'.join(_MAJOR.sp
 _CONVERSION = re.compile(r"(?i)\b(?:converted|translated|rates?|equivalent|original|exclud\w+)\b")
 
 
-class Statement(NamedTuple):
+class UnitMention(NamedTuple):
     """A unit that a title or note mentions."""
 
     unit: Unit
@@ -70,15 +70,15 @@ def source_at(row: Row, place: int, reading: Source) -> Source:
     return replace(reading, heading=heading, place=place, unit=unit or Unit())
 
 
-def statements(text: str) -> Iterator[Statement]:
+def statements(text: str) -> Iterator[UnitMention]:
     """The units that a title or note states. A figure in it, as in "claims over €5m", states none."""
     text = " ".join(text[:500].split())
     for phrase in filter(None, map(str.strip, _PHRASE_ENDS.split(text))):
         about_all = _ALL_FIGURES.fullmatch(phrase)
         if unit := lone_unit(about_all[1] if about_all else phrase):
-            yield Statement(unit, covers_all=True)
+            yield UnitMention(unit, covers_all=True)
         elif unit := _unit_within(phrase):
-            yield Statement(unit, covers_all=False)
+            yield UnitMention(unit, covers_all=False)
 
 
 def _is_definite(unit: Unit) -> bool:
