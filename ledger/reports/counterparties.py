@@ -31,7 +31,8 @@ def accounts_of(store: Store, scope: Scope) -> dict[str, list[Term]]:
     }
     treaties, spellings = treaties_at(store, scope.as_at), {folded(name): name for name in found}
     for group in store.groups.values():
-        if group.treaty and scope.group in (None, group.name):
+        # A treaty's name takes in its groups in other currencies, so those count only when asked for by name.
+        if group.treaty and group.name == (scope.group or group.treaty):
             name = (group.treaty in treaties and treaties[group.treaty].counterparty) or group.treaty
             term = Term(scope._replace(group=group.name), balances)
             found.setdefault(spellings.setdefault(folded(name), name), []).append(term)
