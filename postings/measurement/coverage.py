@@ -73,12 +73,12 @@ class Coverage(ABC):
         return self._with_claims(Outcome())
 
     def _onerous_before_cover(self, given: PeriodInputs) -> bool:
-        """Whether the estimates so far show a loss (IFRS 17 25(c)). It is found by measuring a copy of the group."""
+        """Whether what is known so far shows a loss (IFRS 17 25(c)). It is found by measuring a copy of the group."""
         sheet, state = self.sheet, self.state
         kinds = {estimate.kind for estimate in (*state.waiting, *given.estimates)}
         premium_came = "premium" in state.estimates.cash or any(fact.cash_kind == "premium" for fact in given.facts)
         # Outflows alone show nothing: the premium has yet to be told.
-        both_sides = kinds - {"premium", "units"} and ("premium" in kinds or premium_came)
+        both_sides = (kinds - {"premium", "units"} or self.assumes_outflows()) and ("premium" in kinds or premium_came)
         if sheet.group.held or given.opening_day or not both_sides:
             return False
         scratch = Worksheet(sheet.group, sheet.policies, sheet.market, sheet.first_day, sheet.last_day)
@@ -165,6 +165,10 @@ class Coverage(ABC):
     def claim_discounting(self) -> ClaimDiscounting:
         """Every claim is discounted, unless the model has a short cut."""
         return ClaimDiscounting()
+
+    def assumes_outflows(self) -> bool:
+        """Whether the group can be tested for a loss with no estimate of its outflows."""
+        return False
 
     def before_inception(self, facts: list[DatedFact]) -> None:
         """Cash waits for cover to begin."""

@@ -6,6 +6,7 @@ from typing import Any
 
 from msgspec import field
 
+from postings.assumptions import EXPENSE_RATIO, LOSS_RATIO
 from postings.dimensions import UNTAGGED
 from postings.measurement.acquisition_asset import AcquisitionAsset, AssetState
 from postings.measurement.claims.unpaid import ClaimDiscounting
@@ -66,6 +67,9 @@ class PremiumAllocation(Coverage):
     def claim_discounting(self) -> ClaimDiscounting:
         kept_lock = self.state.onerous.lock if self.policies.onerous_rate == "keep" else None
         return ClaimDiscounting(self.policies.discount_claims, kept_lock)
+
+    def assumes_outflows(self) -> bool:
+        return any(self.sheet.assumed(name, self.sheet.last_day) is not None for name in (LOSS_RATIO, EXPENSE_RATIO))
 
     def before_inception(self, facts: list[DatedFact]) -> None:
         """Cash waits for cover to start, but a policy with its own dates is earned over them."""
