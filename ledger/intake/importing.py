@@ -6,6 +6,7 @@ from collections import Counter
 from collections.abc import Sequence
 from importlib import import_module
 
+from ledger.bookkeeping.corrections.reversing import share_again
 from ledger.bookkeeping.posting import Poster
 from ledger.errors import Problems
 from ledger.intake.file_report import file_reports
@@ -49,6 +50,7 @@ def import_tables(
         if replace is not None:
             notices += check_replacement(replace, replaced_kinds, receipts)
 
+        notices += [notice for notice in share_again(writer, first_event) if notice not in notices]
         notices += tag_events(writer, range(first_event, writer.next_id("event")))
         poster = Poster(writer)
         poster.repost_for(writer.action_id, store.books)

@@ -6,7 +6,7 @@ import sqlite3
 from collections.abc import Iterable
 from typing import Any, NamedTuple
 
-from ledger.bookkeeping import running_totals
+from ledger.bookkeeping import running_totals, sharing
 from ledger.bookkeeping.corrections.accountability import required, same_person
 from ledger.bookkeeping.posting import Poster
 from ledger.errors import LedgerError
@@ -114,7 +114,18 @@ def store_reversals(writer: ActionWriter, events: Iterable[sqlite3.Row], reason:
     return Reversals(range(first, writer.next_id("event")), [notice] if any_late else [])
 
 
+def share_again(writer: ActionWriter, first_event: int) -> list[str]:
+    """Store new shares for the portfolios' rows that an action's premiums bear on. Gives the notices."""
+    stale, new = sharing.reshared(writer, range(first_event, writer.next_id("event")))
+    notices = store_reversals(writer, stale, sharing.REASON).notices
+    _store(writer, new)
+    again = "Earlier expenses or IBNR of a portfolio were shared again, as its groups' earned premiums have changed."
+    return [again, *notices] if new else []
+
+
 def post_reversals(writer: ActionWriter, reversals: Reversals) -> Correction:
+    notices = [*reversals.notices, *share_again(writer, reversals.events.start)]
+    reversals = Reversals(range(reversals.events.start, writer.next_id("event")), list(dict.fromkeys(notices)))
     tag_events(writer, reversals.events)
     poster = Poster(writer)
     for book in writer.store.books:

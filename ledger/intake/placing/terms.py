@@ -5,12 +5,12 @@ from __future__ import annotations
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 
+from ledger.bookkeeping import sharing
 from ledger.intake.placing.rows import EventRow
-from postings.events import acting_as
 from postings.subjects.written import DEBT_SIGNS
 
 # A row of one of these types, with dates of cover, starts a term or endorses one.
-PREMIUMS = frozenset((*acting_as("premium_received"), "opening_unearned_premium"))
+PREMIUMS = sharing.PREMIUMS
 SETTLEMENTS = frozenset(("premium_collected", "debt_written_off"))
 
 

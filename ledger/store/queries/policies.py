@@ -14,6 +14,8 @@ from postings.groups import Group
 
 # The day of booking and the first and last days of cover, as ordinals, and the amount.
 DatedPremium = tuple[int, int, int, int]
+# The event `e` is one group's share of a row that named a portfolio.
+IS_SHARE = "(e.source_id IS NOT NULL AND json_extract(e.workings, '$.shared') IS NOT NULL)"
 
 
 class PolicyRows(NamedTuple):
@@ -101,4 +103,21 @@ def shares_with(store: Store, event: sqlite3.Row) -> list[sqlite3.Row]:
         f" AND json_extract(workings, '$.shared') = ?1 AND {standing()} ORDER BY id",
         store.one("SELECT json_extract(?, '$.shared')", event["workings"]),
         event["source_id"],
+    ).fetchall()
+
+
+def first_days(store: Store, events: range, types: Sequence[str]) -> dict[str, str]:
+    """By group, the earliest date of those among some events that are of some types."""
+    wanted = f"SELECT group_name, min(date) FROM event NOT INDEXED WHERE id >= ? AND id < ? AND type IN {listed(types)}"
+    return dict(store.rows(f"{wanted} GROUP BY 1", events.start, events.stop))
+
+
+def shares_since(store: Store, groups: Sequence[str], day: date, before: int) -> list[sqlite3.Row]:
+    """Some groups' standing shares of portfolios' rows, dated from a day and stored before an event."""
+    return store.records(
+        "SELECT e.* FROM json_each(?) j CROSS JOIN event e INDEXED BY event_by_group ON e.group_name = j.value"
+        f" WHERE e.date >= ? AND e.id < ? AND {IS_SHARE} AND {standing()} ORDER BY e.id",
+        as_json(groups),
+        day.isoformat(),
+        before,
     ).fetchall()

@@ -4,9 +4,11 @@ from __future__ import annotations
 
 import sqlite3
 from collections.abc import Iterable
+from itertools import chain
 from typing import NamedTuple
 
 from ledger.store.queries.conditions import standing
+from ledger.store.queries.policies import IS_SHARE, shares_with
 from ledger.store.store import Store
 
 
@@ -44,7 +46,12 @@ def has_later_import(store: Store, action: int) -> bool:
 
 
 def standing_events_of(store: Store, action: int) -> Iterable[sqlite3.Row]:
+    """The shares of a portfolio's row go with the import that brought the row, whichever action stated them last."""
     first, last = store.rows(
         "SELECT min(first_id), max(last_id) FROM link WHERE action_id = ? AND table_name = 'event'", action
     ).fetchone()
-    return store.records(f"SELECT * FROM event e WHERE id BETWEEN ? AND ? AND {standing()} ORDER BY id", first, last)
+    within = "SELECT * FROM event e WHERE id BETWEEN ? AND ?"
+    firsts = f"{within} AND {IS_SHARE} AND ref = json_extract(workings, '$.shared')"
+    own = f"{firsts} AND source_id IN (SELECT id FROM source WHERE action_id = ?) ORDER BY id"
+    shares = [share for row in store.records(own, first, last, action).fetchall() for share in shares_with(store, row)]
+    return chain(store.records(f"{within} AND NOT {IS_SHARE} AND {standing()} ORDER BY id", first, last), shares)

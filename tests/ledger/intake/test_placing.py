@@ -8,7 +8,7 @@ from fractions import Fraction
 import pytest
 
 from ledger import Ledger
-from ledger.intake.placing.sharing import in_proportion
+from ledger.bookkeeping.sharing import in_proportion
 
 HEADER = "date,type,amount,portfolio,policy,claim,incurred,coverage_start,coverage_end"
 
