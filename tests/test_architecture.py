@@ -144,6 +144,7 @@ from ledger.cli import subledger
 for words in (["trial-balance"], ["report"]):
     subledger([*words, {str(demo)!r}, *["position"] * (words == ["report"]), "--book", "ifrs17"], standalone_mode=False)
 heavy = {{"numpy", "pandas", "sqlmodel", "sqlite_utils", "beancount", "flask", "babel", "xlsxwriter"}}
+heavy |= {{"msgspec", "ledger.api"}}
 sys.exit(", ".join(heavy & set(sys.modules)) or 0)
 """
     ran = subprocess.run([sys.executable, "-c", program], capture_output=True, text=True, cwd=ROOT)

@@ -8,17 +8,16 @@ from hashlib import sha256
 from typing import Any
 from zlib import crc32
 
-import msgspec
-
 START = "0" * 64
 SEAL_DIGITS = 32
-
-_encoder = msgspec.json.Encoder()
 
 
 def row_bytes(rows: Sequence[Sequence[Any]]) -> bytes:
     """Each row as a compact JSON array in UTF-8, and a line feed."""
-    return _encoder.encode_lines(rows)
+    # Imported here, as a statement hashes nothing and should start without it.
+    from msgspec.json import Encoder
+
+    return Encoder().encode_lines(rows)
 
 
 def row_checks(data: bytes) -> bytes:

@@ -8,6 +8,11 @@ from __future__ import annotations
 
 import json
 import sqlite3
+from collections import Counter
+from datetime import date, timedelta
+from functools import lru_cache
+from itertools import groupby
+from operator import itemgetter
 from typing import Any
 
 from postings.ageing import CREDITS, NOT_DUE, OVERDUE, TRANSFERS, Item, changes_by_month
@@ -54,7 +59,8 @@ def _steps() -> str:
     return f"(SELECT column1 AS wait, column2 AS band, column3 AS way FROM (VALUES {', '.join(steps)}))"
 
 
-def _totals(items: str, sign: int = 1) -> str:
+def _totals(items: str) -> str:
+    """The whole roll-up. `age_debts` reaches the same totals by steps, and `verify` holds it to these."""
     cells = ", ".join(
         f"json_extract(c.value, '$[{place}]') AS {name}"
         for place, name in enumerate(("month", "group_id", "tag_set_id", "due", "amount"))
@@ -64,7 +70,7 @@ def _totals(items: str, sign: int = 1) -> str:
             GROUP BY debtor, currency) CROSS JOIN json_each(changes) c) GROUP BY 1, 2, 3, 4"""
     undated = f"due IN {CREDITS, TRANSFERS}"
     return f"""SELECT group_id, tag_set_id, iif({undated}, due, band),
-            max(month, coalesce(substr(date(due, wait), 1, 7), '')), {sign} * sum(way * amount)
+            max(month, coalesce(substr(date(due, wait), 1, 7), '')), sum(way * amount)
         FROM ({changes}) CROSS JOIN {_steps()} WHERE wait IS NULL OR NOT {undated}
         GROUP BY 1, 2, 3, 4 HAVING sum(way * amount)"""
 
@@ -107,7 +113,29 @@ def age_debts(db: sqlite3.Connection, first_entry: int, action: int) -> None:
         UNION ALL SELECT x.id FROM (SELECT DISTINCT group_name AS name FROM touched WHERE policy IS NULL)
             CROSS JOIN event x ON x.group_name = name WHERE {_policy("x")} IS NULL
         ) chosen CROSS JOIN event e ON e.id = chosen.id"""
+    moved: Counter[tuple[str, int, int, str]] = Counter()
     for sign, as_at in ((-1, action - 1), (1, action)):
-        totals = _totals(debt_items(events, f"e.action_id <= {as_at:d}", as_at), sign)
-        db.execute(f"INSERT INTO debt_total {totals} ON CONFLICT DO UPDATE SET amount = amount + excluded.amount")
+        items = db.execute(f"{debt_items(events, f'e.action_id <= {as_at:d}', as_at)} ORDER BY 2, 3")
+        for _, rows in groupby(items, itemgetter(1, 2)):
+            for month, group, tag_set, due, amount in changes_by_month([Item._make(row[3:]) for row in rows]):
+                moved[month, group, tag_set, due] += sign * amount
+    totals: Counter[tuple[int, int, str, str]] = Counter()
+    for (month, group, tag_set, due), amount in moved.items():
+        for band, since, way in _moves(month, due) if amount else ():
+            totals[group, tag_set, band, since] += way * amount
+    added = "INSERT INTO debt_total VALUES (?, ?, ?, ?, ?) ON CONFLICT DO UPDATE SET amount = amount + excluded.amount"
+    db.executemany(added, sorted((*key, amount) for key, amount in totals.items() if amount))
     db.execute("DELETE FROM debt_total WHERE amount = 0")
+
+
+@lru_cache(8192)
+def _moves(month: str, due: str) -> list[tuple[str, str, int]]:
+    """As `_steps`, for a debt that is known from some month: each band, the month, and whether it enters or leaves."""
+    if due in (CREDITS, TRANSFERS):
+        return [(due, month, 1)]
+    moves, left = [(NOT_DUE, month, 1)], NOT_DUE
+    for band, days in OVERDUE.items():
+        since = max(month, (date.fromisoformat(due) + timedelta(days)).isoformat()[:7])
+        moves += (band, since, 1), (left, since, -1)
+        left = band
+    return moves

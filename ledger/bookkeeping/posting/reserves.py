@@ -28,14 +28,17 @@ class ClaimCosts:
         self._year = cache(store.settings.calendar.year_of)
         self._unsplit_through = split_by_type_through(store, book, store.closes(as_at))
         self._policy = cache(lambda group: store.books[book].policies_for(groups[group].portfolio).past_service)
+        # Without this policy or a reserve, every cost of a claim posts its own amount by its plain rule.
+        self._by_year = any(self._policy(group) == "earlier_years" for group in groups)
 
     def postings(self, events: range, redated: Collection[stored.ClaimName] = ()) -> Iterator[CostPosting]:
         """The costs among some events, and the earlier ones that they may change.
 
         `redated` are the claims whose accident year these events have changed.
         """
-        yield from self._of_claims(events, redated)
-        yield from self._of_unnamed_claims(events)
+        if self._by_year or stored.has_reserves(self.store):
+            yield from self._of_claims(events, redated)
+            yield from self._of_unnamed_claims(events)
         yield from self._of_ibnr(events)
 
     def posting(self, event: int) -> CostPosting | None:

@@ -16,6 +16,7 @@ from ledger.intake.tables import SERIES, Chunk
 from ledger.store.queries.imported_events import events_with_ids
 from ledger.store.queries.treaties import treaty_rows
 from postings.dimensions import folded
+from postings.events import EVENT_TYPES
 
 MONEY_COLUMNS = ("amount", "risk", "discount")
 # A chunk with none of these, and a group on every row, is placed already.
@@ -56,7 +57,8 @@ class Placement:
         for index, row in enumerate(event_rows(columns)):
             if row.id not in held:
                 register.note(row, Origin(receipt, chunk.rows[index]))
-                to_share += [index] if _is_shared(row) else []
+                if row.portfolio and _is_shared(row):
+                    to_share.append(index)
         return Surveyed(chunk, held, to_share)
 
     def settle(self) -> None:
@@ -66,8 +68,17 @@ class Placement:
         """The chunk with every group filled in, less the rows that have none. Those are reported."""
         if _is_placed(chunk):
             return chunk
-        places, kept = [], []
+        places: list[tuple[str | None, ...]] = []
+        kept, soles = [], self._register.sole
         for index, row in enumerate(event_rows(chunk.columns)):
+            ref, _, kind, _, group, _, currency, policy, claim, start, end, _ = row
+            if (sole := soles.get(policy or "")) and sole.cover == (group, start, end):
+                # The commonest row says where it belongs, and lacks only its inception.
+                is_plain = not (claim or currency or EVENT_TYPES[kind].claim_effect)
+                if is_plain and group in self._declared and ref not in held:
+                    places.append((group, policy, None, start, end, start))
+                    kept.append(index)
+                    continue
             try:
                 if _is_shared(row):
                     _check_shareable(chunk, index)

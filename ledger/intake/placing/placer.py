@@ -15,7 +15,6 @@ from postings.events import EVENT_TYPES, acting_as
 NEED_NO_GROUP = ("overhead_paid", "tax_paid", "opening_tax_payable")
 # These are spread over dates of cover. A cohort's own are much wider than a policy's.
 SPREAD = PREMIUMS | {*acting_as("acquisition_cost_paid"), "opening_acquisition_costs"}
-NO_POLICY = PolicyTerms()
 
 
 class Place(NamedTuple):
@@ -64,7 +63,7 @@ class Placer:
         return self.cohorts.of_year(row.portfolio, row.currency, day, origin)
 
     def _by_policy(self, row: EventRow, origin: Origin) -> Place:
-        policy = self.register.policies.get(row.policy or "", NO_POLICY)
+        policy = self.register.terms_of(row.policy)
         effect = EVENT_TYPES[row.type].claim_effect
         if effect and (row.incurred or effect == "opens"):
             group, inception = self._of_loss(row, row.incurred or row.date, origin)
@@ -125,13 +124,16 @@ class Placer:
             and (claim.incurred or not claim.is_held)
             and (policy := row.policy or home.policy)
         ):
-            _, inception = self._of_loss(row._replace(policy=policy), claim.date_of_loss, origin, claim.incurred)
+            on_policy = row if row.policy else row._replace(policy=policy)
+            _, inception = self._of_loss(on_policy, claim.date_of_loss, origin, claim.incurred)
         if not row.group and row.policy and home.policy and folded(row.policy) != folded(home.policy):
             raise Misplaced("policy", f"the claim {home.claim} is on the policy {home.policy}, and not {row.policy}")
         policy = row.policy if row.group else row.policy or home.policy
         return Place(home.group, policy, home.claim, row.coverage_start, row.coverage_end, inception)
 
     def _home(self, row: EventRow, claim: Claim) -> ClaimHome | None:
+        if len(claim.homes) == 1 and claim.homes[0].group == row.group:
+            return claim.homes[0]
         groups = self.store.groups
         homes = [
             home for home in claim.homes if (home.group == row.group if row.group else not groups[home.group].held)
@@ -149,7 +151,7 @@ class Placer:
 
     def _of_loss(self, row: EventRow, day: str, origin: Origin, certain: object = True) -> tuple[str, str | None]:
         """The group and inception of the term that holds a date of loss."""
-        policy = self.register.policies.get(row.policy or "", NO_POLICY)
+        policy = self.register.terms_of(row.policy)
         if (term := policy.holding(day, row.group)) and term.group:
             return term.group, term.inception
         if row.group:

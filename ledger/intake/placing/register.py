@@ -17,6 +17,10 @@ from ledger.store.store import Store
 from postings.dimensions import folded
 from postings.subjects.written import DEBT_SIGNS
 
+NO_POLICY = PolicyTerms()
+# A premium that is a debt has an amount that later collections depend on.
+SOLE_TYPES = PREMIUMS.difference(DEBT_SIGNS)
+
 
 class Spellings:
     """Names as they were first written. Two that the ledger already holds apart stay apart."""
@@ -69,12 +73,26 @@ class Claim:
         self.currency = self.currency or row.currency
 
 
+class SolePremium(NamedTuple):
+    """All that is known of a new policy with one premium, which names its group. Most policies are so simple."""
+
+    cover: tuple[str, str, str]  # its group, and its first and last days
+    date: str
+    type: str
+
+    def as_row(self) -> EventRow:
+        group, start, end = self.cover
+        return EventRow("", self.date, self.type, 0, group, None, None, None, None, start, end, None)
+
+
 class Register:
     def __init__(self, store: Store, cohorts: Cohorts) -> None:
         self.store, self.cohorts = store, cohorts
         self.policies: dict[str, PolicyTerms] = {}
+        self.sole: dict[str, SolePremium] = {}  # the policies that need no more, and are not among those
         self.claims: dict[str, Claim] = {}  # by folded name
         self.policy_names = Spellings()
+        self._soles: dict[object, SolePremium] = {}
         self._origins: dict[str, Origin] = {}  # by policy, a row of its premiums
 
     def fetch(self, policies: Iterable[str | None], claims: Iterable[str | None]) -> None:
@@ -101,10 +119,33 @@ class Register:
                 claim.homes.append(ClaimHome(row.group, claim.name, row.policy, None))
         elif row.policy:
             if not (policy := self.policies.get(row.policy)):
-                policy = self.policies[row.policy] = PolicyTerms()
+                if self._is_simple(row.policy, row):
+                    return
+                sole = self.sole.pop(row.policy, None)
+                policy = self.policies[row.policy] = PolicyTerms(arriving=[sole.as_row()] if sole else [])
             policy.arriving.append(row)
             if not row.group and row.policy not in self._origins:
                 self._origins[row.policy] = origin
+
+    def terms_of(self, name: str | None) -> PolicyTerms:
+        """Call it once all is settled."""
+        if sole := self.sole.get(name or ""):
+            policy = PolicyTerms(arriving=[sole.as_row()])
+            self._add_arriving(policy)
+            return policy
+        return self.policies.get(name or "", NO_POLICY)
+
+    def _is_simple(self, name: str, row: EventRow) -> bool:
+        """Whether a policy still needs no more than a `SolePremium`, once it has this row too."""
+        cover = row.group, row.coverage_start, row.coverage_end
+        if sole := self.sole.get(name):
+            return cover == sole.cover and row.type not in PREMIUMS and row.type not in DEBT_SIGNS
+        if row.type not in SOLE_TYPES or not (cover[0] and cover[1] and cover[2] and cover[1] <= cover[2]):
+            return False
+        # Many policies share their cover, and so can share the memory for it.
+        key = cover, row.date, row.type
+        self.sole[name] = self._soles.get(key) or self._soles.setdefault(key, SolePremium._make(key))
+        return True
 
     def settle(self) -> None:
         """Once every row has been noted: work out the terms, and make the cohorts that they need."""

@@ -3,14 +3,19 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from datetime import date
 from typing import NamedTuple
 
 from ledger.store.appending import as_json
-from ledger.store.queries.conditions import listed
+from ledger.store.queries.conditions import listed, standing
 from ledger.store.store import LATEST, Store
 from postings.dimensions import COUNTERPARTY
 from postings.events import IMPORTED
+
+# These settle the policy's own debt, so they must leave it under the values that it was booked under.
+SETTLEMENTS = ("premium_collected", "debt_written_off")
+_IS_IMPORTED = f"e.source_id IS NOT NULL AND e.reverses IS NULL AND e.type IN {listed(IMPORTED)}"
 
 
 class EventToTag(NamedTuple):
@@ -59,24 +64,64 @@ def any_has_values(store: Store, events: range) -> bool:
     return bool(store.one(wanted, *paths, events.start, events.stop))
 
 
+@contextmanager
+def finding_followers(store: Store, events: range, first_new: int) -> Iterator[None]:
+    """Note each new row of an older claim that says nothing new, and so takes the tags of the row that it follows.
+
+    Most of a bordereau is such rows, and they need none of their claims' history.
+    """
+    cells, paths = _own_values(store)
+    store.db.execute("CREATE TEMP TABLE follower (id INTEGER PRIMARY KEY, follows INTEGER, own TEXT)")
+    store.db.execute(
+        f"""INSERT INTO follower SELECT t.id, e.id, t.own FROM (
+            SELECT id, group_name, claim, policy, date, json_array({cells}) AS own FROM event e NOT INDEXED
+            WHERE id >= {first_new:d} AND id < {events.stop:d} AND claim IS NOT NULL AND {_IS_IMPORTED}
+        ) t CROSS JOIN event e ON e.id = (
+            SELECT e.id FROM event e INDEXED BY event_by_claim
+            WHERE e.group_name = t.group_name AND e.claim = t.claim AND e.date < t.date AND e.id < {first_new:d}
+            AND {_IS_IMPORTED} AND {standing()} ORDER BY e.date DESC LIMIT 1)
+        WHERE e.policy IS t.policy AND (t.own = json_array({cells}) OR t.own = ?)""",
+        (*paths, *paths, as_json([None] * len(paths))),
+    )
+    yield
+    # After an error, the action's rollback drops it.
+    store.db.execute("DROP TABLE temp.follower")
+
+
+def followers(store: Store) -> Iterator[EventToTag]:
+    """Those that still have no tags. `held` is the tag set of the row that each follows."""
+    rows = store.rows(
+        f"""SELECT n.group_name, n.policy, n.claim, n.id, n.type, f.own, {tag_set_of()}
+        FROM follower f CROSS JOIN event n ON n.id = f.id CROSS JOIN event e ON e.id = f.follows
+        WHERE NOT EXISTS (SELECT 1 FROM tagging WHERE event_id = f.id) ORDER BY f.id"""
+    )
+    return map(EventToTag._make, rows)
+
+
 def events_to_tag(store: Store, events: range) -> Iterator[EventToTag]:
-    """Some imported events, with all others of their policies and claims.
+    """Some imported events but for the followers, with the others of their claims, and of their policies if need be.
 
     They come policy by policy, and then claim by claim for claims on no policy. Within each, the earliest that still
     stands is first.
     """
     among = f"FROM event t NOT INDEXED WHERE id >= {events.start:d} AND id < {events.stop:d}"
+    among += " AND id NOT IN (SELECT id FROM follower)"
     cells, paths = _own_values(store)
+    # Only a policy's own rows can change the tags of all its claims.
     rows = store.rows(
         f"""
         WITH policies AS (
             SELECT DISTINCT group_name, {policy_of("t")} AS policy {among}
+        ), changed AS MATERIALIZED (
+            SELECT DISTINCT group_name, policy {among} AND claim IS NULL AND policy IS NOT NULL
+                AND type NOT IN {listed(SETTLEMENTS)}
         ), on_policies AS MATERIALIZED (
             SELECT e.id, e.group_name, e.claim FROM policies p CROSS JOIN event e INDEXED BY event_by_policy_name
             ON e.policy = p.policy COLLATE NOCASE AND e.group_name = p.group_name
             WHERE e.policy IS NOT NULL AND e.claim IS NULL
             UNION ALL SELECT id, group_name, claim FROM event INDEXED BY event_by_claim
-            WHERE claim IS NOT NULL AND (+group_name, +policy) IN policies
+            WHERE claim IS NOT NULL AND group_name IN (SELECT group_name FROM changed)
+            AND (+group_name, +policy) IN changed
         ), claims AS (
             SELECT group_name, claim FROM on_policies WHERE claim IS NOT NULL
             UNION SELECT group_name, claim {among} AND claim IS NOT NULL
@@ -86,7 +131,7 @@ def events_to_tag(store: Store, events: range) -> Iterator[EventToTag]:
         )
         SELECT e.group_name, {policy_of()} AS its_policy, e.claim, e.id, e.type, json_array({cells}), {tag_set_of()}
         FROM touched CROSS JOIN event e ON e.id = touched.id
-        WHERE e.source_id IS NOT NULL AND e.reverses IS NULL AND e.type IN {listed(IMPORTED)}
+        WHERE {_IS_IMPORTED}
         ORDER BY e.group_name, its_policy, iif(its_policy IS NULL, e.claim, NULL),
             EXISTS (SELECT 1 FROM event r WHERE r.reverses = e.id), e.date, e.ref
         """,

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 from msgspec import Struct, field
 
-from postings.dimensions import Split, Tags, apportion
+from postings.dimensions import Tags, apportion
+from postings.measurement.split import Split
 from postings.measurement.claims.unpaid import Claim
 from postings.measurement.facts import DatedFact
 from postings.measurement.valuation.timeline import NO_DAY, Day

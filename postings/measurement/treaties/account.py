@@ -6,7 +6,8 @@ from typing import Any
 
 from msgspec import Struct, field
 
-from postings.dimensions import UNTAGGED, Split, Tags, apportion
+from postings.dimensions import UNTAGGED, Tags, apportion
+from postings.measurement.split import Split
 from postings.measurement.seam import Outcome, PeriodInputs
 from postings.measurement.treaties.cession import ByTags, Cession, PeriodCession
 from postings.measurement.treaties.programme import term_of

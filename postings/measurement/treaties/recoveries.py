@@ -7,7 +7,8 @@ from typing import Any
 
 from msgspec import Struct, field
 
-from postings.dimensions import Split, Tags, apportion
+from postings.dimensions import Tags, apportion
+from postings.measurement.split import Split
 from postings.measurement.treaties.cession import ByTags, Cession, ClaimFlows, ClaimsHeld, Year
 from postings.measurement.valuation.timeline import Day, iso
 from postings.measurement.worksheet import Balance, Worksheet

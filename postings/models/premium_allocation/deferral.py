@@ -9,7 +9,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from msgspec import Struct, field
 
-from postings.dimensions import UNTAGGED, Split, Tags
+from postings.dimensions import UNTAGGED, Tags
+from postings.measurement.split import Split
 from postings.measurement.estimates.shares import Share
 from postings.measurement.facts import DatedFact
 from postings.measurement.valuation.timeline import Floats, Instant, day_ending, day_starting, end_of, iso, start_of
