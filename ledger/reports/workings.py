@@ -10,9 +10,8 @@ from decimal import Decimal
 from typing import Any
 
 from ledger.bookkeeping.close.catching_up import CATCH_UP, RESTATEMENT
-from ledger.bookkeeping.close.inputs import market_at
 from ledger.bookkeeping.close.measuring import BookMeasurement
-from ledger.bookkeeping.close.remeasuring import before_restatement, gives, measured_again
+from ledger.bookkeeping.close.remeasuring import before_restatement, gives, measured_again, period_again
 from ledger.output.table import Cell, Table
 from ledger.reports.explanation import Explanation
 from ledger.reports.formula_text import formula_text
@@ -85,7 +84,10 @@ def add_workings(store: Store, event: sqlite3.Row, found: Explanation, most: int
     if formula.curves:
         wanted.append("weighted")
     if wanted or key in (CATCH_UP, RESTATEMENT):
-        result = result or (before_restatement if key == RESTATEMENT else measured_again)(measurement, group)
+        if key in (CATCH_UP, RESTATEMENT):
+            result = (before_restatement if key == RESTATEMENT else measured_again)(measurement, group)
+        else:
+            result = result or period_again(measurement, group, event, tags)
         if measurement.method < METHOD and not gives(result, event, tags):
             found.formula.append(SUPERSEDED.format(was=measurement.method, now=METHOD))
             result = None
@@ -116,7 +118,7 @@ def add_workings(store: Store, event: sqlite3.Row, found: Explanation, most: int
     ]
     if formula.curves:
         locked = result.details.get("locked_curve", []) if formula.locked_curve and result else []
-        tables.append(_curves(store, group, close, _curves_named(workings, [*details, *locked])))
+        tables.append(_curves(measurement, group, _curves_named(workings, [*details, *locked])))
     found.tables += [table for table in tables if table.rows]
 
 
@@ -208,10 +210,10 @@ def _curves_named(workings: dict[str, Any], details: list[Detail]) -> set[str]:
     return labels
 
 
-def _curves(store: Store, group: Group, close: Close, labels: set[str]) -> Table:
-    days, curves = market_at(store, close.action_id).curves.get(group.curve, ([], []))
+def _curves(measurement: BookMeasurement, group: Group, labels: set[str]) -> Table:
+    days, curves = measurement.market.curves.get(group.curve, ([], []))
     wanted = [iso(day) for day, curve in zip(days, curves, strict=True) if curve.label in labels]
-    points = stored.curve_points(store, group.curve, close, wanted)
+    points = stored.curve_points(measurement.store, group.curve, measurement.close, wanted)
     rows = [(curve_ref(group.curve, day), *rest) for day, *rest in points]
     return Table("Curves", ("event", "term", "rate", "compounding", "source"), rows)
 

@@ -10,12 +10,13 @@ from typing import NamedTuple
 from zlib import crc32
 
 from ledger.store.queries.checkpoints import CheckpointRow, CheckpointTables
-from ledger.store.store import Store
+from ledger.store.store import Close, Store
 from postings.groups import Group
 from postings.measurement.running.stored_state import STATE_VERSION, intact
 from postings.measurement.running.work import CHECKPOINTS_KEPT, Checkpoint
 from postings.measurement.valuation.timeline import iso
 from postings.method import METHOD
+from postings.periods import DAY
 
 
 class StoredState(NamedTuple):
@@ -31,7 +32,7 @@ class Checkpoints:
         self.by_group: dict[int, list[CheckpointRow]] = {}
         unusable = []
         for row in self.tables.rows():
-            if row.checksum == self._checksum(row):
+            if row.checksum == _checksum(book, row):
                 self.by_group.setdefault(row.group_id, []).append(row)
             else:
                 unusable.append(row)
@@ -45,10 +46,7 @@ class Checkpoints:
 
     def read(self, row: CheckpointRow) -> StoredState | None:
         """None if the state or the schedule is damaged."""
-        state, schedule = self.tables.state_and_schedule(row)
-        # The id of a schedule that was lost may since have gone to another, so the row knows its own by checksum.
-        schedule_checksum = None if schedule is None else crc32(schedule)
-        return StoredState(state, schedule) if intact(state) and schedule_checksum == row.schedule_checksum else None
+        return _read(self.tables, row)
 
     def keep(self, close: int, group: Group, resumed_from: str, new: Sequence[Checkpoint]) -> None:
         """Replace whatever came after the period end that the measurement resumed from."""
@@ -60,7 +58,7 @@ class Checkpoints:
             if point.schedule:
                 schedule_id, schedule_checksum = self.tables.add_schedule(point.schedule), crc32(point.schedule)
             row = CheckpointRow(0, close, iso(point.day), group.id, int(point.finished), schedule_id, schedule_checksum)
-            kept.append(self.tables.add(row._replace(checksum=self._checksum(row)), point.state))
+            kept.append(self.tables.add(row._replace(checksum=_checksum(self.book, row)), point.state))
         needed = {row.schedule_id for row in kept}
         for row in old:
             if row not in kept:
@@ -69,8 +67,28 @@ class Checkpoints:
                     self.tables.delete_schedule(row.schedule_id)
         self.by_group[group.id] = kept
 
-    def _checksum(self, row: CheckpointRow) -> int:
-        """A finished group is passed over on the word of its row alone, so the row must prove itself."""
-        place = (self.book, row.close_id, row.period_end, row.group_id)
-        held = (row.finished, row.schedule_id, row.schedule_checksum)
-        return crc32(repr((METHOD, STATE_VERSION, place, held)).encode())
+
+def as_close_found(store: Store, book: int, close: Close, groups: Sequence[Group]) -> list[StoredState] | None:
+    """Each group's state at the start of a past close's period. None if any is lost, or a later close changed it."""
+    tables = CheckpointTables(store, book)
+    rows = tables.ending((close.start - DAY).isoformat(), [group.id for group in groups])
+    found = {
+        row.group_id: state
+        for row in list(rows)
+        if row.close_id <= close.id and row.checksum == _checksum(book, row) and (state := _read(tables, row))
+    }
+    return [found[group.id] for group in groups] if len(found) == len(groups) else None
+
+
+def _read(tables: CheckpointTables, row: CheckpointRow) -> StoredState | None:
+    state, schedule = tables.state_and_schedule(row)
+    # The id of a schedule that was lost may since have gone to another, so the row knows its own by checksum.
+    schedule_checksum = None if schedule is None else crc32(schedule)
+    return StoredState(state, schedule) if intact(state) and schedule_checksum == row.schedule_checksum else None
+
+
+def _checksum(book: int, row: CheckpointRow) -> int:
+    """A finished group is passed over on the word of its row alone, so the row must prove itself."""
+    place = (book, row.close_id, row.period_end, row.group_id)
+    held = (row.finished, row.schedule_id, row.schedule_checksum)
+    return crc32(repr((METHOD, STATE_VERSION, place, held)).encode())

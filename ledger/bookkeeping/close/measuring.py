@@ -8,7 +8,7 @@ from functools import cached_property
 from itertools import chain
 
 from ledger.bookkeeping.close.catching_up import CATCH_UP, RESTATEMENT, differences, with_events
-from ledger.bookkeeping.close.checkpoints import Checkpoints, StoredState
+from ledger.bookkeeping.close.checkpoints import Checkpoints, StoredState, as_close_found
 from ledger.bookkeeping.close.inputs import MeasurementInputs, market_at
 from ledger.bookkeeping.executors.base import Executor
 from ledger.errors import LedgerError
@@ -96,6 +96,15 @@ class BookMeasurement:
             return None
         return self._unit(members, first, [None] * len(members))
 
+    def from_checkpoints(self, members: list[Group]) -> WorkUnit | None:
+        """The period alone, if the ledger still has the states from which its close began."""
+        states = as_close_found(self.store, self.book_id, self.close, members)
+        return self._unit(members, self.close.start, states) if states else None
+
+    @cached_property
+    def market(self) -> Market:
+        return market_at(self.store, self.close.action_id)
+
     def _measure(self, units: Iterable[WorkUnit], market: Market, executor: Executor) -> Iterator[GroupResult]:
         return chain.from_iterable(executor.measure(_batches(units), market, len(self.units)))
 
@@ -106,7 +115,7 @@ class BookMeasurement:
         """
         previous = self.previous()
         units = filter(None, map(previous.from_inception, previous.units))
-        for result in previous._measure(units, market_at(self.store, previous.close.action_id), executor):
+        for result in previous._measure(units, previous.market, executor):
             group = result.group
             checkpoints.keep(self.close.id, group, EVER, [] if result.missing else result.checkpoints)
             if result.missing:

@@ -6,22 +6,33 @@ import json
 import sqlite3
 
 from ledger.bookkeeping.close.catching_up import CATCH_UP, NIL, RESTATEMENT
-from ledger.bookkeeping.close.inputs import market_at
 from ledger.bookkeeping.close.measuring import BookMeasurement
 from postings.dimensions import Tags
 from postings.groups import Group
 from postings.measurement.running.runner import measure_unit
-from postings.measurement.running.work import GroupResult
+from postings.measurement.running.work import GroupResult, WorkUnit
 from postings.measurement.valuation.timeline import iso
 
 
 def measured_again(measurement: BookMeasurement, group: Group) -> GroupResult | None:
     """From inception, by today's method, and from what the close knew."""
     members = measurement.unit_of(group)
-    if not (members and (unit := measurement.from_inception(members))):
-        return None
-    market = market_at(measurement.store, measurement.close.action_id)
-    return next(result for result in measure_unit(unit, market, detailed=True) if result.group.name == group.name)
+    return _measured(measurement, group, measurement.from_inception(members)) if members else None
+
+
+def period_again(measurement: BookMeasurement, group: Group, event: sqlite3.Row, tags: Tags) -> GroupResult | None:
+    """As `measured_again`, for an event that needs nothing of the earlier periods.
+
+    Checkpoints are outside the hash chain, so what follows from them is used only if it gives the event's figures.
+    """
+    members = measurement.unit_of(group)
+    result = _measured(measurement, group, measurement.from_checkpoints(members)) if members else None
+    return result if gives(result, event, tags) else measured_again(measurement, group)
+
+
+def _measured(measurement: BookMeasurement, group: Group, unit: WorkUnit | None) -> GroupResult | None:
+    results = measure_unit(unit, measurement.market, detailed=True) if unit else []
+    return next((result for result in results if result.group.name == group.name), None)
 
 
 def before_restatement(measurement: BookMeasurement, group: Group) -> GroupResult | None:

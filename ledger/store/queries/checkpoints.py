@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable
 from typing import NamedTuple
 
+from ledger.store.queries.conditions import listed
 from ledger.store.store import Store
 
 
@@ -39,6 +40,10 @@ class CheckpointTables:
         """Oldest first."""
         wanted = f"SELECT {COLUMNS} FROM {self.states} WHERE book_id = ? ORDER BY period_end"
         return map(CheckpointRow._make, self.store.rows(wanted, self.book))
+
+    def ending(self, day: str, groups: Iterable[int]) -> Iterable[CheckpointRow]:
+        wanted = f"SELECT {COLUMNS} FROM {self.states} WHERE book_id = ? AND period_end = ?"
+        return map(CheckpointRow._make, self.store.rows(f"{wanted} AND group_id IN {listed(groups)}", self.book, day))
 
     def state_and_schedule(self, row: CheckpointRow) -> tuple[bytes, bytes | None]:
         wanted = f"SELECT state, schedule FROM {self.states} c LEFT JOIN {self.schedules} s ON s.id = schedule_id"
