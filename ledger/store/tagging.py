@@ -5,22 +5,28 @@ from __future__ import annotations
 import json
 from collections.abc import Iterable, Iterator
 from functools import lru_cache
-from itertools import groupby
+from itertools import groupby, islice
 
 from ledger.errors import LedgerError
 from ledger.store.appending import ActionWriter
 from ledger.store.queries.dimensions import values_of
-from ledger.store.queries.tagging import EventToTag, any_has_values, event_columns, events_to_tag
+from ledger.store.queries.tagging import (
+    SETTLEMENTS,
+    EventToTag,
+    any_has_values,
+    event_columns,
+    events_to_tag,
+    finding_followers,
+    followers,
+)
 from ledger.store.store import Store
 from ledger.store.tags import TagWriter
-from postings.dimensions import BUILT_IN, COUNTERPARTY, Tags, dimension_name, folded, tags_of
+from postings.dimensions import BUILT_IN, COUNTERPARTY, Tags, dimension_name, folded, tags_of, values_in
 from postings.events import EVENT_TYPES
 
 # A value, or None, for each of the ledger's dimensions.
 Values = tuple[str | None, ...]
 
-# These settle the policy's own debt, so they must leave it under the values that it was booked under.
-SETTLEMENTS = ("premium_collected", "debt_written_off")
 # Columns of the table of events that are the ledger's own, so a file's column of that name is the user's.
 NOT_FROM_ROWS = {"ref", "version", "posted", "cause", "cell", "row"}
 STORE_AT = 20_000
@@ -74,10 +80,18 @@ def tag_events(writer: ActionWriter, events: range, all_older: bool = False) -> 
     if not events or (len(store.tag_sets) == 1 and not any_has_values(store, events)):
         return []
     tagger, first_new = TagWriter(writer), events.stop if all_older else events.start
+    overruled: dict[str, str] = {}
+    with finding_followers(store, events, first_new):
+        _tag_from_history(tagger, events, first_new, overruled)
+        _tag_followers(tagger, overruled)
+    return list(overruled.values())
+
+
+def _tag_from_history(tagger: TagWriter, events: range, first_new: int, overruled: dict[str, str]) -> None:
+    store = tagger.store
     new: list[tuple[int, Tags]] = []
     older: list[tuple[int, int, int]] = []
     tags_for: dict[Values, Tags] = {}
-    overruled: dict[str, str] = {}
     # The query is sorted, so it has read all that it needs before the first row is written.
     for event, values in _with_values(events_to_tag(store, events)):
         if (tags := tags_for.get(values)) is None:
@@ -94,7 +108,18 @@ def tag_events(writer: ActionWriter, events: range, all_older: bool = False) -> 
             new, older = [], []
     tagger.tag(new)
     tagger.tag_again(older)
-    return list(overruled.values())
+
+
+def _tag_followers(tagger: TagWriter, overruled: dict[str, str]) -> None:
+    store, events = tagger.store, followers(tagger.store)
+    compared: set[tuple[str, int]] = set()
+    while some := list(islice(events, STORE_AT)):
+        tagger.tag([(event.id, store.tag_sets[event.held]) for event in some])
+        for event in some:
+            if (event.own, event.held) not in compared:
+                compared.add((event.own, event.held))
+                values = map(values_in(store.tag_sets[event.held]).get, store.dimensions)
+                _note_overruled(overruled, event, zip(store.dimensions, _own(event.own), values, strict=True))
 
 
 def _with_values(events: Iterable[EventToTag]) -> Iterator[tuple[EventToTag, Values]]:

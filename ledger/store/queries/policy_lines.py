@@ -5,10 +5,10 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
+from ledger.store.appending import as_json
 from ledger.store.queries.names import close_refs
 from ledger.store.queries.tagging import policy_of, tags_on
 from ledger.store.store import Close, Store
-from ledger.store.appending import as_json
 
 # The index of policies leaves out claims.
 NAMING_A_POLICY = """SELECT id, group_name, claim, policy FROM event INDEXED BY event_by_policy_name

@@ -5,9 +5,9 @@ from __future__ import annotations
 from msgspec import Struct, field
 
 from postings.dimensions import Tags, apportion
-from postings.measurement.split import Split
 from postings.measurement.claims.unpaid import Claim
 from postings.measurement.facts import DatedFact
+from postings.measurement.split import Split
 from postings.measurement.valuation.timeline import NO_DAY, Day
 from postings.measurement.worksheet import Balance
 from postings.money import whole

@@ -7,8 +7,8 @@ from typing import Any
 from msgspec import Struct, field
 
 from postings.dimensions import UNTAGGED, Tags, apportion
-from postings.measurement.split import Split
 from postings.measurement.seam import Outcome, PeriodInputs
+from postings.measurement.split import Split
 from postings.measurement.treaties.cession import ByTags, Cession, PeriodCession
 from postings.measurement.treaties.programme import term_of
 from postings.measurement.treaties.recoveries import Recoveries, YearState
