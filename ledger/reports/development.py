@@ -11,7 +11,7 @@ from ledger.reports.request import ReportRequest
 from ledger.reports.scope import describe, extent
 from ledger.store.queries.totals import claims_movements
 from ledger.store.store import Store
-from postings.events import with_claim_effect
+from postings.events import EVENT_TYPES, with_claim_effect
 
 ACCOUNTS = {
     "issued": (["claims_cash_flows"], ["claims_discount"], ["claims_risk"]),
@@ -20,7 +20,8 @@ ACCOUNTS = {
 NOTE = (
     "A claim's year is that of its `incurred` date, or else of its first event. A payment or revision that names no"
     " claim takes its group's year if the group's cover lies within one. Estimates include IBNR, and all figures are"
-    " net of salvage. Foreign claims include their exchange differences."
+    " net of salvage. The exchange differences of a group whose cover spans two years are not tied to a year. A"
+    " cell is blank if its year ended before the claims were moved in."
 )
 
 
@@ -35,7 +36,11 @@ def build(balances: Balances, request: ReportRequest) -> Statement:
     )
     costs, payments = _parts(claims, store)
     moved: Counter[tuple[int, int, bool]] = Counter()
+    openings = rules_for(store, [name for name, kind in EVENT_TYPES.items() if kind.origin == "opening"])
+    moved_in: dict[int, int] = {}  # by accident year, the year from which all its claims are known
     for found in claims_movements(store, scope):
+        if found.amount and found.rule in openings:
+            moved_in[found.accident_year] = max(found.year, moved_in.get(found.accident_year, 0))
         for of_payments, terms in ((False, costs), (True, payments)):
             for term in terms:
                 if found.account in term.accounts and found.rule in (term.rules or ()):
@@ -52,7 +57,8 @@ def build(balances: Balances, request: ReportRequest) -> Statement:
 
     rows = []
     for accident in accidents:
-        cells = [to_date(accident, accident + age, paid) if 0 < accident <= last - age else None for age in ages]
+        known = range(max(accident, moved_in.get(accident, 0)), last + 1 if accident else 0)
+        cells = [to_date(accident, accident + age, paid) if accident + age in known else None for age in ages]
         incurred, settled = to_date(accident, last, False), to_date(accident, last, True)
         totals = [settled] if paid else [incurred, settled, total([incurred, settled.negated()])]
         rows.append(Row(str(accident or "unattributed"), str(accident or "Not tied to a year"), [*cells, *totals]))

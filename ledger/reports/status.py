@@ -19,6 +19,7 @@ from postings.events import acting_as
 from postings.periods import DAY
 
 NAMED = 5
+IN_DEBIT = "A debit balance on incurred claims"
 
 
 class Item(NamedTuple):
@@ -87,11 +88,7 @@ def _pending(store: Store) -> Iterator[Item]:
 
 def _checks(balances: Balances, scope: Scope, last: Close | None) -> Iterator[Item]:
     store, codes = balances.store, balances.store.chart.codes
-    found = {
-        "A debit balance on incurred claims": {
-            g: v for g, v in balances.by_group(scope, codes(["claims_cash_flows"])).items() if v > 0
-        }
-    }
+    found = {IN_DEBIT: {g: v for g, v in balances.by_group(scope, codes(["claims_cash_flows"])).items() if v > 0}}
     if last:
         held = ["reinsurance_asset", "-recoveries_cash_flows", "-recoveries_discount", "-recoveries_risk"]
         left = balances.by_group(scope._replace(end=last.end), codes([*COVERAGE, "-coverage_receivables", *held]))
@@ -106,12 +103,20 @@ def _checks(balances: Balances, scope: Scope, last: Close | None) -> Iterator[It
             worst = sorted(amounts, key=lambda group: -abs(amounts[group]))[:NAMED]
             more = f" and {len(amounts) - NAMED:,} more" if len(amounts) > NAMED else ""
             money = {g: (store.groups[g].currency.show if "overdue" in what else show)(amounts[g]) for g in worst}
+            for group in worst if what == IN_DEBIT else ():
+                money[group] += _claims_in_debit(store, scope.book, group)
             yield Item(
                 "check",
                 store.books[scope.book].name,
                 f"{what}: {', '.join(f'{g} {money[g]}' for g in worst)}{more}.",
                 tuple(worst),
             )
+
+
+def _claims_in_debit(store: Store, book: int, group: str) -> str:
+    claims = stored.claims_in_debit(store, book, group, store.chart.codes(["claims_cash_flows"]), NAMED + 1)
+    named = f"claim{'s' * (len(claims) > 1)} {', '.join(claims[:NAMED])}{' and more' * (len(claims) > NAMED)}"
+    return f" ({named})" if claims else ""
 
 
 def _overdue(store: Store, book: int, last: Close) -> dict[str, int]:

@@ -5,6 +5,7 @@ from __future__ import annotations
 from itertools import chain
 
 from ledger.intake.rows.receipt import ImportRun, how_to_replace
+from ledger.store.queries import policies
 from ledger.store.queries.imported_events import (
     count_lookalikes,
     fact_before,
@@ -24,6 +25,7 @@ def check_clashes(run: ImportRun) -> None:
     _check_rival_reserves(run)
     _check_dates_of_loss(run)
     _check_resent(run)
+    _check_against_policies(run)
 
 
 def _check_openings(run: ImportRun) -> None:
@@ -63,6 +65,19 @@ def _check_dates_of_loss(run: ImportRun) -> None:
         )
     if len(rivals) > NAMED:
         run.notices.append(f"Warning: {len(rivals) - NAMED:,} more claims have two dates of loss.")
+
+
+def _check_against_policies(run: ImportRun) -> None:
+    for find, cause in (
+        (policies.returns_beyond_premium, "more premium is returned than was written"),
+        (policies.write_offs_beyond_debt, "more is written off than was owed, which leaves the policy in credit"),
+        (policies.losses_after_cancellation, "the premium for the day of this loss was returned, as on a cancellation"),
+    ):
+        doubts = find(run.store, run.first_event)
+        for policy, source_id, row in doubts[:NAMED]:
+            run.notices.append(f"Warning: {place_of(run.store, source_id, row)} (policy {policy}): {cause}.")
+        if len(doubts) > NAMED:
+            run.notices.append(f"Warning: for {len(doubts) - NAMED:,} more policies, {cause}.")
 
 
 def _check_resent(run: ImportRun) -> None:

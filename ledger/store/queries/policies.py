@@ -11,9 +11,11 @@ from ledger.store.queries.conditions import listed, standing
 from ledger.store.store import Store
 from ledger.store.writing import as_json
 from postings.groups import Group
+from postings.subjects.written import DEBT_SIGNS
 
 # The day of booking and the first and last days of cover, as ordinals, and the amount.
 DatedPremium = tuple[int, int, int, int]
+NEXT_TO_NOTHING = 0.05  # of a day's premium; a return premium may be rounded, or worked out by months
 # The event `e` is one group's share of a row that named a portfolio.
 IS_SHARE = "(e.source_id IS NOT NULL AND json_extract(e.workings, '$.shared') IS NOT NULL)"
 
@@ -121,3 +123,46 @@ def shares_since(store: Store, groups: Sequence[str], day: date, before: int) ->
         day.isoformat(),
         before,
     ).fetchall()
+
+
+class Doubt(NamedTuple):
+    """A new row that its policy's other rows make unlikely."""
+
+    policy: str
+    source_id: int
+    row: int
+
+
+def _doubts(store: Store, first_event: int, new: str, of_policy: str, having: str) -> list[Doubt]:
+    """A row `n` for each policy whose standing events `e`, apart from claims, meet a condition together."""
+    rows = store.rows(
+        f"""SELECT n.policy, n.source_id, min(n.row) FROM event n NOT INDEXED
+        WHERE n.id >= ? AND n.policy IS NOT NULL AND n.source_id IS NOT NULL AND {new} AND (
+            SELECT {having} FROM event e INDEXED BY event_by_policy_name WHERE e.policy = n.policy COLLATE NOCASE
+            AND e.policy IS NOT NULL AND e.claim IS NULL AND {of_policy} AND {standing()})
+        GROUP BY n.policy ORDER BY 2, 3""",
+        first_event,
+    )
+    return list(map(Doubt._make, rows))
+
+
+def returns_beyond_premium(store: Store, first_event: int) -> list[Doubt]:
+    """Only terms that began in this ledger are judged, as it has not seen the whole premium of the others."""
+    of_term = "e.inception IS n.inception AND e.type IN ('premium_written', 'opening_unearned_premium')"
+    beyond = "sum(e.amount) < 0 AND min(e.type = 'premium_written')"
+    return _doubts(store, first_event, "n.type = 'premium_written' AND n.amount < 0", of_term, beyond)
+
+
+def write_offs_beyond_debt(store: Store, first_event: int) -> list[Doubt]:
+    signs = " ".join(f"WHEN '{kind}' THEN {sign}" for kind, sign in DEBT_SIGNS.items())
+    in_credit = f"sum(e.amount * CASE e.type {signs} ELSE 0 END) < 0"
+    return _doubts(store, first_event, "n.type = 'debt_written_off' AND n.amount > 0", "TRUE", in_credit)
+
+
+def losses_after_cancellation(store: Store, first_event: int) -> list[Doubt]:
+    """A cancellation is known only by its return premium, which leaves next to nothing for the day of the loss."""
+    on_the_day = """e.type IN ('premium_written', 'opening_unearned_premium')
+        AND n.incurred BETWEEN e.coverage_start AND e.coverage_end"""
+    a_day = "e.amount / (julianday(e.coverage_end) - julianday(e.coverage_start) + 1)"
+    left = f"min(e.amount) < 0 AND min(e.type = 'premium_written') AND sum({a_day}) <= max({a_day}) * {NEXT_TO_NOTHING}"
+    return _doubts(store, first_event, "n.claim IS NOT NULL AND n.incurred IS NOT NULL", on_the_day, left)

@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from datetime import date
 from typing import NamedTuple
 
+from ledger.store.claim_rollups import BY_CLAIM
 from ledger.store.queries.conditions import in_force, listed
 from ledger.store.queries.event_timing import posting_day
 from ledger.store.queries.selecting import marks
@@ -59,6 +60,14 @@ def premium_receipts(store: Store, book: int, close: Close, rules: Iterable[int]
     wanted = f"""SELECT group_id, month > ?, iif(sum(abs(original)), sum(original), sum(debit) - sum(credit))
         FROM group_total WHERE book_id = ? AND rule_id IN {listed(rules)} AND account IN {marks(cash)} GROUP BY 1, 2"""
     return map(PremiumReceipts._make, store.rows(wanted, f"{close.end:%Y-%m}", book, *cash))
+
+
+def claims_in_debit(store: Store, book: int, group: str, accounts: Sequence[str], most: int) -> list[str]:
+    """A group's claims on which more has been paid than was reserved, the largest first."""
+    wanted = f"""SELECT e.claim FROM {BY_CLAIM}
+        WHERE e.group_name = ? AND e.claim IS NOT NULL AND n.book_id = ? AND l.account IN {marks(accounts)}
+        GROUP BY 1 HAVING sum(coalesce(l.original, l.amount)) > 0 ORDER BY sum(l.amount) DESC, 1 LIMIT ?"""
+    return [claim for (claim,) in store.rows(wanted, group, book, *accounts, most)]
 
 
 def latest_curve_dates(store: Store, by: date) -> dict[str, str]:
