@@ -55,14 +55,14 @@ def test_a_search_takes_its_text_literally(site, text):
 
 
 def test_a_long_search_says_where_it_stops(site, monkeypatch):
-    monkeypatch.setattr("ledger.page.views.journal.MOST_MATCHES", 200)
-    assert "Only the first 200 are paged" in site.text("/journal?search=mot&page=2")
+    monkeypatch.setattr("ledger.page.views.journal.MOST_MATCHES", 150)
+    assert "Only the first 150 are paged" in site.text("/journal?search=mot&page=2")
     assert "The last is page 2" in site.text("/journal?search=mot&page=3", 404)
 
 
 def test_a_t_account_carries_its_balance_from_page_to_page(site, books):
-    row = books.trial_balance(book="ifrs17", start="2025-02-15").set_index("account").loc["1000"]
-    pages = list(site.pages(site.cards("/account?code=1000&from=2025-02-15")[0]))
+    row = books.trial_balance(book="ifrs17", start="2025-01-15").set_index("account").loc["2050"]
+    pages = list(site.pages(site.cards("/account?code=2050&from=2025-01-15")[0]))
     balance = row["opening"]
     for page in pages:
         brought, *lines, carried = page.rows
@@ -71,7 +71,7 @@ def test_a_t_account_carries_its_balance_from_page_to_page(site, books):
             balance += line[3].amount if line[3].text else -line[7].amount
             assert line[-1].amount == balance
         assert carried[-1].amount == balance
-    assert len(pages) > 2 and balance == row["closing"]
+    assert len(pages) > 1 and row["opening"] and balance == row["closing"]
 
 
 def test_an_entry_opens_its_own_event_when_the_id_came_again(make, add, reader):
@@ -95,12 +95,12 @@ def csv_rows(site, address):
 def test_a_download_is_the_whole_table_and_not_one_page(site, books):
     rows = csv_rows(site, site.cards("/journal?page=2")[0].downloads["CSV"])
     assert [row["entry"] for row in rows] == list(books.journal(book="ifrs17")["entry"])
-    lines = site.cards("/figure?report=position&line=cash&page=2")[1]
-    cash = lines.footer[0][lines.headings.index("Amount")].amount
-    assert sum(Decimal(row["amount"]) for row in csv_rows(site, lines.downloads["CSV"])) == cash
+    lines = site.cards("/figure?report=position&line=incurred_claims&page=2")[1]
+    unpaid = lines.footer[0][lines.headings.index("Amount")].amount
+    assert sum(Decimal(row["amount"]) for row in csv_rows(site, lines.downloads["CSV"])) == unpaid
     with site.get(lines.downloads["XLSX"]) as response:
         heading, *cells = openpyxl.load_workbook(io.BytesIO(response.data)).active.values
-    assert sum(Decimal(str(row[heading.index("amount")])) for row in cells) == cash
+    assert sum(Decimal(str(row[heading.index("amount")])) for row in cells) == unpaid
 
 
 @pytest.mark.parametrize(
