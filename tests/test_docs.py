@@ -1,5 +1,10 @@
+import csv
 import re
 import shutil
+import subprocess
+import sys
+import tomllib
+from collections import Counter
 from pathlib import Path
 
 import click
@@ -7,11 +12,13 @@ import pytest
 
 from ledger import Ledger
 from ledger.cli import COMMANDS, subledger
+from ledger.page.manual import contents
 from ledger.reports.catalogue import REPORTS
 from postings.policies import CHOICES, DEFAULTS, PRESETS, spelt
 from scripts.reference import pages
 
 ROOT = Path(__file__).parent.parent
+PAGES = [path.name for path in (ROOT / "docs").glob("*.md")]
 
 
 def page(name):
@@ -35,18 +42,18 @@ def test_every_public_method_is_documented():
     assert {name for name in public if f"{name}(" not in page("python.md")} == set()
 
 
-def test_the_method_lists_every_policy_and_preset():
-    method = page("method.md")
+def test_the_configuration_page_lists_every_policy_and_preset():
+    text = page("configuration.md")
     for policy, values in CHOICES.items():
-        assert f"`{policy}` | {', '.join(f'`{spelt(value)}`' for value in values)} |" in method
+        assert f"`{policy}` | {', '.join(f'`{spelt(value)}`' for value in values)} |" in text
     for name, preset in PRESETS.items():
-        listed = re.search(rf"\| `{name}` \| (.*) \|", method)[1].replace("`", "").split(", ")
+        listed = re.search(rf"\| `{name}` \| (.*) \|", text)[1].replace("`", "").split(", ")
         differing = [f"{k}={spelt(v)}" for k, v in preset._asdict().items() if v != getattr(DEFAULTS, k)]
         assert sorted(listed) == sorted(differing)
 
 
-def test_the_guide_lists_every_report():
-    assert [name for name in REPORTS if f"`{name.removesuffix('-held')}`" not in page("accountants.md")] == []
+def test_the_manual_lists_every_report():
+    assert [name for name in REPORTS if f"`{name.removesuffix('-held')}`" not in page("statements.md")] == []
 
 
 def test_the_python_example_runs(tmp_path, monkeypatch, capsys):
@@ -55,9 +62,51 @@ def test_the_python_example_runs(tmp_path, monkeypatch, capsys):
     assert "january.csv, row 2" in capsys.readouterr().out
 
 
-def test_links_between_pages_lead_somewhere():
-    files = [ROOT / "README.md", *(ROOT / "docs").glob("*.md")]
-    links = [
-        (file, link) for file in files for link in re.findall(r"\]\(([^)#:]+)[#)]", file.read_text(encoding="utf-8"))
+def links(file):
+    return re.findall(r"\]\(([^)#:]+)[#)]", file.read_text(encoding="utf-8"))
+
+
+def test_the_readmes_links_lead_somewhere():
+    files = [ROOT / "README.md", ROOT / "scripts" / "README.md", *(ROOT / "examples").rglob("README.md")]
+    assert [(file, link) for file in files for link in links(file) if not (file.parent / link).exists()] == []
+
+
+def test_pages_link_only_to_each_other():
+    # The site and the browser's Help have nothing outside this folder.
+    names = {path.name for path in (ROOT / "docs").iterdir()}
+    assert [(name, link) for name in PAGES for link in links(ROOT / "docs" / name) if link not in names] == []
+
+
+def test_the_contents_and_the_sites_menu_list_every_page_alike():
+    _, *parts = tomllib.loads((ROOT / ".zensical.toml").read_text(encoding="utf-8"))["project"]["nav"]
+    menu = {name: [entry.popitem() for entry in entries] for part in parts for name, entries in part.items()}
+    assert menu == contents()
+    assert {file for entries in menu.values() for _, file in entries} == set(PAGES) - {"index.md"}
+
+
+def test_the_site_builds_without_warnings(tmp_path):
+    shutil.copytree(ROOT / "docs", tmp_path / "docs")
+    command = [
+        sys.executable,
+        "-m",
+        "zensical",
+        "build",
+        "--strict",
+        "-f",
+        shutil.copy(ROOT / ".zensical.toml", tmp_path),
     ]
-    assert links and [(file.name, link) for file, link in links if not (file.parent / link).exists()] == []
+    built = subprocess.run(command, cwd=tmp_path, capture_output=True, encoding="utf-8")
+    assert built.returncode == 0, built.stdout + built.stderr
+    assert all((tmp_path / "build" / "site" / name).with_suffix(".html").exists() for name in PAGES)
+
+
+def test_published_and_derived_figures_are_counted_apart():
+    counts = Counter()
+    for path in (ROOT / "examples").rglob("expected.csv"):
+        for row in csv.DictReader(path.read_text(encoding="utf-8").splitlines()):
+            first_word = re.match(r"\w+", row["source"])[0]
+            counts[{"derived": "Derived", "IE": "Second-hand"}.get(first_word, "Published")] += 1
+    readme = (ROOT / "README.md").read_text(encoding="utf-8")
+    for kind, words in ("Published", "published"), ("Second-hand", "that were taken"), ("Derived", "that were derived"):
+        assert f"| {kind} | {counts[kind]:,} |" in page("examples.md")
+        assert f" {counts[kind]:,} {words}" in readme

@@ -19,6 +19,7 @@ from ledger.page.access.gate import LARGEST_UPLOAD, admit
 from ledger.page.access.sessions import CookieForEitherScheme
 from ledger.page.drawn_tables import draw, shown
 from ledger.page.jobs import Jobs
+from ledger.page.manual import help_for
 from ledger.page.rendering import trouble, waiting
 from ledger.page.routes import ROUTES
 from ledger.page.site import Site
@@ -57,7 +58,7 @@ def create_app(path: str | os.PathLike[str], *, public_name: str | None = None, 
     app = Flask(__name__)
     app.extensions["site"] = site
     app.jinja_env.trim_blocks = app.jinja_env.lstrip_blocks = True
-    app.jinja_env.globals.update(draw=draw, shown=shown, zip=zip, once=secrets.token_hex)
+    app.jinja_env.globals.update(draw=draw, shown=shown, zip=zip, once=secrets.token_hex, help_for=help_for)
     _keep_sessions(app, site)
     for route in ROUTES:
         app.add_url_rule(route.rule, route.endpoint, partial(route.answer, site), methods=[route.method])

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from werkzeug.wrappers import Response
 
+from ledger.page import manual
 from ledger.page.access import first_run, signing_in
 from ledger.page.access.gate import ANYONE, READER, STARTER
 from ledger.page.answering import Action, View, act, follow, show
@@ -55,6 +56,7 @@ ROUTES = (
     Route("POST", "/sign-in", ANYONE, signing_in.sign_in),
     Route("POST", "/sign-out", VIEWER, signing_in.sign_out),
     Route("GET", "/jobs/<key>", VIEWER, follow),
+    Route("GET", "/manual/<file>", READER, manual.read),
     # Reading the books.
     page("/", READER, checklist.home),
     page("/overview", READER, overview.overview),

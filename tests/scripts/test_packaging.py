@@ -21,7 +21,7 @@ def pins(name):
     return {line for line in lock(name).splitlines() if not line.lstrip().startswith("#")}
 
 
-def test_the_wheel_holds_every_file_of_the_three_packages_and_no_other():
+def test_the_wheel_holds_every_file_of_the_three_packages_and_the_manual_and_no_other():
     # The builder leaves out whatever .gitignore matches, which is how a template or data file would go missing.
     packed = {Path(file.distribution_path) for file in WheelBuilder(str(ROOT)).recurse_included_files()}
     on_disk = {
@@ -31,7 +31,7 @@ def test_the_wheel_holds_every_file_of_the_three_packages_and_no_other():
         if path.is_file() and "__pycache__" not in path.parts and not path.name.startswith(".")
     }
     assert Path("chart_of_accounts/standard/common/accounts.csv") in packed
-    assert packed == on_disk
+    assert packed == on_disk | {Path("ledger/page/docs", path.name) for path in (ROOT / "docs").iterdir()}
 
 
 @pytest.mark.parametrize(("name", "extra"), [("requirements.txt", None), ("requirements-dev.txt", "dev")])

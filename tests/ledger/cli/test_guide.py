@@ -1,4 +1,4 @@
-"""Three month ends through the command line, read from the guide for accountants."""
+"""The manual's walks through the command line, run as they are written."""
 
 import csv
 import re
@@ -6,6 +6,8 @@ import shlex
 import shutil
 from decimal import Decimal
 from pathlib import Path
+
+import pytest
 
 from ledger import Ledger
 
@@ -16,17 +18,33 @@ def squeezed(text):
     return " ".join(text.split())
 
 
-def test_the_guide_for_accountants_runs_as_written(tmp_path, monkeypatch, run):
-    monkeypatch.chdir(shutil.copytree(ROOT / "examples" / "month-end", tmp_path / "work"))
-    guide = (ROOT / "docs" / "accountants.md").read_text(encoding="utf-8")
-    steps = "".join(re.findall(r"```console\n(.*?)```", guide, re.DOTALL)).split("$ subledger ")[1:]
-    for command, *shown in map(str.splitlines, steps):
-        ran = run(*shlex.split(command))
-        assert ran.status == 0, (command, ran)
-        for line in shown:
-            assert squeezed(line) in squeezed(ran.out), (command, ran.out)
-    assert {step.split()[0] for step in steps} >= {"reverse", "approve", "reopen", "export", "reconcile"}
+@pytest.fixture
+def walk(tmp_path, monkeypatch, run):
+    """Run a page's commands in a copy of its example, find the lines shown under each, and give the commands' names."""
 
+    def walk(page, example):
+        monkeypatch.chdir(shutil.copytree(ROOT / "examples" / example, tmp_path / "work"))
+        text = (ROOT / "docs" / page).read_text(encoding="utf-8")
+        steps = "".join(re.findall(r"```console\n(.*?)```", text, re.DOTALL)).split("$ subledger ")[1:]
+        for command, *shown in map(str.splitlines, steps):
+            ran = run(*shlex.split(command))
+            assert ran.status == 0, (command, ran)
+            assert [line for line in shown if squeezed(line) not in squeezed(ran.out + ran.err)] == [], ran
+        return {step.split()[0] for step in steps}
+
+    return walk
+
+
+def test_the_tutorial_runs_as_written(walk):
+    assert walk("tutorial.md", "general-insurer") >= {"suggest-mapping", "import", "close", "explain"}
+
+
+def test_the_guide_for_accountants_runs_as_written(walk):
+    assert walk("accountants.md", "general-insurer") >= {"close", "report", "statement-of-account", "compare", "export"}
+
+
+def test_the_corrections_run_as_written(walk):
+    assert walk("corrections.md", "month-end") >= {"reverse", "approve", "reopen", "export", "reconcile"}
     with Ledger.open("books.db") as books:
         assert list(books.status()["topic"]) == ["closed"]
         january = books.trial_balance(period="2025-01")

@@ -13,7 +13,7 @@ from tests.ledger.page.people import Person
 OF_THE_RELEASE = """/ /reports/position /compare /figure /journal /accounts /account /entry /event /memorandum /groups
     /group /log"""
 READING = f"{OF_THE_RELEASE} /overview /reports /eligibility /imports /files /file /journals/journal"
-READING += " /statement-of-account /history"
+READING += " /statement-of-account /history /manual/<file>"
 LEAST_ROLE = {
     "viewer": {
         "GET": f"{READING} /jobs/none /close /export /export/batch /reconcile /packs /packs/file /password",
