@@ -8,9 +8,10 @@ from contextlib import contextmanager
 from datetime import date, datetime
 from decimal import Decimal
 from functools import cache
+from io import BytesIO
 from itertools import chain, islice, repeat
 from pathlib import Path
-from tempfile import TemporaryFile
+from traceback import clear_frames
 from typing import IO, Any
 
 import xlsxwriter
@@ -40,7 +41,7 @@ def write_workbook(
 
     The batches of format 1 ledgers were plain workbooks from here, so the bytes of those must never change.
     """
-    with TemporaryFile() as draft:
+    with BytesIO() as draft:
         with _opened(draft, {"in_memory" if waterfalls else "constant_memory": True}) as book:
             writer = _Sheets(book, for_people)
             for name, table in sheets:
@@ -54,7 +55,7 @@ def write_charted_workbook(
     sheets: Mapping[str, Table], charts: Sequence[Chart], target: Path, title: str, subtitle: str
 ) -> None:
     """Small tables for people, after a sheet of charts. They are held in memory, so that each chart keeps its data."""
-    with TemporaryFile() as draft:
+    with BytesIO() as draft:
         with _opened(draft, {"in_memory": True}) as book:
             book.add_worksheet("Charts")
             writer = _Sheets(book, for_people=True)
@@ -75,6 +76,8 @@ def _opened(target: IO[bytes], options: dict[str, bool]) -> Iterator[Any]:
         try:
             book.close()
         except FileCreateError as error:
+            # XlsxWriter leaves its archive open, which would complain on the terminal if it outlived the draft.
+            clear_frames(error.args[0].__traceback__)
             raise LedgerError(f"The workbook could not be written: {error}") from None
 
 

@@ -74,3 +74,14 @@ def test_a_treaty_that_cedes_by_itself_follows_the_year_to_date(book, expect, ho
         expect(books, "earned-premium", f"2021-Q{quarter}", reinsurance_result=result)
     expect(books, "earned-premium", "2022-Q1", reinsurance_result="0")
     holds_together(books)
+
+
+def test_a_group_moved_in_keeps_an_estimate_of_the_year_before(book, expect):
+    opening = "id,date,group,type,amount\nM,2022-01-01,G,opening_margin,600"
+    estimates = HEADER + revised("2021-12-31", 300)
+    books = book(
+        "ifrs17-gmm", TO_DATE, period="half-year", groups=TABLES["groups"], events=opening, estimates=estimates
+    )
+    for end in ENDS[2:]:
+        books.close_through(end)
+        expect(books, "earned-premium", f"2022-H{ENDS.index(end) - 1}", earned_claims="300", earned_margin="300")

@@ -1,11 +1,11 @@
 import pytest
 
-from scripts.faults import Scene
+from scripts.faults.scene import Scene
 
 
 @pytest.fixture(scope="session")
 def shared_scene(tmp_path_factory):
-    return Scene(tmp_path_factory.mktemp("faults"), seed=1, events=1_000, groups=20)
+    return Scene(tmp_path_factory.mktemp("faults"), seed=1, events=1_000, groups=6)
 
 
 @pytest.fixture

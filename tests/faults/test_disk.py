@@ -13,7 +13,7 @@ from tempfile import TemporaryDirectory
 import pytest
 
 from ledger import Ledger, LedgerError
-from scripts.faults import WORKS, contents
+from scripts.faults.scene import WORKS, contents
 
 posix = pytest.mark.skipif(sys.platform == "win32", reason="needs the limits and file modes of POSIX")
 

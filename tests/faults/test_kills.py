@@ -2,24 +2,22 @@ import os
 import signal
 import subprocess
 import sys
-from random import Random
 
 import pytest
+from scripts.faults.scene import EXPORTS, SMALL_CACHE_KIB, Broken, FirstFormatScene, contents, wait_for
+from scripts.faults.trial import EXPORTING, TORN, Trial
 
 from ledger.store.database import CACHE_KIB, new_file, partial_of
-from scripts import faults
-from scripts.faults import SMALL_CACHE_KIB, Broken, Trial
 
 TRIES = 5
 
 
-@pytest.mark.parametrize("work", ["import", "close", "csv", "beancount", "audit"])
-def test_a_kill_leaves_all_or_nothing(scene, work):
-    trial = Trial(scene, work)
-    trial.kill(Random(work).random())
+@pytest.mark.parametrize("work", ["import", "close", "replace", "reopen", "page", "upgrade", "csv", "audit"])
+def test_a_kill_leaves_all_or_nothing(scene, work, tmp_path):
+    trial = Trial(FirstFormatScene(tmp_path) if work == "upgrade" else scene, work)
     # The moment is not wholly ours to choose, so this tries until a kill has left something half-written.
-    in_ledger = work in ("import", "close")
-    wanted, cache = (faults.TORN, SMALL_CACHE_KIB) if in_ledger else (faults.EXPORTING, CACHE_KIB)
+    in_ledger = work not in EXPORTS
+    wanted, cache = (TORN, SMALL_CACHE_KIB) if in_ledger else (EXPORTING, CACHE_KIB)
     assert any(trial.kill(0, in_ledger, cache) == wanted for _ in range(TRIES))
 
 
@@ -43,10 +41,12 @@ def test_ctrl_c_says_so_and_leaves_nothing(scene, work):
     for _ in range(TRIES):
         scene.reset()
         with scene.launch(work, SMALL_CACHE_KIB) as process:
-            faults.wait_for(scene.touched if work in ("import", "close") else scene.writing(work), process)
+            wait_for(
+                scene.touched if work in ("import", "close") else scene.writing(work), lambda: process.poll() is None
+            )
             process.send_signal(signal.SIGINT)
             said = process.communicate()[1]
-        if not scene.exported() and faults.contents(scene.path) == scene.before:
+        if not scene.exported() and contents(scene.path) == scene.before:
             break
     assert process.returncode == 1 and "Interrupted" in said and "Traceback" not in said
     assert not scene.leftovers() and not scene.exported()

@@ -96,6 +96,8 @@ class _GroupRun:
         self.measurement: type[Measurement] = model.measurement()
         state_type = TreatyState if work.group.treaty else self.measurement.State
         self.state = read_state(work.state, state_type) if work.state else GroupState(state_type())
+        if work.state and work.policies.interim == YEAR_TO_DATE:
+            self.estimates = [estimate for estimate in self.estimates if estimate.as_of > self.state.taken_through]
         self.schedule: Schedule = read_schedule(work.schedule) if work.schedule else {}
         self.schedule_as_stored = dict(self.schedule)
 
@@ -152,6 +154,8 @@ class _GroupRun:
         """Call it once the treaties have ceded, as that adds to what the group remembers."""
         if self.year_start:
             (self.state.own, self.state.ceded, self.schedule), self.year_start = self.year_start, None
+        else:
+            self.state.taken_through = last_day
         if self.periods_left < CHECKPOINTS_KEPT and not self.missing:
             self.checkpoints.append(Checkpoint(last_day, self.finished, packed(self.state), self._new_schedule()))
 

@@ -14,10 +14,11 @@ from msgspec.msgpack import Ext
 from postings.measurement.running.work import Totals
 from postings.measurement.treaties.ceding import CededState
 from postings.measurement.valuation.flows import Schedule
+from postings.measurement.valuation.timeline import NO_DAY, Day
 
 # Raise this when any model's state changes its form or meaning. Older checkpoints are then rebuilt from the facts.
 # Never go back to 1: under numpy 2.5 that version read floats as integers, and saved what followed from them.
-STATE_VERSION = 6
+STATE_VERSION = 7
 
 Own = TypeVar("Own")
 
@@ -27,6 +28,7 @@ class GroupState(Struct, Generic[Own], array_like=True):
     derived: Totals = {}  # all that has been derived to date
     ceded: CededState | None = None  # if a treaty cedes from the group
     this_year: Totals = {}  # what the open year has posted, if it is measured to date
+    taken_through: Day = NO_DAY  # the last day whose estimates `own` has taken in
 
 
 # An array is stored with its own kind. Its field's annotation cannot tell, as numpy spells that differently by version.

@@ -11,7 +11,7 @@ from ledger import Ledger, LedgerError
 from ledger.bookkeeping.close import measuring
 from ledger.bookkeeping.executors import base, choosing, cluster, pool
 from scripts.benchmark.books import LifeBook, month_end, write_table
-from scripts.faults import contents
+from scripts.faults.scene import contents
 
 distributed = pytest.importorskip("distributed")
 psutil = pytest.importorskip("psutil")
