@@ -4,10 +4,10 @@ import subprocess
 import sys
 
 import pytest
-from scripts.faults.scene import EXPORTS, SMALL_CACHE_KIB, Broken, FirstFormatScene, contents, wait_for
-from scripts.faults.trial import EXPORTING, TORN, Trial
 
 from ledger.store.database import CACHE_KIB, new_file, partial_of
+from scripts.faults.scene import EXPORTS, SMALL_CACHE_KIB, Broken, FirstFormatScene, contents, wait_for
+from scripts.faults.trial import EXPORTING, TORN, Trial
 
 TRIES = 5
 

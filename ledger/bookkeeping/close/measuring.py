@@ -192,10 +192,14 @@ class BookMeasurement:
             after = self._resumed_from[group.id] = (start - DAY).isoformat() if stored else EVER
             policies, opened = self.book.policies_for(group.portfolio), inputs.opening_days.get(group.name, NO_DAY)
             state, schedule = stored or (None, None)
+            estimates_after = after
             if stored and policies.interim == YEAR_TO_DATE:
                 # Its checkpoints hold the state of the year's start, so it needs all that the year has told it.
-                after = (self.store.settings.calendar.containing(start, "year").start - DAY).isoformat()
-            facts, estimates = inputs.facts(group, after), inputs.estimates(group, after)
+                year_starts = self.store.settings.calendar.containing(start, "year").start
+                after = (year_starts - DAY).isoformat()
+                # A group that began this year may have been estimated before it.
+                estimates_after = EVER if inputs.first_day(group) >= year_starts else after
+            facts, estimates = inputs.facts(group, after), inputs.estimates(group, estimates_after)
             work = GroupWork(group, policies, opened, state, schedule, facts, estimates)
             works.append(work._replace(unsplit_through=self._unsplit_through))
         treaties = tuple(inputs.treaties[g.name] for g in members if g.treaty and g.name in inputs.treaties)

@@ -185,7 +185,7 @@ class IncurredClaims:
                     self._key(fact), fact, unpaid, fact.date_of_loss, self.lock_for(fact.date_of_loss), at
                 )
             if not self.moved.by_year:
-                self.state.costed.add(self._key(fact))
+                self.state.costed[self._key(fact)] = None
         if facts:
             # A schedule of the opening day times the claims before they are valued, so its discount is in equity.
             for claim in self.state.claims if schedules and schedules[0].as_of == facts[0].day else ():
@@ -231,7 +231,7 @@ class IncurredClaims:
     def _note_first_cost(self, key: str, effect: str) -> None:
         if self.moved.by_year or (key and key in self.state.costed):
             return
-        self.state.costed.add(key)
+        self.state.costed[key] = None
         if effect != "revises":
             self._first_costed.add(key)
         self.moved.incurring = self._tells_first and effect in ("sets", "ibnr")

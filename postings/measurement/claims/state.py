@@ -51,7 +51,8 @@ class ClaimsState(Struct, array_like=True):
     unnamed: dict[str, float] = {}
     latest_loss: Day = NO_DAY  # the date of loss of an amount that comes back and names no claim
     losses: dict[str, int] = {}  # by claim, open or settled: the best evidence so far of its date of loss
-    costed: set[str] = set()  # the keys that have had a cost, where a first reserve is told from a later one
+    # The keys that have had a cost, where a first reserve is told from a later one. A set's bytes would vary by run.
+    costed: dict[str, None] = {}
     paid: int = 0  # net of salvage
     cash_flows: Balance = field(default_factory=Balance)
     discount: TaggedBalance = field(default_factory=TaggedBalance)

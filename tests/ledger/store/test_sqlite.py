@@ -12,9 +12,10 @@ import pytest
 import ledger
 from ledger import Ledger, LedgerError
 
+# A mapping's formula has its own if(), whose columns are in square brackets.
 AFTER_3_37 = re.compile(
     r"->>|-> *'|\b(RIGHT|FULL)( OUTER)? JOIN\b|\bDISTINCT FROM\b"
-    r"|\b(unixepoch|timediff|concat|concat_ws|string_agg|octet_length|unhex|jsonb\w*|json_pretty|if)\("
+    r"|\b(unixepoch|timediff|concat|concat_ws|string_agg|octet_length|unhex|jsonb\w*|json_pretty)\(|\bif\((?!\[)"
 )
 # A number stands for a column only when it is the whole term.
 CONSTANT_TERM = re.compile(r"\b(ORDER|GROUP) BY (?:[\w.]+(?: DESC)?, )*\d+ *([-+*/<>=!|]|COLLATE|IS\b)")
