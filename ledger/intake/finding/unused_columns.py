@@ -28,7 +28,7 @@ _BY_HEADING = {
     _SIGN: "sign signum direction drcr crdr dc dr cr debitcredit creditdebit inout side sollhaben sens negative refund",
     _DATE: "date dated datum fecha asof",
     _STATUS: "status void voided cancelled canceled deleted reversed reversal reverse reverses storno approved "
-    "rejected posted active draft include exclude excluded valid duplicate scenario version",
+    "rejected posted active draft include exclude excluded valid duplicate scenario version reversing bounced ntu",
     _RATE: "rate roe fx exchange kurs percent percentage pct share factor ratio spread",
     _CURRENCY: "currency ccy curr cur währung devise moneda valuta",
     _SCALE: "unit units scale multiplier denomination thousands millions",
@@ -37,6 +37,7 @@ _BY_HEADING = {
 }
 _SIGN_WORDS = {"dr", "cr", "d", "c", "debit", "credit", "+", "-", "in", "out", "s", "h", "inflow", "outflow"}
 _STATUS_WORDS = {"void", "voided", "cancelled", "canceled", "deleted", "reversed", "rejected", "draft", "pending"}
+_STATUS_WORDS |= {"bounced", "failed", "stopped", "ntu", "not taken up", "quote"}
 _AFTERWORDS = ("date", "day", "no", "number", "id", "code", "amount")
 
 
@@ -81,6 +82,8 @@ def _suspicion(plan: Plan, heading: str, cells: Sequence[str]) -> str:
         if column.holds in (MONEY, AMOUNT) and "%" in heading:
             return f"It looks like {_RATE}."
         return f"If it means {name}, {'name it in the mapping' if plan.mapped else 'rename it'}."
+    if plan.schema.kind == "journal" and "revers" in key(heading) and "reverse_on" not in filled:
+        return "Nothing is reversed because of it. Give a column reverse_on, or --auto-reverse."
     absent = [name for name in plan.schema.columns if name not in filled]
     if not plan.mapped and (close := nearest(heading, absent, 0.8)):
         return f"If it means {close}, rename it."
