@@ -71,7 +71,10 @@ def set_up(lock: str) -> None:
     # An environment that this script is running in cannot be cleared, but it can be brought up to date.
     if not (usable and installed) and Path(sys.prefix).resolve() != HOME.resolve():
         make_environment()
-    install = ("-m", "pip", "install", "--quiet", "--disable-pip-version-check", "--no-deps")
+    install = ["-m", "pip", "install", "--quiet", "--disable-pip-version-check", "--no-deps"]
+    if not sys.dont_write_bytecode:
+        # Compiling takes most of an install's time, and Python will keep what it compiles on first use.
+        install.append("--no-compile")
     if run(*install, "-r", str(ROOT / "scripts" / lock)) or run(*install, "-e", str(ROOT)):
         sys.exit("The set-up did not finish, for the reason above. It needs a connection to the package index.")
     stamps[lock].write_text(wanted, "ascii")
