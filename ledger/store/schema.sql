@@ -592,6 +592,8 @@ CREATE TABLE estimate (
     due TEXT,
     discount TEXT,
     step TEXT,
+    length INTEGER,
+    rows TEXT,
     PRIMARY KEY (id),
     FOREIGN KEY(source_id) REFERENCES source (id)
 )

@@ -4,11 +4,14 @@ from __future__ import annotations
 
 import json
 from collections.abc import Sequence
+from itertools import compress
 from operator import attrgetter
-from typing import Any, NamedTuple
+from typing import Any
 
+from ledger.intake.rows.estimate_runs import EstimateRow, Run, runs_in, store_runs
 from ledger.intake.rows.estimate_steps import StepsRead
 from ledger.intake.rows.receipt import CORRECT, ImportRun, Receipt
+from ledger.intake.tables import Chunk
 from ledger.store.queries.imported_tables import HeldRow, earlier_estimates, source_name
 from ledger.store.queries.reversals import import_of_source
 from ledger.store.queries.sources import place_of
@@ -25,7 +28,6 @@ TREATY_EXPENSES = (
     "a treaty's expenses are read as amounts that the reinsurer will pay you, as its claims are."
     " Give costs of your own as negative amounts."
 )
-STORE_AT = 20_000
 
 # Within one group and as_of, these say which row an estimate is, and those what it holds.
 IDENTITY = ("kind", "cause", "date", "start", "due", "step")
@@ -33,55 +35,69 @@ FIGURES = ("amount", "discount")
 _identity, _figures = attrgetter(*IDENTITY), attrgetter(*FIGURES)
 
 
-class EstimateRow(NamedTuple):
-    row: int
-    extra: str | None
-    group: str
-    as_of: str
-    kind: str
-    cause: str
-    date: str
-    start: str | None
-    due: str | None
-    amount: str
-    discount: str | None
-    step: str | None
-
-
 def take(run: ImportRun, receipts: Sequence[Receipt]) -> None:
     for receipt in receipts:
-        _take_table(receipt)
+        table = _Table(receipt)
+        for chunk in receipt.chunks():
+            table.take(chunk)
+        table.totals.question(receipt)
+        table.earlier.steps.tell(receipt)
 
 
-def _take_table(receipt: Receipt) -> None:
-    first_open_day = receipt.store.first_open_day()
-    starts = {name: group.coverage_start.isoformat() for name, group in receipt.store.groups.items()}
-    earlier, totals = _EarlierFiles(receipt), _Totals()
-    new = []
-    for estimate in receipt.records(EstimateRow, cause="assumption"):
-        if fault := _fault(receipt, estimate):
-            receipt.fault(estimate.row, *fault)
-            continue
-        if earlier.hold(estimate):
-            continue
-        earlier.warn_if_added_to(estimate)
+class _Table:
+    def __init__(self, receipt: Receipt) -> None:
+        self.receipt, self.store = receipt, receipt.store
+        self.first_open_day = self.store.first_open_day()
+        self.starts = {name: group.coverage_start.isoformat() for name, group in self.store.groups.items()}
+        self.earlier, self.totals = _EarlierFiles(receipt), _Totals()
+
+    def take(self, chunk: Chunk) -> None:
+        columns = chunk.columns | {"row": chunk.rows} | ({"extra": chunk.extra} if chunk.extra else {})
+        spelt = {name: self.store.group_spelt(name) for name in set(columns["group"])}
+        columns["group"] = list(map(spelt.__getitem__, columns["group"]))
+        columns["cause"] = [cause or "assumption" for cause in columns.get("cause") or [None] * len(chunk.rows)]
+        runs = runs_in(columns)
+        if "step" in columns or not all(map(self._is_plain, runs)):
+            blank: list[Any] = [None] * len(chunk.rows)
+            rows = map(EstimateRow._make, zip(*(columns.get(name, blank) for name in EstimateRow._fields), strict=True))
+            kept = list(map(self._is_kept, rows))
+            runs = runs_in({name: list(compress(cells, kept)) for name, cells in columns.items()})
+        for run in runs:
+            self.receipt.late += len(run.columns["row"]) * (run.key.as_of < self.first_open_day)
+            if not self._is_treaty_expense(run.key.group, run.key.kind):
+                self.totals.add(run)
+        store_runs(self.receipt, runs)
+
+    def _is_plain(self, run: Run) -> bool:
+        """Whether a run is all new, and has no row to refuse or to warn of. Only its extremes need a look."""
+        dates, amounts = run.columns["date"], list(map(float, run.columns["amount"]))
+        telling = {dates.index(min(dates)), amounts.index(min(amounts)), amounts.index(max(amounts))}
+        for name in ("start", "discount"):
+            telling.update(compress(range(len(dates)), run.columns.get(name, ())))
+        if any(_fault(self.receipt, row) or self._doubts(row) for row in map(run.row, telling)):
+            return False
+        return not self.earlier.of_day(run.key.group, run.key.as_of)
+
+    def _is_kept(self, estimate: EstimateRow) -> bool:
+        if fault := _fault(self.receipt, estimate):
+            self.receipt.fault(estimate.row, *fault)
+            return False
+        if self.earlier.hold(estimate):
+            return False
+        self.earlier.warn_if_added_to(estimate)
         key = estimate.group, estimate.as_of, estimate.kind
-        earlier.steps.add(key, estimate.cause, estimate.step, estimate.date, estimate.row)
-        receipt.late += estimate.as_of < first_open_day
-        is_revision = estimate.cause != "new_business" and estimate.as_of > starts[estimate.group]
-        if is_revision and estimate.date <= estimate.as_of and estimate.kind in SERVICES:
-            receipt.warn(estimate.row, IGNORED)
-        if estimate.kind == "expenses" and receipt.store.groups[estimate.group].held:
-            receipt.warn(estimate.row, TREATY_EXPENSES)
-        else:
-            totals.add(estimate)
-        new.append(estimate)
-        if len(new) >= STORE_AT:
-            receipt.store_records("estimate", new)
-            new = []
-    receipt.store_records("estimate", new)
-    totals.question(receipt)
-    earlier.steps.tell(receipt)
+        self.earlier.steps.add(key, estimate.cause, estimate.step, estimate.date, estimate.row)
+        for doubt in self._doubts(estimate):
+            self.receipt.warn(estimate.row, doubt)
+        return True
+
+    def _doubts(self, estimate: EstimateRow) -> list[str]:
+        is_revision = estimate.cause != "new_business" and estimate.as_of > self.starts[estimate.group]
+        is_ignored = is_revision and estimate.date <= estimate.as_of and estimate.kind in SERVICES
+        return [IGNORED] * is_ignored + [TREATY_EXPENSES] * self._is_treaty_expense(estimate.group, estimate.kind)
+
+    def _is_treaty_expense(self, group: str, kind: str) -> bool:
+        return kind == "expenses" and self.store.groups[group].held
 
 
 def _step_named(step: str | None, extra: str | None) -> str | None:
@@ -117,12 +133,14 @@ class _EarlierFiles:
             )
         self._receipt.warn(estimate.row, self._warnings[source])
 
+    def of_day(self, group: str, as_of: str) -> dict[tuple[Any, ...], list[HeldRow]]:
+        if (group, as_of) not in self._by_day:
+            self._by_day[group, as_of] = self._read(group, as_of)
+        return self._by_day[group, as_of]
+
     def hold(self, estimate: EstimateRow) -> bool:
         """Whether the ledger has this row: it is skipped if its figures are the same, and refused if not."""
-        receipt, day = self._receipt, (estimate.group, estimate.as_of)
-        if day not in self._by_day:
-            self._by_day[day] = self._read(*day)
-        held = self._by_day[day]
+        receipt, held = self._receipt, self.of_day(estimate.group, estimate.as_of)
         twins = held and held.get(_identity(estimate._replace(step=_step_named(estimate.step, estimate.extra))))
         if not twins:
             return False
@@ -138,9 +156,8 @@ class _EarlierFiles:
 
     def _read(self, group: str, as_of: str) -> dict[tuple[Any, ...], list[HeldRow]]:
         found: dict[tuple[Any, ...], list[HeldRow]] = {}
-        columns = (*IDENTITY, *FIGURES, "extra")
-        for held in earlier_estimates(self._receipt.store, columns, group, as_of, self._source_id):
-            kind, cause, date, start, due, step, amount, discount, extra = held.values
+        for held in earlier_estimates(self._receipt.store, group, as_of, self._source_id):
+            kind, cause, step, extra, date, amount, start, due, discount = held.values
             self.steps.add((group, as_of, kind), cause, step, date)
             step = _step_named(step, extra)
             self._sources.setdefault((group, as_of, kind, step), held.source_id)
@@ -155,14 +172,15 @@ class _Totals:
         self._totals: dict[tuple[str, str, str], float] = {}
         self._first_negative: dict[tuple[str, str, str], int] = {}
 
-    def add(self, estimate: EstimateRow) -> None:
-        key, amount = (estimate.group, estimate.as_of, estimate.kind), float(estimate.amount)
-        self._totals[key] = self._totals.get(key, 0.0) + amount
-        if amount < 0:
-            self._first_negative.setdefault(key, estimate.row)
+    def add(self, run: Run) -> None:
+        key, amounts = (run.key.group, run.key.as_of, run.key.kind), list(map(float, run.columns["amount"]))
+        self._totals[key] = sum(amounts, self._totals.get(key, 0.0))
+        if min(amounts) < 0:
+            row = next(row for row, amount in zip(run.columns["row"], amounts, strict=True) if amount < 0)
+            self._first_negative[key] = min(row, self._first_negative.get(key, row))
 
     def question(self, receipt: Receipt) -> None:
-        for (group, as_of, kind), row in self._first_negative.items():
+        for (group, as_of, kind), row in sorted(self._first_negative.items(), key=lambda found: found[1]):
             if kind in ALWAYS_POSITIVE and round(self._totals[group, as_of, kind], 2) < 0:
                 receipt.warn(
                     row,

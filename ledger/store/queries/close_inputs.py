@@ -6,6 +6,7 @@ from collections.abc import Iterable, Mapping
 from datetime import date
 from typing import Any
 
+from ledger.store.estimate_runs import cells_of
 from ledger.store.queries.conditions import IN_ORDER, in_force, listed
 from ledger.store.queries.event_timing import counts, in_book, posting_day
 from ledger.store.queries.tagging import policy_of, tags_on
@@ -149,7 +150,7 @@ class GroupQueries:
     def _estimates_sql(self) -> str:
         held = "SELECT source_id FROM (SELECT id AS source_id FROM source WHERE kind = 'estimates')"
         sources = listed(number for (number,) in self.store.rows(f"{held} WHERE {in_force(self.as_at)}"))
-        optional = ", ".join(f"group_concat(coalesce({name}, ''))" for name in ("start", "due", "discount"))
+        optional = ", ".join(f"group_concat({cells_of(name)})" for name in ("start", "due", "discount"))
         return f"""
             SELECT {_ordinal("as_of")}, kind, cause, group_concat(date), group_concat(amount), {optional},
                 coalesce(step, '') FROM estimate

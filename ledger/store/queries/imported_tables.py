@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
+from ledger.store.estimate_runs import PACKED, rows_of
 from ledger.store.queries.conditions import in_force, standing
 from ledger.store.store import Store
 
@@ -33,12 +34,13 @@ def group_versions(store: Store, columns: Sequence[str]) -> Iterator[HeldRow]:
     return _held(store, "contract_group", columns, "1 ORDER BY id")
 
 
-def earlier_estimates(
-    store: Store, columns: Sequence[str], group: str, as_of: str, source_id: int
-) -> Iterator[HeldRow]:
-    """A group's estimates of one day, from the sources before one."""
-    where = f"group_name = ? AND as_of = ? AND source_id < ? AND {in_force()}"
-    return _held(store, "estimate", columns, where, group, as_of, source_id)
+def earlier_estimates(store: Store, group: str, as_of: str, before_source: int) -> Iterator[HeldRow]:
+    """A group's estimates of one day. The values are kind, cause, step and extra, and then `estimate_runs.CELLS`."""
+    wanted = f"""SELECT source_id, kind, cause, step, extra, {PACKED} FROM estimate
+        WHERE group_name = ? AND as_of = ? AND source_id < ? AND {in_force()}"""
+    for source_id, kind, cause, step, extra, *run in store.rows(wanted, group, as_of, before_source):
+        for row, *cells in rows_of(*run):
+            yield HeldRow(source_id, row, (kind, cause, step, extra, *cells))
 
 
 def source_name(store: Store, source_id: int) -> str:

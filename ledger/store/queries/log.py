@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import NamedTuple
 
+from ledger.store.estimate_runs import LENGTH
 from ledger.store.store import Store
 
 ACTION = "id, kind, actor, at, detail, authenticated"
@@ -38,7 +39,9 @@ def logged_action(store: Store, number: int) -> LoggedAction:
 
 
 def linked_runs(store: Store) -> Iterator[LinkedRun]:
-    wanted = "SELECT id, hash, action_id, table_name, last_id - first_id + 1 FROM link ORDER BY id"
+    estimates = f"SELECT sum({LENGTH}) FROM estimate WHERE estimate.id BETWEEN first_id AND last_id"
+    rows = f"iif(table_name = 'estimate', ({estimates}), last_id - first_id + 1)"
+    wanted = f"SELECT id, hash, action_id, table_name, {rows} FROM link ORDER BY id"
     return map(LinkedRun._make, store.rows(wanted))
 
 

@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
+from itertools import groupby
 from typing import NamedTuple
 
+from ledger.store.estimate_runs import PACKED, rows_of
 from ledger.store.queries.conditions import in_force, listed
 from ledger.store.queries.event_timing import counts, in_book, posting_day
 from ledger.store.queries.explanations import limit
@@ -111,15 +113,26 @@ def period_estimates(
 ) -> list[FedEstimate]:
     """Each kind's rows that were in force at some time in the period, and when a later estimate replaced them."""
     known = f"group_name = ? AND as_of <= '{close.end}' AND {in_force(close.action_id)}"
-    wanted = f"""WITH revision AS MATERIALIZED (
-            SELECT DISTINCT kind, as_of FROM estimate
-            WHERE {known} AND as_of > '{group.coverage_start}' AND cause != 'new_business')
-        SELECT as_of, kind, cause || coalesce(', in the step ' || step, ''), start, date, due,
-            (SELECT min(as_of) FROM revision r WHERE kind = x.kind AND r.as_of > x.as_of AND r.as_of < x.date) AS ended,
-            amount, discount, {PLACE}
-        FROM estimate x WHERE {known} AND kind IN {listed(kinds)} AND (ended IS NULL OR ended >= '{close.start}')
-        ORDER BY as_of DESC, kind, date {limit(most)}"""
-    return list(map(FedEstimate._make, store.rows(wanted, group.name, group.name)))
+    revised = f"""SELECT DISTINCT kind, as_of FROM estimate
+        WHERE {known} AND as_of > '{group.coverage_start}' AND cause != 'new_business' ORDER BY as_of"""
+    revisions = store.rows(revised, group.name).fetchall()
+    wanted = f"""SELECT as_of, kind, cause || coalesce(', in the step ' || step, ''),
+            (SELECT name FROM source WHERE id = source_id), {PACKED}
+        FROM estimate WHERE {known} AND kind IN {listed(kinds)} ORDER BY as_of DESC, kind, cause, id"""
+    found: list[FedEstimate] = []
+    for (as_of, kind), runs in groupby(store.rows(wanted, group.name).fetchall(), lambda run: run[:2]):
+        revision = next((day for its_kind, day in revisions if its_kind == kind and day > as_of), None)
+        rows = []
+        for _, _, cause, file, *run in runs:
+            for row, day, amount, start, due, discount in rows_of(*run):
+                ended = revision if revision and revision < day else None
+                if not ended or ended >= str(close.start):
+                    place = f"{file}, row {row}"
+                    rows.append(FedEstimate(as_of, kind, cause, start, day, due, ended, amount, discount, place))
+        found += sorted(rows, key=lambda row: row.date)
+        if most is not None and len(found) > most:
+            return found[: most + 1]
+    return found
 
 
 def curve_points(store: Store, curve: str, close: Close, days: Iterable[str]) -> list[CurvePoint]:

@@ -12,6 +12,8 @@ from ledger.store.schema.base import (
 
 
 class Estimate(Imported, table=True):
+    """A run of rows, as `estimate_runs` packs them."""
+
     __table_args__ = (Index("estimate_by_group", "group_name", "as_of", "kind", "cause"), STRICT)
     group_name: str = words()
     as_of: str = words()
@@ -23,6 +25,8 @@ class Estimate(Imported, table=True):
     due: str | None = words()
     discount: str | None = words()
     step: str | None = words()
+    length: int | None = None  # how many rows it holds; None is one
+    rows: str | None = words()  # their numbers in the file, unless they follow on from `row`
 
 
 class Rate(Imported, table=True):
