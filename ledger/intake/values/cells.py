@@ -179,6 +179,10 @@ class CellReader:
         if self._grid.typed and FormattedNumber in map(type, cells):
             return None
         joined = "\n" + "\n".join(cells)
+        if not (self._mark.mark or self._grid.typed) and "." in joined and not _not_plain(".", 2).search(joined):
+            proof = next(text for text in cells if "." in text)
+            if "\n" not in proof:
+                self._mark.value(proof, read_numeral(proof))
         if (
             ("." in joined and self._mark.mark != ".")
             or joined.count("\n") != len(cells)

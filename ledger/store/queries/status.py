@@ -7,6 +7,7 @@ from datetime import date
 from typing import NamedTuple
 
 from ledger.store.claim_rollups import BY_CLAIM
+from ledger.store.estimate_runs import LENGTH
 from ledger.store.queries.conditions import in_force, listed
 from ledger.store.queries.event_timing import posting_day
 from ledger.store.queries.selecting import marks
@@ -41,7 +42,7 @@ def first_late_events(store: Store, close: Close, most: int) -> list[str]:
 
 def count_late_estimates(store: Store, close: Close) -> int:
     """Estimates that came after a close, and are dated in a period that it had closed."""
-    wanted = """SELECT count(*) FROM link CROSS JOIN estimate e ON e.id BETWEEN first_id AND last_id
+    wanted = f"""SELECT coalesce(sum({LENGTH}), 0) FROM link CROSS JOIN estimate e ON e.id BETWEEN first_id AND last_id
         WHERE table_name = 'estimate' AND action_id > ? AND as_of <= ?"""
     return int(store.one(wanted, close.action_id, str(close.end)))
 

@@ -1,14 +1,17 @@
 """The quick paths of an import and of `explain`, where they must give way to the full ones."""
 
+import re
 import sqlite3
 from contextlib import closing
 from decimal import Decimal
 
 import pytest
 
-from ledger import Ledger
+from ledger import InputError, Ledger
+from scripts.benchmark.books import LifeBook, month_end
 
 CONFIG = {"currency": "EUR", "dimensions": ["region"], "books": {"main": {"preset": "traditional"}}}
+LIFE = {"currency": "EUR", "books": {"main": {"preset": "ifrs17-gmm"}}}
 HEADING = "id,date,type,amount,group,policy,claim,coverage_start,coverage_end,region"
 
 
@@ -74,3 +77,46 @@ def test_a_policy_with_one_premium_gives_its_inception_as_one_with_two_does(book
     )
     found = dict(stored(books, "SELECT ref, inception FROM event"))
     assert found == dict.fromkeys("abc", "2025-03-01") | dict.fromkeys("def", "2025-02-01")
+
+
+def test_estimates_are_stored_in_runs_and_keep_their_own_rows(tmp_path):
+    rows = [
+        "2025-01-01,G,premium,2025-01-01,1000,,",
+        "2025-01-01,G,claims,2025-06-30,100.5,,a",
+        "2025-01-01,G,expenses,2025-06-30,10,,",
+        "2025-01-01,G,claims,2025-09-30,200,2026-03-31,a",
+        "2025-01-01,G,claims,2025-12-31,300,,b",
+    ]
+    (estimates := tmp_path / "estimates.csv").write_text("\n".join(["as_of,group,kind,date,amount,due,note", *rows]))
+    (tmp_path / "groups.csv").write_text("group,coverage_start,coverage_end\nG,2025-01-01,2025-12-31\n")
+    with Ledger.create(tmp_path / "books.db", LIFE) as books:
+        assert books.import_files(tmp_path / "groups.csv", estimates).added["estimates"] == 5
+        assert stored(books, "SELECT row, length, rows, amount, due FROM estimate WHERE kind = 'claims'") == [
+            (3, 2, "3,5", "100.5,200", ",2026-03-31"),
+            (6, 1, None, "300", None),
+        ]
+        assert "estimates 5" in books.log()["added"].iloc[-1]
+        assert books.import_files(estimates).skipped == 5
+        books.close_through("2025-01-31")
+        explained = str(books.explain(books.journal()["event"].iloc[0]))
+        assert re.search(r"2025-09-30 +2026-03-31 +200\.00 +estimates.csv, row 5", explained)
+        estimates.write_text(estimates.read_text().replace("200,", "201,"))
+        with pytest.raises(InputError, match="200 at estimates.csv, row 5"):
+            books.import_files(estimates)
+
+
+def test_explain_says_the_same_with_checkpoints_and_without(tmp_path):
+    life = LifeBook(1, seed=1, cash_flows=12)
+    with Ledger.create(tmp_path / "books.db", LIFE) as books:
+        books.import_files(life.inception(tmp_path / "inception"))
+        for month in range(3):
+            books.import_files(life.month(tmp_path / str(month), month))
+            books.close_through(month_end(month))
+        # A late revision has the next close write the checkpoints of earlier periods again.
+        books.import_files(life.revision(tmp_path / "late.csv", 1))
+        books.close_through(month_end(3))
+        events = [ref for (ref,) in stored(books, "SELECT ref FROM event WHERE close_id > 2")]
+        quick = [str(books.explain(ref)) for ref in events]
+        with closing(sqlite3.connect(books.path)) as db, db:
+            assert db.execute("DELETE FROM checkpoint").rowcount
+        assert len(events) > 6 and quick == [str(books.explain(ref)) for ref in events]
