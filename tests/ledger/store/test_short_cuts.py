@@ -8,6 +8,8 @@ from decimal import Decimal
 import pytest
 
 from ledger import InputError, Ledger
+from ledger.bookkeeping.close import measuring
+from ledger.bookkeeping.close.checkpoints import as_close_found
 from scripts.benchmark.books import LifeBook, month_end
 
 CONFIG = {"currency": "EUR", "dimensions": ["region"], "books": {"main": {"preset": "traditional"}}}
@@ -105,7 +107,7 @@ def test_estimates_are_stored_in_runs_and_keep_their_own_rows(tmp_path):
             books.import_files(estimates)
 
 
-def test_explain_says_the_same_with_checkpoints_and_without(tmp_path):
+def test_explain_says_the_same_with_checkpoints_and_without(tmp_path, monkeypatch):
     life = LifeBook(1, seed=1, cash_flows=12)
     with Ledger.create(tmp_path / "books.db", LIFE) as books:
         books.import_files(life.inception(tmp_path / "inception"))
@@ -116,7 +118,11 @@ def test_explain_says_the_same_with_checkpoints_and_without(tmp_path):
         books.import_files(life.revision(tmp_path / "late.csv", 1))
         books.close_through(month_end(3))
         events = [ref for (ref,) in stored(books, "SELECT ref FROM event WHERE close_id > 2")]
+        found = []
+        monkeypatch.setattr(
+            measuring, "as_close_found", lambda *given: found.append(as_close_found(*given)) or found[-1]
+        )
         quick = [str(books.explain(ref)) for ref in events]
-        with closing(sqlite3.connect(books.path)) as db, db:
-            assert db.execute("DELETE FROM checkpoint").rowcount
-        assert len(events) > 6 and quick == [str(books.explain(ref)) for ref in events]
+        assert any(found) and None in found
+        monkeypatch.setattr(measuring, "as_close_found", lambda *given: None)
+        assert quick == [str(books.explain(ref)) for ref in events]
