@@ -40,8 +40,8 @@ class Run(NamedTuple):
     columns: Columns  # `row`, `extra` and those of `CELLS` that the table has
 
     def row(self, index: int) -> EstimateRow:
-        cells = {name: cells[index] for name, cells in self.columns.items()}
-        return EstimateRow(**dict.fromkeys(("extra", *CELLS)) | cells | self.key._asdict())
+        cells = {name: cells[index] for name, cells in self.columns.items()} | self.key._asdict()
+        return EstimateRow._make(map(cells.get, EstimateRow._fields))
 
 
 def runs_in(columns: Columns) -> list[Run]:

@@ -52,7 +52,9 @@ class _Table:
         self.earlier, self.totals = _EarlierFiles(receipt), _Totals()
 
     def take(self, chunk: Chunk) -> None:
-        columns = chunk.columns | {"row": chunk.rows} | ({"extra": chunk.extra} if chunk.extra else {})
+        columns: dict[str, list[Any]] = chunk.columns | {"row": chunk.rows}
+        if chunk.extra:
+            columns["extra"] = chunk.extra
         spelt = {name: self.store.group_spelt(name) for name in set(columns["group"])}
         columns["group"] = list(map(spelt.__getitem__, columns["group"]))
         columns["cause"] = [cause or "assumption" for cause in columns.get("cause") or [None] * len(chunk.rows)]
