@@ -3,13 +3,18 @@
 from __future__ import annotations
 
 from datetime import date
+from typing import TYPE_CHECKING
 
 from ledger.reports.balances import Balances, Term
 from ledger.reports.figures import AMOUNT, Figure, Part, Row, Statement, total
 from ledger.reports.request import ReportRequest
 from ledger.reports.scope import Scope, describe, extent
+from ledger.store.store import Store
 from postings.money import whole
 from postings.periods import add_months
+
+if TYPE_CHECKING:
+    from postings.measurement.valuation.flows import Flows
 
 BANDS = {
     "year_1": ("Within a year", 1),
@@ -21,7 +26,7 @@ BANDS = {
     "later": ("After ten years", 0),
 }
 NOTE = (
-    "Each group's margin is spread over its remaining coverage units,"
+    "Each group's margin is spread over its remaining coverage units, discounted if the policy says so,"
     " or else its remaining time. Interest to come is left out."
 )
 
@@ -29,7 +34,7 @@ NOTE = (
 def expected_releases(balances: Balances, scope: Scope, days: list[date]) -> list[Figure]:
     """The margin at the scope's end, split by release up to each day, with what is left after the last."""
     from ledger.bookkeeping.close.inputs import MeasurementInputs, market_at
-    from postings.measurement.running.projection import released_by
+    from postings.measurement.running.projection import in_force, released_by
     from postings.measurement.valuation.timeline import day_of
 
     store = balances.store
@@ -38,13 +43,14 @@ def expected_releases(balances: Balances, scope: Scope, days: list[date]) -> lis
     term = Term(scope.to_date(), store.chart.codes(["held_margin" if held else "margin"]), 1 if held else -1)
     known, market = MeasurementInputs(store, scope.book, scope.as_at, scope.end), market_at(store, scope.as_at)
     bands: list[list[Part]] = [[] for _ in range(len(days) + 1)]
-    for name, debit in balances.by_group(term.scope, term.accounts).items():
+    margins = balances.by_group(term.scope, term.accounts)
+    discounted = _discounted_units(store, scope, [name for name, debit in margins.items() if debit])
+    for name, debit in margins.items():
         if margin := term.sign * debit:
             group = store.groups[name]
             source = Figure(margin, (term._replace(scope=term.scope._replace(group=name)),))
-            shares = released_by(
-                group, market, known.estimates(group), day_of(scope.end), [day_of(day) for day in days]
-            )
+            units = discounted.get(name) or in_force(group, market, known.estimates(group), "units")
+            shares = released_by(group, market, units, day_of(scope.end), [day_of(day) for day in days])
             # Rounding the running total makes the bands add up to the balance.
             for band, before, after in zip(bands, [0.0, *shares], [*shares, 1.0], strict=True):
                 if amount := (margin if after == 1 else whole(margin * after)) - (
@@ -52,6 +58,20 @@ def expected_releases(balances: Balances, scope: Scope, days: list[date]) -> lis
                 ):
                     band.append(Part(name, amount, after - before, source))
     return [Figure(sum(part.amount for part in band), (), tuple(band)) for band in bands]
+
+
+def _discounted_units(store: Store, scope: Scope, names: list[str]) -> dict[str, Flows | None]:
+    """The groups that discount their units are measured again, as only that gives the curve which they have locked."""
+    book = store.books[scope.book]
+    wanted = {name for name in names if book.policies_for(store.groups[name].portfolio).discount_units}
+    if not wanted:
+        return {}
+    from ledger.reports.measured import last_close
+    from postings.measurement.estimates.shares import discounted_units_in
+
+    last = last_close(store, scope._replace(where=()), "margin-release")
+    results = last.results(last.units(lambda group: group.name in wanted)) if last else ()
+    return {result.group.name: discounted_units_in(result.details) for result in results}
 
 
 def build(balances: Balances, request: ReportRequest) -> Statement:

@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 from chart_of_accounts.layouts import layout
+from ledger.bookkeeping.close.notices import some_of
 from ledger.reports.balances import Balances
 from ledger.reports.figures import AMOUNT, Figure, Row, Statement, total
 from ledger.reports.request import ReportRequest
 from ledger.reports.statements import statement
 from ledger.store.queries.filters import groups_have_column
+from ledger.store.selection import Scope
 from postings.groups import TRANSITIONS
 
 HEADINGS = dict(zip(TRANSITIONS, ("Full retrospective", "Modified retrospective", "Fair value"), strict=True))
@@ -25,4 +27,23 @@ def build(balances: Balances, request: ReportRequest) -> Statement:
         other = total([everything, *(figure.negated() for figure in figures)])
         rows.append(Row(row.line, row.label, [*figures, other, everything], row.style))
     columns = {way: HEADINGS[way] for way in ways} | {"other": "Other contracts", AMOUNT: "Total"}
-    return Statement(request.name, whole.title, whole.subtitle, whole.currency, columns, rows, whole.notes)
+    notes = list(whole.notes)
+    if misplaced := _at_fair_value_but_not_marked(balances, scope):
+        notes.append(
+            f"These groups came in at fair value, but are in another column: {some_of(misplaced)}."
+            " Give them the transition fair_value."
+        )
+    return Statement(request.name, whole.title, whole.subtitle, whole.currency, columns, rows, notes)
+
+
+def _at_fair_value_but_not_marked(balances: Balances, scope: Scope) -> list[str]:
+    store = balances.store
+
+    def brought_in(*where: tuple[str, str]) -> set[str]:
+        narrowed = scope.to_date()._replace(where=(("type", "opening_fair_value"), *where))
+        return {name for name, amount in balances.by_group(narrowed, store.chart.codes(["margin"])).items() if amount}
+
+    names = brought_in()
+    if names and groups_have_column(store, "transition"):
+        names -= brought_in(("transition", "fair_value"))
+    return sorted(names)

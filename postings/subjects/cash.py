@@ -45,13 +45,12 @@ EVENT_TYPES = (
         claim_effect="opens",
         held_movement="",
     ),
-    # It is revenue at once and settles nothing that was expected, so it needs no measuring (IFRS 17 B97(c)).
+    # It is revenue at once and settles nothing that was expected (IFRS 17 B97(c)). A quota share takes its part.
     EventType(
         "premium_adjusted",
         "Premium adjusted for current or past service",
         "fact",
         "premiums_received",
-        measured=False,
         held_movement="reinsurance_premiums_paid",
     ),
 )

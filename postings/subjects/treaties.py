@@ -63,7 +63,7 @@ TABLES = {
 }
 MONEY_COLUMNS = ("cost to the layer", "recovery on paid", "recovery on unpaid")
 
-_PREMIUMS = ("premium_received",)
+_PREMIUMS = ("premium_received", "premium_adjusted")
 _PAYMENTS = ("claim_paid", "salvage_received")
 _CLAIMS = (*_PAYMENTS, "claim_incurred", "claim_revised", "reserve_set")
 _UNPAID = ("ceded_unpaid", "layer", "left_to_layers")

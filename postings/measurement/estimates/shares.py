@@ -2,11 +2,16 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping, Sequence
+from datetime import date
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from postings.measurement.estimates.in_force import EstimatesInForce
-from postings.measurement.valuation.timeline import Instant, iso, years_between
-from postings.measurement.worksheet import Worksheet
+from postings.measurement.valuation.flows import Flows
+from postings.measurement.valuation.timeline import Instant, day_of, iso, years_between
+from postings.measurement.worksheet import Detail, Worksheet
 
 
 class Share(NamedTuple):
@@ -56,6 +61,13 @@ def share_by_discounted_units(estimates: EstimatesInForce) -> Share:
     headings = ("date", "units", "factor", "discounted")
     sheet.show("units", f"Later coverage units, on {curve.label}", headings, lambda: table, [curve.label])
     return Share(_ratio(given, remaining), given, remaining, "coverage units, with the later ones discounted")
+
+
+def discounted_units_in(details: Mapping[str, Sequence[Detail]]) -> Flows | None:
+    """The later units at their discounted values, from the workings of a period that was released by them."""
+    rows = [row for table in details.get("units", ()) for row in table.rows]
+    days = np.array([day_of(date.fromisoformat(day)) for day, *_ in rows], np.int32)
+    return Flows(days, days, np.array([units * factor for _, units, factor, _ in rows])) if rows else None
 
 
 def _ratio(given: float, remaining: float) -> float:

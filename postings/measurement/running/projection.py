@@ -44,11 +44,8 @@ def in_force(group: Group, market: Market, estimates: Sequence[Estimate], kind: 
     return held.schedule.get(kind)
 
 
-def released_by(
-    group: Group, market: Market, estimates: Sequence[Estimate], today: Day, days: Sequence[Day]
-) -> list[float]:
+def released_by(group: Group, market: Market, units: Flows | None, today: Day, days: Sequence[Day]) -> list[float]:
     """The share of today's margin that will have been released by each day: by coverage units, or else by time."""
-    units = in_force(group, market, estimates, "units")
     if units is not None:
         ahead = units.after(today)
         return [ahead.through(day).total() / ahead.total() if ahead.total() else 1.0 for day in days]

@@ -95,6 +95,8 @@ class _CedingGroup:
         for fact in facts:
             if fact.cash_kind == "premium":
                 self.premiums.take(fact, self.since, cessions)
+            elif fact.type == "premium_adjusted":
+                self.premiums.take_earned(fact, cessions)
         self.premiums.earn(self.outcome.pool_release, self.since, cessions)
         for name, expiry in self.state.premiums.last_expiry.items():
             layer = cessions[name, self.home.code]

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections import defaultdict
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -13,14 +14,16 @@ from postings.measurement.estimates.shares import share_by_time
 from postings.measurement.facts import DatedFact
 from postings.measurement.seam import PoolRelease
 from postings.measurement.treaties.cession import ByTags, Cessions, by_tags
-from postings.measurement.treaties.programme import Programme, Shares, answers_for
+from postings.measurement.treaties.programme import Programme, Shares, Stretch, answers_for
 from postings.measurement.valuation.timeline import (
     NO_DAY,
     Day,
     Instant,
     day_ending,
     day_starting,
+    end_of,
     iso,
+    start_of,
     years_between,
 )
 from postings.measurement.worksheet import Worksheet
@@ -69,10 +72,30 @@ class CededPremiums:
             # It is earned over what remains of the cover.
             start = min(max(start, since), Instant(end - 1))
         self._note_policy(inception, end)
-        stretches = self.programme.stretches(inception, start, end)
         pooled = not fact.cover and len(self.programme.stretches(inception, sheet.inception, end)) == 1
-        day_count, tags = sheet.market.day_count, fact.tags
-        place = self._places.setdefault(tags, len(self._places))
+        place = self._places.setdefault(fact.tags, len(self._places))
+        for name, begins, ends, amount in self._cede(fact, self.programme.stretches(inception, start, end), cessions):
+            if pooled:
+                pool = self._share(name).pool
+                pool[fact.tags] = pool.get(fact.tags, 0.0) + amount
+            else:
+                self._new_terms[name].append((begins, ends, amount, place))
+
+    def take_earned(self, fact: DatedFact, cessions: Cessions) -> None:
+        """Cede a premium for cover already given: that of its own dates, or else all the cover to its day."""
+        sheet = self.sheet
+        inception = fact.inception or fact.cover_start or sheet.inception_day
+        given_until = max(min(end_of(fact.day), sheet.cover_ends), end_of(inception))
+        start, end = fact.cover or (start_of(inception), given_until)
+        for name, *_ in self._cede(fact, self.programme.stretches(inception, start, end), cessions):
+            self._share(name)
+
+    def _cede(
+        self, fact: DatedFact, stretches: list[Stretch], cessions: Cessions
+    ) -> Iterator[tuple[str, Instant, Instant, float]]:
+        """Write each share of a premium. Gives the share's name, with the cover and amount of each stretch."""
+        sheet, tags = self.sheet, fact.tags
+        day_count, start, end = sheet.market.day_count, stretches[0].start, stretches[-1].end
         for begins, ends, shares in stretches:
             part = 1.0
             if len(stretches) > 1:
@@ -80,11 +103,6 @@ class CededPremiums:
             for name, share in ((GROSS, 1.0), *shares):
                 amount = fact.amount * part * share
                 self._arrived[name] += amount
-                if pooled:
-                    pool = self._share(name).pool
-                    pool[tags] = pool.get(tags, 0.0) + amount
-                else:
-                    self._new_terms[name].append((begins, ends, amount, place))
                 if name != GROSS:
                     cession = cessions[name, self.currency]
                     cession.premiums[fact.day if self._foreign else NO_DAY][tags] += amount
@@ -92,6 +110,7 @@ class CededPremiums:
                         dates = (iso(fact.day), iso(day_starting(begins)), iso(day_ending(ends)))
                         row = (sheet.group.name, *dates, fact.amount, part * share, amount)
                         cession.rows["ceded_premiums", tags].append(row)
+                yield name, begins, ends, amount
 
     def earn(self, release: PoolRelease | None, since: Instant, cessions: Cessions) -> None:
         """Earn each share with the premium behind it, and hand on what is left."""

@@ -18,6 +18,11 @@ from postings.money import whole
 
 # Up to this many minor units can be left over by rounding alone.
 ROUNDING = 2
+REVENUE_NEGATIVE = (
+    "The loss component is more than the claims, expenses and risk that it runs off with, so it took more out of"
+    " revenue than the period released for them. Check that benefits above the policyholders' own funds are estimated"
+    " as claims, and not as investment components or guarantees"
+)
 
 
 class LossComponent:
@@ -32,6 +37,7 @@ class LossComponent:
         self.opening_loss = self.opening_service = self.ratio = 0.0
         self.service_added = self.service_released = self.service_interest = 0.0
         self.remembered_reversed = self.cash_reversed = self.risk_reversed = 0.0
+        self.earned = 0.0  # the revenue out of which the loss is reversed
 
     def start(self, at: Instant) -> float:
         """Fix the ratio for the period. Gives the opening loss, with the changes remembered."""
@@ -53,10 +59,11 @@ class LossComponent:
         self.remembered_reversed = sum(remembered.values())
         self.risk_reversed = remembered.get("risk", 0.0)
         self.cash_reversed = self.remembered_reversed - self.risk_reversed
-        if not self.ratio:
-            return
         claims, expenses, risk = (released[kind] - remembered.get(kind, 0.0) for kind in ("claims", "expenses", "risk"))
         cash = claims + expenses
+        self.earned = max(cash + risk, 0.0)
+        if not self.ratio:
+            return
         self.service_released = cash + risk
         if self.takes_interest:
             closing_service = self._service_ahead(self.sheet.closing)
@@ -84,6 +91,8 @@ class LossComponent:
 
         before = state.changes_in_estimates
         cash, risk = whole(self.cash_reversed + swept), whole(self.risk_reversed)
+        if self.cash_reversed + self.risk_reversed - self.remembered_reversed + swept > self.earned + ROUNDING:
+            sheet.warnings.add(REVENUE_NEGATIVE)
         interest = whole(closing) - before + cash + risk
         if abs(interest) <= ROUNDING and not (whole(self.service_interest) or self.remembered.can_earn_interest()):
             # It is only rounding, which goes with a reversal or else waits for one.

@@ -37,6 +37,7 @@ class Margin:
     def __init__(self, estimates: EstimatesInForce, state: MarginState) -> None:
         self.sheet, self.estimates, self.locked, self.state = estimates.sheet, estimates, estimates.locked, state
         self.changed = 0.0  # what went to profit this period
+        self.lost = Balance()  # what the period's changes added to the loss component
         self.accruing: list[tuple[Instant, float]] = []  # each part of the margin, and from when it accretes
 
     def start(self, at: Instant) -> None:
@@ -74,11 +75,17 @@ class Margin:
             to_profit = increase.part(increase.value - margin.posted, increase.exact - margin.exact)
         elif increase.exact < 0 < state.loss:
             cleared = max(increase.exact, -state.loss)
-            to_profit = increase.part(increase.value if cleared == increase.exact else whole(cleared), cleared)
+            value = increase.value if cleared == increase.exact else whole(cleared)
+            if increase.exact < cleared == -self.lost.exact:
+                # A loss that comes and goes within one period leaves no cent behind.
+                value = -self.lost.posted
+            to_profit = increase.part(value, cleared)
         else:
             to_profit = increase.part(0, 0.0)
         absorbed = increase.less(to_profit)
         state.loss += to_profit.exact
+        self.lost.exact += to_profit.exact
+        self.lost.posted += to_profit.value
         margin.exact -= absorbed.exact
         margin.posted -= absorbed.value
         self.sheet.post(

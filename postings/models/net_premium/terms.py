@@ -3,5 +3,5 @@
 BENEFIT_KINDS = ("claims", "expenses", "investment")
 # The causes of a remeasurement, in the order in which they are taken.
 ISSUE, EXPERIENCE, ASSUMPTIONS = STEPS = ("issue", "experience", "assumptions")
-# Facts that settle no estimate and that other models do not measure, with the kind that each counts as.
+# Facts that settle no estimate and that other models have no need of, with the kind that each counts as.
 ALSO_MEASURED = {"expense_paid": "expenses", "premium_adjusted": "premium"}
