@@ -106,8 +106,8 @@ class Ledger:
     approve_journal = action(correcting.approve_journal)
     reject_journal = action(correcting.reject_journal)
 
-    report = view(reporting.report, as_frame)
-    sensitivities = view(reporting.sensitivities, as_frame)
+    report = view(reporting.report, as_frame_with_notes)
+    sensitivities = view(reporting.sensitivities, as_frame_with_notes)
     trial_balance = view(reporting.trial_balance, as_frame)
     journal = view(reporting.journal, as_frame)
     t_accounts = view(reporting.t_accounts, as_frame)
