@@ -60,3 +60,8 @@ def test_a_manual_journal_can_be_the_first_write(books, write, lines):
     journal = write("journal.csv", "account,debit,credit\noverhead,10,\naccruals,,10")
     books.approve_journal(books.prepare_journal(journal, date="2025-02-01", reason="Fee", by="preparer"), by="approver")
     assert lines(books, "position")["other_balances"] == 10
+
+
+def test_a_second_estimate_is_questioned_whatever_its_own_step(books, write):
+    second = write("second.csv", "as_of,group,kind,date,amount,step\n2025-01-01,Motor,claims,2025-11-30,100,final")
+    assert any("will be added to it" in notice for notice in books.import_files(second, dry_run=True).notices)

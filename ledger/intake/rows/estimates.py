@@ -120,8 +120,7 @@ class _EarlierFiles:
 
     def warn_if_added_to(self, estimate: EstimateRow) -> None:
         """A corrected estimate whose dates differ from the first one's would otherwise double it without a word."""
-        step = _step_named(estimate.step, estimate.extra)
-        if not (source := self._sources.get((estimate.group, estimate.as_of, estimate.kind, step))):
+        if not (source := self._sources.get((estimate.group, estimate.as_of, estimate.kind, estimate.step))):
             return
         if source not in self._warnings:
             store = self._receipt.store
@@ -161,6 +160,8 @@ class _EarlierFiles:
         for held in earlier_estimates(self._receipt.store, group, as_of, self._source_id):
             kind, cause, step, extra, date, amount, start, due, discount = held.values
             self.steps.add((group, as_of, kind), cause, step, date)
+            # A step that is only text keeps no estimates apart.
+            self._sources.setdefault((group, as_of, kind, step), held.source_id)
             step = _step_named(step, extra)
             self._sources.setdefault((group, as_of, kind, step), held.source_id)
             found.setdefault((kind, cause, date, start, due, step), []).append(held._replace(values=(amount, discount)))
