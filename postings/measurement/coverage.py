@@ -69,6 +69,9 @@ class Coverage(ABC):
             return self._recognised_early(sheet, state, self.estimates.schedule, given)
         state.waiting += given.estimates
         self.before_inception(given.facts)
+        state.premium_notes.book(given.facts)
+        if state.premium_notes.is_booked:
+            state.premium_notes.note(self.estimates, sheet.last_day)
         self._close_claims(given)
         return self._with_claims(Outcome())
 
@@ -105,9 +108,10 @@ class Coverage(ABC):
         check_units(sheet, first or estimates, self.estimates.rows("units").total())
         self._close_claims(given)
         loss = self.finish(LossRecovery(sheet, state.loss_recovery, given) if sheet.group.held else None)
+        state.premium_notes.book(given.facts)
         state.premium_notes.note(self.estimates, sheet.last_day)
         self.locked.show()
-        settled = not (state.claims.claims or state.loss_recovery.balance.posted)
+        settled = not (state.claims.claims or state.loss_recovery.balance.posted or state.premium_notes.not_due)
         over = sheet.closing >= sheet.cover_ends and self.estimates.exhausted()
         return self._with_claims(Outcome(over and settled and self.run_off(), loss, bool(state.recognised_early)))
 

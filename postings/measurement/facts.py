@@ -32,6 +32,7 @@ class DatedFact(NamedTuple):
     tags: Tags = UNTAGGED
     inception: Day = NO_DAY  # the first day of its policy's term, if it names a policy
     head: str = ""
+    instalments: int = 1
 
     @property
     def acts_as(self) -> str:

@@ -159,7 +159,7 @@ def minor_units(text: str, value: Decimal, currency: Currency, rounding: bool) -
     if whole != exact and not rounding and not is_noise(EXACT.subtract(exact, whole), exact):
         raise BadValue(
             f"{quoted(text)} is finer than {currency.code} allows ({currency.digits} decimals). "
-            "Correct it, or give --round to round it"
+            "Correct it, or give --round to round it. If the row is in another currency, give that in a currency column"
         )
     return int(whole)
 

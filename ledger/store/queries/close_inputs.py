@@ -138,12 +138,12 @@ class GroupQueries:
             SELECT {_ordinal("e.date")}, e.type, sum(e.amount), coalesce(e.risk, 0), e.discount, {_ordinal("e.due")},
                 coalesce(e.claim, ''), {_ordinal("e.coverage_start")}, {_ordinal("e.coverage_end")},
                 {_ordinal("e.incurred")},
-                {tags} AS its_tags, {_ordinal("e.inception")}, coalesce(e.head, '')
+                {tags} AS its_tags, {_ordinal("e.inception")}, coalesce(e.head, ''), coalesce(e.instalments, 1)
             FROM event e INDEXED BY event_by_group
             WHERE {chosen} AND e.group_name = ? AND e.date > ? AND e.date <= '{self.end}' AND e.type IN {MEASURED}
                 AND {in_book(store, book)} AND {counts(self.as_at, self.end)}
             GROUP BY {day_and_rank}, iif({alone}, e.ref, ''), e.type, e.amount < 0, e.due, e.incurred,
-                e.coverage_start, e.coverage_end, its_tags, e.inception
+                e.coverage_start, e.coverage_end, its_tags, e.inception, e.instalments
             ORDER BY {day_and_rank}, min(e.ref)
         """
 

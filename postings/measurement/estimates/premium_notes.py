@@ -2,13 +2,24 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
+from datetime import date
+from functools import lru_cache
+
 from msgspec import Struct, field
 
+from postings.ageing import due_dates
 from postings.measurement.estimates.in_force import EstimatesInForce
-from postings.measurement.valuation.timeline import Day, start_of
+from postings.measurement.facts import DatedFact
+from postings.measurement.valuation.timeline import Day, day_of, iso, start_of
 from postings.measurement.worksheet import Balance, Worksheet
 from postings.money import whole
 from postings.subjects.cash import FUTURE_PREMIUMS, PREMIUMS_CONTRACTED, PREMIUMS_DUE
+
+
+@lru_cache(maxsize=4096)
+def _due_days(first: Day, instalments: int) -> tuple[Day, ...]:
+    return tuple(day_of(date.fromisoformat(due)) for due in due_dates(iso(first), instalments))
 
 
 class PremiumNotes(Struct, array_like=True):
@@ -17,11 +28,25 @@ class PremiumNotes(Struct, array_like=True):
     contracted: Balance = field(default_factory=Balance)
     due: Balance = field(default_factory=Balance)
     future: int = 0
+    not_due: dict[Day, float] = {}  # of the premium on a written basis, by due date
+    is_booked: bool = False  # whether the group has any such premium
+
+    def book(self, facts: Iterable[DatedFact]) -> None:
+        """Keep the due dates of the written premiums among some facts."""
+        for fact in (fact for fact in facts if fact.type == "premium_written"):
+            self.is_booked = True
+            for due in _due_days(fact.due or max(fact.day, fact.cover_start), fact.instalments):
+                self.not_due[due] = self.not_due.get(due, 0.0) + fact.amount / fact.instalments
 
     def note(self, estimates: EstimatesInForce, day: Day) -> None:
         """Premiums written are all that the contracts will bring, and premiums due are those invoiced so far."""
         total, rows = estimates.total("premium"), estimates.rows("premium")
-        due_later = float(rows.amount[rows.due > start_of(day)].sum()) if len(rows) else 0.0
+        if self.is_booked and not len(rows):
+            # What is booked before cover starts is written, though no close has yet taken it as volume.
+            total -= estimates.outstanding("premium", net=True).total()
+        self.not_due = {due: amount for due, amount in self.not_due.items() if due > day}
+        # An estimate lists the written premiums too, with their due dates.
+        due_later = float(rows.amount[rows.due > start_of(day)].sum()) if len(rows) else sum(self.not_due.values())
         if step := self.contracted.move_to(total):
             estimates.sheet.note(PREMIUMS_CONTRACTED, step, day)
         if step := self.due.move_to(total - due_later):
