@@ -7,6 +7,7 @@ from collections.abc import Container, Iterable, Iterator
 from datetime import date
 
 from ledger.store.queries import totals as stored
+from ledger.store.queries.dimensions import values_of
 from ledger.store.selection import Scope, Totals
 from ledger.store.selection import Term as Term
 from ledger.store.store import Store
@@ -83,10 +84,27 @@ class Balances:
     def _all_months(self, scope: Scope) -> dict[str, Totals]:
         if scope not in self._months:
             if stored.is_stored(self.store, scope) and not (self.whole_entries and scope.where):
-                self._months[scope] = _by_month(stored.stored_totals(self.store, scope))
+                left = self._remainder(scope)
+                self._months[scope] = _by_month(stored.stored_totals(self.store, scope)) if left is None else left
             else:
                 self._months[scope] = _by_month(stored.counted_totals(self.store, scope, self.whole_entries))
         return self._months[scope]
+
+    def _remainder(self, scope: Scope) -> dict[str, Totals] | None:
+        """What is unallocated, from the whole less each value, if all those have been read. Across, they have."""
+        if not scope.where or scope.where[-1][1]:
+            return None
+        name, whole = scope.where[-1][0], scope._replace(where=scope.where[:-1])
+        parts = [whole._replace(where=(*whole.where, (name, value))) for value in values_of(self.store, name)]
+        if not all(each in self._months for each in (whole, *parts)):
+            return None
+        left = {month: dict(totals) for month, totals in self._months[whole].items()}
+        for part in parts:
+            for month, totals in self._months[part].items():
+                for key, (debit, credit, lines) in totals.items():
+                    _add(left.setdefault(month, {}), key, -debit, -credit, -lines)
+        with_lines = {month: {key: sums for key, sums in left[month].items() if sums[2]} for month in sorted(left)}
+        return {month: totals for month, totals in with_lines.items() if totals}
 
 
 def _by_month(rows: Iterable[stored.MonthTotal]) -> dict[str, Totals]:

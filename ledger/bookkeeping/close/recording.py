@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from functools import lru_cache
 from typing import Any
 
 import msgspec
@@ -32,7 +31,6 @@ MEMORANDUM = ("id", "action_id", "close_id", "book_id", "group_id", "date", "kin
 AT_A_DAY = ("brought_in", "new_contracts")  # movements that belong to one day, even if it is the period's last
 FLUSH_AT = 5_000
 
-_iso = lru_cache(maxsize=4096)(iso)
 _encoder = msgspec.json.Encoder()
 
 
@@ -69,13 +67,13 @@ class Recorder:
         self.poster.journal.finish()
 
     def _add_memorandum(self, group: Group, item: Derived) -> None:
-        day = _iso(item.day)
+        day = iso(item.day)
         place = (self._next_memorandum, self.writer.action_id, self.close.id, self.book_id, group.id)
         self._memoranda.append((*place, day, item.type, self._translated(group, day, item.amount), item.amount))
         self._next_memorandum += 1
 
     def _add_event(self, group: Group, item: Derived) -> None:
-        day, figures = _iso(item.day), (item.amount, item.risk, item.discount)
+        day, figures = iso(item.day), (item.amount, item.risk, item.discount)
         rule = self._rule(group, item.type, item.component)
         if item.type == RETRANSLATED:
             draft = draft_entry(rule, figures, group, self.poster.currency, item.workings["fx"])
@@ -121,9 +119,9 @@ class Recorder:
         code, rates = group.currency.code, self.poster.rates
         if code == self.poster.currency.code:
             return None
-        at_a_day = item.fx_day or _iso(item.day) != str(self.close.end) or EVENT_TYPES[item.type].movement in AT_A_DAY
+        at_a_day = item.fx_day or iso(item.day) != str(self.close.end) or EVENT_TYPES[item.type].movement in AT_A_DAY
         if at_a_day or self.book.policies_for(group.portfolio).translation == "closing":
-            return rates.on(code, _iso(item.fx_day or item.day))
+            return rates.on(code, iso(item.fx_day or item.day))
         item.workings["mean_rate"] = rate = rates.mean(code, self.close.start, self.close.end)
         return rate
 

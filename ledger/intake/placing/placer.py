@@ -151,6 +151,10 @@ class Placer:
 
     def _of_loss(self, row: EventRow, day: str, origin: Origin, certain: object = True) -> tuple[str, str | None]:
         """The group and inception of the term that holds a date of loss."""
+        if sole := self.register.sole.get(row.policy or ""):
+            group, start, end = sole.cover
+            if start <= day <= end and row.group in (None, group):
+                return group, start
         policy = self.register.terms_of(row.policy)
         if (term := policy.holding(day, row.group)) and term.group:
             return term.group, term.inception

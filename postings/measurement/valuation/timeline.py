@@ -46,6 +46,7 @@ def day_ending(instant: Instant) -> Day:
     return Day(instant - 1)
 
 
+@lru_cache(maxsize=8192)
 def iso(day: Day) -> str:
     return date.fromordinal(day).isoformat()
 
