@@ -10,7 +10,7 @@ from ledger.reports.figures import AMOUNT, Figure, Measured, Row, Statement, mea
 from ledger.reports.measured import LastClose, last_close
 from ledger.reports.request import ReportRequest
 from ledger.reports.scope import describe, extent
-from postings.measurement.outlook import INCURRED
+from postings.measurement.future_payments import INCURRED
 from postings.measurement.running.work import GroupResult
 from postings.money import whole
 from postings.periods import add_months

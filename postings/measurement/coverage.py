@@ -19,9 +19,9 @@ from postings.measurement.estimates.in_force import EstimateChange, EstimatesInF
 from postings.measurement.estimates.premium_notes import PremiumNotes
 from postings.measurement.estimates.steps import NEW_BUSINESS, passes
 from postings.measurement.facts import DatedFact
+from postings.measurement.future_payments import Payment, payments
 from postings.measurement.grouping import check_starts, check_units
 from postings.measurement.loss_recovery import LossRecovery, LossRecoveryState
-from postings.measurement.outlook import Payment, payments
 from postings.measurement.seam import LossMovement, Outcome, PeriodInputs
 from postings.measurement.valuation.curves import MissingInput
 from postings.measurement.valuation.flows import Schedule

@@ -9,7 +9,7 @@ from postings.dimensions import UNTAGGED, Tags
 from postings.groups import Group
 from postings.measurement.estimates.estimate import Estimate
 from postings.measurement.facts import DatedFact
-from postings.measurement.outlook import Payment
+from postings.measurement.future_payments import Payment
 from postings.measurement.valuation.flows import Schedule
 from postings.measurement.valuation.timeline import NO_INSTANT, Day, Instant, end_of, start_of, starts_a_month
 from postings.measurement.worksheet import Worksheet

@@ -10,7 +10,7 @@ from typing import Any
 from postings.events import MEMORANDA
 from postings.groups import Group
 from postings.measurement.estimates.steps import StepChange
-from postings.measurement.outlook import Payment
+from postings.measurement.future_payments import Payment
 from postings.measurement.running.stored_state import GroupState, packed, read_schedule, read_state
 from postings.measurement.running.usable import usable
 from postings.measurement.running.work import CHECKPOINTS_KEPT, Checkpoint, GroupResult, GroupWork, Totals, WorkUnit

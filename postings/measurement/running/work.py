@@ -10,7 +10,7 @@ from postings.groups import Group
 from postings.measurement.estimates.estimate import Estimate
 from postings.measurement.estimates.steps import StepChange
 from postings.measurement.facts import DatedFact
-from postings.measurement.outlook import Payment
+from postings.measurement.future_payments import Payment
 from postings.measurement.valuation.timeline import NO_DAY, Day
 from postings.measurement.worksheet import Derived, Detail
 from postings.treaties import Treaty
