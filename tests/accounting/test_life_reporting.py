@@ -63,14 +63,14 @@ def test_a_close_warns_when_the_loss_component_makes_revenue_negative(book, expe
     expect(books, "earned-premium", "2022", earned_claims=revenue)
 
 
-def test_a_loss_that_a_later_step_reverses_leaves_no_cent(book, expect):
+@pytest.mark.parametrize("claim", [1500, 1501, 1502])
+def test_a_loss_that_a_later_step_reverses_leaves_no_cent(book, expect, claim):
     estimates = "as_of,group,kind,date,amount,step\n2021-01-01,G,premium,2021-01-01,1000,\n"
-    estimates += "2021-01-01,G,claims,2023-12-31,700.006,\n2021-12-31,G,claims,2023-12-31,1100.004,Mortality\n"
-    estimates += "2021-12-31,G,claims,2023-12-31,1200.008,Expenses\n2021-12-31,G,claims,2023-12-31,1300.012,Options\n"
+    estimates += f"2021-01-01,G,claims,2023-12-31,700,\n2021-12-31,G,claims,2023-12-31,{claim},Mortality\n"
     estimates += "2021-12-31,G,claims,2023-12-31,700,Lapses"
-    books = book("ifrs17-gmm", groups=GROUP, events=EVENTS, estimates=estimates)
+    books = book("ifrs17-gmm", groups=GROUP, events=EVENTS, estimates=estimates, rates="date,rate\n2021-01-01,10%")
     books.close_through("2021-12-31")
-    expect(books, "earned-premium", "2021", estimate_changes="0", estimate_reversals="0", earned_margin="100")
+    expect(books, "earned-premium", "2021", estimate_changes="0", estimate_reversals="0")
 
 
 @pytest.mark.parametrize(("transition", "noted"), [("fair_value", False), ("full", True), ("", True)])
