@@ -170,7 +170,8 @@ def test_several_books_never_share_an_account_number(demo, tmp_path):
     wanted = closing_balances(demo, "ifrs17:", book="ifrs17") | closing_balances(demo, "iasb2012:", book="iasb2012")
     wanted |= closing_balances(demo, "usgaap:", book="usgaap") | closing_balances(demo, "local:", book="local")
     assert adds_up(folder) == wanted
-    assert {path.name for path in folder.glob("disclosures*")} == {"disclosures-ifrs17.xlsx", "disclosures-usgaap.xlsx"}
+    with_notes = {path.stem.removeprefix("disclosures-") for path in folder.glob("disclosures*.xlsx")}
+    assert with_notes == {"ifrs17", "usgaap", "local"}
     assert len(list(folder.glob("*.beancount"))) == len(list(folder.glob("statements*"))) == 4
     assert script(folder).returncode == 0
 
