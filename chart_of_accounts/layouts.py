@@ -39,6 +39,7 @@ class Column(NamedTuple):
     label: str
     ifrs17: str
     accounts: tuple[str, ...]
+    if_used: bool = False
 
 
 class Average(NamedTuple):
@@ -91,7 +92,13 @@ def layout_names() -> list[str]:
 def layout(name: str) -> Layout:
     given = tomllib.loads((LAYOUTS / f"{name}.toml").read_text(encoding="utf-8"))
     columns = tuple(
-        Column(column["key"], column["label"], column.get("ifrs17", column["label"]), tuple(column["accounts"]))
+        Column(
+            column["key"],
+            column["label"],
+            column.get("ifrs17", column["label"]),
+            tuple(column["accounts"]),
+            column.get("if_used", False),
+        )
         for column in given.get("columns", ())
     )
     defaults = {"positive": given.get("positive", "credit"), "at": "closing" if given.get("balance") else "period"}

@@ -13,6 +13,7 @@ from ledger.reports.figures import AMOUNT, AverageRow, Figure, Row, Statement, t
 from ledger.reports.request import ReportRequest
 from ledger.reports.scope import Scope, describe, periods_of
 from ledger.store.queries.chart import has_postings
+from ledger.store.store import Store
 from postings.events import MANUAL
 
 
@@ -28,6 +29,7 @@ def statement(balances: Balances, layout: Layout, scope: Scope, by: str | None =
     for code, fault in faults_in_totals(layout, store.chart).items():
         if has_postings(store, scope.book, code):
             raise LedgerError(f"This report is not shown, because {fault}. The trial balance shows every account.")
+    layout = layout._replace(columns=tuple(column for column in layout.columns if _applies(store, scope, column)))
     within = scope._replace(role=layout.role, approach=layout.approach)
     heading = "Balance" if layout.balance else "Total" if by or layout.columns else "Amount"
     builder = _Builder(balances, layout)
@@ -56,6 +58,12 @@ def statement(balances: Balances, layout: Layout, scope: Scope, by: str | None =
         rows,
         layout.notes,
         averages=[_averaged(balances, average, spans) for average in layout.averages],
+    )
+
+
+def _applies(store: Store, scope: Scope, column: Column) -> bool:
+    return not column.if_used or any(
+        has_postings(store, scope.book, code) for code in store.chart.codes(column.accounts)
     )
 
 

@@ -26,3 +26,9 @@ def test_a_stored_ledger_opens_verifies_and_closes_another_period(version, tmp_p
         # A quarter of 1,200 in euros, and of 800 dollars at 0.85.
         assert lines(books, "earned-premium", period="2025-Q3")["earned_allocated"] == 300 + 170
         assert books.verify(seal=expected["seal"], replay=True).replayed
+
+
+def test_the_roll_forward_keeps_the_first_releases_columns_in_their_places(stored):
+    with Ledger.open(stored("version-1")[0]) as books:
+        columns = books.report("roll-forward", book=next(iter(books.books))).columns
+    assert " ".join(columns) == "line label unearned_premium onerous cash_flows risk margin incurred_claims amount"
