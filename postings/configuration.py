@@ -40,6 +40,11 @@ class Book(NamedTuple):
         return group._replace(curve=curve) if curve else group
 
     @property
+    def curves(self) -> set[str]:
+        """The curves that it names in place of the groups' own."""
+        return {policies.curve for policies in (self.policies, *self.portfolios.values()) if policies.curve}
+
+    @property
     def wording(self) -> str:
         """The words that its statements use. Blank for the papers' own."""
         return WORDINGS.get(self.preset, "")

@@ -141,6 +141,8 @@ class Model(NamedTuple):
     unused_policies: tuple[str, ...] = ()
     fixed_policies: Mapping[str, Value] = {}  # shared policies in which it allows no choice
     unfit_reports: tuple[str, ...] = ()  # reports of other standards, which would leave out its balances
+    # If so, an added book starts a group at nil on another book's opening day, until it is given balances of its own.
+    starts_with_other_books: bool = False
     reinsurable: bool = True  # if not, a close names any treaty that covers one of its groups
     # Another model whose rules post its events where it has none of its own, and whose statements take it in.
     family: str = ""

@@ -79,7 +79,7 @@ def _confirm_if_far_ahead(end: datetime) -> None:
 @click.argument("name")
 @click.option("--preset", help="The preset to start from.")
 @click.option("--like", metavar="BOOK", help="A book to start from, portfolio by portfolio.")
-@options.pairs_option("--set", "policies", "A policy to change, such as margin=unlocked.")
+@options.pairs_option("--set", "policies", "A policy, such as margin=unlocked, or one portfolio's: life.curve=AA.")
 @options.pairs_option("--portfolio", "presets", "A portfolio that takes another preset, such as motor=traditional.")
 @options.by
 def add_book(
@@ -96,8 +96,11 @@ def add_book(
         raise click.UsageError("Give either --preset or --like.")
     if taken := {"name", "like", "by", "self", "portfolios"} & set(policies):
         raise click.BadParameter(f"{min(taken)!r} is not a policy", param_hint="--set")
-    table: dict[str, Any] = policies | ({"preset": preset} if preset else {})
+    table: dict[str, Any] = {"preset": preset} if preset else {}
     table["portfolios"] = {portfolio: {"preset": own} for portfolio, own in presets.items()}
+    for key, value in policies.items():
+        portfolio, _, policy = key.removeprefix("portfolios.").rpartition(".")
+        (table["portfolios"].setdefault(portfolio.strip('"'), {}) if portfolio else table)[policy] = value
     with opened(db) as store:
         done = closing.add_book(store, name, like=like, by=by, **table)
         other = like or book_names(store)[0]

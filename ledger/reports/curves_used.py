@@ -23,7 +23,7 @@ def build(balances: Balances, request: ReportRequest) -> Table:
     groups = [book.as_measured(store.groups[name]) for name in sorted({group.name for group in scope.groups(store)})]
     rows: list[tuple[Cell, ...]] = []
     for close in dict.fromkeys(filter(None, found)):
-        market, uses = market_at(store, close.action_id), dict[str, set[str]]()
+        market, uses = market_at(store, close.action_id, scope.book), dict[str, set[str]]()
         for group in groups if market.curves else ():
             if group.portfolio != NO_PORTFOLIO and book.policies_for(group.portfolio).measurement == "computed":
                 uses.setdefault(group.curve, set()).add(group.portfolio)

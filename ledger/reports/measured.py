@@ -24,7 +24,7 @@ class LastClose:
     def __init__(self, store: Store, scope: Scope, close: Close, earlier: list[Close]) -> None:
         self.store, self.close = store, close
         self.measurement = BookMeasurement(store, scope.book, close, earlier)
-        self.market = market_at(store, close.action_id)
+        self.market = market_at(store, close.action_id, scope.book)
         self.names = {group.name for group in scope.groups(store)}
 
     def units(self, wanted: Callable[[Group], bool] = lambda _: True) -> Iterator[WorkUnit]:

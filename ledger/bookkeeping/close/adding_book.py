@@ -80,7 +80,7 @@ def _go_through_history(closer: Closer, book: int) -> None:
             poster.journal.finish()
             poster.post_events(book, events[action])
             continue
-        market = market_at(store, action)
+        market = market_at(store, action, book)
         for number, close in enumerate(closes):
             if close.action_id == action:
                 closer.close(book, close, closes[:number], market)

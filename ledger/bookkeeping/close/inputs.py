@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from datetime import date
 from functools import cached_property
 
@@ -9,6 +10,7 @@ from ledger.store.queries import close_inputs as stored
 from ledger.store.queries import exchange_rates
 from ledger.store.queries.assumptions import assumptions_at
 from ledger.store.queries.close_inputs import EVER
+from ledger.store.queries.closes import book_added_by
 from ledger.store.queries.tagging import tagged_again
 from ledger.store.queries.treaties import treaties_at
 from ledger.store.store import Close, Store
@@ -19,18 +21,33 @@ from postings.measurement.estimates.steps import in_passes
 from postings.measurement.facts import DatedFact
 from postings.measurement.valuation.curves import Market, gather_curves
 from postings.measurement.valuation.timeline import NO_DAY, Day, day_of
+from postings.policies import model_of
 from postings.treaties import Treaty
 
 
-def market_at(store: Store, as_at: int) -> Market:
+def market_at(store: Store, as_at: int, book: int | None = None) -> Market:
+    """Give `book` for a close that may have come before that book was added."""
     patterns: dict[str, list[tuple[float, float]]] = {}
     for name, months, share in stored.pattern_points(store, as_at):
         patterns.setdefault(name, []).append((months, share))
     assumptions = Assumptions(assumptions_at(store, as_at))
     curves = gather_curves(stored.curve_points(store, as_at))
+    for name, action in _curves_named_later(store, book, as_at) if book else ():
+        curves |= gather_curves(point for point in stored.curve_points(store, action) if point[0] == name)
     return Market(
         store.settings.day_count, curves, patterns, exchange_rates(store, as_at), store.settings.calendar, assumptions
     )
+
+
+def _curves_named_later(store: Store, book: int, as_at: int) -> Iterator[tuple[str, int]]:
+    """A curve is often imported only for the book that names it, so earlier closes take it as that book found it.
+
+    The first book to name it counts, so that a book which is added like another agrees with it.
+    """
+    for name in store.books[book].curves:
+        first = min(number for number, other in store.books.items() if name in other.curves)
+        if (action := book_added_by(store, first)) > as_at:
+            yield name, action
 
 
 class MeasurementInputs:
@@ -59,6 +76,7 @@ class MeasurementInputs:
     def opening_days(self) -> dict[str, Day]:
         """The day of the opening balances of each group that was moved in."""
         days = {name: Day(day) for name, day in self.queries.opening_days().items()}
+        days = dict(self._waiting_for_openings()) | days
         for name in self.treaties if days else ():
             # A treaty that was running moves in with the first of its groups, unless another was here already.
             treaty = self.groups[name]
@@ -67,6 +85,22 @@ class MeasurementInputs:
             if day_of(treaty.coverage_start) < day and all(day_of(first) >= day for first in others if first):
                 days.setdefault(name, day)
         return days
+
+    def _waiting_for_openings(self) -> Iterator[tuple[str, Day]]:
+        """A book can be given opening balances only once it exists.
+
+        In the closes before that, a group that cannot be measured from inception starts when another book's does.
+        """
+        store = self.store
+        if book_added_by(store, self.book_id) <= self.as_at:
+            return
+        for other in sorted(store.books.keys() - {self.book_id}, reverse=True):
+            for name, day in stored.GroupQueries(store, other, self.as_at, self.end).opening_days().items():
+                group = self.groups[name]
+                if model_of(self.book.policies_for(group.portfolio)).starts_with_other_books:
+                    first = stored.earliest_estimate(store, name, self.as_at)
+                    if not first or first > group.coverage_start:
+                        yield name, Day(day)
 
     def first_day(self, group: Group) -> date:
         """The day from which a group is measured."""

@@ -103,7 +103,7 @@ class BookMeasurement:
 
     @cached_property
     def market(self) -> Market:
-        return market_at(self.store, self.close.action_id)
+        return market_at(self.store, self.close.action_id, self.book_id)
 
     def _measure(self, units: Iterable[WorkUnit], market: Market, executor: Executor) -> Iterator[GroupResult]:
         return chain.from_iterable(executor.measure(_batches(units), market, len(self.units)))

@@ -73,7 +73,7 @@ class _PolicyLines:
             measurement.units = [unit for unit in measurement.units if own_groups & {group.name for group in unit}]
             measurement.derived = derived
             measurement.inputs.queries.tag_by_policy(only)
-            market = market_at(store, close.action_id)
+            market = market_at(store, close.action_id, self.book)
             for result in measurement.results(checkpoints, market, Executor()):
                 derived[result.group.name] = with_events(derived.get(result.group.name, {}), result.derived)
                 self._share(close, result.group, self._of_policies(result.derived))

@@ -47,7 +47,7 @@ class BookReplay:
         checkpoints = Checkpoints(store, self.book, scratch=True)
         for number, close in enumerate(closes):
             store.progress(f"Replaying the close of {close.end}, book {store.books[self.book].name}")
-            market = market_at(store, close.action_id)
+            market = market_at(store, close.action_id, self.book)
             measurement = BookMeasurement(store, self.book, close, closes[:number])
             unmatched = measured_event_counts(store, self.book, close)
             for result in measurement.results(checkpoints, market, Executor()):

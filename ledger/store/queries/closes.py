@@ -134,3 +134,8 @@ def has_own_events(store: Store, book: int) -> bool:
     """Whether the book has a manual journal or an imported event that is not for every book."""
     own = f"book IS NOT NULL AND {in_book(store, book)} AND close_id IS NULL AND reverses IS NULL"
     return bool(store.one(f"SELECT 1 FROM event e WHERE {own}"))
+
+
+def book_added_by(store: Store, book: int) -> int:
+    """The action that made a book."""
+    return int(store.one("SELECT action_id FROM book WHERE id = ?", book))

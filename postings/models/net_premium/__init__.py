@@ -51,5 +51,6 @@ MODEL = Model(
     also_measures=tuple(ALSO_MEASURED),
     fixed_policies=FIXED_POLICIES,
     unfit_reports=UNFIT_REPORTS,
+    starts_with_other_books=True,
     reinsurable=False,
 )

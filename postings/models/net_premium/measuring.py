@@ -28,8 +28,15 @@ from postings.models.net_premium.valuing import Expected
 from postings.money import whole
 from postings.subjects.acquisition_asset import PREPAID
 
-NOTHING_BROUGHT_IN = "A cohort has opening balances but no opening_future_benefits, so it was brought in at nil"
+NOTHING_BROUGHT_IN = (
+    "A cohort has opening balances but no opening_future_benefits, so it was brought in at nil. Import that balance,"
+    " and the next close catches up"
+)
 NO_RATES = "The book names the curve {}, but the ledger has no rates, so nothing was discounted"
+OVERDUE = (
+    "Premiums that were expected have not come, and still count in the net premium ratio. If they will not come, give"
+    " a new estimate of premium: one row of 0 will do for a cohort that is paid up"
+)
 OWN_DISCOUNTS = "Discounts given on estimates were not used, because the net premium method discounts on the curve"
 
 
@@ -152,7 +159,7 @@ class NetPremium(Coverage):
         period = sum((actual.values.grown(self._factor(actual)) for actual in self.actuals), period)
 
         state.estimates.served = sheet.last_day
-        expected = self._expected(estimates.remaining() | {"units": estimates.ahead("units")}, sheet.closing)
+        expected = self._expected(self._still_to_come(), sheet.closing)
         future = expected.values(self.curve, state.origin)
         ratio = self._remeasure(period + future)
         self._show(ratio, period, future, expected)
@@ -173,6 +180,17 @@ class NetPremium(Coverage):
         held = self.state.liabilities
         balances = held.future_benefits, held.rate_effect, held.deferred_profit, self.state.deferred_costs
         return not any(balance.posted for balance in balances)
+
+    def _still_to_come(self) -> Schedule:
+        sheet, flows = self.sheet, self.estimates.remaining() | {"units": self.estimates.ahead("units")}
+        premiums = flows["premium"]
+        overdue = premiums.due < sheet.closing
+        if sheet.closing >= sheet.cover_ends:
+            # Left in the ratio, they would be a profit that was never received, held as a negative liability.
+            flows["premium"] = premiums.pick(~overdue)
+        elif whole(premiums.pick(overdue).total()) > 0:
+            sheet.warnings.add(OVERDUE)
+        return flows
 
     def _remeasure(self, ahead: Values) -> Ratio:
         """Work out the opening liabilities again, a cause at a time. `ahead` is the period's flows and the future's."""

@@ -210,3 +210,38 @@ def test_every_fact_of_contracts_issued_has_a_rule():
     rules = read_rules(rules_document(), read_chart(chart_text()))
     issued = [name for name in POSTED_BY_EVERY_BOOK if EVENT_TYPES[name].role != "held"]
     assert [name for name in issued if not rules.find(name, None, "issued", PRESETS["us-ldti"])] == []
+
+
+def test_a_premium_that_never_comes_is_named_and_leaves_no_balance_when_cover_ends(closed, expect):
+    expected = [*EXPECTED, "2021-01-01 units 2021-12-31 1", "2021-01-01 units 2022-12-31 1"]
+    happened = ["2021-01-01 premium_received 900", PREMIUMS[1], "2022-12-31 expense_paid 1500"]
+    books = closed(expected, happened, US + "deferred_profit = true")
+    assert "still count in the net premium ratio" in books.said
+    expect(books, "position", "2022", liability=0, retained_earnings=1900 - 1500)
+
+
+def test_a_book_is_added_on_a_curve_that_came_after_the_closes(closed, expect, add, run):
+    """The claim is worth 1,100 after a year. The premium's profit of 500 has grown to 550, and half is deferred."""
+    rows = ["premium 2021-01-01 1500", "claims 2022-12-31 1210", "units 2021-12-31 100", "units 2022-12-31 110"]
+    expected, happened = [f"2021-01-01 {row}" for row in rows], ["2021-01-01 premium_received 1500"]
+    books = closed(expected, happened, IFRS, through="2021-12-31", rates="date,rate\n2021-01-01,0%")
+    add(books, rates="date,curve,rate\n2021-01-01,A,10%")
+    run("add-book", books.path, "us", "--preset", "us-ldti", "--set", "curve=A", "--set", "life.deferred_profit=true")
+    expect(books, "position", "2021", future_benefits=1100, deferred_profit=275)
+    books.close_through("2022-12-31")
+    books.verify(replay=True)
+
+
+def test_a_book_is_added_before_it_can_be_given_its_opening_balances(closed, expect, add):
+    """With 400 brought in, the ratio is (1,300 - 400) / 1,000. A premium later, 1,300 - 90% x 500 is left."""
+    rows = ["premium 2022-01-01 500", "premium 2023-01-01 500", "claims 2023-12-31 1300"]
+    expected, groups = [f"2021-12-31 {row}" for row in rows], GROUP.replace("2022", "2023")
+    books = closed(expected, ["2022-01-01 premium_received 500"], IFRS, groups, "2020-12-31")
+    heading = "id,group,date,type,amount,book\n"
+    add(books, events=heading + "O1,G,2021-12-31,opening_loss_component,300,ifrs")
+    books.close_through("2021-12-31")
+    assert "brought in at nil" in "".join(books.add_book("us", preset="us-ldti").notices)
+    add(books, events=heading + "O2,G,2021-12-31,opening_future_benefits,400,us")
+    books.close_through("2022-12-31")
+    expect(books, "position", "2022", future_benefits=850, retained_earnings=-350)
+    books.verify(replay=True)
