@@ -4,11 +4,12 @@ from __future__ import annotations
 
 import re
 from collections.abc import Container, Iterable, Mapping
+from functools import cached_property
 from typing import Any
 
 from chart_of_accounts import DataError, suggest
 from chart_of_accounts.chart import Chart
-from postings.events import COMPONENTS, IMPORTED, MANUAL, MEASUREMENTS, RETRANSLATED, ROLES
+from postings.events import COMPONENTS, IMPORTED, MANUAL, MEASUREMENTS, RETRANSLATED, ROLES, movement_of
 from postings.groups import TREATY_ROLE
 from postings.policies import CHOICES, Policies, Value, approaches_of
 from postings.posting_rule import MEASURES, Leg
@@ -27,6 +28,14 @@ class RuleBook:
         self._by_event: dict[tuple[str, str], list[Rule]] = {}
         for rule in self.in_force:
             self._by_event.setdefault((rule.event, rule.component), []).append(rule)
+
+    @cached_property
+    def by_movement(self) -> dict[str, list[int]]:
+        """The rules' ids, retired ones too, by their place in the statements."""
+        found: dict[str, list[int]] = {}
+        for rule in self.by_id.values():
+            found.setdefault(movement_of(rule.event, rule.component, rule.role), []).append(rule.id)
+        return found
 
     def for_event(self, event: str, component: str) -> list[Rule]:
         return self._by_event.get((event, component), [])

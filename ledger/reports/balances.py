@@ -11,7 +11,7 @@ from ledger.store.queries.dimensions import values_of
 from ledger.store.selection import Scope, Totals
 from ledger.store.selection import Term as Term
 from ledger.store.store import Store
-from postings.events import BALANCE_MEMORANDA, movement_of
+from postings.events import BALANCE_MEMORANDA
 from postings.periods import month_end
 
 
@@ -24,8 +24,7 @@ def rules_for(store: Store, events: Iterable[str]) -> frozenset[int]:
 
 def rules_in(store: Store, movements: Container[str]) -> frozenset[int]:
     """The rules that have some places in the statements."""
-    rules = store.rules.by_id.values()
-    return frozenset(rule.id for rule in rules if movement_of(rule.event, rule.component, rule.role) in movements)
+    return frozenset().union(*(rules for movement, rules in store.rules.by_movement.items() if movement in movements))
 
 
 class Balances:
