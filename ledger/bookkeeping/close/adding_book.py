@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
+from itertools import product
 from typing import Any
 
 from ledger.bookkeeping.close.closer import Closer
@@ -29,6 +30,7 @@ def add_book(store: Store, name: str, table: Mapping[str, Any], like: str | None
         twin = store.book_id(like) if like else None
         with faults_in("the new book"):
             new = read_book(name, table, notices, store.books[twin] if twin else None)
+        _refuse_misspelt_portfolios(store, new)
         if twin and not _measure_alike(new, store.books[twin]):
             twin = None
         book = store_book(writer, new, twin)
@@ -38,6 +40,14 @@ def add_book(store: Store, name: str, table: Mapping[str, Any], like: str | None
         notices += _how_it_differs(store, book, twin)
         periods = [store.settings.calendar.containing(close.end).name for close in store.closes()]
         return CloseResult(writer.action_id, periods, closer.poster.journal.count, notices, writer.seal)
+
+
+def _refuse_misspelt_portfolios(store: Store, book: Book) -> None:
+    """A book cannot be changed, so this slip would leave a portfolio on the wrong policies for good."""
+    in_use = {group.portfolio for group in store.versions.values()}
+    for given, known in product(sorted(book.portfolios.keys() - in_use), sorted(in_use)):
+        if given.casefold() == known.casefold() and known not in book.portfolios:
+            raise LedgerError(f"No group is in the portfolio {given!r}. Write it as the groups do: {known!r}.")
 
 
 def _measure_alike(one: Book, other: Book) -> bool:

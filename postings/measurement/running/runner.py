@@ -93,6 +93,8 @@ class _GroupRun:
         self.missing = ""
         if work.group.role not in model.roles and not work.group.treaty:
             self.missing = f"its role is {work.group.role}, which {model.label} cannot measure"
+            if not model.reinsurable:
+                self.missing += ". Such reinsurance is out of scope: it needs a portfolio of its own, on another preset"
         self.measurement: type[Measurement] = model.measurement()
         state_type = TreatyState if work.group.treaty else self.measurement.State
         self.state = read_state(work.state, state_type) if work.state else GroupState(state_type())

@@ -140,9 +140,11 @@ class NetPremium(Coverage):
     def change(self, change: EstimateChange) -> None:
         """A change in volume is experience, which is found at the close as all that the other causes leave."""
         if change.cause != "volume":
-            self.assumed += self._value(change.flows)
+            # Dropping what was due by then, and never came, is experience too.
+            later = {kind: rows.after(change.as_of) for kind, rows in change.flows.items()}
+            self.assumed += self._value(later)
             if self.sheet.details is not None:
-                changed = Expected({kind: netted(rows) for kind, rows in change.flows.items()}, self.since).cash
+                changed = Expected({kind: netted(rows) for kind, rows in later.items()}, self.since).cash
                 title = f"Change in assumptions as of {iso(change.as_of)}, valued at inception"
                 self.sheet.show_flows("changes", title, changed, self.curve, self.state.origin)
 

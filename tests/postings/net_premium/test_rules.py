@@ -245,3 +245,12 @@ def test_a_book_is_added_before_it_can_be_given_its_opening_balances(closed, exp
     books.close_through("2022-12-31")
     expect(books, "position", "2022", future_benefits=850, retained_earnings=-350)
     books.verify(replay=True)
+
+
+def test_a_shortfall_in_premium_is_experience_though_an_estimate_drops_it(closed, expect):
+    """The ratio becomes 1,500 / 1,875 = 80%, and the opening liability 1,000 - 80% x 875 = 300. It was 250."""
+    happened = [PREMIUMS[0], "2021-12-31 expense_paid 500", "2022-01-01 premium_received 875"]
+    books = closed([*EXPECTED, "2022-06-30 premium 2022-07-01 0"], [*happened, "2022-12-31 expense_paid 1000"])
+    expect(books, "future-benefits", "2022", remeasurement_experience=50, remeasurement_assumptions=0)
+    with pytest.raises(LedgerError, match="Write it as the groups do: 'life'"):
+        books.add_book("slip", preset="us-ldti", portfolios={"Life": {"deferred_profit": True}})
