@@ -59,7 +59,7 @@ def reading(bench: Bench) -> Iterator[Row]:
     built, size = bench.general(count), f"{count:,} events"
     by_region = copied(built.path, "by-region.db")
     subledger("add-dimension", by_region, "region")
-    theirs = median(bench.repeats, lambda: _plain_text("ledger", built)) if shutil.which("ledger") else None
+    theirs = _plain_text("ledger", built) if shutil.which("ledger") else None
     yield Row(f"{size}: ledger balance", str(theirs or "not installed"))
     for name, command in {
         "trial-balance": lambda: trial_balance(built.path),

@@ -33,7 +33,7 @@ class Placement:
     def __init__(self, run: ImportRun) -> None:
         self.run, self.store = run, run.store
         self.cohorts = Cohorts(self.store)
-        self._register = Register(self.store, self.cohorts)
+        self._register = Register(self.store, self.cohorts, has_history=run.first_event > 1)
         self._placer, self._sharing = Placer(self._register), Sharing(self.cohorts)
         self._declared = set(self.store.groups)
 
@@ -50,8 +50,9 @@ class Placement:
             return Surveyed(chunk, {}, [])
         register.fetch(columns.get("policy", ()), columns.get("claim", ()))
         if "policy" in columns:
-            columns["policy"] = list(map(register.policy_names.of, columns["policy"]))
-        found = events_with_ids(self.store, columns["id"], [stored_name(name) for name in Place._fields])
+            columns["policy"] = register.policy_names.of(columns["policy"])
+        ids = columns["id"] if register.has_history else ()
+        found = events_with_ids(self.store, ids, [stored_name(name) for name in Place._fields])
         held = {ref: Place._make(event.content) for ref, event in found.items() if not event.freed}
         to_share = []
         for index, row in enumerate(event_rows(columns)):

@@ -36,8 +36,9 @@ class Spellings:
         self._held.add(name)
         self._first.setdefault(folded(name), name)
 
-    def of(self, name: str | None) -> str | None:
-        return name if not name or name in self._held else self._first.setdefault(folded(name), name)
+    def of(self, names: Iterable[str | None]) -> list[str | None]:
+        held, first = self._held, self._first.setdefault
+        return [name if not name or name in held else first(folded(name), name) for name in names]
 
 
 class ClaimHome(NamedTuple):
@@ -86,8 +87,8 @@ class SolePremium(NamedTuple):
 
 
 class Register:
-    def __init__(self, store: Store, cohorts: Cohorts) -> None:
-        self.store, self.cohorts = store, cohorts
+    def __init__(self, store: Store, cohorts: Cohorts, has_history: bool) -> None:
+        self.store, self.cohorts, self.has_history = store, cohorts, has_history
         self.policies: dict[str, PolicyTerms] = {}
         self.sole: dict[str, SolePremium] = {}  # the policies that need no more, and are not among those
         self.claims: dict[str, Claim] = {}  # by folded name
@@ -100,6 +101,8 @@ class Register:
         new = [name for name in dict.fromkeys(claims) if name and folded(name) not in self.claims]
         for name in new:
             self.claims.setdefault(folded(name), Claim(name))
+        if not self.has_history:
+            return
         for home in map(ClaimHome._make, stored.claims_named(self.store, new)):
             if claim := self.claims.get(folded(home.claim)):
                 claim.homes.append(home)

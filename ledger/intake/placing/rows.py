@@ -43,4 +43,5 @@ def some_rows(chunk: Chunk, indexes: Sequence[int]) -> Chunk:
 
 def event_rows(columns: Mapping[str, Sequence[Any]]) -> Iterator[EventRow]:
     cells = (columns.get(name) or repeat(None) for name in EventRow._fields)
-    return map(EventRow._make, zip(*cells, strict=False))
+    # `_make` would run a line of Python for each row.
+    return map(tuple.__new__, repeat(EventRow), zip(*cells, strict=False))
