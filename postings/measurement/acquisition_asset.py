@@ -19,7 +19,10 @@ TOO_LATE = (
     "An acquisition_prepaid or acquisition_impaired is dated after its group was recognised. It changed the group's"
     " acquisition costs, beyond those in its estimate"
 )
-BELOW_NIL = "The acquisition asset is negative, because more has been impaired or refunded than was paid"
+BELOW_NIL = (
+    "The acquisition asset is negative, because more has been impaired or refunded than was paid. Import the"
+    " acquisition_prepaid that is missing, or take back the excess with a negative acquisition_impaired"
+)
 
 
 class AssetState(Struct, array_like=True):
@@ -62,6 +65,8 @@ class AcquisitionAsset:
 
     def at_recognition(self, day: Day, onerous: bool) -> int:
         """Gives the cost that the group takes over. One that is `onerous` before its cover can recover none."""
+        if self.state.cost < 0:
+            self.sheet.warnings.add(BELOW_NIL)
         if onerous and self.state.carried > 0:
             self.sheet.post("acquisition_capped", self.state.carried, "acquisition_written_off", day=day)
             self.state.capped = self.state.cost

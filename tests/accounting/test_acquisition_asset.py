@@ -78,3 +78,15 @@ def test_a_foreign_asset_is_retranslated_and_leaves_nothing_behind(book, expect,
     expect(books, "acquisition-asset", "2022", opening="40", exchange="5", closing="45")
     expect(books, "acquisition-asset", "2024", transferred="-45", closing="0")
     holds_together(books)
+
+
+@BOTH
+@pytest.mark.parametrize("year", [2022, 2024])
+def test_an_impairment_above_what_was_paid_is_named_with_its_cure(book, add, expect, preset, year):
+    events = PREPAID + f"I,{year}-01-01,G,acquisition_impaired,80"
+    books = book(preset, groups=GROUP.replace("2024-01-01", "2024-02-01"), events=events, estimates=estimates())
+    assert "take back the excess with a negative acquisition_impaired" in str(books.close_through(f"{year}-12-31"))
+    if year == 2022:
+        add(books, events="id,date,group,type,amount\nJ,2023-01-01,G,acquisition_impaired,-30")
+        assert "is negative" not in str(books.close_through("2023-12-31"))
+        expect(books, "acquisition-asset", "2023", opening="-30", impairment="30", closing="0")
