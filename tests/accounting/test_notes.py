@@ -182,3 +182,15 @@ def test_opening_acquisition_costs_are_net_of_those_still_to_be_paid(book, to_pa
     books = closed(book, through="2022-12-31", events=events, estimates=estimates)
     assert ("net of those still to be paid" in books.said) == warned
     assert table(books.report("revenue", period="2022"))["earned_acquisition"] == ((70 + to_pay) / 2,)
+
+
+def test_a_step_is_the_same_in_any_letter_case(book, add):
+    books = book("ifrs17-gmm", groups=GROUPS, rates=RATES, events=PREMIUM, estimates=FIRST)
+    rows = "2021-12-31,g,claims,2023-12-31,1185.80,,Mortality\n2021-12-31,g,expenses,2022-12-31,22,,MORTALITY"
+    add(books, estimates=HEAD + rows)
+    assert add(books, estimates=HEAD + rows.lower()).skipped == 2
+    with pytest.raises(LedgerError, match="already in the ledger with other figures"):
+        add(books, estimates=HEAD + "2021-12-31,g,claims,2023-12-31,1200,,mortality")
+    books.close_through("2021-12-31")
+    found = table(books.report("analysis-of-change"))
+    assert {line: found[line] for line in found if line.startswith("step:")} == {"step:Mortality": (120, 0, -120, 0)}

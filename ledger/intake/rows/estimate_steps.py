@@ -1,10 +1,14 @@
-"""Saying how the column `step` was read, since it may name the actuary's runs or number a projection's time steps."""
+"""Reading the column `step`, which may name the actuary's runs or number a projection's time steps."""
 
 from __future__ import annotations
 
+from collections.abc import Iterable
+from functools import cached_property
 from sys import intern
 
 from ledger.intake.rows.receipt import Receipt
+from ledger.store.queries.close_inputs import steps_named
+from postings.dimensions import folded
 from postings.measurement.estimates.steps import NEW_BUSINESS, are_numbers, are_runs
 
 RUNS = (
@@ -17,7 +21,24 @@ PARTS = (
 )
 
 
+class StepSpellings:
+    """A step keeps the spelling that the ledger first saw, so that Lapses and LAPSES are one step."""
+
+    def __init__(self, receipt: Receipt) -> None:
+        self._receipt = receipt
+
+    def of(self, steps: Iterable[str | None]) -> list[str | None]:
+        return [step and self._first.setdefault(folded(step), step) for step in steps]
+
+    @cached_property
+    def _first(self) -> dict[str, str]:
+        named = steps_named(self._receipt.store, self._receipt.writer.action_id)
+        return {folded(step): step for _, step in reversed(named)}
+
+
 class StepsRead:
+    """Says whether a file's steps were read as runs or added up."""
+
     def __init__(self) -> None:
         self._dates: dict[tuple[str, str, str], dict[str, set[str]]] = {}  # by group, as_of and kind, and then step
         self._rows: dict[tuple[str, str, str], int] = {}

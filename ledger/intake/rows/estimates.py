@@ -9,7 +9,7 @@ from operator import attrgetter
 from typing import Any
 
 from ledger.intake.rows.estimate_runs import EstimateRow, Run, runs_in, store_runs
-from ledger.intake.rows.estimate_steps import StepsRead
+from ledger.intake.rows.estimate_steps import StepSpellings, StepsRead
 from ledger.intake.rows.receipt import CORRECT, ImportRun, Receipt
 from ledger.intake.tables import Chunk
 from ledger.store.queries.imported_tables import HeldRow, earlier_estimates, source_name
@@ -50,6 +50,7 @@ class _Table:
         self.first_open_day = self.store.first_open_day()
         self.starts = {name: group.coverage_start.isoformat() for name, group in self.store.groups.items()}
         self.earlier, self.totals = _EarlierFiles(receipt), _Totals()
+        self.spellings = StepSpellings(receipt)
 
     def take(self, chunk: Chunk) -> None:
         columns: dict[str, list[Any]] = chunk.columns | {"row": chunk.rows}
@@ -58,6 +59,8 @@ class _Table:
         spelt = {name: self.store.group_spelt(name) for name in set(columns["group"])}
         columns["group"] = list(map(spelt.__getitem__, columns["group"]))
         columns["cause"] = [cause or "assumption" for cause in columns.get("cause") or [None] * len(chunk.rows)]
+        if "step" in columns:
+            columns["step"] = self.spellings.of(columns["step"])
         runs = runs_in(columns)
         if "step" in columns or not all(map(self._is_plain, runs)):
             blank: list[Any] = [None] * len(chunk.rows)
