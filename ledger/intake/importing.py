@@ -15,8 +15,9 @@ from ledger.intake.reader import Inputs
 from ledger.intake.replacing import check_replacement, replacement_detail, withdraw_replaced
 from ledger.intake.rows.brought_forward import check_brought_forward
 from ledger.intake.rows.event_clashes import check_clashes
+from ledger.intake.rows.groups import check_recovery_shares
 from ledger.intake.rows.receipt import ImportRun, Receipt
-from ledger.intake.rows.running_totals import take_movements
+from ledger.intake.rows.running_totals import check_blank_totals, take_movements
 from ledger.intake.rows.treaty_clashes import check_treaties
 from ledger.intake.rows.treaty_groups import add_foreign_groups
 from ledger.intake.schema import LEDGER_TABLES, SCHEMAS
@@ -87,10 +88,12 @@ def _take_rows(run: ImportRun, tables: Sequence[InputTable]) -> list[Receipt]:
             import_module(f"ledger.intake.rows.{kind}").take(run, of_kind)
             receipts += of_kind
     take_movements(run, receipts)
+    check_blank_totals(receipts)
     check_clashes(run)
     check_brought_forward(receipts)
     add_foreign_groups(run)
     check_treaties(run)
+    check_recovery_shares(receipts)
     run.notices += [notice for receipt in receipts for notice in receipt.notices()]
     return receipts
 

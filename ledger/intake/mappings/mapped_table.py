@@ -5,11 +5,12 @@ from __future__ import annotations
 import json
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
-from itertools import compress
+from typing import NamedTuple
 
 from ledger.intake.columns import MONEY
+from ledger.intake.files.grids import NumberCell
 from ledger.intake.finding.body import Block
-from ledger.intake.finding.found_table import Faults, FoundTable, RowsMade
+from ledger.intake.finding.found_table import Columns, Faults, FoundTable, RowsMade
 from ledger.intake.finding.plans import Source
 from ledger.intake.mappings.conversions import Conversion
 from ledger.intake.mappings.fitting import MappingFit, Output
@@ -23,6 +24,16 @@ _BALANCES = ("reserve_set", "ibnr_set")
 _MAKES_NOTHING = "the row meets the condition of none of the mapping's [[rows]], so it was not read"
 
 
+class BlankTotal(NamedTuple):
+    """A row that leaves its total to date blank."""
+
+    row: int
+    heading: str
+    series: str
+    date: str
+    subject: str  # whose total it is, for a message
+
+
 @dataclass
 class MappedTable(FoundTable):
     fit: MappingFit = field(kw_only=True)
@@ -34,6 +45,7 @@ class MappedTable(FoundTable):
         self._left_out = 0
         self._told: set[str] = set()
         self.brought_forward: list[BroughtForward] = []
+        self.blank_totals: list[BlankTotal] = []
 
     def once_per(self) -> dict[str, tuple[str, ...]]:
         """By type of event, or under "" for any, the columns for which a second file can only be a correction."""
@@ -44,7 +56,7 @@ class MappedTable(FoundTable):
         }
 
     def chunks(self, currency_of: CurrencyOf) -> Iterator[Chunk]:
-        self._warned, self._left_out, self.brought_forward = {}, 0, []
+        self._warned, self._left_out, self.brought_forward, self.blank_totals = {}, 0, [], []
         conversion = Conversion(self.fit.mapping, currency_of(None).code, self._report, self._note)
         yield from conversion.apply(super().chunks(currency_of))
         if self._left_out and (where := self.fit.mapping.where):
@@ -77,9 +89,13 @@ class MappedTable(FoundTable):
             met.update(indexes)
             self.brought_forward += rows.brought_forward(indexes)
             for batch in rows.batches(indexes, [name for name in sources if name in mapping.schema.columns]):
-                if (batch := self._with_figures(batch)).indexes:
-                    made = self._read(batch.sources, batch.cells, batch.indexes, cells, currency_of, faults)
-                    made.columns[CELL] = batch.addresses
+                filled = self._with_figures(batch)
+                if output.row.running_total_of and filled is not batch and "amount" in batch.sources:
+                    blank = batch.only([not any(map(str.strip, row)) for row in self._figures(batch)])
+                    self.blank_totals += self._blank_totals(blank, output, block, cells, currency_of)
+                if filled.indexes:
+                    made = self._read(filled.sources, filled.cells, filled.indexes, cells, currency_of, faults)
+                    made.columns[CELL] = filled.addresses
                     parts.append(self._finished(made, output, number, sources))
         self._left_out += len(everything) - len(wanted)
         for index in sorted(wanted - met):
@@ -94,31 +110,34 @@ class MappedTable(FoundTable):
 
     def _with_figures(self, batch: AlikeRows) -> AlikeRows:
         """Where a row of the file makes several of ours, a blank figure makes none."""
+        if not (self.fit.mapping.sparse and self.plan.schema.figure):
+            return batch
+        return batch.only(["".join(row).strip() for row in self._figures(batch)])
+
+    def _figures(self, batch: AlikeRows) -> Iterator[tuple[str, ...]]:
         schema = self.plan.schema
-        figures = [
-            cells for name, cells in batch.cells.items() if name == schema.figure or schema.columns[name].holds == MONEY
-        ]
-        if not (self.fit.mapping.sparse and schema.figure):
-            return batch
-        filled = ["".join(row).strip() for row in zip(*figures, strict=True)]
-        if all(filled):
-            return batch
-        cells: dict[str, Sequence[str]] = {name: list(compress(column, filled)) for name, column in batch.cells.items()}
-        return AlikeRows(
-            batch.sources, cells, list(compress(batch.indexes, filled)), list(compress(batch.addresses, filled))
-        )
+        names = [name for name in batch.cells if name == schema.figure or schema.columns[name].holds == MONEY]
+        return zip(*(batch.cells[name] for name in names), strict=True)
+
+    def _blank_totals(
+        self, blank: AlikeRows, output: Output, block: Block, cells: CellReader, currency_of: CurrencyOf
+    ) -> Iterator[BlankTotal]:
+        """The rows are read as if they said 0, only to learn whose totals they are. They make no event or fault."""
+        as_nil = blank.cells | {"amount": [NumberCell("0")] * len(blank.indexes)}
+        columns = self._read(blank.sources, as_nil, blank.indexes, cells, currency_of, {}).columns
+        named = [columns[name] for name in output.row.running_total_of if name in columns]
+        rows = zip(blank.indexes, _series(output, columns), columns["date"], *named, strict=False)
+        for index, series, day, *whose in rows:
+            if day:
+                subject = " ".join(str(value) for value in whose if value)
+                yield BlankTotal(block.rows[index], blank.sources["amount"].heading, series, day, subject)
 
     def _finished(self, made: RowsMade, output: Output, number: int, sources: dict[str, Source]) -> RowsMade:
         columns = made.columns
         if "id" in sources and sum(other.get("id") == sources["id"] for other in self.plan.outputs) > 1:
             columns["id"] = [given and f"{given}/{number}" for given in columns["id"]]
         if output.row.running_total_of:
-            whose = ("group",) if "group" in columns else ("portfolio", "currency")
-            names = [name for name in sorted({*whose, "book", *output.row.running_total_of}) if name in columns]
-            columns[SERIES] = [
-                json.dumps({name: str(value).casefold() for name, value in zip(names, row, strict=True) if value})
-                for row in zip(*(columns[name] for name in names), strict=True)
-            ] or [None] * len(made.indexes)
+            columns[SERIES] = _series(output, columns) or [None] * len(made.indexes)
         elif self.fit.mapping.sparse and self.kind == "events":
             money = [
                 values
@@ -128,6 +147,16 @@ class MappedTable(FoundTable):
             sizes = zip(*money, strict=True)
             return made.only([any(row) or kind in _BALANCES for row, kind in zip(sizes, columns["type"], strict=True)])
         return made
+
+
+def _series(output: Output, columns: Columns) -> list[str]:
+    """What each row's total to date is the total of."""
+    whose = ("group",) if "group" in columns else ("portfolio", "currency")
+    names = [name for name in sorted({*whose, "book", *output.row.running_total_of}) if name in columns]
+    return [
+        json.dumps({name: str(value).casefold() for name, value in zip(names, row, strict=True) if value})
+        for row in zip(*(columns[name] for name in names), strict=True)
+    ]
 
 
 def _interleaved(parts: list[RowsMade]) -> RowsMade:

@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
 from decimal import ROUND_HALF_UP, Decimal
+from itertools import compress
 from typing import NamedTuple
 
 from ledger.intake.columns import AMOUNT, MONEY, PRICE, Schema
@@ -33,6 +34,12 @@ class AlikeRows(NamedTuple):
     cells: dict[str, Sequence[str]]
     indexes: list[int]
     addresses: list[str | None]
+
+    def only(self, keep: Sequence[object]) -> AlikeRows:
+        if all(keep):
+            return self
+        cells: dict[str, Sequence[str]] = {name: list(compress(column, keep)) for name, column in self.cells.items()}
+        return AlikeRows(self.sources, cells, list(compress(self.indexes, keep)), list(compress(self.addresses, keep)))
 
 
 class BroughtForward(NamedTuple):

@@ -10,7 +10,13 @@ from typing import Any
 from ledger.intake.placing.cohorts import portfolio_spellings
 from ledger.intake.rows.receipt import ImportRun, Receipt
 from ledger.intake.schema import GROUPS
-from ledger.store.queries.imported_tables import first_derived_day, group_has_events, group_source, group_versions
+from ledger.store.queries.imported_tables import (
+    first_derived_day,
+    group_has_events,
+    group_source,
+    group_versions,
+    shares_without_estimates,
+)
 from ledger.store.store import Store
 from postings.dimensions import folded
 from postings.groups import RETROACTIVE_ROLE, TRANSITIONS, transition_named
@@ -27,7 +33,7 @@ CONTENT = (
 
 CEDES_NOTHING = (
     "recovery_share gives only a share of onerous losses. With no treaty terms the group cedes no premium or claims by"
-    " itself: import them as events, or give its terms in a treaties table."
+    " itself: import them as events or estimates, or give its terms in a treaties table."
 )
 
 GroupRow = dict[str, Any]
@@ -39,6 +45,15 @@ def take(run: ImportRun, receipts: Sequence[Receipt]) -> None:
         _take_table(run, receipt)
     # A treaty may come before the groups that it covers, so this waits until they are all in.
     _check_underlying(run)
+
+
+def check_recovery_shares(receipts: Sequence[Receipt]) -> None:
+    """Call it once the import's estimates and treaties are stored, as either gives a group something to cede."""
+    for receipt in receipts:
+        if receipt.table.kind == "groups" and receipt.is_stored:
+            for name, row in shares_without_estimates(receipt.store, receipt.source_id):
+                if not receipt.store.groups[name].treaty:
+                    receipt.warn(row, CEDES_NOTHING)
 
 
 def _take_table(run: ImportRun, receipt: Receipt) -> None:
@@ -61,8 +76,6 @@ def _take_table(run: ImportRun, receipt: Receipt) -> None:
                 receipt.skipped += 1
                 continue
             faults += _amendment_faults(run, earlier, group)
-        if group["recovery_share"] and not faults:
-            receipt.warn(group["row"], CEDES_NOTHING)
         for column, cause in faults:
             receipt.fault(group["row"], column, cause)
         # A faulty group is stored too, so that its events are not all reported as well. The import will roll back.

@@ -8,9 +8,10 @@ from typing import Any
 
 from ledger.bookkeeping.corrections.reversing import store_reversals
 from ledger.bookkeeping.running_totals import REASON, restatement, store_movements
+from ledger.intake.mappings.mapped_table import MappedTable
 from ledger.intake.rows.receipt import ImportRun, Receipt
 from ledger.store.queries.mappings import action_of_source
-from ledger.store.queries.running_totals import totals_held
+from ledger.store.queries.running_totals import total_carried_to, totals_held
 from ledger.store.queries.sources import place_of
 from ledger.store.writing import as_json
 
@@ -19,7 +20,7 @@ _OF_THE_TOTAL = ("action_id", "ref", "version", "date", "posted", "amount", "row
 
 def keep_totals(receipt: Receipt, events: Mapping[str, Sequence[Any]], series: Sequence[str]) -> None:
     """`events` has checked rows, under the ledger's names for their columns."""
-    keys = [(sha256(each.encode()).hexdigest()[:20], day) for each, day in zip(series, events["date"], strict=True)]
+    keys = [(_stored_series(each), day) for each, day in zip(series, events["date"], strict=True)]
     held = totals_held(receipt.store, set(keys))
     described = {name: cells for name, cells in events.items() if name not in _OF_THE_TOTAL and any(cells)}
     new: list[dict[str, Any]] = []
@@ -33,6 +34,19 @@ def keep_totals(receipt: Receipt, events: Mapping[str, Sequence[Any]], series: S
             receipt.fault(row, "amount", cause)
     if new:
         receipt.store_columns("running_total", {name: [each[name] for each in new] for name in new[0]}, counted=False)
+
+
+def _stored_series(series: str) -> str:
+    return sha256(series.encode()).hexdigest()[:20]
+
+
+def check_blank_totals(receipts: Sequence[Receipt]) -> None:
+    """A blank after a total could mean no change or nothing left. Call it once every total is stored."""
+    for receipt in receipts:
+        for blank in receipt.table.blank_totals if isinstance(receipt.table, MappedTable) else ():
+            if total_carried_to(receipt.store, _stored_series(blank.series), blank.date):
+                cause = f"{blank.heading} is blank where an earlier row gave a total, so that total stands."
+                receipt.warn_of(blank.row, blank.subject, f"{cause} If it has fallen to nothing, give 0.")
 
 
 def _clash(receipt: Receipt, amount: int, held_amount: int, source: int, row: int) -> str:

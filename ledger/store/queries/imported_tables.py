@@ -59,6 +59,13 @@ def group_has_events(store: Store, name: str) -> bool:
     return bool(store.one(f"SELECT 1 FROM event e WHERE group_name = ? AND {standing()}", name))
 
 
+def shares_without_estimates(store: Store, source_id: int) -> list[tuple[str, int]]:
+    """The name and row of each group in a source that has a recovery share, and no estimate of premium or claims."""
+    own = f"SELECT 1 FROM estimate WHERE group_name = g.name AND kind IN ('premium', 'claims') AND {in_force()}"
+    wanted = "SELECT name, row FROM contract_group g WHERE source_id = ? AND recovery_share != ''"
+    return store.rows(f"{wanted} AND NOT EXISTS ({own}) ORDER BY row", source_id).fetchall()
+
+
 def first_derived_day(store: Store, name: str) -> str | None:
     """The date of the first standing event that a close derived for a group."""
     day: str | None = store.one(

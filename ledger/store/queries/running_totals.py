@@ -38,6 +38,13 @@ def totals_held(store: Store, keys: Iterable[tuple[str, str]]) -> dict[tuple[str
     return {(series, day): (amount, source, row) for series, day, amount, source, row in rows}
 
 
+def total_carried_to(store: Store, series: str, day: str) -> int:
+    """The last total in force before a day, or 0 if that day has its own."""
+    last = f"""SELECT iif(date < ?, amount, 0) FROM running_total INDEXED BY running_total_by_series
+        WHERE series = ? AND date <= ? AND {in_force()} ORDER BY date DESC LIMIT 1"""
+    return int(store.one(last, day, series, day) or 0)
+
+
 def totals_around_changes(store: Store, action: int) -> Iterator[StatedTotal]:
     """By series and date, the totals that an action stated or withdrew, with those after them and the one before."""
     rows = store.rows(

@@ -131,3 +131,24 @@ def test_a_triangle_does_not_say_what_it_holds(make, write):
         books.import_files(write("t.csv", "Accident year,12,24\n2025,1,2"), constants={"group": "g"})
     with pytest.raises(InputError, match="could be months or years"):
         books.import_files(write("t.csv", "AY,2,5\n2025,1,2"), mapping="paid-triangle", constants={"group": "g"})
+
+
+@pytest.mark.parametrize("together", [True, False])
+def test_a_blank_after_a_total_is_named_and_the_total_stands(make, write, month, together):
+    books = make(groups=GROUPS)
+    mapping = """
+        table = "events"
+        columns = { date = { from = "Month", month = "last" }, claim = "Claim" }
+        constants = { group = "g" }
+        [[rows]]
+        constants.type = "claim_paid"
+        columns.amount = "Paid to date"
+        running_total_of = ["claim"]
+    """
+    books.import_files(write("paid.toml", mapping))
+    files = [month("01", (100, 0)), month("02", ("", ""))]
+    if not together:
+        assert "blank" not in str(books.import_files(files.pop(0)).notices)
+    (warning,) = (notice for notice in books.import_files(files).notices if "blank" in notice)
+    assert "02.csv, row 2 (C1): Paid to date is blank" in warning
+    assert paid(books) == {("C1", "2025-01-31"): 100}
