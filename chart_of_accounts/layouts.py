@@ -34,7 +34,7 @@ class LayoutLine(NamedTuple):
     sum: tuple[str, ...]
 
 
-class Column(NamedTuple):
+class StatementColumn(NamedTuple):
     key: str
     label: str
     ifrs17: str
@@ -58,7 +58,7 @@ class Layout(NamedTuple):
     balance: bool
     role: str | None
     approach: str | None
-    columns: tuple[Column, ...]
+    columns: tuple[StatementColumn, ...]
     lines: tuple[LayoutLine, ...]
     notes: tuple[str, ...]
     averages: tuple[Average, ...] = ()
@@ -92,7 +92,7 @@ def layout_names() -> list[str]:
 def layout(name: str) -> Layout:
     given = tomllib.loads((LAYOUTS / f"{name}.toml").read_text(encoding="utf-8"))
     columns = tuple(
-        Column(
+        StatementColumn(
             column["key"],
             column["label"],
             column.get("ifrs17", column["label"]),

@@ -20,7 +20,7 @@ Place = tuple[int, int]
 OpenDebts = dict[tuple[Place, str], int]
 
 
-class Item(NamedTuple):
+class AccountItem(NamedTuple):
     """An amount on a policy's account, in its own currency. What adds to the debt is positive."""
 
     month: str  # of posting
@@ -47,7 +47,7 @@ def band_of(due: str, day: date) -> str:
 
 
 class PolicyAccount:
-    def __init__(self, items: Iterable[Item] = ()) -> None:
+    def __init__(self, items: Iterable[AccountItem] = ()) -> None:
         self._charged: dict[str, dict[Place, int]] = {}
         self._balances: dict[Place, int] = {}
         self._settled = 0
@@ -55,7 +55,7 @@ class PolicyAccount:
         for item in items:
             self.add(item)
 
-    def add(self, item: Item) -> None:
+    def add(self, item: AccountItem) -> None:
         _, first, count, amount, group, tag_set = item
         place = group, tag_set
         self._balances[place] = self._balances.get(place, 0) + amount
@@ -95,7 +95,7 @@ def _largest(amounts: dict[Place, int]) -> Place:
     return next(iter(amounts)) if len(amounts) == 1 else max((amount, place) for place, amount in amounts.items())[1]
 
 
-def changes_by_month(items: list[Item]) -> Iterator[tuple[str, int, int, str, int]]:
+def changes_by_month(items: list[AccountItem]) -> Iterator[tuple[str, int, int, str, int]]:
     """Each change in what a policy has open: the month, group, tag set, due date and amount."""
     items, account = sorted(items), PolicyAccount()
     before: OpenDebts = {}

@@ -7,7 +7,7 @@ from functools import partial
 from pathlib import Path
 
 from ledger.errors import LedgerError
-from ledger.output.charted import Chart
+from ledger.output.charted import Graph
 from ledger.output.table import Table
 from ledger.output.workbook import write_charted_workbook
 from ledger.reports import catalogue
@@ -81,21 +81,21 @@ def _comparatives(store: Store, scope: Scope, report: str) -> list[str]:
     return found + [BUDGET] * has_budget(store, scope, report)
 
 
-def _charts(held: Contents, sheets: dict[str, Table], periods: list[str]) -> Iterator[Chart]:
+def _charts(held: Contents, sheets: dict[str, Table], periods: list[str]) -> Iterator[Graph]:
     if held.general_insurance:
-        yield Chart("Premium", TREND, "column", ("gross_written", "gross_earned", "net_earned"), periods)
-        yield Chart(
+        yield Graph("Premium", TREND, "column", ("gross_written", "gross_earned", "net_earned"), periods)
+        yield Graph(
             "Ratios, in percent", RATIO_TREND, "line", ("loss_ratio", "expense_ratio", "combined_ratio"), periods
         )
         main = ("gross_written", "gross_earned", "gross_claims", "profit")
-        yield Chart("Result", TREND, "column", ("technical_result", "profit"), periods)
+        yield Graph("Result", TREND, "column", ("technical_result", "profit"), periods)
     else:
         main = ("premiums_earned", "service_expenses", "reinsurance_result", "profit")
-        yield Chart("Result", TREND, "column", main, periods)
+        yield Graph("Result", TREND, "column", main, periods)
     if BY_PORTFOLIO in sheets:
         portfolios = [column for column in sheets[BY_PORTFOLIO].columns[2:] if column != AMOUNT]
-        yield Chart("By portfolio", BY_PORTFOLIO, "column", main, portfolios)
+        yield Graph("By portfolio", BY_PORTFOLIO, "column", main, portfolios)
     if held.has_debts:
-        yield Chart(
+        yield Graph(
             "Debts by age", catalogue.BY_NAME["aged-debts"].label, "column", (NOT_DUE, *OVERDUE, CREDITS), [AMOUNT]
         )

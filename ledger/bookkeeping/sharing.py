@@ -35,7 +35,7 @@ class SharedRow(NamedTuple):
     incurred: str | None
 
 
-class Share(NamedTuple):
+class GroupShare(NamedTuple):
     group: str
     amount: int
     workings: str
@@ -59,7 +59,7 @@ class EarnedShares:
         self._premiums: dict[str, list[stored.DatedPremium]] = {}
         self._earned: dict[tuple[str, date], float] = {}
 
-    def of(self, row: SharedRow, groups: list[Group]) -> list[Share]:
+    def of(self, row: SharedRow, groups: list[Group]) -> list[GroupShare]:
         """The groups come oldest first."""
         first, last = self._span(row)
         earned = [max(whole(self._earned_by(g, last) - self._earned_by(g, first - DAY)), 0) for g in groups]
@@ -72,7 +72,7 @@ class EarnedShares:
             **{"first": first.isoformat(), "last": last.isoformat()},
         }
         return [
-            Share(group.name, amount, as_json(about | {"earned": own}))
+            GroupShare(group.name, amount, as_json(about | {"earned": own}))
             for group, own, amount in zip(groups, earned, amounts, strict=True)
             # IBNR is a balance, so a group that held some must be told that it now holds none.
             if own or (group is latest and not any(earned)) or self._had_ibnr(row, group)
@@ -148,7 +148,7 @@ def _given(shares: Iterable[tuple[str, int]]) -> dict[str, int]:
     return {group: amount for group, amount in shares if amount}
 
 
-def _events(writer: ActionWriter, ref: str, earlier: sqlite3.Row, shares: list[Share]) -> Iterator[dict[str, Any]]:
+def _events(writer: ActionWriter, ref: str, earlier: sqlite3.Row, shares: list[GroupShare]) -> Iterator[dict[str, Any]]:
     first_open_day = writer.store.first_open_day()
     row = {name: cell for name, cell in dict(earlier).items() if name != "id"}
     row |= {"action_id": writer.action_id, "posted": first_open_day if row["date"] < first_open_day else None}

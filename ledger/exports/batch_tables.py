@@ -8,7 +8,7 @@ from datetime import date
 
 from ledger.errors import LedgerError
 from ledger.exports.batches import MARKED, Batch, load_batch, voiding
-from ledger.exports.journals import GLJournal, Line, Plan, journals
+from ledger.exports.journals import ExportPlan, GLJournal, GLLine, journals
 from ledger.output.table import Cell, Table
 from ledger.store.queries import entry_id
 from ledger.store.queries.batches import EntryRun, stored_batches
@@ -96,7 +96,7 @@ def _lines(store: Store, batch: Batch) -> Table:
     )
 
 
-def _behind(store: Store, plan: Plan, number: int) -> Table:
+def _behind(store: Store, plan: ExportPlan, number: int) -> Table:
     found = ((journal, line) for journal in journals(store, plan) for line in journal.lines if line.number == number)
     journal, line = next(found, (None, None))
     if not journal or not line:
@@ -121,7 +121,7 @@ def _behind(store: Store, plan: Plan, number: int) -> Table:
     return table
 
 
-def _parts_of(store: Store, plan: Plan, journal: GLJournal, line: Line) -> Iterator[SourcedLine]:
+def _parts_of(store: Store, plan: ExportPlan, journal: GLJournal, line: GLLine) -> Iterator[SourcedLine]:
     """The lines of our journal that make up one line of a batch."""
     scope = plan.selection.scope
     if plan.summary:

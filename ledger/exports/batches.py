@@ -10,7 +10,7 @@ from typing import NamedTuple
 from chart_of_accounts.profiles import Profile
 from ledger.errors import LedgerError
 from ledger.exports.account_map import stored_map
-from ledger.exports.journals import Plan
+from ledger.exports.journals import ExportPlan
 from ledger.exports.selection import Selection
 from ledger.store.appending import ActionWriter, as_json
 from ledger.store.database import digest
@@ -23,7 +23,7 @@ MARKED = "already-there"
 
 
 class Batch(NamedTuple):
-    plan: Plan
+    plan: ExportPlan
     entries: int
     debits: int
     credits: int
@@ -68,7 +68,7 @@ def load_batch(store: Store, number: int) -> Batch:
         (row,) = stored.stored_batches(store, number=number)
         kept = json.loads(row.settings)
         scope = Scope(row.book, end=kept["end"] and date.fromisoformat(kept["end"]), as_at=kept.get("as_at", LATEST))
-        plan = Plan(
+        plan = ExportPlan(
             row.format,
             Profile(**kept["profile"]),
             stored_map(kept["mapping"]),

@@ -7,7 +7,7 @@ from ledger.bookkeeping.corrections.accountability import required
 from ledger.errors import LedgerError
 from ledger.exports.account_map import own_accounts
 from ledger.exports.batches import MARKED, Batch, load_batch
-from ledger.exports.journals import Plan
+from ledger.exports.journals import ExportPlan
 from ledger.exports.results import ExportResult
 from ledger.exports.selection import Selected, narrowed, unexported
 from ledger.store.queries.batches import last_batch_number
@@ -42,7 +42,7 @@ def mark_exported(
         debits, credits = sum(side.debits for side in sides), sum(side.credits for side in sides)
         # The profile and accounts serve only to list its lines.
         profile = shipped_profile("csv")._replace(title="Already in the general ledger")
-        plan = Plan(MARKED, profile, own_accounts(store.chart), False, selection, last_batch_number(store) + 1)
+        plan = ExportPlan(MARKED, profile, own_accounts(store.chart), False, selection, last_batch_number(store) + 1)
         Batch(plan, entries, debits, credits, {}, reason=reason).record(writer)
     return ExportResult((), None if dry_run else plan.batch, entries, money(debits), money(credits))
 

@@ -8,7 +8,7 @@ from chart_of_accounts.chart import Chart
 from chart_of_accounts.profiles import DIMENSION
 from ledger.exports.account_map import AccountMap
 from ledger.exports.account_names import kept_apart, root_of
-from ledger.exports.journals import GLJournal, Plan, one_line
+from ledger.exports.journals import ExportPlan, GLJournal, one_line
 from ledger.store.store import Store
 
 TAGS = ("event", "type", "group", "portfolio", "policy", "claim")
@@ -34,7 +34,7 @@ def account_names(chart: Chart, mapping: AccountMap) -> dict[str, str]:
     return {code: apart[code] for code in names}
 
 
-def journal_text(store: Store, plan: Plan, journals: Iterable[GLJournal]) -> Iterator[str]:
+def journal_text(store: Store, plan: ExportPlan, journals: Iterable[GLJournal]) -> Iterator[str]:
     currency, names = store.settings.currency, account_names(store.chart, plan.mapping)
     book = one_line(store.books[plan.selection.scope.book].name)
     yield f"; {f'Batch {plan.batch}' if plan.batch else 'A copy of the journal'}, from the subledger's book {book}\n\n"

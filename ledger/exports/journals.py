@@ -24,7 +24,7 @@ from postings.periods import Period
 MAX_PIECES = 1_000
 
 
-class Plan(NamedTuple):
+class ExportPlan(NamedTuple):
     """All that decides an export's bytes. A batch keeps it."""
 
     format: str
@@ -38,7 +38,7 @@ class Plan(NamedTuple):
     dimensions: tuple[str, ...] = ()  # those that its lines carry
 
 
-class Line(NamedTuple):
+class GLLine(NamedTuple):
     number: int  # runs on through the batch
     account: str  # our code
     theirs: GLAccount
@@ -52,7 +52,7 @@ class GLJournal(NamedTuple):
     date: date
     period: str
     narration: str
-    lines: list[Line]
+    lines: list[GLLine]
     group: str | None = None
     portfolio: str | None = None
     event: str | None = None
@@ -62,12 +62,12 @@ class GLJournal(NamedTuple):
     memo: str | None = None
 
 
-def journals(store: Store, plan: Plan) -> Iterator[GLJournal]:
+def journals(store: Store, plan: ExportPlan) -> Iterator[GLJournal]:
     """In order of date. A line of nothing is left out, since general ledgers refuse it."""
     return _summaries(store, plan) if plan.summary else _entries(store, plan)
 
 
-def _entries(store: Store, plan: Plan) -> Iterator[GLJournal]:
+def _entries(store: Store, plan: ExportPlan) -> Iterator[GLJournal]:
     numbers, last_day, values = count(1), "", LineValues(store, plan.dimensions)
     for entry, found in groupby(described_lines(store, *plan.selection), attrgetter("entry")):
         rows = list(found)
@@ -81,7 +81,7 @@ def _entries(store: Store, plan: Plan) -> Iterator[GLJournal]:
         description = f"{narration}: {one_line(first.memo)}" if first.memo else narration
         posted_as = store.rules.by_id[first.rule].event
         lines = [
-            Line(
+            GLLine(
                 next(numbers),
                 row.account,
                 plan.mapping.target(row.account, posted_as),
@@ -101,7 +101,7 @@ def periods_in(store: Store, selection: Selection) -> list[Period]:
     return [period._replace(end=min(period.end, selection.scope.end or period.end)) for period in periods]
 
 
-def _summaries(store: Store, plan: Plan) -> Iterator[GLJournal]:
+def _summaries(store: Store, plan: ExportPlan) -> Iterator[GLJournal]:
     numbers, values = count(1), LineValues(store, plan.dimensions)
     for period in periods_in(store, plan.selection):
         net = Counter[tuple[str, GLAccount, tuple[str, ...]]]()
@@ -115,7 +115,7 @@ def _summaries(store: Store, plan: Plan) -> Iterator[GLJournal]:
                 number = next(numbers)
                 place = f"Batch {plan.batch} line {number}" if plan.batch else f"Summary {period.name}"
                 description = f"{place}: {store.chart.by_code[code].name}"
-                lines.append(Line(number, code, theirs, amount, description, tuple(value or None for value in own)))
+                lines.append(GLLine(number, code, theirs, amount, description, tuple(value or None for value in own)))
         if lines:
             name = f"B{plan.batch}-{period.name}" if plan.batch else f"S-{period.name}"
             yield GLJournal(name, period.end, period.name, f"Insurance subledger, {period.name}", lines)
@@ -125,7 +125,7 @@ def one_line(text: str) -> str:
     return text if text.isprintable() else " ".join("".join(c if c.isprintable() else " " for c in text).split())
 
 
-def within_limits(journal: GLJournal, plan: Plan, currency: Currency) -> GLJournal:
+def within_limits(journal: GLJournal, plan: ExportPlan, currency: Currency) -> GLJournal:
     """Spread an amount with too many digits over several lines, and refuse what still cannot be taken."""
     limits, title = plan.profile.limits, plan.profile.title
     unit = 10 ** max(currency.digits - limits.get("decimals", currency.digits), 0)

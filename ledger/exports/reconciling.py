@@ -34,7 +34,7 @@ class Comparison(NamedTuple):
 
 
 @dataclass
-class _Account:
+class _ComparedAccount:
     """One of the general ledger's accounts. Debits are positive."""
 
     ours: int = 0
@@ -108,7 +108,7 @@ def compare(
     scope = scope.to_date()
     theirs, notices = read_balances(store, table, problems, mapping)
     ours, waiting = _OurSide(store, scope, mapping, profit_from), unexported(store, scope).selection
-    accounts = defaultdict[str, _Account](_Account)
+    accounts = defaultdict[str, _ComparedAccount](_ComparedAccount)
     for code, amount in ours.balances().items():
         accounts[code].ours = amount
     for code, amount in theirs.items():
@@ -130,7 +130,9 @@ def compare(
     return Comparison(compared, Table("Unexported entries", WAITING, ours.listing(waiting)), unexplained, notices)
 
 
-def _table(store: Store, title: str, subtitle: str, mapping: AccountMap, accounts: dict[str, _Account]) -> Table:
+def _table(
+    store: Store, title: str, subtitle: str, mapping: AccountMap, accounts: dict[str, _ComparedAccount]
+) -> Table:
     money = store.settings.currency.decimal
     names = {theirs.code: theirs.name for _, theirs in mapping.targets()}
     rows: list[tuple[Cell, ...]] = []

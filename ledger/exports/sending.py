@@ -14,7 +14,7 @@ from pathlib import Path
 from chart_of_accounts.profiles import shipped_name
 from ledger.errors import LedgerError
 from ledger.exports.batches import MARKED, Batch, load_batch, sent_batches
-from ledger.exports.journals import Plan
+from ledger.exports.journals import ExportPlan
 from ledger.exports.results import ExportResult
 from ledger.exports.selection import every_entry, unexported
 from ledger.exports.staging import stage
@@ -29,7 +29,7 @@ from postings.events import EVENT_TYPES
 ID_LENGTH = 8
 
 
-def send_batch(store: Store, plan: Plan, path: Path, dry_run: bool, by: str | None) -> ExportResult:
+def send_batch(store: Store, plan: ExportPlan, path: Path, dry_run: bool, by: str | None) -> ExportResult:
     """Export whatever is unexported in the plan's scope, as one recorded batch."""
     scope = plan.selection.scope
     with ExitStack() as staged:
@@ -89,7 +89,7 @@ def write_again(store: Store, number: int, form: str, book: str | None, path: Pa
         return replace(done, notices=tuple(notices))
 
 
-def write_copy(store: Store, plan: Plan, path: Path, dry_run: bool) -> ExportResult:
+def write_copy(store: Store, plan: ExportPlan, path: Path, dry_run: bool) -> ExportResult:
     """Write every entry in the plan's scope, exported or not, and record nothing."""
     with store.reading(), ExitStack() as staged:
         selection, entries = every_entry(store, plan.selection.scope)
@@ -97,7 +97,7 @@ def write_copy(store: Store, plan: Plan, path: Path, dry_run: bool) -> ExportRes
         return stage(store, plan, entries, path, staged, dry_run).result
 
 
-def _identified(store: Store, plan: Plan) -> Plan:
+def _identified(store: Store, plan: ExportPlan) -> ExportPlan:
     """The first batch that uses the ledger's id fixes it, so that it survives a move.
 
     Two ledgers that a script made in one second have one seal, so the file's place goes into the id too.
@@ -108,7 +108,7 @@ def _identified(store: Store, plan: Plan) -> Plan:
     return plan._replace(subledger_id=given_subledger_id(store) or sha256(origin).hexdigest()[:ID_LENGTH])
 
 
-def _again(store: Store, plan: Plan) -> str:
+def _again(store: Store, plan: ExportPlan) -> str:
     return f"subledger export {store.path} {plan.format} --batch {plan.batch} -o PATH"
 
 
@@ -131,7 +131,7 @@ def _nothing_left(store: Store, scope: Scope) -> tuple[str, ...]:
     return tuple(said)
 
 
-def _changes(store: Store, plan: Plan) -> list[str]:
+def _changes(store: Store, plan: ExportPlan) -> list[str]:
     """A forgotten mapping would send the same account to two places."""
     if not (last := _last_sent(store, plan.selection.scope.book)):
         return []

@@ -12,7 +12,7 @@ from typing import NamedTuple
 from chart_of_accounts.profiles import ENDINGS
 from ledger.errors import LedgerError
 from ledger.exports.batches import Batch, spare_batches
-from ledger.exports.journals import Plan
+from ledger.exports.journals import ExportPlan
 from ledger.exports.results import ExportResult
 from ledger.exports.writer import BatchWriter
 from ledger.output.archives import WINDOWS, copy_as_written_on, digest_of_contents
@@ -25,14 +25,14 @@ class Staged(NamedTuple):
     result: ExportResult
 
 
-def part_name(path: Path, plan: Plan, number: int) -> Path:
+def part_name(path: Path, plan: ExportPlan, number: int) -> Path:
     """The first file has the name that was given. In a folder, a batch is named after its number."""
     if plan.batch and path.is_dir():
         path /= f"batch-{plan.batch:04}{ENDINGS[plan.profile.file]}"
     return path if number == 1 else path.with_name(f"{path.stem}-part{number}{path.suffix}")
 
 
-def _check_free(store: Store, path: Path, plan: Plan, hashed: str = "") -> None:
+def _check_free(store: Store, path: Path, plan: ExportPlan, hashed: str = "") -> None:
     """A batch replaces only an empty file, or the very same bytes: anything else may be a batch that was edited."""
     if path.exists() and path.samefile(store.path):
         raise LedgerError(f"{path} is the ledger itself. Choose another name.")
@@ -46,7 +46,13 @@ def _check_free(store: Store, path: Path, plan: Plan, hashed: str = "") -> None:
 
 
 def stage(
-    store: Store, plan: Plan, entries: int, path: Path, staged: ExitStack, dry_run: bool, hashes: tuple[str, ...] = ()
+    store: Store,
+    plan: ExportPlan,
+    entries: int,
+    path: Path,
+    staged: ExitStack,
+    dry_run: bool,
+    hashes: tuple[str, ...] = (),
 ) -> Staged:
     """The files take their names as `staged` closes without an error. `hashes` are those of a batch written before."""
     names: list[Path] = []

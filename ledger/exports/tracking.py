@@ -7,13 +7,13 @@ from collections.abc import Iterable
 from chart_of_accounts import suggest
 from chart_of_accounts.profiles import DIMENSION, Profile
 from ledger.errors import LedgerError
-from ledger.exports.journals import Plan
+from ledger.exports.journals import ExportPlan
 from ledger.store.queries.dimensions import in_use
 from ledger.store.store import Store
 from postings.dimensions import snake_case
 
 
-def with_tracking(store: Store, plan: Plan, given: Iterable[str]) -> Plan:
+def with_tracking(store: Store, plan: ExportPlan, given: Iterable[str]) -> ExportPlan:
     """The tracking columns take the ledger's dimensions, unless the profile or the settings `given` fill any."""
     profile, names = plan.profile, in_use(store)
     slots = [*profile.tracked("values"), *profile.tracked("names")]
@@ -33,7 +33,7 @@ def with_tracking(store: Store, plan: Plan, given: Iterable[str]) -> Plan:
     return plan._replace(profile=profile, dimensions=profile.dimensions())
 
 
-def tracking_notices(store: Store, plan: Plan) -> list[str]:
+def tracking_notices(store: Store, plan: ExportPlan) -> list[str]:
     if plan.profile.copies:
         return []
     said = []

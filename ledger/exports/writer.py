@@ -14,7 +14,7 @@ from pathlib import Path
 from chart_of_accounts.profiles import DATE_PART, DIMENSION, FIELD
 from ledger.errors import LedgerError
 from ledger.exports.hledger import journal_text
-from ledger.exports.journals import GLJournal, Plan, journals, within_limits
+from ledger.exports.journals import ExportPlan, GLJournal, journals, within_limits
 from ledger.output.delimited import inert
 from ledger.output.table import Cell, Table
 from ledger.store.store import Store
@@ -38,7 +38,7 @@ def date_text(day: date, form: str) -> str:
 class BatchWriter:
     """Streams a plan's journals into files, and counts what it writes."""
 
-    def __init__(self, store: Store, plan: Plan) -> None:
+    def __init__(self, store: Store, plan: ExportPlan) -> None:
         self.store, self.plan, self.currency = store, plan, store.settings.currency
         self.date_format = plan.profile.settings.get("date_format", "yyyy-mm-dd")
         self.decimal_mark = plan.profile.settings.get("decimal_mark", ".")

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from ledger.intake.files.grids import Unreadable, quoted
-from ledger.intake.finding.layouts import Layout
+from ledger.intake.finding.layouts import TableLayout
 from ledger.intake.mappings.file_mapping import FileMapping
 from ledger.intake.tables import ReadOptions
 from ledger.intake.values.dates import ORDERS
@@ -21,7 +21,7 @@ def is_encoding(name: str) -> bool:
     return True
 
 
-def check_flags(options: ReadOptions, layouts: Sequence[Layout]) -> None:
+def check_flags(options: ReadOptions, layouts: Sequence[TableLayout]) -> None:
     if options.date_order not in (None, *ORDERS):
         raise Unreadable(f"--date-order must be dmy, mdy or ymd, not {options.date_order!r}")
     if options.decimal_mark not in (None, ".", ","):

@@ -24,7 +24,7 @@ from postings.groups import Group
 from postings.money import Currency, currency_named
 
 
-class Heading(NamedTuple):
+class JournalHeading(NamedTuple):
     """What the preparer says of the whole journal."""
 
     reason: str
@@ -48,7 +48,7 @@ class _Row(NamedTuple):
     tags: Tags
 
 
-def prepare(store: Store, table: InputTable, problems: Problems, heading: Heading) -> int:
+def prepare(store: Store, table: InputTable, problems: Problems, heading: JournalHeading) -> int:
     """Check a journal and hold it for approval. Gives its number."""
     reason, by = required("a reason", heading.reason), required("the preparer's name", heading.by)
     with store.reading():
@@ -87,7 +87,7 @@ class _Reading:
     store: Store
     table: InputTable
     problems: Problems
-    heading: Heading
+    heading: JournalHeading
     group: Group | None
 
     def __post_init__(self) -> None:

@@ -21,7 +21,7 @@ from ledger.intake.finding.stable_ids import StableIds
 from ledger.intake.finding.unused_columns import unused_column_notices
 from ledger.intake.flags import check_flags, with_defaults
 from ledger.intake.folders import files_in, printable
-from ledger.intake.mappings.choosing import Choice, Chooser, NeedsMapping, headings_known
+from ledger.intake.mappings.choosing import Chooser, ChosenReading, NeedsMapping, headings_known
 from ledger.intake.mappings.library import MappingLibrary
 from ledger.intake.mappings.mapped_table import MappedTable
 from ledger.intake.schema import LEDGER_TABLES, SCHEMAS
@@ -137,13 +137,13 @@ class _Finder:
             return False
         return True
 
-    def plan(self, grid: Grid, notices: list[str] | None = None) -> Choice:
+    def plan(self, grid: Grid, notices: list[str] | None = None) -> ChosenReading:
         notices = self.notices if notices is None else notices
         choice = self._chooser.choose(grid, notices)
         notices += unused_column_notices(grid, choice.plan, self.options.dimensions, self.options.own_columns)
         return choice
 
-    def table(self, grid: Grid, choice: Choice, sha256: str, ids: StableIds) -> FoundTable:
+    def table(self, grid: Grid, choice: ChosenReading, sha256: str, ids: StableIds) -> FoundTable:
         options = with_defaults(self.options, choice.fit.mapping if choice.fit else None)
         if choice.fit:
             return MappedTable(grid, choice.plan, sha256, options, self.problems, self.notices, ids, fit=choice.fit)
@@ -248,7 +248,7 @@ class _Finder:
     def _read_workbook(self, path: Path, name: str) -> None:
         from ledger.intake.files.workbooks.sheets import open_sheets
 
-        plans: list[tuple[Grid, Choice]] = []
+        plans: list[tuple[Grid, ChosenReading]] = []
         others: list[tuple[Grid, NotATable]] = []
         before = self.problems.count
         for sheet in open_sheets(path):

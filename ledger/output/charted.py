@@ -13,7 +13,7 @@ WIDTH, HEIGHT, GAP = 560, 320, 12  # in pixels
 HEADINGS_ROW = 3
 
 
-class Chart(NamedTuple):
+class Graph(NamedTuple):
     title: str
     sheet: str
     kind: str  # column or line
@@ -21,7 +21,7 @@ class Chart(NamedTuple):
     columns: Sequence[str]  # next to each other. With `amount` alone, the lines are set side by side.
 
 
-def draw_charts(book: Any, charts: Sequence[Chart], tables: Mapping[str, Table], title: str, subtitle: str) -> None:
+def draw_charts(book: Any, charts: Sequence[Graph], tables: Mapping[str, Table], title: str, subtitle: str) -> None:
     """Two abreast, on the workbook's first sheet. A chart with nothing to show is left out."""
     sheet = book.worksheets()[0]
     sheet.write_string(0, 0, title, book.add_format({"bold": True, "font_size": 14}))
@@ -46,7 +46,7 @@ def draw_charts(book: Any, charts: Sequence[Chart], tables: Mapping[str, Table],
         sheet.insert_chart(HEADINGS_ROW, 0, picture, place | {"description": chart.title})
 
 
-def _series(chart: Chart, table: Table) -> list[dict[str, Any]]:
+def _series(chart: Graph, table: Table) -> list[dict[str, Any]]:
     shown = [row[0] for row, style in zip(table.rows, table.styles, strict=True) if style != "empty"]
     rows = [HEADINGS_ROW + 1 + shown.index(line) for line in chart.lines if line in shown]
     columns = [column for column in table.columns if column not in table.hidden]

@@ -19,7 +19,7 @@ from xlsxwriter.exceptions import FileCreateError
 
 from ledger.errors import LedgerError
 from ledger.output.archives import UNIX, copy_as_written_on
-from ledger.output.charted import Chart, draw_charts
+from ledger.output.charted import Graph, draw_charts
 from ledger.output.sheets import EXACT_DIGITS, SIZED_FROM, column_width, holds_money
 from ledger.output.table import Cell, Table
 from ledger.output.waterfalls import draw_waterfalls
@@ -52,7 +52,7 @@ def write_workbook(
 
 
 def write_charted_workbook(
-    sheets: Mapping[str, Table], charts: Sequence[Chart], target: Path, title: str, subtitle: str
+    sheets: Mapping[str, Table], charts: Sequence[Graph], target: Path, title: str, subtitle: str
 ) -> None:
     """Small tables for people, after a sheet of charts. They are held in memory, so that each chart keeps its data."""
     with BytesIO() as draft:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from decimal import Decimal
 
 from chart_of_accounts import layouts
-from chart_of_accounts.layouts import Average, Column, Layout, LayoutLine, Pick
+from chart_of_accounts.layouts import Average, Layout, LayoutLine, Pick, StatementColumn
 from chart_of_accounts.wholeness import faults_in_totals
 from ledger.errors import LedgerError
 from ledger.reports.balances import Balances, Term, rules_for, rules_in
@@ -61,7 +61,7 @@ def statement(balances: Balances, layout: Layout, scope: Scope, by: str | None =
     )
 
 
-def _applies(store: Store, scope: Scope, column: Column) -> bool:
+def _applies(store: Store, scope: Scope, column: StatementColumn) -> bool:
     return not column.if_used or any(
         has_postings(store, scope.book, code) for code in store.chart.codes(column.accounts)
     )
@@ -81,7 +81,7 @@ class _Builder:
     def __init__(self, balances: Balances, layout: Layout) -> None:
         self.balances, self.store, self.layout = balances, balances.store, layout
         self.lines = {line.line: line for line in layout.lines}
-        self._terms: dict[tuple[Pick, Column | None], Term] = {}
+        self._terms: dict[tuple[Pick, StatementColumn | None], Term] = {}
 
     def totals(self, scope: Scope) -> dict[str, Figure]:
         if not self.layout.columns:
@@ -89,7 +89,7 @@ class _Builder:
         columns = [self.column(scope, column) for column in self.layout.columns]
         return {line: total(figures[line] for figures in columns) for line in self.lines}
 
-    def column(self, scope: Scope, column: Column | None) -> dict[str, Figure]:
+    def column(self, scope: Scope, column: StatementColumn | None) -> dict[str, Figure]:
         figures: dict[str, Figure] = {}
 
         def figure(name: str) -> Figure:
@@ -103,7 +103,7 @@ class _Builder:
 
         return {name: figure(name) for name in self.lines}
 
-    def _picked(self, line: LayoutLine, scope: Scope, column: Column | None) -> list[Figure]:
+    def _picked(self, line: LayoutLine, scope: Scope, column: StatementColumn | None) -> list[Figure]:
         figures = []
         for pick in line.picks:
             if not (column and pick.columns and column.key not in pick.columns):
@@ -112,7 +112,7 @@ class _Builder:
                 figures.append(Figure(self.balances.value(term), (term,)))
         return figures
 
-    def _term(self, pick: Pick, column: Column | None, scope: Scope) -> Term:
+    def _term(self, pick: Pick, column: StatementColumn | None, scope: Scope) -> Term:
         if (pick, column) not in self._terms:
             store = self.store
             rules = None

@@ -22,27 +22,29 @@ NAMED = 5
 IN_DEBIT = "A debit balance on incurred claims"
 
 
-class Item(NamedTuple):
+class StatusItem(NamedTuple):
     topic: str  # closed, open, late, pending, not exported or check
     book: str | None
     detail: str
     groups: tuple[str, ...] = ()  # the first few that it is about
 
 
-def status_items(store: Store) -> list[Item]:
+def status_items(store: Store) -> list[StatusItem]:
     closes = store.closes()
     last = closes[-1] if closes else None
-    items = [Item("closed", None, f"Closed through {last.end}." if last else "No period is closed yet.")]
+    items = [StatusItem("closed", None, f"Closed through {last.end}." if last else "No period is closed yet.")]
     items += [*_late(store, last), *_pending(store)]
     balances = Balances(store)
     for number, book in store.books.items():
         if waiting := stored.count_entries(store, number, after=last.end if last else None):
             items.append(
-                Item("open", book.name, f"{_count(waiting, 'entry is', 'entries are')} in periods not yet closed.")
+                StatusItem(
+                    "open", book.name, f"{_count(waiting, 'entry is', 'entries are')} in periods not yet closed."
+                )
             )
         if left := stored.count_entries(store, number) - count_exported(store, number):
             items.append(
-                Item(
+                StatusItem(
                     "not exported",
                     book.name,
                     f"{_count(left, 'entry has', 'entries have')} not gone to the general ledger.",
@@ -60,33 +62,33 @@ def _count(number: int, one: str, many: str) -> str:
     return f"{number:,} {one if number == 1 else many}"
 
 
-def _late(store: Store, last: Close | None) -> Iterator[Item]:
+def _late(store: Store, last: Close | None) -> Iterator[StatusItem]:
     if not last:
         return
     if refs := stored.first_late_events(store, last, NAMED):
         count = stored.count_late_events(store, last)
         what = _count(count, "late event or reversal was", "late events or reversals were")
-        yield Item(
+        yield StatusItem(
             "late",
             None,
             f"{what} posted after the last close, and count in the period where they were posted:"
             f" {', '.join(refs)}{', ...' if count > NAMED else ''}",
         )
     if count := stored.count_late_estimates(store, last):
-        yield Item(
+        yield StatusItem(
             "late",
             None,
             f"{_count(count, 'estimate is', 'estimates are')} dated in a closed period, and the next close catches up.",
         )
 
 
-def _pending(store: Store) -> Iterator[Item]:
+def _pending(store: Store) -> Iterator[StatusItem]:
     for journal in waiting_journals(store):
         about = f"Manual journal {journal.number} of {journal.date}, prepared by {journal.preparer}"
-        yield Item("pending", journal.book, f"{about}, waits for approval: {journal.reason}")
+        yield StatusItem("pending", journal.book, f"{about}, waits for approval: {journal.reason}")
 
 
-def _checks(balances: Balances, scope: Scope, last: Close | None) -> Iterator[Item]:
+def _checks(balances: Balances, scope: Scope, last: Close | None) -> Iterator[StatusItem]:
     store, codes = balances.store, balances.store.chart.codes
     found = {IN_DEBIT: {g: v for g, v in balances.by_group(scope, codes(["claims_cash_flows"])).items() if v > 0}}
     if last:
@@ -105,7 +107,7 @@ def _checks(balances: Balances, scope: Scope, last: Close | None) -> Iterator[It
             money = {g: (store.groups[g].currency.show if "overdue" in what else show)(amounts[g]) for g in worst}
             for group in worst if what == IN_DEBIT else ():
                 money[group] += _claims_in_debit(store, scope.book, group)
-            yield Item(
+            yield StatusItem(
                 "check",
                 store.books[scope.book].name,
                 f"{what}: {', '.join(f'{g} {money[g]}' for g in worst)}{more}.",
@@ -133,7 +135,7 @@ def _overdue(store: Store, book: int, last: Close) -> dict[str, int]:
     return {name: amount for name, amount in by_name.items() if amount > 0}
 
 
-def _stale_curves(store: Store, last: Close | None) -> Iterator[Item]:
+def _stale_curves(store: Store, last: Close | None) -> Iterator[StatusItem]:
     """A curve or exchange rate that the last closed period did not bring up to date."""
     if not last:
         return
@@ -148,7 +150,7 @@ def _stale_curves(store: Store, last: Close | None) -> Iterator[Item]:
     ):
         for name, day in latest.items():
             if name in used and date.fromisoformat(day) <= last.start - DAY:
-                yield Item(
+                yield StatusItem(
                     "check",
                     None,
                     f"The {name or 'discount'} {what} is stale: the close of {last.end} used that of {day}.",

@@ -18,7 +18,7 @@ from postings.events import EVENT_TYPES, acting_as
 from postings.groups import Group
 from postings.measurement.treaties.programme import Programme
 from postings.measurement.valuation.timeline import day_of, end_of, start_of
-from postings.measurement.worksheet import Derived, Detail
+from postings.measurement.worksheet import Derived, WorkingsTable
 from postings.subjects.treaties import IBNR, KEPT_APART
 
 # These release what earlier periods ceded, so every policy that was on cover is behind them.
@@ -39,7 +39,7 @@ class TreatyWorkings:
         # A foreign fact is ceded on its own day.
         self.day = workings.get("ceded_on")
 
-    def details(self, shown: Mapping[str, list[Detail]]) -> list[Detail]:
+    def details(self, shown: Mapping[str, list[WorkingsTable]]) -> list[WorkingsTable]:
         """The formula's tables, cut down to the event's own tags, accident year and day."""
         names = FORMULAS[self.workings["formula"]].details
         tables = [detail for name in names for detail in shown.get(name + self.tags, [])]
@@ -67,7 +67,7 @@ class TreatyWorkings:
                 rows.append((each.name, each.kind, each.basis, *dates, each.order, terms, place))
         return Table("Treaties, in the order in which they apply", TERMS, rows)
 
-    def events(self, details: list[Detail], most: int | None) -> Table:
+    def events(self, details: list[WorkingsTable], most: int | None) -> Table:
         """The facts behind the cession, each with its policy, and its file and row."""
         earning = self.workings["formula"] in EARNINGS
         claims = {row[:2] for detail in details if "claim" in detail.columns for row in detail.rows}

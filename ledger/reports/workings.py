@@ -27,7 +27,7 @@ from postings.dimensions import Tags
 from postings.events import RETRANSLATED, acting_as
 from postings.groups import Group
 from postings.measurement.valuation.timeline import iso
-from postings.measurement.worksheet import Derived, Detail
+from postings.measurement.worksheet import Derived, WorkingsTable
 from postings.method import METHOD
 from postings.money import Currency, whole
 from postings.policies import spelt, why_idle
@@ -122,7 +122,7 @@ def add_workings(store: Store, event: sqlite3.Row, found: Explanation, most: int
     found.tables += [table for table in tables if table.rows]
 
 
-def _detail(detail: Detail, currency: Currency, most: int | None) -> Table:
+def _detail(detail: WorkingsTable, currency: Currency, most: int | None) -> Table:
     def cell(column: str, value: Any) -> Cell:
         return (
             currency.decimal(whole(value))
@@ -199,7 +199,7 @@ def estimates_table(store: Store, group: Group, close: Close, kinds: Iterable[st
     return Table("Estimates in force", stored.FedEstimate._fields, rows)
 
 
-def _curves_named(workings: dict[str, Any], details: list[Detail]) -> set[str]:
+def _curves_named(workings: dict[str, Any], details: list[WorkingsTable]) -> set[str]:
     """The labels of the curves in an event's figures and behind its tables."""
     labels = {workings["curve"]} if "curve" in workings else set()
     for detail in details:

@@ -32,7 +32,7 @@ _MONTHS = "|".join([*calendar.month_name[1:], *calendar.month_abbr[1:], "sept"])
 CHANGING = re.compile(rf"\.[a-z]{{3,4}}(?= \[|$)|(?<![a-z])(?:{_MONTHS}|[qhv](?=[0-9]))(?![a-z])|[0-9]+", re.IGNORECASE)
 
 
-class Source(NamedTuple):
+class FileSeries(NamedTuple):
     """Files of one kind whose names differ only in their dates."""
 
     last_time: list[Arrival]
@@ -42,7 +42,7 @@ class Source(NamedTuple):
 class Checklist(NamedTuple):
     last_close: Close | None
     period: Period | None  # the first that is open
-    sources: list[Source]
+    sources: list[FileSeries]
     journals: list[HeldJournal]  # that wait for approval
     request: CloseToApprove | None
     refused: Done | None  # the last request, if it was sent back
@@ -83,11 +83,11 @@ def series_of(name: str) -> str:
     return " ".join(re.findall(r"[^\W_]+", CHANGING.sub(" ", name).casefold()))
 
 
-def _sources(store: Store, before_last: int, last: int) -> list[Source]:
-    found: dict[tuple[str, str], Source] = {}
+def _sources(store: Store, before_last: int, last: int) -> list[FileSeries]:
+    found: dict[tuple[str, str], FileSeries] = {}
     for arrival in arrivals(store):
         if arrival.action > before_last and not arrival.reversed_in:
-            source = found.setdefault((series_of(arrival.name), arrival.kind), Source([], []))
+            source = found.setdefault((series_of(arrival.name), arrival.kind), FileSeries([], []))
             (source.this_time if arrival.action > last else source.last_time).append(arrival)
     return list(found.values())
 

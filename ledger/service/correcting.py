@@ -54,11 +54,11 @@ def prepare_journal(
 
     `date` is for lines with none of their own. With `auto_reverse`, each is reversed on the next period's first day.
     """
-    from ledger.intake.manual_journals import Heading, prepare
+    from ledger.intake.manual_journals import JournalHeading, prepare
 
     problems = Problems()
     table = one_table("journal", lines, problems, options, store)
-    heading = Heading(reason, by, book, None if date is None else as_date(date), group, auto_reverse)
+    heading = JournalHeading(reason, by, book, None if date is None else as_date(date), group, auto_reverse)
     return prepare(store, table, problems, heading)
 
 

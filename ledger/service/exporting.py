@@ -43,7 +43,7 @@ def export(
     `format` may be a profile file. `batch` writes an earlier batch again, and `all` a copy that is no batch.
     """
     from ledger.exports import formats, sending
-    from ledger.exports.journals import Plan
+    from ledger.exports.journals import ExportPlan
     from ledger.exports.selection import Selection
     from ledger.exports.tracking import with_tracking
 
@@ -62,7 +62,9 @@ def export(
         name, profile = formats.load_profile(form, settings or {})
         with store.reading():
             scope = resolve(store, filters)
-            plan = Plan(name, profile, account_map(store, accounts, encoding, notices), summary, Selection(scope, []))
+            plan = ExportPlan(
+                name, profile, account_map(store, accounts, encoding, notices), summary, Selection(scope, [])
+            )
             plan = with_tracking(store, plan, settings or {})
         if {target.suffix.lower(), f".{profile.file}"} == {".csv", ".xlsx"}:
             raise LedgerError(f"{form} writes a .{profile.file} file, so it cannot be called {target.name}.")

@@ -14,7 +14,7 @@ from ledger.store.store import Store
 if TYPE_CHECKING:
     import pandas as pd
 
-    from ledger.exports.journals import Plan
+    from ledger.exports.journals import ExportPlan
     from ledger.exports.reconciling import Comparison
     from ledger.exports.results import ExportResult
     from ledger.output.table import Table
@@ -27,7 +27,7 @@ def batches(store: Store, batch: int | None = None, *, line: int | None = None) 
     return batch_table(store, batch, line)
 
 
-def plan_of(store: Store, batch: int) -> Plan:
+def plan_of(store: Store, batch: int) -> ExportPlan:
     """How a batch was made: its format, settings, book and map of accounts."""
     from ledger.exports.batches import load_batch
 
@@ -40,7 +40,7 @@ def is_void(store: Store, batch: int) -> bool:
     return bool(load_batch(store, batch).voided)
 
 
-def latest_plan(store: Store) -> Plan | None:
+def latest_plan(store: Store) -> ExportPlan | None:
     """How the last batch that had a file was made, even if it is void, as its entries will go again."""
     from ledger.exports.batches import MARKED
     from ledger.store.queries.batches import stored_batches

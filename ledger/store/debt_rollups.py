@@ -15,7 +15,7 @@ from itertools import groupby
 from operator import itemgetter
 from typing import Any
 
-from postings.ageing import CREDITS, NOT_DUE, OVERDUE, TRANSFERS, Item, changes_by_month
+from postings.ageing import CREDITS, NOT_DUE, OVERDUE, TRANSFERS, AccountItem, changes_by_month
 from postings.subjects.written import CHARGES, DEBT_SIGNS
 
 RECEIVABLES = ("receivables", "coverage_receivables")
@@ -29,7 +29,7 @@ def _policy(event: str) -> str:
 
 
 def debt_items(events: str = "event e", wanted: str = "1", as_at: int | None = None) -> str:
-    """SQL for the `Item`s of some events `e` and their reversals, each after its policy, debtor and currency.
+    """SQL for the `AccountItem`s of some events `e` and their reversals, each after its policy, debtor and currency.
 
     Rows with no policy count as one debtor for each group and tag set.
     """
@@ -82,17 +82,17 @@ class _DebtChanges:
     """The SQL aggregate `debt_changes`. Settling debts in order is plain in Python, and would be slow in SQL."""
 
     def __init__(self) -> None:
-        self.items: list[Item] = []
+        self.items: list[AccountItem] = []
 
     def step(self, *item: Any) -> None:
-        self.items.append(Item._make(item))
+        self.items.append(AccountItem._make(item))
 
     def finalize(self) -> str:
         return json.dumps(list(changes_by_month(self.items)))
 
 
 def teach_ageing(db: sqlite3.Connection) -> None:
-    db.create_aggregate("debt_changes", len(Item._fields), _DebtChanges)  # type: ignore[arg-type]
+    db.create_aggregate("debt_changes", len(AccountItem._fields), _DebtChanges)  # type: ignore[arg-type]
 
 
 def age_debts(db: sqlite3.Connection, first_entry: int, action: int) -> None:
@@ -117,7 +117,7 @@ def age_debts(db: sqlite3.Connection, first_entry: int, action: int) -> None:
     for sign, as_at in ((-1, action - 1), (1, action)):
         items = db.execute(f"{debt_items(events, f'e.action_id <= {as_at:d}', as_at)} ORDER BY 2, 3")
         for _, rows in groupby(items, itemgetter(1, 2)):
-            for month, group, tag_set, due, amount in changes_by_month([Item._make(row[3:]) for row in rows]):
+            for month, group, tag_set, due, amount in changes_by_month([AccountItem._make(row[3:]) for row in rows]):
                 moved[month, group, tag_set, due] += sign * amount
     totals: Counter[tuple[int, int, str, str]] = Counter()
     for (month, group, tag_set, due), amount in moved.items():

@@ -22,7 +22,7 @@ from postings.measurement.facts import DatedFact
 from postings.measurement.future_payments import Payment, payments
 from postings.measurement.grouping import check_starts, check_units
 from postings.measurement.loss_recovery import LossRecovery, LossRecoveryState
-from postings.measurement.seam import LossMovement, Outcome, PeriodInputs
+from postings.measurement.seam import LossMovement, PeriodInputs, PeriodOutcome
 from postings.measurement.valuation.curves import MissingInput
 from postings.measurement.valuation.flows import Schedule
 from postings.measurement.valuation.timeline import NO_DAY, Day, end_of
@@ -57,7 +57,7 @@ class Coverage(ABC):
         self.since = sheet.opening  # the instant from which this period is measured
         self.claim_costs: list[tuple[Day, float]] = []  # the period's, by day; known by the time of `finish`
 
-    def measure(self, given: PeriodInputs) -> Outcome:
+    def measure(self, given: PeriodInputs) -> PeriodOutcome:
         sheet, state = self.sheet, self.state
         if schedules := [estimate for estimate in given.estimates if estimate.kind == INCURRED_CLAIMS]:
             of_coverage = [estimate for estimate in given.estimates if estimate.kind != INCURRED_CLAIMS]
@@ -73,7 +73,7 @@ class Coverage(ABC):
         if state.premium_notes.is_booked:
             state.premium_notes.note(self.estimates, sheet.last_day)
         self._close_claims(given)
-        return self._with_claims(Outcome())
+        return self._with_claims(PeriodOutcome())
 
     def _onerous_before_cover(self, given: PeriodInputs) -> bool:
         """Whether what is known so far shows a loss (IFRS 17 25(c)). It is found by measuring a copy of the group."""
@@ -94,12 +94,12 @@ class Coverage(ABC):
     @classmethod
     def _recognised_early(
         cls, sheet: Worksheet, state: CoverageState, schedule: Schedule, given: PeriodInputs
-    ) -> Outcome:
+    ) -> PeriodOutcome:
         """Begin the group at the end of this period, whose curve it locks."""
         state.recognised_early = sheet.last_day
         return cls(sheet, state, schedule)._measure_begun(given)
 
-    def _measure_begun(self, given: PeriodInputs) -> Outcome:
+    def _measure_begun(self, given: PeriodInputs) -> PeriodOutcome:
         sheet, state = self.sheet, self.state
         first = [] if state.begun else [*state.waiting, *given.estimates]
         facts, estimates = (given.facts, given.estimates) if state.begun else self._begin(given)
@@ -113,7 +113,7 @@ class Coverage(ABC):
         self.locked.show()
         settled = not (state.claims.claims or state.loss_recovery.balance.posted or state.premium_notes.not_due)
         over = sheet.closing >= sheet.cover_ends and self.estimates.exhausted()
-        return self._with_claims(Outcome(over and settled and self.run_off(), loss, bool(state.recognised_early)))
+        return self._with_claims(PeriodOutcome(over and settled and self.run_off(), loss, bool(state.recognised_early)))
 
     def _begin(self, given: PeriodInputs) -> tuple[list[DatedFact], list[Estimate]]:
         """Start the group, at recognition or from opening balances. Gives the facts and estimates that follow."""
@@ -159,7 +159,7 @@ class Coverage(ABC):
         claims.close(facts, given.opening_instant, read_schedules(self.sheet, given.claim_schedules, given.opening_day))
         self.claim_costs, self._claims = claims.costs, claims
 
-    def _with_claims(self, outcome: Outcome) -> Outcome:
+    def _with_claims(self, outcome: PeriodOutcome) -> PeriodOutcome:
         return outcome._replace(claims=self._claims.unpaid, claim_changes=self._claims.changes, payments=self._payments)
 
     def _payments(self) -> list[Payment]:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
-from postings.measurement.claims.unpaid import Part
+from postings.measurement.claims.unpaid import ClaimPart
 from postings.measurement.valuation.flows import START_OF_DAY, Schedule
 from postings.measurement.valuation.timeline import Day, day_ending, day_starting
 
@@ -21,7 +21,7 @@ class Payment(NamedTuple):
     amount: float
 
 
-def payments(remaining: Schedule, unpaid: Iterable[Part]) -> Iterator[Payment]:
+def payments(remaining: Schedule, unpaid: Iterable[ClaimPart]) -> Iterator[Payment]:
     for kind in CASH:
         rows, day_paid = remaining[kind], day_starting if kind in START_OF_DAY else day_ending
         for due, amount in zip(rows.due.tolist(), rows.amount.tolist(), strict=True):

@@ -8,7 +8,7 @@ from msgspec import Struct, field
 
 from postings.exchange import MissingRate
 from postings.groups import Group
-from postings.measurement.seam import LossMovement, LossRecognised, Outcome, PeriodInputs
+from postings.measurement.seam import LossMovement, LossRecognised, PeriodInputs, PeriodOutcome
 from postings.measurement.valuation.curves import MissingInput
 from postings.measurement.valuation.timeline import Day, Instant, iso
 from postings.measurement.worksheet import Balance, Worksheet
@@ -77,7 +77,7 @@ class LossRecovery:
         self._post("loss_recovery_released", -state.balance.move_to(closing * self.share), closing, before=before)
         return income
 
-    def _loss_seen(self, group: Group, outcome: Outcome) -> LossMovement:
+    def _loss_seen(self, group: Group, outcome: PeriodOutcome) -> LossMovement:
         """A loss recognised before its group's cover is new to a treaty that starts now, in time for that cover."""
         sheet, loss = self.sheet, outcome.loss
         starts_now = sheet.opening <= sheet.inception and not self.moved_in

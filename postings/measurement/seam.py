@@ -50,7 +50,7 @@ class PoolRelease(NamedTuple):
     to_come: float  # the premiums still expected, of which it earned that share too
 
 
-class Outcome(NamedTuple):
+class PeriodOutcome(NamedTuple):
     """What the close, and any treaty that covers the group, learn of a period besides its events."""
 
     finished: bool = False  # if so, closes pass over the group until it has a new fact or estimate
@@ -68,7 +68,7 @@ class PeriodInputs(NamedTuple):
     facts: list[DatedFact]
     estimates: list[Estimate]
     opening_day: Day  # the day of the group's opening balances, in whatever period; NO_DAY if it has none
-    underlying: Mapping[Group, Outcome]  # for a treaty, this period's outcome for each group that it covers
+    underlying: Mapping[Group, PeriodOutcome]  # for a treaty, this period's outcome for each group that it covers
     claim_schedules: Sequence[Estimate] = ()  # for a model that takes those of incurred claims out of `estimates`
 
     @property
@@ -92,4 +92,4 @@ class Measurement(Protocol):
 
     def __init__(self, sheet: Worksheet, state: Any, schedule: Schedule) -> None: ...
 
-    def measure(self, given: PeriodInputs) -> Outcome: ...
+    def measure(self, given: PeriodInputs) -> PeriodOutcome: ...

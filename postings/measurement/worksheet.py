@@ -60,7 +60,7 @@ class Derived(NamedTuple):
         return cls(day, kind, component, amount, risk, discount, {**workings, **apart}, fx_day, tags)
 
 
-class Detail(NamedTuple):
+class WorkingsTable(NamedTuple):
     """A table behind a formula. Amounts are in minor units."""
 
     title: str
@@ -114,7 +114,7 @@ class Worksheet:
         self.steps: list[StepChange] = []
         self.claims_shift = market.claims_shifts.get(last_day, 0.0) if not group.treaty else 0.0
         self.warnings: set[str] = set()
-        self.details: dict[str, list[Detail]] | None = {} if detailed else None
+        self.details: dict[str, list[WorkingsTable]] | None = {} if detailed else None
         self._curves: dict[tuple[Day, Instant], DiscountCurve] = {}
 
     def curve(self, day: Day, origin: Instant) -> DiscountCurve:
@@ -179,7 +179,7 @@ class Worksheet:
     ) -> None:
         """Keep a table for `explain`. An ordinary close skips the work."""
         if self.details is not None and (found := list(rows())):
-            self.details.setdefault(key, []).append(Detail(title, columns, found, tuple(curves)))
+            self.details.setdefault(key, []).append(WorkingsTable(title, columns, found, tuple(curves)))
 
     def show_accretion(self, key: str, parts: list[Accreted]) -> None:
         rows = (

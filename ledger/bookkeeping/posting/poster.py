@@ -25,7 +25,7 @@ from postings.rules import Pair, Rule
 from postings.subjects.claims import SERVICE_MOVEMENTS
 
 
-class Route(NamedTuple):
+class PostingRoute(NamedTuple):
     """How one book posts one kind of event for one group."""
 
     group: Group
@@ -125,7 +125,7 @@ class Poster:
             self._redated_by[events] = date_claims(self.store, events, self.journal.writer.action_id)
         return self._redated_by[events]
 
-    def _route(self, book: int, name: str, kind: str, component: str | None) -> Route:
+    def _route(self, book: int, name: str, kind: str, component: str | None) -> PostingRoute:
         group = self.groups[name]
         policies = self.store.books[book].policies_for(group.portfolio)
         rule = self.store.rules.for_imported(kind, component, group.posts_as, policies)
@@ -133,10 +133,10 @@ class Poster:
             # The user has a rule of their own for this type, which is not split.
             return self._route(book, name, kind, None)
         pair = rule.pair() if rule and group.currency == self.currency else None
-        return Route(group, rule, policies, pair)
+        return PostingRoute(group, rule, policies, pair)
 
     def _post_new(self, book: int, events: range) -> None:
-        routes: dict[tuple[str, str, str | None], Route] = {}
+        routes: dict[tuple[str, str, str | None], PostingRoute] = {}
         post, post_pair = self.journal.post, self.journal.post_pair
         rows = stored.events_to_post(self.store, book, events)
         for event, day, posted, name, kind, component, amount, risk, discount in rows:

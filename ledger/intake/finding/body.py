@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from ledger.intake.columns import CODE, DATE, GROUPED, NUMBERS
 from ledger.intake.files.grids import Grid, Row, quoted
-from ledger.intake.finding.plans import Plan
+from ledger.intake.finding.plans import ReadingPlan
 from ledger.intake.words import key
 
 Report = Callable[[str, int | None, str], None]  # cause, row, column
@@ -45,7 +45,7 @@ class Block(NamedTuple):
     total_rows: list[TotalRow]
 
 
-def without_merged_headings(grid: Grid, plan: Plan, row: Row, number: int) -> Row:
+def without_merged_headings(grid: Grid, plan: ReadingPlan, row: Row, number: int) -> Row:
     """A row under the header, without the headings that are merged down into it."""
     header = plan.header_at + grid.first_row
     places = {merge.left for merge in grid.merges if merge.top <= header and number <= merge.bottom}
@@ -54,7 +54,12 @@ def without_merged_headings(grid: Grid, plan: Plan, row: Row, number: int) -> Ro
 
 class Body:
     def __init__(
-        self, grid: Grid, plan: Plan, report: Report, note: Callable[[str], None], footnote: Callable[[int, str], None]
+        self,
+        grid: Grid,
+        plan: ReadingPlan,
+        report: Report,
+        note: Callable[[str], None],
+        footnote: Callable[[int, str], None],
     ) -> None:
         """`note` tells the user something, and `footnote` is given each row of words that is not read."""
         self._grid, self._plan, self._report, self._note, self._footnote = grid, plan, report, note, footnote

@@ -14,7 +14,7 @@ from ledger.intake.columns import AMOUNT, DATE, GROUPED, MONEY, NUMBERS
 from ledger.intake.files.grids import Grid, Unreadable, quoted
 from ledger.intake.finding.body import HEADER, Block, Body
 from ledger.intake.finding.meaning_checks import MeaningChecks
-from ledger.intake.finding.plans import Plan, Source
+from ledger.intake.finding.plans import ColumnSource, ReadingPlan
 from ledger.intake.finding.stable_ids import StableIds
 from ledger.intake.finding.totals import Totals
 from ledger.intake.schema import CURRENCY_CHECKED
@@ -48,7 +48,7 @@ class RowsMade(NamedTuple):
 @dataclass
 class FoundTable:
     grid: Grid
-    plan: Plan
+    plan: ReadingPlan
     sha256: str
     options: ReadOptions
     problems: Problems
@@ -146,7 +146,7 @@ class FoundTable:
 
     def _read(
         self,
-        output: dict[str, Source],
+        output: dict[str, ColumnSource],
         raw: dict[str, Sequence[str]],
         indexes: Sequence[int],
         cells: CellReader,

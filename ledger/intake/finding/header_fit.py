@@ -7,8 +7,8 @@ from collections.abc import Mapping, Sequence
 
 from ledger.intake.columns import NUMBERS, Column
 from ledger.intake.files.grids import NumberCell, Row, quoted
-from ledger.intake.finding.layouts import Layout
-from ledger.intake.finding.plans import Source
+from ledger.intake.finding.layouts import TableLayout
+from ledger.intake.finding.plans import ColumnSource
 from ledger.intake.finding.stated_units import source_at, split_heading, suits
 from ledger.intake.words import key, nearest
 
@@ -17,16 +17,16 @@ HEADINGS_SHOWN = 12
 _MAY_BE_SET = ("group", "as_of", "date", "type", "kind", "pattern", "currency")
 
 
-def source_from_flag(column: Column, value: str, month_day: str = "") -> Source:
+def source_from_flag(column: Column, value: str, month_day: str = "") -> ColumnSource:
     """The value that --set gives every row."""
     is_number = column.holds in NUMBERS and re.fullmatch(r"-?[0-9]+\.[0-9]+", value)
-    return Source(
+    return ColumnSource(
         f"{column.name} (from --set)", parts=(NumberCell(value) if is_number else value,), month_day=month_day
     )
 
 
 class HeaderFit:
-    def __init__(self, layout: Layout, at: int, row: Row, constants: Mapping[str, str]) -> None:
+    def __init__(self, layout: TableLayout, at: int, row: Row, constants: Mapping[str, str]) -> None:
         self.layout, self.at, self.row, self.constants = layout, at, row, constants
         self._places: dict[str, list[int]] = {}
         for place, text in enumerate(row):
@@ -47,13 +47,13 @@ class HeaderFit:
             layout.schema.columns[name].required for name in constants if name in self.output
         )
 
-    def _source(self, name: str) -> Source | None:
+    def _source(self, name: str) -> ColumnSource | None:
         column = self.layout.schema.columns[name]
         for heading in self.layout.spellings[name]:
             if places := self._find(heading, column):
                 if len(places) > 1:
                     self.twins.append(places)
-                return source_at(self.row, places[0], Source(name))
+                return source_at(self.row, places[0], ColumnSource(name))
         return source_from_flag(column, self.constants[name]) if name in self.constants else None
 
     def _find(self, heading: str, column: Column) -> list[int]:

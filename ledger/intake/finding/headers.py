@@ -9,8 +9,8 @@ from ledger.intake import limits
 from ledger.intake.columns import NUMBERS, Column
 from ledger.intake.files.grids import Grid, NotATable, Row, Unreadable, quoted
 from ledger.intake.finding.header_fit import HeaderFit, listed_headings, offers_mapping
-from ledger.intake.finding.layouts import Layout, plain_layout
-from ledger.intake.finding.plans import Plan, Source
+from ledger.intake.finding.layouts import TableLayout, plain_layout
+from ledger.intake.finding.plans import ColumnSource, ReadingPlan
 from ledger.intake.finding.stated_units import split_heading
 from ledger.intake.finding.surroundings import settled
 from ledger.intake.schema import SCHEMAS
@@ -18,7 +18,7 @@ from ledger.intake.words import key, snake_case
 from postings.events import IMPORTED
 
 
-def known_headings(layouts: Sequence[Layout]) -> frozenset[str]:
+def known_headings(layouts: Sequence[TableLayout]) -> frozenset[str]:
     return frozenset(key(heading) for layout in layouts for heading in layout.headings())
 
 
@@ -26,7 +26,9 @@ def count_known(known: frozenset[str], row: Row) -> int:
     return len(known.intersection(split_heading(text)[0] for text in row[: limits.COLUMNS]))
 
 
-def recognise(grid: Grid, layouts: Sequence[Layout], constants: Mapping[str, str], notices: list[str]) -> Plan:
+def recognise(
+    grid: Grid, layouts: Sequence[TableLayout], constants: Mapping[str, str], notices: list[str]
+) -> ReadingPlan:
     """Find the header, or raise NotATable. What is nearly a table raises Unreadable, so that it is never skipped."""
     head = grid.head()
     known = known_headings(layouts)
@@ -59,7 +61,7 @@ def is_our_listing(row: Row) -> bool:
     return journal or (names[:4] == ["event", "date", "type", "amount"] and "source" in names[4:6])
 
 
-def _refusal(grid: Grid, head: list[Row], layouts: Sequence[Layout], near: list[HeaderFit]) -> Unreadable:
+def _refusal(grid: Grid, head: list[Row], layouts: Sequence[TableLayout], near: list[HeaderFit]) -> Unreadable:
     wanted = list(dict.fromkeys(layout.schema.kind for layout in layouts))
     best = max(near, key=lambda fit: (fit.is_near, fit.score - len(fit.lacking)), default=None)
     if best and not (best.is_near and len(best.lacking) == 1):
@@ -86,7 +88,7 @@ def _refusal(grid: Grid, head: list[Row], layouts: Sequence[Layout], near: list[
     return NotATable(f"{cause}. For another layout, give --mapping" if all(map(offers_mapping, wanted)) else cause)
 
 
-def _plan(grid: Grid, fit: HeaderFit, notices: list[str]) -> Plan:
+def _plan(grid: Grid, fit: HeaderFit, notices: list[str]) -> ReadingPlan:
     schema = fit.layout.schema
     headings = [text.strip("\ufeff").strip() for text in fit.row]
     while not headings[-1]:
@@ -108,10 +110,10 @@ def _plan(grid: Grid, fit: HeaderFit, notices: list[str]) -> Plan:
         for name in fit.layout.own
         if name in extras and schema.kind != "groups"
     ]
-    return settled(grid, Plan(schema, fit.at, headings, [output], dict(sorted(extras.items()))), notices)
+    return settled(grid, ReadingPlan(schema, fit.at, headings, [output], dict(sorted(extras.items()))), notices)
 
 
-def _is_ours(column: Column, source: Source, sample: list[Row]) -> bool:
+def _is_ours(column: Column, source: ColumnSource, sample: list[Row]) -> bool:
     """A file's own column of words may share its heading with a column of numbers that we added later."""
     if not column.once_extra or column.for_types or column.holds not in NUMBERS or source.place is None:
         return True

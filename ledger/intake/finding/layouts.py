@@ -12,7 +12,7 @@ from ledger.intake.words import snake_case
 
 
 @dataclass(frozen=True)
-class Layout:
+class TableLayout:
     schema: Schema
     spellings: dict[str, tuple[str, ...]]  # of each column's heading. The first that the file has is read
     own: tuple[str, ...] = ()  # headings that this ledger keeps as text, whatever they mean elsewhere
@@ -23,11 +23,11 @@ class Layout:
 
 
 @cache
-def plain_layout(kind: str, own_columns: tuple[str, ...] = ()) -> Layout:
+def plain_layout(kind: str, own_columns: tuple[str, ...] = ()) -> TableLayout:
     schema = SCHEMAS[kind]
     own = tuple(name.removeprefix(f"{kind}.") for name in own_columns if name.startswith(f"{kind}."))
     spellings = {
         name: tuple(heading for heading in (name, *column.other_headings) if snake_case(heading) not in own)
         for name, column in schema.columns.items()
     }
-    return Layout(schema, spellings, own)
+    return TableLayout(schema, spellings, own)

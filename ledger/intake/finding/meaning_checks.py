@@ -9,7 +9,7 @@ from ledger.intake.columns import AMOUNT, CODE, FRACTIONS, MONEY, PRICE, SUMMED
 from ledger.intake.denominations import Unit, currencies_of, unit_in
 from ledger.intake.files.grids import FormattedNumber, Grid, address, quoted
 from ledger.intake.finding.body import Block, Report
-from ledger.intake.finding.plans import Plan
+from ledger.intake.finding.plans import ReadingPlan
 from ledger.intake.finding.quotations import other_quotations
 from ledger.intake.finding.stated_units import per_many_units, statements, suits
 from ledger.intake.finding.unused_columns import unused_places
@@ -21,7 +21,7 @@ _CURRENCY_HEADINGS = ("currency", "ccy", "cur", "curr", "transactioncurrency", "
 
 
 class MeaningChecks:
-    def __init__(self, grid: Grid, plan: Plan, report: Report) -> None:
+    def __init__(self, grid: Grid, plan: ReadingPlan, report: Report) -> None:
         self._grid, self._plan, self._report = grid, plan, report
         self._hidden_rows: list[int] = []
         self._footnotes: list[tuple[int, Unit]] = []  # with the row

@@ -13,7 +13,7 @@ from ledger.intake.words import key
 
 
 @dataclass(frozen=True)
-class Source:
+class ColumnSource:
     """One of the file's columns, a template of several, or a constant; and how to read it."""
 
     heading: str  # for messages
@@ -44,20 +44,20 @@ class Source:
 
 
 @dataclass(frozen=True)
-class Plan:
+class ReadingPlan:
     """How to read one table."""
 
     schema: Schema
     header_at: int  # among the grid's rows, from 0
     headings: Sequence[str]
-    outputs: list[dict[str, Source]]  # one for each of our rows that a row of the file makes
+    outputs: list[dict[str, ColumnSource]]  # one for each of our rows that a row of the file makes
     extras: dict[str, int]  # the other columns that are kept
     mapped: bool = False
     also_read: frozenset[int] = frozenset()  # the places of columns that a mapping knowingly leaves out
     header_rows: int = 1  # 2 with a row of units under the headings
     converted: bool = False  # a mapping turns the exchange rates into ours
 
-    def sources(self) -> Iterator[tuple[Column, Source]]:
+    def sources(self) -> Iterator[tuple[Column, ColumnSource]]:
         for output in self.outputs:
             for name, source in output.items():
                 yield self.schema.columns[name], source

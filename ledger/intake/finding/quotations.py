@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from ledger.intake.columns import PRICE
 from ledger.intake.denominations import currencies_of
 from ledger.intake.files.grids import quoted
-from ledger.intake.finding.plans import Plan
+from ledger.intake.finding.plans import ReadingPlan
 
 _CURRENCY = r"(?P<currency>[€£$]|\b(?:[A-Z]{3}|[Ee]uro|[Dd]ollar)\b)"
 _FOR_ONE = re.compile(rf"(?i:\b(?:per|for (?:one|1))\b) (?:1 )?{_CURRENCY}")
@@ -16,7 +16,9 @@ _ONE_EQUALS = re.compile(rf"(?<![0-9.,])1 ?{_CURRENCY} ?(?:=|(?i:buys))")
 _BASE = re.compile(rf"(?i:\b(?:base(?: currency)?|against(?: the)?))\W+{_CURRENCY}")
 
 
-def other_quotations(plan: Plan, lines: list[tuple[int, str]], home: str) -> Iterator[tuple[str, int | None, str]]:
+def other_quotations(
+    plan: ReadingPlan, lines: list[tuple[int, str]], home: str
+) -> Iterator[tuple[str, int | None, str]]:
     """The cause, row and column of each fault. `lines` are the titles and notes."""
     if plan.converted or plan.schema.kind != "fx":
         return

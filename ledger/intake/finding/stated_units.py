@@ -11,7 +11,7 @@ from typing import NamedTuple
 from ledger.intake.columns import AMOUNT, FRACTIONS, MONEY, NUMBERS, Column
 from ledger.intake.denominations import BASIS_POINT, SCALE_NAMES, Unit, unit_in
 from ledger.intake.files.grids import Row
-from ledger.intake.finding.plans import Source
+from ledger.intake.finding.plans import ColumnSource
 from ledger.intake.words import key
 
 _BRACKETS = re.compile(r"(.+?)\s*[(\[]([^()\[\]]+)[)\]]", re.DOTALL)
@@ -63,7 +63,7 @@ def suits(unit: Unit, column: Column) -> bool:
     return column.holds in NUMBERS or not unit.currency
 
 
-def source_at(row: Row, place: int, reading: Source) -> Source:
+def source_at(row: Row, place: int, reading: ColumnSource) -> ColumnSource:
     """A column of the file, read as `reading` says and in the unit that its heading states."""
     heading = row[place].strip("\ufeff \t")
     _, unit = split_heading(heading)

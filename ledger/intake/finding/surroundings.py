@@ -7,11 +7,11 @@ from collections.abc import Iterator
 
 from ledger.intake.columns import DATE, NUMBERS
 from ledger.intake.files.grids import Grid, Unreadable, quoted
-from ledger.intake.finding.plans import Plan
+from ledger.intake.finding.plans import ReadingPlan
 from ledger.intake.finding.title_units import with_title_units
 
 
-def settled(grid: Grid, plan: Plan, notices: list[str], titles: int | None = None) -> Plan:
+def settled(grid: Grid, plan: ReadingPlan, notices: list[str], titles: int | None = None) -> ReadingPlan:
     """The plan with the units that the titles state. Whatever else a user should know of goes to `notices`.
 
     `titles` is the number of rows above the header, where that takes more than one.
@@ -23,7 +23,7 @@ def settled(grid: Grid, plan: Plan, notices: list[str], titles: int | None = Non
     return plan
 
 
-def _refuse_data_above(grid: Grid, plan: Plan, titles: int) -> None:
+def _refuse_data_above(grid: Grid, plan: ReadingPlan, titles: int) -> None:
     needed = [source.place for column, source in plan.sources() if column.required and source.place is not None]
     figures = plan.holding(NUMBERS | {DATE})
     for number, row in enumerate(grid.head()[:titles], grid.first_row):
@@ -34,7 +34,7 @@ def _refuse_data_above(grid: Grid, plan: Plan, titles: int) -> None:
             raise Unreadable("this row looks like data, but stands above the header", number)
 
 
-def _hidden(grid: Grid, plan: Plan) -> Iterator[str]:
+def _hidden(grid: Grid, plan: ReadingPlan) -> Iterator[str]:
     if grid.hidden:
         yield f"Warning: {grid.name}: this sheet is hidden, and was read like any other. If it is old, delete it."
     for place in sorted({place for _, source in plan.sources() for place in source.places()}):

@@ -9,11 +9,11 @@ from ledger.intake.columns import AMOUNT, FRACTIONS, MONEY, NUMBERS, PRICE, Colu
 from ledger.intake.denominations import Unit
 from ledger.intake.files.grids import Grid, Row, Unreadable, quoted
 from ledger.intake.finding.body import without_merged_headings
-from ledger.intake.finding.plans import Plan, Source
+from ledger.intake.finding.plans import ColumnSource, ReadingPlan
 from ledger.intake.finding.stated_units import UnitMention, is_label, lone_unit, per_many_units, statements, suits
 
 
-def with_title_units(grid: Grid, plan: Plan, title_rows: int, notices: list[str]) -> Plan:
+def with_title_units(grid: Grid, plan: ReadingPlan, title_rows: int, notices: list[str]) -> ReadingPlan:
     """The plan with the units that stand above the header, or in a row of their own just below it."""
     head = grid.head()
     lines = list(enumerate(head[:title_rows]))
@@ -39,7 +39,7 @@ def _is_units_row(row: Row) -> bool:
 
 
 class _Titles:
-    def __init__(self, plan: Plan) -> None:
+    def __init__(self, plan: ReadingPlan) -> None:
         self._plan = plan
         self._used = {place for _, source in plan.sources() for place in source.places()}
         self._has_currency = any("currency" in output for output in plan.outputs)
@@ -63,7 +63,7 @@ class _Titles:
         found = [each for text in rest for each in statements(text)] or list(statements(" ".join(rest)))
         self._general += [(number, statement) for statement in found]
 
-    def applied(self, column: Column | None, source: Source) -> Source:
+    def applied(self, column: Column | None, source: ColumnSource) -> ColumnSource:
         if column is None or column.holds not in (MONEY, AMOUNT, *FRACTIONS) or source.place is None:
             return source
         own = self._by_place.get(source.place)
@@ -83,7 +83,7 @@ class _Titles:
                     )
         return replace(source, unit=unit)
 
-    def _combined(self, source: Source, own: Unit, statement: UnitMention, number: int) -> Unit:
+    def _combined(self, source: ColumnSource, own: Unit, statement: UnitMention, number: int) -> Unit:
         unit, said = statement.unit, quoted(statement.unit.said)
         if unit.currency and not own.currency and not self._has_currency:
             own = own._replace(currency=unit.currency, said=own.said or unit.said)

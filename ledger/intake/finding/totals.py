@@ -9,7 +9,7 @@ from decimal import Decimal
 from ledger.intake.columns import GROUPED, MONEY, SUMMED
 from ledger.intake.files.grids import BadValue, quoted
 from ledger.intake.finding.body import HEADER, NAMED_TOTAL, Block, Report, TotalRow
-from ledger.intake.finding.plans import Plan
+from ledger.intake.finding.plans import ReadingPlan
 from ledger.intake.values.conventions import DecimalMark
 from ledger.intake.values.numerals import EXACT, is_noise, read_numeral
 
@@ -36,7 +36,7 @@ class _Tally:
 
 
 class Totals:
-    def __init__(self, plan: Plan, mark: DecimalMark, digits: int | None, report: Report) -> None:
+    def __init__(self, plan: ReadingPlan, mark: DecimalMark, digits: int | None, report: Report) -> None:
         """`digits` is the currency's decimals if amounts are being rounded, when a total may be of either kind."""
         self._plan, self._mark, self._digits, self._report = plan, mark, digits, report
         self._columns = plan.holding(SUMMED)

@@ -8,7 +8,7 @@ from collections.abc import Collection, Iterator, Sequence
 from ledger.intake.columns import AMOUNT, MONEY, Column
 from ledger.intake.denominations import currencies_of
 from ledger.intake.files.grids import BadValue, FormattedNumber, Grid, quoted
-from ledger.intake.finding.plans import Plan
+from ledger.intake.finding.plans import ReadingPlan
 from ledger.intake.finding.stated_units import split_heading
 from ledger.intake.values.dates import read_date
 from ledger.intake.words import key, nearest, snake_case
@@ -41,7 +41,7 @@ _STATUS_WORDS |= {"bounced", "failed", "stopped", "ntu", "not taken up", "quote"
 _AFTERWORDS = ("date", "day", "no", "number", "id", "code", "amount")
 
 
-def unused_places(plan: Plan) -> list[int]:
+def unused_places(plan: ReadingPlan) -> list[int]:
     used = {place for _, source in plan.sources() for place in source.places()}.union(
         plan.also_read, [plan.time_place()]
     )
@@ -49,7 +49,7 @@ def unused_places(plan: Plan) -> list[int]:
 
 
 def unused_column_notices(
-    grid: Grid, plan: Plan, dimensions: Collection[str], own_columns: Collection[str]
+    grid: Grid, plan: ReadingPlan, dimensions: Collection[str], own_columns: Collection[str]
 ) -> Iterator[str]:
     """A dimension is read from among the file's own columns, in the tables whose rows are tagged."""
     has_tags = plan.schema.kind in ("groups", "events", "journal", "budget")
@@ -70,7 +70,7 @@ def unused_column_notices(
             yield f"Warning: {grid.name}: the column {quoted(plan.headings[place])} was not used. {suspicion}"
 
 
-def _suspicion(plan: Plan, heading: str, cells: Sequence[str]) -> str:
+def _suspicion(plan: ReadingPlan, heading: str, cells: Sequence[str]) -> str:
     filled = {name: source for output in plan.outputs for name, source in output.items()}
     for name, column in plan.schema.columns.items():
         if not _may_be(heading, column):

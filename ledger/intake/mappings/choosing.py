@@ -9,8 +9,8 @@ from typing import NamedTuple
 from ledger.intake import limits
 from ledger.intake.files.grids import Grid, NotATable, Row, Unreadable, quoted
 from ledger.intake.finding.headers import count_known, is_our_listing, recognise
-from ledger.intake.finding.layouts import Layout
-from ledger.intake.finding.plans import Plan
+from ledger.intake.finding.layouts import TableLayout
+from ledger.intake.finding.plans import ReadingPlan
 from ledger.intake.mappings.file_header import FileHeader, file_and_sheet
 from ledger.intake.mappings.file_mapping import FileMapping
 from ledger.intake.mappings.fitting import MappingFit
@@ -27,8 +27,8 @@ class NeedsMapping(NotATable):
     """A table that a shipped mapping could read, if the user said more."""
 
 
-class Choice(NamedTuple):
-    plan: Plan
+class ChosenReading(NamedTuple):
+    plan: ReadingPlan
     fit: MappingFit | None = None  # None for a plain table
 
 
@@ -41,25 +41,25 @@ def headings_known(mappings: Iterable[FileMapping]) -> frozenset[str]:
 
 
 class Chooser:
-    def __init__(self, layouts: Sequence[Layout], library: MappingLibrary, flags: Mapping[str, str]) -> None:
+    def __init__(self, layouts: Sequence[TableLayout], library: MappingLibrary, flags: Mapping[str, str]) -> None:
         self._layouts, self._library, self._flags = layouts, library, flags
 
-    def choose(self, grid: Grid, notices: list[str]) -> Choice:
+    def choose(self, grid: Grid, notices: list[str]) -> ChosenReading:
         """Raises NotATable, or Unreadable for what is nearly a table or could be read in two ways."""
         head, library = grid.head(), self._library
         plain_notices: list[str] = []
-        plain: Plan | Unreadable
+        plain: ReadingPlan | Unreadable
         try:
             plain = recognise(grid, self._layouts, self._flags, plain_notices)
         except Unreadable as refusal:
             plain = refusal
-        read_plainly = _places(plain) if isinstance(plain, Plan) else set()
+        read_plainly = _places(plain) if isinstance(plain, ReadingPlan) else set()
         named = self._fits(grid, head, [library.named] if library.named else [])
         if named and not named[0].lacking and _says_more(named[0], plain):
-            return Choice(plan_of(named[0], grid, notices), named[0])
+            return ChosenReading(plan_of(named[0], grid, notices), named[0])
         own = [fit for fit in self._fits(grid, head, library.own()) if _unasked(fit)]
         # A plain trial balance can hold movements under the very headings that another holds balances under.
-        tries_shipped = not isinstance(plain, Plan) or plain.schema.kind == "balances"
+        tries_shipped = not isinstance(plain, ReadingPlan) or plain.schema.kind == "balances"
         shipped = self._fits(grid, head, library.shipped() if tries_shipped else [])
         whole = [
             [fit for fit in fits if not fit.lacking and _unasked(fit) and _says_more(fit, plain)]
@@ -72,11 +72,11 @@ class Chooser:
             if near.lacking and near.is_near and _outweighs(near, best, plain, is_named=near in named):
                 raise Unreadable(near.complaint(), near.header.at + grid.first_row)
         if best:
-            return Choice(plan_of(best, grid, notices), best)
-        if isinstance(plain, Plan):
+            return ChosenReading(plan_of(best, grid, notices), best)
+        if isinstance(plain, ReadingPlan):
             _refuse_movements(plain, grid)
             notices += plain_notices
-            return Choice(plain)
+            return ChosenReading(plain)
         raise _refusal(grid, plain, named, shipped)
 
     def _fits(self, grid: Grid, head: list[Row], mappings: Iterable[FileMapping]) -> list[MappingFit]:
@@ -115,7 +115,7 @@ class Chooser:
         return best
 
 
-def _places(plan: Plan) -> set[int]:
+def _places(plan: ReadingPlan) -> set[int]:
     return {place for _, source in plan.sources() for place in source.places()}
 
 
@@ -123,24 +123,24 @@ def _unasked(fit: MappingFit) -> bool:
     return fit.mapping.recognition.automatic and fit.shows_its_marks()
 
 
-def _says_more(fit: MappingFit, plain: Plan | Unreadable) -> bool:
+def _says_more(fit: MappingFit, plain: ReadingPlan | Unreadable) -> bool:
     """A plain table beside a mapping is still read as itself, unless the mapping reads all of it or something else."""
-    if not isinstance(plain, Plan):
+    if not isinstance(plain, ReadingPlan):
         return True
     return bool(fit.used - _places(plain)) or fit.evidence >= len(_places(plain))
 
 
-def _outweighs(near: MappingFit, best: MappingFit | None, plain: Plan | Unreadable, is_named: bool) -> bool:
+def _outweighs(near: MappingFit, best: MappingFit | None, plain: ReadingPlan | Unreadable, is_named: bool) -> bool:
     """Whether a file is more likely meant for one of the user's mappings, which it does not quite fit."""
     if best:
         return near.evidence > best.evidence
-    if not isinstance(plain, Plan):
+    if not isinstance(plain, ReadingPlan):
         return is_named or near.evidence > len(near.lacking) + 1
     nearly_whole = len(near.lacking) <= 1 + len(near.misspelt)
     return nearly_whole and (near.evidence > len(_places(plain)) or (is_named and bool(near.used - _places(plain))))
 
 
-def _refuse_movements(plan: Plan, grid: Grid) -> None:
+def _refuse_movements(plan: ReadingPlan, grid: Grid) -> None:
     """Beside an opening or closing balance, a trial balance's plain Debit and Credit are the period's movements."""
     if plan.schema.kind == "balances" and "balance" not in plan.outputs[0]:
         for heading in plan.headings:

@@ -9,10 +9,10 @@ from typing import Any
 
 from ledger.intake.columns import DATE, NUMBERS, TEXT, Column, Schema
 from ledger.intake.files.grids import Unreadable, cell, quoted
-from ledger.intake.finding.plans import Source
+from ledger.intake.finding.plans import ColumnSource
 from ledger.intake.mappings import functions
 from ledger.intake.mappings.file_mapping import MappedColumn
-from ledger.intake.mappings.formulas import Formula
+from ledger.intake.mappings.formulas import MappingFormula
 from ledger.intake.mappings.settings import check_choice, check_settings, checked_formula, heading_list
 from ledger.intake.words import key
 
@@ -29,7 +29,7 @@ def kind_held(column: Column) -> str:
 
 
 def constant_column(column: Column, value: object, where: str) -> MappedColumn:
-    return MappedColumn(Source(f"{column.name} (from the mapping)", parts=(_value(column, value, where),)))
+    return MappedColumn(ColumnSource(f"{column.name} (from the mapping)", parts=(_value(column, value, where),)))
 
 
 def named_heading(value: Any, where: str) -> MappedColumn:
@@ -54,7 +54,7 @@ def mapped_column(schema: Schema, column: Column, value: Any, where: str) -> Map
 
     gives = functions.TEXT if "codes" in settings and "from" not in settings else kind_held(column)
 
-    def formula(setting: str) -> Formula | None:
+    def formula(setting: str) -> MappingFormula | None:
         return checked_formula(str(settings[setting]), gives, schema, where) if setting in settings else None
 
     return MappedColumn(
@@ -77,7 +77,7 @@ def _template(text: str, where: str) -> tuple[str, ...]:
     return tuple(parts)
 
 
-def _source(column: Column, settings: dict[str, Any], where: str) -> Source:
+def _source(column: Column, settings: dict[str, Any], where: str) -> ColumnSource:
     check_choice(f"a day of the month, in {where}", settings.get("month", "last"), ("first", "last"))
     scale = Decimal(settings["scale"]) if "scale" in settings else None
     if scale is not None and not (scale.is_finite() and scale and abs(scale.adjusted()) <= 12):
@@ -87,7 +87,7 @@ def _source(column: Column, settings: dict[str, Any], where: str) -> Source:
         if code.strip().casefold() in codes:
             raise Unreadable(f"the code {quoted(code)} is in {where} twice; letter case does not count")
         codes[code.strip().casefold()] = _value(column, word, where)
-    return Source(
+    return ColumnSource(
         settings.get("template", ""),
         codes=codes,
         scale=scale,

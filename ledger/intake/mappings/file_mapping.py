@@ -8,8 +8,8 @@ from decimal import Decimal
 from hashlib import sha256
 
 from ledger.intake.columns import Schema
-from ledger.intake.finding.plans import Source
-from ledger.intake.mappings.formulas import Formula
+from ledger.intake.finding.plans import ColumnSource
+from ledger.intake.mappings.formulas import MappingFormula
 from ledger.intake.tables import MappingText
 from ledger.intake.words import key
 
@@ -29,16 +29,16 @@ def heading_key(name: str) -> str:
 class MappedColumn:
     """How to fill one of our columns, or to read one of the file's for a formula."""
 
-    source: Source  # its codes, scale and so on, or its constant
+    source: ColumnSource  # its codes, scale and so on, or its constant
     headings: tuple[str, ...] = ()  # the first that the file has
     template: tuple[str, ...] = ()  # fixed text and headings, by turns
     optional: bool = False
-    formula: Formula | None = None  # beside headings, it serves where the file lacks them or the cell is blank
-    otherwise: Formula | None = None  # for a blank cell
-    instead: Formula | None = None  # wherever it gives a value
+    formula: MappingFormula | None = None  # beside headings, it serves where the file lacks them or the cell is blank
+    otherwise: MappingFormula | None = None  # for a blank cell
+    instead: MappingFormula | None = None  # wherever it gives a value
     gives: str = ""  # the kind of value that its formulas give
 
-    def formulas(self) -> list[Formula]:
+    def formulas(self) -> list[MappingFormula]:
         return [formula for formula in (self.formula, self.otherwise, self.instead) if formula]
 
 
@@ -47,16 +47,16 @@ class MappedRow:
     """One of our rows that each row of the file makes."""
 
     columns: dict[str, MappedColumn]
-    where: Formula | None = None
+    where: MappingFormula | None = None
     running_total_of: tuple[str, ...] = ()  # our columns that say whose total the amount is
     once_per: tuple[str, ...] = ()  # our columns for which a second file can only be a correction
-    previously: Formula | None = None  # what the file says that the claim's earlier events of this type come to
+    previously: MappingFormula | None = None  # what the file says that the claim's earlier events of this type come to
 
 
 @dataclass(frozen=True)
 class Check:
-    that: Formula
-    where: Formula | None = None
+    that: MappingFormula
+    where: MappingFormula | None = None
     within: Decimal = Decimal(0)
     warning: str = ""  # if given, a row that fails is accepted with these words
 
@@ -79,7 +79,7 @@ class FileMapping:
     rows: list[MappedRow]
     sparse: bool = False  # a blank figure makes no row
     headings: dict[str, MappedColumn] = field(default_factory=dict)  # by heading_key of the name that the mapping gives
-    where: Formula | None = None
+    where: MappingFormula | None = None
     checks: tuple[Check, ...] = ()
     wide: str = ""
     notice: str = ""  # said of each file that it reads
@@ -102,7 +102,7 @@ class FileMapping:
         worked = any(row.columns["rate"].formulas() for row in self.rows if "rate" in row.columns)
         return self.inverse or bool(self.base_currency) or worked
 
-    def formulas(self) -> Iterator[Formula]:
+    def formulas(self) -> Iterator[MappingFormula]:
         conditions = [self.where, *(formula for row in self.rows for formula in (row.where, row.previously))]
         conditions += [formula for check in self.checks for formula in (check.that, check.where)]
         yield from filter(None, conditions)

@@ -8,7 +8,7 @@ from fnmatch import fnmatchcase
 
 from ledger.intake.columns import AMOUNT, MONEY, Column
 from ledger.intake.finding.header_fit import listed_headings, source_from_flag, with_misspelling
-from ledger.intake.finding.plans import Source
+from ledger.intake.finding.plans import ColumnSource
 from ledger.intake.finding.stated_units import source_at
 from ledger.intake.mappings.file_header import FileHeader, is_percent_heading
 from ledger.intake.mappings.file_mapping import (
@@ -24,7 +24,7 @@ from ledger.intake.mappings.file_mapping import (
     heading_key,
 )
 from ledger.intake.mappings.formula_inputs import InputColumns, references
-from ledger.intake.mappings.formulas import Formula, Heading
+from ledger.intake.mappings.formulas import Heading, MappingFormula
 from ledger.intake.mappings.functions import NUMBER, TRUTH
 from ledger.intake.mappings.wide import ages_in_months, wide_columns
 from ledger.intake.words import key, nearest
@@ -40,7 +40,7 @@ class Output:
 
     row: MappedRow
     wide_place: int | None = None
-    sources: dict[str, Source] = field(default_factory=dict)  # our columns, and the inputs of formulas
+    sources: dict[str, ColumnSource] = field(default_factory=dict)  # our columns, and the inputs of formulas
     worked: dict[str, MappedColumn] = field(default_factory=dict)  # our columns whose formulas this file can serve
     checks: tuple[Check, ...] = ()
 
@@ -155,7 +155,7 @@ class MappingFit:
                 output.worked[ours.name] = worked
                 self._read_inputs(each, column.gives, output)
 
-    def _read_inputs(self, formula: Formula, gives: str, output: Output) -> None:
+    def _read_inputs(self, formula: MappingFormula, gives: str, output: Output) -> None:
         self.lacking |= dict.fromkeys(self._absent_from(formula, output), "")
         for reference, kind in references(formula, gives):
             if isinstance(reference, Heading):
@@ -163,14 +163,14 @@ class MappingFit:
                 self.input_columns[column.name] = column
                 output.sources[column.name] = self._reference(reference.name, output) or _absent(reference.name)
 
-    def _absent_from(self, formula: Formula, output: Output) -> list[str]:
+    def _absent_from(self, formula: MappingFormula, output: Output) -> list[str]:
         needed = (name for name in formula.headings() if not self._named(name).optional)
         return [self._named(name).headings[0] for name in needed if not self._reference(name, output)]
 
     def _named(self, name: str) -> MappedColumn:
-        return self.mapping.headings.get(heading_key(name)) or MappedColumn(Source(name), (name,))
+        return self.mapping.headings.get(heading_key(name)) or MappedColumn(ColumnSource(name), (name,))
 
-    def _reference(self, name: str, output: Output | None) -> Source | None:
+    def _reference(self, name: str, output: Output | None) -> ColumnSource | None:
         named = self._named(name)
         source = self._found(named, output, takes_percent=named.source.percent or is_percent_heading(name))
         # A formula that asks for a percentage is not given the amount of the same name.
@@ -186,7 +186,7 @@ class MappingFit:
             self.lacking[column.headings[0]] = ""
         return source.places() if source else []
 
-    def _found(self, column: MappedColumn, output: Output | None, takes_percent: bool) -> Source | None:
+    def _found(self, column: MappedColumn, output: Output | None, takes_percent: bool) -> ColumnSource | None:
         """The first of a column's headings that the file has. An amount is never read from a column of percentages."""
         header = self.header
         for heading in column.headings:
@@ -201,7 +201,7 @@ class MappingFit:
                 return replace(column.source, heading=heading, parts=(header.constants[key(heading)],))
         return None
 
-    def _wide_source(self, name: str, place: int | None, reading: Source) -> Source:
+    def _wide_source(self, name: str, place: int | None, reading: ColumnSource) -> ColumnSource:
         if place is None:
             return replace(reading, parts=BLANK)
         if name == key(COLUMN_VALUE):
@@ -210,8 +210,8 @@ class MappingFit:
         return replace(reading, heading=self.header.headings[place], parts=(texts[name],))
 
 
-def _absent(name: str) -> Source:
-    return Source(name, parts=BLANK)
+def _absent(name: str) -> ColumnSource:
+    return ColumnSource(name, parts=BLANK)
 
 
 def _differs_by_output(check: Check) -> bool:

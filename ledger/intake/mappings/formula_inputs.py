@@ -9,7 +9,7 @@ from decimal import Decimal
 from ledger.intake import columns
 from ledger.intake.mappings.evaluating import Compiler, Evaluator
 from ledger.intake.mappings.file_mapping import FileMapping
-from ledger.intake.mappings.formulas import COMPARISONS, Call, Constant, Formula, Heading, Node, OurColumn, walk
+from ledger.intake.mappings.formulas import COMPARISONS, Call, Constant, Heading, MappingFormula, Node, OurColumn, walk
 from ledger.intake.mappings.functions import ANY, DATE, NUMBER, TEXT
 from ledger.intake.words import key
 
@@ -21,7 +21,7 @@ def input_name(heading: str, kind: str) -> str:
     return f"[{heading}] as {kind}"
 
 
-def references(formula: Formula, gives: str) -> list[tuple[Heading | OurColumn, str]]:
+def references(formula: MappingFormula, gives: str) -> list[tuple[Heading | OurColumn, str]]:
     """What a formula reads, each with the kind of value that it wants."""
     found: list[tuple[Heading | OurColumn, str]] = []
 
@@ -33,7 +33,7 @@ def references(formula: Formula, gives: str) -> list[tuple[Heading | OurColumn, 
     return found
 
 
-def divided_by_100(formula: Formula) -> set[str]:
+def divided_by_100(formula: MappingFormula) -> set[str]:
     """The headings that a formula turns from percentages into fractions itself."""
     headings = set()
     for node in formula.nodes():

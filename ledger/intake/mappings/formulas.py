@@ -59,7 +59,7 @@ Node = Constant | Heading | OurColumn | Call
 
 
 @dataclass(frozen=True)
-class Formula:
+class MappingFormula:
     text: str
     tree: Node
 
@@ -93,11 +93,11 @@ def walk(node: Node) -> Iterator[Node]:
             yield from walk(argument)
 
 
-def parse(text: str) -> Formula:
+def parse(text: str) -> MappingFormula:
     if len(text) > LONGEST:
         raise BadFormula(f"it is longer than the limit of {LONGEST:,} characters")
     text = text.strip()
-    return Formula(text, _Parser(_tokens(text)).whole())
+    return MappingFormula(text, _Parser(_tokens(text)).whole())
 
 
 def _tokens(text: str) -> list[re.Match[str]]:

@@ -11,7 +11,7 @@ from typing import Any
 
 from ledger.intake.columns import Schema
 from ledger.intake.files.grids import Unreadable
-from ledger.intake.finding.plans import Source
+from ledger.intake.finding.plans import ColumnSource
 from ledger.intake.flags import is_encoding
 from ledger.intake.mappings.column_settings import constant_column, mapped_column, named_heading
 from ledger.intake.mappings.file_mapping import (
@@ -23,7 +23,7 @@ from ledger.intake.mappings.file_mapping import (
     Recognition,
     heading_key,
 )
-from ledger.intake.mappings.formulas import Formula
+from ledger.intake.mappings.formulas import MappingFormula
 from ledger.intake.mappings.functions import NUMBER, TRUTH
 from ledger.intake.mappings.settings import check_choice, check_settings, checked_formula, heading_list
 from ledger.intake.mappings.wide import WIDE_KINDS
@@ -123,7 +123,7 @@ def _check_names(mapping: FileMapping) -> None:
         raise Unreadable(f'a wide mapping must read each column\'s figure, as in amount = "{COLUMN_VALUE}"')
 
 
-def _condition(settings: dict[str, Any], name: str, schema: Schema, where: str) -> Formula | None:
+def _condition(settings: dict[str, Any], name: str, schema: Schema, where: str) -> MappingFormula | None:
     return checked_formula(settings[name], TRUTH, schema, where) if name in settings else None
 
 
@@ -150,7 +150,7 @@ def _rows(schema: Schema, document: dict[str, Any], headings: dict[str, MappedCo
         for column in schema.columns.values():
             places_event = (schema.kind, column.name) == ("events", "group") and "portfolio" not in row.columns
             own_name = (column.name,) if column.required or places_event else ()
-            row.columns.setdefault(column.name, MappedColumn(Source(column.name), own_name, optional=True))
+            row.columns.setdefault(column.name, MappedColumn(ColumnSource(column.name), own_name, optional=True))
     return rows
 
 
@@ -192,7 +192,7 @@ def _our_columns(schema: Schema, setting: str, settings: dict[str, Any]) -> tupl
     return names
 
 
-def _previously(schema: Schema, settings: dict[str, Any], columns: dict[str, MappedColumn]) -> Formula | None:
+def _previously(schema: Schema, settings: dict[str, Any], columns: dict[str, MappedColumn]) -> MappingFormula | None:
     if "previously" not in settings:
         return None
     if "claim" not in columns:

@@ -11,7 +11,7 @@ from ledger.intake.columns import MONEY
 from ledger.intake.files.grids import NumberCell
 from ledger.intake.finding.body import Block
 from ledger.intake.finding.found_table import Columns, Faults, FoundTable, RowsMade
-from ledger.intake.finding.plans import Source
+from ledger.intake.finding.plans import ColumnSource
 from ledger.intake.mappings.conversions import Conversion
 from ledger.intake.mappings.fitting import MappingFit, Output
 from ledger.intake.mappings.output_rows import AlikeRows, BroughtForward, OutputRows
@@ -132,7 +132,7 @@ class MappedTable(FoundTable):
                 subject = " ".join(str(value) for value in whose if value)
                 yield BlankTotal(block.rows[index], blank.sources["amount"].heading, series, day, subject)
 
-    def _finished(self, made: RowsMade, output: Output, number: int, sources: dict[str, Source]) -> RowsMade:
+    def _finished(self, made: RowsMade, output: Output, number: int, sources: dict[str, ColumnSource]) -> RowsMade:
         columns = made.columns
         if "id" in sources and sum(other.get("id") == sources["id"] for other in self.plan.outputs) > 1:
             columns["id"] = [given and f"{given}/{number}" for given in columns["id"]]

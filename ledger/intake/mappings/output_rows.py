@@ -13,10 +13,10 @@ from ledger.intake.columns import AMOUNT, MONEY, PRICE, Schema
 from ledger.intake.denominations import Unit
 from ledger.intake.files.grids import BadValue, NumberCell, column_letters
 from ledger.intake.finding.found_table import Faults
-from ledger.intake.finding.plans import Source
+from ledger.intake.finding.plans import ColumnSource
 from ledger.intake.mappings.conversions import EXCHANGE_RATE
 from ledger.intake.mappings.fitting import Output
-from ledger.intake.mappings.formulas import Formula
+from ledger.intake.mappings.formulas import MappingFormula
 from ledger.intake.mappings.functions import DATE, NUMBER, TEXT, TRUTH, Value, as_text
 from ledger.intake.mappings.row_formulas import BadInput, InputReader, RowFormulas
 from ledger.intake.values.numerals import EXACT, plain
@@ -30,7 +30,7 @@ _ROW = "\0"  # stands for the row's number in an address
 class AlikeRows(NamedTuple):
     """Rows that are read alike, as the same formulas filled the same columns."""
 
-    sources: dict[str, Source]
+    sources: dict[str, ColumnSource]
     cells: dict[str, Sequence[str]]
     indexes: list[int]
     addresses: list[str | None]
@@ -60,7 +60,7 @@ class BroughtForward(NamedTuple):
 class OutputRows:
     schema: Schema  # with the inputs of formulas
     output: Output
-    sources: dict[str, Source]
+    sources: dict[str, ColumnSource]
     rows: list[int]
     columns: Sequence[Sequence[str]]
     reader: InputReader
@@ -70,7 +70,7 @@ class OutputRows:
     def __post_init__(self) -> None:
         self.formulas = RowFormulas(self.schema, self.sources, self.output.worked, self.columns, self.reader)
 
-    def meeting(self, condition: Formula | None, indexes: Sequence[int]) -> Sequence[int]:
+    def meeting(self, condition: MappingFormula | None, indexes: Sequence[int]) -> Sequence[int]:
         if not condition:
             return indexes
         holds = self.formulas.compiled(condition, TRUTH)
@@ -117,10 +117,10 @@ class OutputRows:
             yield self._batch({}, "", cells, list(indexes))
             return
         worked = {name: list(cells[name]) for name in fills}
-        alike: dict[tuple[str, tuple[tuple[str, str], ...]], tuple[dict[str, Formula], list[int]]] = {}
+        alike: dict[tuple[str, tuple[tuple[str, str], ...]], tuple[dict[str, MappingFormula], list[int]]] = {}
         for index in indexes:
             self.reader.currency = ""
-            used: dict[str, Formula] = {}
+            used: dict[str, MappingFormula] = {}
             for name, fill in fills.items():
                 try:
                     filled = fill(index)
@@ -137,24 +137,24 @@ class OutputRows:
             yield self._batch(used, currency, cells | worked, some)
 
     def _batch(
-        self, used: dict[str, Formula], currency: str, cells: dict[str, Sequence[str]], indexes: list[int]
+        self, used: dict[str, MappingFormula], currency: str, cells: dict[str, Sequence[str]], indexes: list[int]
     ) -> AlikeRows:
         sources = {name: self.sources[name] for name in cells}
         for name, formula in used.items():
             # A product may be a conversion from the currency that its amount was in.
             multiplies, codes = formula.multiplies(), {} if self.output.worked[name].headings else sources[name].codes
             unit = Unit(currency="" if multiplies else currency)
-            sources[name] = Source(formula.text, codes=codes, unit=unit, rounds=multiplies)
+            sources[name] = ColumnSource(formula.text, codes=codes, unit=unit, rounds=multiplies)
         if len(indexes) < len(self.rows):
             cells = {name: [column[index] for index in indexes] for name, column in cells.items()}
         pattern = self._address(used.get(self.schema.figure))
         addresses = [pattern.replace(_ROW, str(self.rows[index])) or None for index in indexes]
         return AlikeRows(sources, cells, indexes, addresses)
 
-    def _address(self, formula: Formula | None) -> str:
+    def _address(self, formula: MappingFormula | None) -> str:
         """Where a row's figure is: one cell, or the formula with the addresses of the cells that it read."""
 
-        def of(source: Source) -> str:
+        def of(source: ColumnSource) -> str:
             return column_letters(source.place) + _ROW if source.place is not None else ""
 
         figure = self.sources.get(self.schema.figure)
@@ -164,7 +164,7 @@ class OutputRows:
         shown = formula.shown(lambda heading: of(self.formulas.input(heading)) or f"[{heading}]")
         return f"{own_cell}, which gives way to {shown}" if own_cell else shown
 
-    def _as_cell(self, name: str, formula: Formula, value: Value) -> str:
+    def _as_cell(self, name: str, formula: MappingFormula, value: Value) -> str:
         if not isinstance(value, Decimal):
             return as_text(value)
         holds = self.schema.columns[name].holds

@@ -3,14 +3,14 @@
 from __future__ import annotations
 
 from ledger.intake.files.grids import Grid, Unreadable, quoted
-from ledger.intake.finding.plans import Plan
+from ledger.intake.finding.plans import ReadingPlan
 from ledger.intake.finding.surroundings import settled
 from ledger.intake.mappings.file_mapping import FIRST_COLUMN
 from ledger.intake.mappings.fitting import MappingFit
 from ledger.intake.words import snake_case
 
 
-def plan_of(fit: MappingFit, grid: Grid, notices: list[str]) -> Plan:
+def plan_of(fit: MappingFit, grid: Grid, notices: list[str]) -> ReadingPlan:
     header, schema = fit.header, fit.mapping.schema
     if fit.mapping.wide == "ages":
         notices.append(f"{grid.name}: its ages are taken as {fit.settle_ages()}.")
@@ -26,7 +26,7 @@ def plan_of(fit: MappingFit, grid: Grid, notices: list[str]) -> Plan:
                 f"the header has this column twice, as {names}", header.at + grid.first_row, headings[place]
             )
         headings[place] = headings[place] or FIRST_COLUMN
-    plan = Plan(
+    plan = ReadingPlan(
         schema._replace(columns=schema.columns | fit.input_columns),
         header.at,
         headings,

@@ -10,11 +10,11 @@ from functools import partial
 
 from ledger.intake.columns import AMOUNT, GROUPED, MONEY, Schema
 from ledger.intake.files.grids import BadValue, Unreadable, form_of, quoted
-from ledger.intake.finding.plans import Source
+from ledger.intake.finding.plans import ColumnSource
 from ledger.intake.mappings.evaluating import NOISE, Compiler, Evaluator
 from ledger.intake.mappings.file_mapping import MappedColumn
 from ledger.intake.mappings.formula_inputs import divided_by_100, input_name
-from ledger.intake.mappings.formulas import Formula, Heading, OurColumn
+from ledger.intake.mappings.formulas import Heading, MappingFormula, OurColumn
 from ledger.intake.mappings.functions import ANY, DATE, NUMBER, TEXT, Value, as_text
 from ledger.intake.values.cells import checked_text
 from ledger.intake.values.conventions import DateOrder, DecimalMark
@@ -37,7 +37,7 @@ class InputReader:
         self._mark, self._order, self._separator, self._warn = mark, order, separator, warn
         self.currency = ""  # the last that an amount was seen to be in
 
-    def value(self, cell: str, source: Source, holds: str, kind: str, divided: bool) -> Value:
+    def value(self, cell: str, source: ColumnSource, holds: str, kind: str, divided: bool) -> Value:
         text = checked_text(cell)
         if source.codes and text.casefold() in source.codes:
             text = source.codes[text.casefold()]
@@ -52,7 +52,7 @@ class InputReader:
                 return self.value(cell, source, holds, guess, divided)
         return str(text)
 
-    def _number(self, text: str, source: Source, holds: str, divided: bool) -> Decimal:
+    def _number(self, text: str, source: ColumnSource, holds: str, divided: bool) -> Decimal:
         numeral = read_numeral(text, holds in GROUPED)
         is_amount = holds in (MONEY, AMOUNT)
         value = self._mark.value(text, numeral, self._separator == "," and not is_amount)
@@ -76,7 +76,7 @@ class RowFormulas:
     def __init__(
         self,
         schema: Schema,
-        sources: Mapping[str, Source],
+        sources: Mapping[str, ColumnSource],
         worked: Mapping[str, MappedColumn],
         columns: Sequence[Sequence[str]],
         reader: InputReader,
@@ -90,11 +90,11 @@ class RowFormulas:
         )
         self._open: list[str] = []  # our columns whose formulas are being compiled
 
-    def compiled(self, formula: Formula, gives: str, within: Decimal = NOISE) -> Evaluator:
+    def compiled(self, formula: MappingFormula, gives: str, within: Decimal = NOISE) -> Evaluator:
         read = partial(self._reference, divided_by_100(formula))
         return Compiler(read, max(within, NOISE)).compile(formula.tree, gives)
 
-    def column(self, name: str) -> Callable[[int], tuple[Formula, Value] | None]:
+    def column(self, name: str) -> Callable[[int], tuple[MappingFormula, Value] | None]:
         """Gives the formula that fills one of our columns in a row and its value, or None where the cell does."""
         column, cells = self._worked[name], self._sources[name].cells(self._columns)
         if name in self._open:
@@ -105,7 +105,7 @@ class RowFormulas:
         for_a_cell = [(each, evaluators[each]) for each in (column.instead,) if each]
         for_a_blank = for_a_cell + [(each, evaluators[each]) for each in (column.formula, column.otherwise) if each]
 
-        def fill(row: int) -> tuple[Formula, Value] | None:
+        def fill(row: int) -> tuple[MappingFormula, Value] | None:
             for formula, evaluate in for_a_cell if cells[row].strip() else for_a_blank:
                 if (value := evaluate(row)) is not None:
                     return formula, value
@@ -117,10 +117,10 @@ class RowFormulas:
         """One of our columns, as a formula would read it."""
         return self._reference(set(), OurColumn(name), kind)
 
-    def shown_with_values(self, formula: Formula, row: int) -> str:
+    def shown_with_values(self, formula: MappingFormula, row: int) -> str:
         return formula.shown(lambda heading: self.input(heading).cells(self._columns)[row].strip() or "blank")
 
-    def input(self, heading: str) -> Source:
+    def input(self, heading: str) -> ColumnSource:
         names = (input_name(heading, kind) for kind in (NUMBER, DATE, TEXT, ANY))
         return next(self._sources[name] for name in names if name in self._sources)
 

@@ -8,7 +8,7 @@ from typing import Any
 from ledger.intake.columns import Schema
 from ledger.intake.files.grids import Unreadable, quoted
 from ledger.intake.mappings.evaluating import Compiler
-from ledger.intake.mappings.formulas import BadFormula, Formula, parse
+from ledger.intake.mappings.formulas import BadFormula, MappingFormula, parse
 from ledger.intake.words import key, suggestion
 
 
@@ -34,7 +34,7 @@ def heading_list(value: object, where: str) -> tuple[str, ...]:
     return tuple(map(str, names))
 
 
-def checked_formula(text: str, gives: str, schema: Schema, where: str) -> Formula:
+def checked_formula(text: str, gives: str, schema: Schema, where: str) -> MappingFormula:
     """Parse a formula, and see that each part gives the kind of value that its place needs."""
     try:
         formula = parse(text)

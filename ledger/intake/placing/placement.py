@@ -9,7 +9,7 @@ from ledger.intake.placing.cohorts import Cohorts, Origin
 from ledger.intake.placing.placer import Place, Placer
 from ledger.intake.placing.register import Register
 from ledger.intake.placing.rows import EventRow, Misplaced, event_rows, some_rows
-from ledger.intake.placing.sharing import SHARED_TYPES, Share, Sharing
+from ledger.intake.placing.sharing import SHARED_TYPES, GroupShare, Sharing
 from ledger.intake.rows.receipt import ImportRun, Receipt, stored_name
 from ledger.intake.rows.treaty_groups import foreign_group
 from ledger.intake.tables import SERIES, Chunk
@@ -98,7 +98,7 @@ class Placement:
                     chunk.columns[name] = list(cells)
         return chunk
 
-    def shares(self, chunk: Chunk) -> Iterator[tuple[str, list[Share]]]:
+    def shares(self, chunk: Chunk) -> Iterator[tuple[str, list[GroupShare]]]:
         """By id, the shares of each row that has any. Call it once every other row is stored."""
         for row in event_rows(chunk.columns):
             try:

@@ -5,9 +5,9 @@ from __future__ import annotations
 from typing import NamedTuple
 
 from ledger.intake.placing.cohorts import Origin
-from ledger.intake.placing.register import Claim, ClaimHome, Register
+from ledger.intake.placing.register import ClaimHome, KnownClaim, Register
 from ledger.intake.placing.rows import EventRow, Misplaced
-from ledger.intake.placing.terms import PREMIUMS, SETTLEMENTS, PolicyTerms, Term
+from ledger.intake.placing.terms import PREMIUMS, SETTLEMENTS, PolicyTerm, PolicyTerms
 from postings.dimensions import folded
 from postings.events import EVENT_TYPES, acting_as
 
@@ -95,7 +95,7 @@ class Placer:
         )
         return _as_given(row, group)
 
-    def _in_term(self, row: EventRow, term: Term, group: str, origin: Origin) -> Place:
+    def _in_term(self, row: EventRow, term: PolicyTerm, group: str, origin: Origin) -> Place:
         start, end = row.coverage_start, row.coverage_end
         if row.type == "premium_received" and term.is_written:
             cause = "premium_received adds to its written premium. Cash that settles a debt is premium_collected."
@@ -108,7 +108,7 @@ class Placer:
                 origin.receipt.warn_of(origin.row, _subject(row), cause)
         return Place(group, row.policy, None, start, end, term.inception)
 
-    def _by_claim(self, row: EventRow, claim: Claim, origin: Origin) -> Place:
+    def _by_claim(self, row: EventRow, claim: KnownClaim, origin: Origin) -> Place:
         if not (home := self._home(row, claim)):
             # Any row of a new claim may be the one that gives its policy, portfolio or date of loss.
             whole = row._replace(portfolio=claim.portfolio, currency=claim.currency, policy=claim.policy)
@@ -131,7 +131,7 @@ class Placer:
         policy = row.policy if row.group else row.policy or home.policy
         return Place(home.group, policy, home.claim, row.coverage_start, row.coverage_end, inception)
 
-    def _home(self, row: EventRow, claim: Claim) -> ClaimHome | None:
+    def _home(self, row: EventRow, claim: KnownClaim) -> ClaimHome | None:
         if len(claim.homes) == 1 and claim.homes[0].group == row.group:
             return claim.homes[0]
         groups = self.store.groups

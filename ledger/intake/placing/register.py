@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 from ledger.intake.placing.cohorts import CohortKey, Cohorts, Origin
 from ledger.intake.placing.rows import EventRow
-from ledger.intake.placing.terms import PREMIUMS, PolicyTerms, Term
+from ledger.intake.placing.terms import PREMIUMS, PolicyTerm, PolicyTerms
 from ledger.store.queries import policies as stored
 from ledger.store.store import Store
 from postings.dimensions import folded
@@ -49,7 +49,7 @@ class ClaimHome(NamedTuple):
 
 
 @dataclass(slots=True)
-class Claim:
+class KnownClaim:
     """What is known under one claim's name. Different groups may each have a claim of that name."""
 
     name: str
@@ -91,7 +91,7 @@ class Register:
         self.store, self.cohorts, self.has_history = store, cohorts, has_history
         self.policies: dict[str, PolicyTerms] = {}
         self.sole: dict[str, SolePremium] = {}  # the policies that need no more, and are not among those
-        self.claims: dict[str, Claim] = {}  # by folded name
+        self.claims: dict[str, KnownClaim] = {}  # by folded name
         self.policy_names = Spellings()
         self._soles: dict[object, SolePremium] = {}
         self._origins: dict[str, Origin] = {}  # by policy, a row of its premiums
@@ -100,7 +100,7 @@ class Register:
         """Add what the ledger holds under some names."""
         new = [name for name in dict.fromkeys(claims) if name and folded(name) not in self.claims]
         for name in new:
-            self.claims.setdefault(folded(name), Claim(name))
+            self.claims.setdefault(folded(name), KnownClaim(name))
         if not self.has_history:
             return
         for home in map(ClaimHome._make, stored.claims_named(self.store, new)):
@@ -152,7 +152,7 @@ class Register:
 
     def settle(self) -> None:
         """Once every row has been noted: work out the terms, and make the cohorts that they need."""
-        waiting: dict[CohortKey, list[tuple[Term, Origin]]] = {}
+        waiting: dict[CohortKey, list[tuple[PolicyTerm, Origin]]] = {}
         for name, policy in self.policies.items():
             self._add_arriving(policy)
             for term in policy.terms:

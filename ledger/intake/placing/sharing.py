@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 from chart_of_accounts import suggest
-from ledger.bookkeeping.sharing import SHARED_TYPES, EarnedShares, Share, SharedRow
+from ledger.bookkeeping.sharing import SHARED_TYPES, EarnedShares, GroupShare, SharedRow
 from ledger.intake.placing.cohorts import Cohorts
 from ledger.intake.placing.rows import EventRow, Misplaced
 from postings.groups import Group
 
-__all__ = ["SHARED_TYPES", "Share", "Sharing"]
+__all__ = ["SHARED_TYPES", "GroupShare", "Sharing"]
 
 
 class Sharing:
@@ -17,7 +17,7 @@ class Sharing:
     def __init__(self, cohorts: Cohorts) -> None:
         self.cohorts, self.store, self._earned = cohorts, cohorts.store, EarnedShares(cohorts.store)
 
-    def shares(self, row: EventRow) -> list[Share]:
+    def shares(self, row: EventRow) -> list[GroupShare]:
         return self._earned.of(SharedRow(row.id, row.date, row.type, row.amount, row.incurred), self._groups(row))
 
     def _groups(self, row: EventRow) -> list[Group]:

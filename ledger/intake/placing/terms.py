@@ -15,7 +15,7 @@ SETTLEMENTS = frozenset(("premium_collected", "debt_written_off"))
 
 
 @dataclass(slots=True)
-class Term:
+class PolicyTerm:
     """One period of a policy's cover, with its endorsements."""
 
     inception: str
@@ -47,38 +47,38 @@ class Term:
 
 @dataclass(slots=True)
 class PolicyTerms:
-    terms: list[Term] = field(default_factory=list)
+    terms: list[PolicyTerm] = field(default_factory=list)
     # Where its rows are that tell of no cover, such as a debt brought in. By group, the date of the first.
     groups: dict[str, str] = field(default_factory=dict)
     arriving: list[EventRow] = field(default_factory=list)  # its rows in this import, but for those of claims
-    settling: dict[str, Term] | None = None  # by id, the term that each collection or write-off goes to
+    settling: dict[str, PolicyTerm] | None = None  # by id, the term that each collection or write-off goes to
 
-    def add_premium(self, row: EventRow, start: str, end: str) -> Term:
+    def add_premium(self, row: EventRow, start: str, end: str) -> PolicyTerm:
         """Premiums must come in order of their dates of cover."""
         if not (term := self.endorsed_by(start, end, row.group)):
             before = None if row.group else self.nearest(start)
             portfolio = row.portfolio or (before.portfolio if before else None)
             currency = row.currency or (before.currency if before else None)
-            self.terms.append(term := Term(start, end, row.date, row.group, portfolio, currency))
+            self.terms.append(term := PolicyTerm(start, end, row.date, row.group, portfolio, currency))
             self.terms.sort(key=lambda each: each.inception)
         elif not (term.group or term.portfolio):
             term.portfolio, term.currency = row.portfolio, term.currency or row.currency
         term.take(row.date, row.type, start, end)
         return term
 
-    def endorsed_by(self, start: str, end: str, group: str | None) -> Term | None:
+    def endorsed_by(self, start: str, end: str, group: str | None) -> PolicyTerm | None:
         fitting = (term for term in self._in(group) if term.is_endorsed_by(start, end))
         return max(fitting, key=lambda term: (term.holds(start), term.inception), default=None)
 
-    def holding(self, day: str, group: str | None = None) -> Term | None:
+    def holding(self, day: str, group: str | None = None) -> PolicyTerm | None:
         return next((term for term in reversed(self._in(group)) if term.holds(day)), None)
 
-    def nearest(self, day: str, group: str | None = None) -> Term | None:
+    def nearest(self, day: str, group: str | None = None) -> PolicyTerm | None:
         """The last term that had begun by a day, or else the first."""
         terms = self._in(group)
         return next((term for term in reversed(terms) if term.inception <= day), terms[0] if terms else None)
 
-    def of_row(self, row: EventRow) -> Term | None:
+    def of_row(self, row: EventRow) -> PolicyTerm | None:
         """The term of a row that is about no claim."""
         if row.coverage_start and row.coverage_end:
             return self.endorsed_by(row.coverage_start, row.coverage_end, row.group)
@@ -103,11 +103,11 @@ class PolicyTerms:
             if term:
                 term.owed += DEBT_SIGNS[row.type] * row.amount
 
-    def _in(self, group: str | None) -> list[Term]:
+    def _in(self, group: str | None) -> list[PolicyTerm]:
         return [term for term in self.terms if term.group == group] if group else self.terms
 
 
-def _settled_by(amount: int, terms: Iterable[Term]) -> Term | None:
+def _settled_by(amount: int, terms: Iterable[PolicyTerm]) -> PolicyTerm | None:
     """A refund goes to a term in credit. A term that owes this very amount comes before an older one."""
     open_terms = [term for term in terms if term.owed * amount > 0]
     return next((term for term in open_terms if term.owed == amount), open_terms[0] if open_terms else None)

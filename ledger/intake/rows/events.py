@@ -12,7 +12,7 @@ from typing import Any
 from ledger.bookkeeping.close.notices import some_of
 from ledger.intake.placing.placement import MONEY_COLUMNS, Placement, Surveyed
 from ledger.intake.placing.rows import some_rows
-from ledger.intake.placing.sharing import Share
+from ledger.intake.placing.sharing import GroupShare
 from ledger.intake.rows.corrected_files import check_for_correction
 from ledger.intake.rows.event_faults import INCURRED, Columns, EventFaults
 from ledger.intake.rows.receipt import ImportRun, Receipt, stored_name
@@ -79,7 +79,7 @@ class EventRows:
             shares = dict(self._placement.shares(chunk))
             self._take(self._placement.placed(self.receipt, chunk, {}), shares)
 
-    def _take(self, chunk: Chunk, shares: Mapping[str, list[Share]]) -> None:
+    def _take(self, chunk: Chunk, shares: Mapping[str, list[GroupShare]]) -> None:
         if not (count := len(chunk.rows)):
             return
         blank: list[Any] = [None] * count
@@ -113,7 +113,7 @@ class EventRows:
             self._count_signs(columns)
             self._store(self._shared(columns, shares) if shares else columns)
 
-    def _shared(self, columns: Columns, shares: Mapping[str, list[Share]]) -> Columns:
+    def _shared(self, columns: Columns, shares: Mapping[str, list[GroupShare]]) -> Columns:
         """An event for each share of each row. The first keeps the row's id."""
         events: list[dict[str, Any]] = []
         for cells in zip(*columns.values(), strict=True):

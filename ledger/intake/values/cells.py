@@ -32,7 +32,7 @@ from ledger.intake.files.grids import (
     form_of,
     quoted,
 )
-from ledger.intake.finding.plans import Source
+from ledger.intake.finding.plans import ColumnSource
 from ledger.intake.schema import OTHER_WORDS
 from ledger.intake.values.conventions import DateOrder, DecimalMark
 from ledger.intake.values.numerals import (
@@ -146,7 +146,7 @@ class CellReader:
         # What a footnote's unit is checked against.
         self.read_bare_fraction = self.read_scaled_cell = False
 
-    def words(self, column: Column, source: Source, cells: Sequence[str], fault: Fault) -> list[Any]:
+    def words(self, column: Column, source: ColumnSource, cells: Sequence[str], fault: Fault) -> list[Any]:
         """Text, choices and dates."""
         if column.name in _ACCOUNT_CODES and self._grid.typed:
             cells = [_with_zeros(cell) for cell in cells]
@@ -158,7 +158,7 @@ class CellReader:
         return read_each(cells, partial(self._word, column, source), fault, known)
 
     def numbers(
-        self, column: Column, source: Source, cells: Sequence[str], currencies: list[Currency], fault: Fault
+        self, column: Column, source: ColumnSource, cells: Sequence[str], currencies: list[Currency], fault: Fault
     ) -> list[Any]:
         """`currencies` has one for each row, or just one for them all."""
         if column.holds == MONEY and len(currencies) == 1:
@@ -172,7 +172,7 @@ class CellReader:
         keys = list(zip(cells, each, forms, strict=True))
         return read_each(keys, lambda cell: self._number(column, source, cell[0], cell[1]), fault, {})
 
-    def _plain_figures(self, column: Column, source: Source, cells: Sequence[str]) -> list[Any] | None:
+    def _plain_figures(self, column: Column, source: ColumnSource, cells: Sequence[str]) -> list[Any] | None:
         """Estimates in bulk, once the file has shown that its decimal mark is the point."""
         if _is_adjusted(source) or source.unit.currency or (column.required and "" in cells):
             return None
@@ -193,7 +193,7 @@ class CellReader:
         return ["0" if text == "-0" else text or None for text in trimmed]
 
     def _plain_amounts(
-        self, column: Column, source: Source, cells: Sequence[str], currency: Currency
+        self, column: Column, source: ColumnSource, cells: Sequence[str], currency: Currency
     ) -> list[Any] | None:
         if _is_adjusted(source) or (column.required and "" in cells):
             return None
@@ -218,7 +218,7 @@ class CellReader:
         texts = cells if mark == "." else joined[1:].replace(",", ".").split("\n")
         return [round(float(text) * unit) if text else None for text in texts]
 
-    def _text(self, column: Column, source: Source, cell: str) -> str:
+    def _text(self, column: Column, source: ColumnSource, cell: str) -> str:
         text = checked_text(cell)
         if source.codes and (text or "" in source.codes):
             if text.casefold() in source.codes:
@@ -232,7 +232,7 @@ class CellReader:
             return text
         return "" if text.lower() in _NOTHING or (text == "-" and column.holds != MONEY) else text
 
-    def _word(self, column: Column, source: Source, cell: str) -> str | None:
+    def _word(self, column: Column, source: ColumnSource, cell: str) -> str | None:
         text = str(self._text(column, source, cell))
         if not text:
             return None
@@ -249,7 +249,7 @@ class CellReader:
             raise BadValue(f"{quoted(text)} is not a known {column.name}. {suggestion(text, column.choices)}")
         return _choices(column)[key(text)] if column.choices else text
 
-    def _number(self, column: Column, source: Source, cell: str, currency: Currency) -> int | str | None:
+    def _number(self, column: Column, source: ColumnSource, cell: str, currency: Currency) -> int | str | None:
         text = self._text(column, source, cell)
         if not text:
             return None
@@ -278,7 +278,7 @@ class CellReader:
         return minor_units(text, value, currency, self._rounding)
 
 
-def _is_adjusted(source: Source) -> bool:
+def _is_adjusted(source: ColumnSource) -> bool:
     return bool(source.scale or source.percent or source.codes or source.unit.scale or source.unit.percent)
 
 

@@ -6,7 +6,7 @@ from decimal import Decimal
 
 from ledger.intake.columns import FRACTIONS, PORTION, PRICE, RATE, RATIO, SHARE, SPAN, Column
 from ledger.intake.files.grids import BadValue, quoted
-from ledger.intake.finding.plans import Source
+from ledger.intake.finding.plans import ColumnSource
 from ledger.intake.values.numerals import EXACT, Numeral, plain
 from postings.money import MAX_AMOUNT
 
@@ -14,7 +14,7 @@ from postings.money import MAX_AMOUNT
 LARGEST_BARE = {SHARE: 1, PORTION: 1, RATIO: 3}
 
 
-def in_ones(column: Column, source: Source, text: str, numeral: Numeral, value: Decimal) -> tuple[Decimal, bool]:
+def in_ones(column: Column, source: ColumnSource, text: str, numeral: Numeral, value: Decimal) -> tuple[Decimal, bool]:
     """The value, and whether it was marked as a percentage.
 
     A cell, its heading and a mapping may each say the same thing, and it then counts once.
@@ -30,7 +30,7 @@ def in_ones(column: Column, source: Source, text: str, numeral: Numeral, value: 
     return scaled(source, text, numeral, value), percent or bool(stated.scale)
 
 
-def scaled(source: Source, text: str, numeral: Numeral, value: Decimal) -> Decimal:
+def scaled(source: ColumnSource, text: str, numeral: Numeral, value: Decimal) -> Decimal:
     """The value under the one scale that its format, its heading, the title and the mapping agree on."""
     stated, mapped = source.unit, source.scale or Decimal(1)
     scales = {scale for scale in (numeral.scaled_by, stated.scale, abs(mapped)) if scale and scale != 1}

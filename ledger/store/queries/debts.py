@@ -14,7 +14,7 @@ from ledger.store.queries.dimensions import TagFilter, by_tags
 from ledger.store.queries.selecting import groups_in
 from ledger.store.selection import Scope
 from ledger.store.store import LATEST, Store
-from postings.ageing import Item, Place, PolicyAccount, band_of
+from postings.ageing import AccountItem, Place, PolicyAccount, band_of
 from postings.dimensions import POLICY
 from postings.periods import month_end
 
@@ -36,7 +36,9 @@ def open_debts(store: Store, scope: Scope, day: date) -> Iterator[OpenDebt]:
     rows = store.rows(f"{items} ORDER BY debtor, currency", day.isoformat(), *([policy] if policy else []))
     for _, of_debtor in groupby(rows, key=lambda row: row[1:3]):
         held = list(of_debtor)
-        for (place, due), amount in sorted(PolicyAccount(Item._make(row[3:]) for row in held).open_debts().items()):
+        for (place, due), amount in sorted(
+            PolicyAccount(AccountItem._make(row[3:]) for row in held).open_debts().items()
+        ):
             yield OpenDebt(held[0][0], *place, due, amount)
 
 

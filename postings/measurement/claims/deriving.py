@@ -10,13 +10,13 @@ from typing import Any
 from postings.dimensions import Tags, apportion
 from postings.measurement.claims.movements import Moved, Movements
 from postings.measurement.claims.state import ClaimsState
-from postings.measurement.claims.unpaid import Claim, ClaimValuer
+from postings.measurement.claims.unpaid import ClaimValuer, OpenClaim
 from postings.measurement.valuation.timeline import Day, Instant
 from postings.money import whole
 from postings.subjects.claims import CURRENT_SERVICE, PAST_SERVICE
 
 
-def by_tags(claims: Iterable[Claim], amounts: Iterable[float]) -> defaultdict[Tags, float]:
+def by_tags(claims: Iterable[OpenClaim], amounts: Iterable[float]) -> defaultdict[Tags, float]:
     found: defaultdict[Tags, float] = defaultdict(float)
     for claim, amount in zip(claims, amounts, strict=True):
         found[claim.tags] += amount

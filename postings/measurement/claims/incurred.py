@@ -12,7 +12,14 @@ from postings.measurement.claims.schedule import PaymentSchedule, follow_schedul
 from postings.measurement.claims.shifting import shift_claims
 from postings.measurement.claims.state import ClaimsState
 from postings.measurement.claims.tables import ClaimTables
-from postings.measurement.claims.unpaid import ClaimDiscounting, ClaimValuer, Part, claim_named, described, ibnr_key
+from postings.measurement.claims.unpaid import (
+    ClaimDiscounting,
+    ClaimPart,
+    ClaimValuer,
+    claim_named,
+    described,
+    ibnr_key,
+)
 from postings.measurement.facts import DatedFact
 from postings.measurement.seam import UnpaidClaim
 from postings.measurement.valuation.flows import DUST
@@ -277,7 +284,7 @@ class IncurredClaims:
                 moved.risk_released += claim.risk
                 continue
             if has_pattern and (patterned := [part for part in claim.parts if part.patterned]):
-                spread = Part(NO_INSTANT, sum([part.amount for part in patterned]), at, patterned=True)
+                spread = ClaimPart(NO_INSTANT, sum([part.amount for part in patterned]), at, patterned=True)
                 change = valuer.of_part(claim, spread, at) - sum([valuer.of_part(claim, p, at) for p in patterned])
                 self.moved.of(claim.tags, claim.incurred).retimed += change
                 if self.tables.wanted and whole(change):

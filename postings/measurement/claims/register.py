@@ -8,14 +8,14 @@ from itertools import count
 from postings.measurement.claims.movements import Movements
 from postings.measurement.claims.state import ClaimsState
 from postings.measurement.claims.tables import ClaimTables
-from postings.measurement.claims.unpaid import Claim, ClaimValuer, Part, described
+from postings.measurement.claims.unpaid import ClaimPart, ClaimValuer, OpenClaim, described
 from postings.measurement.facts import DatedFact
 from postings.measurement.valuation.flows import DUST
 from postings.measurement.valuation.locked_curve import Lock
 from postings.measurement.valuation.timeline import Day, Instant, day_ending, end_of, iso, start_of
 
 # A part in the queue for payment: its due instant, its date of loss, a number that breaks ties, its claim, and itself.
-Waiting = tuple[Instant, Day, int, Claim, Part]
+Waiting = tuple[Instant, Day, int, OpenClaim, ClaimPart]
 
 
 class ClaimsRegister:
@@ -24,13 +24,13 @@ class ClaimsRegister:
     def __init__(self, state: ClaimsState, valuer: ClaimValuer, moved: Movements, tables: ClaimTables) -> None:
         self.state, self.valuer, self.moved, self.tables = state, valuer, moved, tables
         self.discount = self.risk = 0.0  # the changes so far, in all
-        self._named: dict[str, list[Claim]] = {}
+        self._named: dict[str, list[OpenClaim]] = {}
         for claim in state.claims:
             self._named.setdefault(claim.name, []).append(claim)
         self._queue: list[Waiting] | None = None
         self._tie = count()
 
-    def open(self, name: str) -> list[Claim]:
+    def open(self, name: str) -> list[OpenClaim]:
         """The unpaid claims of a name, or with no name all that the group has reported."""
         claims = self._named.get(name, []) if name else self._reported()
         return [claim for claim in claims if abs(claim.unpaid()) > DUST]
@@ -38,14 +38,16 @@ class ClaimsRegister:
     def unpaid(self, name: str) -> float:
         return sum([claim.unpaid() for claim in self.open(name)]) - self.state.overpaid.get(name, 0.0)
 
-    def add(self, name: str, fact: DatedFact, amount: float, incurred: Day, lock: Lock | None, at: Instant) -> Claim:
+    def add(
+        self, name: str, fact: DatedFact, amount: float, incurred: Day, lock: Lock | None, at: Instant
+    ) -> OpenClaim:
         """Open a claim. A point of its pattern that falls on the claim's own day is still ahead."""
         since = start_of(fact.day) if fact.day == incurred and not fact.is_opening else at
-        part = Part(end_of(fact.due), amount) if fact.due else self.valuer.undated(amount, incurred, since)
-        claim = Claim(name, incurred, lock, float(fact.risk), [part], fact.tags, fact.claim_effect == "ibnr")
+        part = ClaimPart(end_of(fact.due), amount) if fact.due else self.valuer.undated(amount, incurred, since)
+        claim = OpenClaim(name, incurred, lock, float(fact.risk), [part], fact.tags, fact.claim_effect == "ibnr")
         if fact.discount is not None:
             claim.parts = [
-                Part(piece.due, piece.amount, at, fact.discount * piece.amount / amount if amount else 0.0)
+                ClaimPart(piece.due, piece.amount, at, fact.discount * piece.amount / amount if amount else 0.0)
                 for piece in self.valuer.dated(claim)
             ]
         self.state.claims.append(claim)
@@ -66,12 +68,12 @@ class ClaimsRegister:
         claim = self.add(name, fact, fact.amount, fact.date_of_loss, lock, at)
         self._revised(claim, self.valuer.discount(claim, at))
 
-    def redate(self, claim: Claim, incurred: Day, lock: Lock | None, at: Instant) -> None:
+    def redate(self, claim: OpenClaim, incurred: Day, lock: Lock | None, at: Instant) -> None:
         before = self.valuer.discount(claim, at)
         claim.incurred, claim.lock = incurred, lock
         self._revised(claim, self.valuer.discount(claim, at) - before)
 
-    def retime(self, claim: Claim, parts: list[Part], at: Instant) -> None:
+    def retime(self, claim: OpenClaim, parts: list[ClaimPart], at: Instant) -> None:
         before = self.valuer.discount(claim, at)
         claim.parts, self._queue = parts, None
         self._revised(claim, self.valuer.discount(claim, at) - before)
@@ -122,16 +124,16 @@ class ClaimsRegister:
             if key in self.state.overpaid:
                 self.pay(key, self.state.overpaid.pop(key), at)
 
-    def _reported(self) -> list[Claim]:
+    def _reported(self) -> list[OpenClaim]:
         return [claim for claim in self.state.claims if not claim.is_ibnr]
 
-    def _revised(self, claim: Claim, discount: float) -> None:
+    def _revised(self, claim: OpenClaim, discount: float) -> None:
         if discount:
             self.moved.of(claim.tags, claim.incurred).revised += discount
             self.discount += discount
 
     def _reopen(
-        self, name: str, fact: DatedFact, amount: float, claims: list[Claim], lock: Lock | None, at: Instant
+        self, name: str, fact: DatedFact, amount: float, claims: list[OpenClaim], lock: Lock | None, at: Instant
     ) -> None:
         """A revision with its own due date, or of a claim with nothing unpaid, keeps the claim's date and curve."""
         if amount < 0 and not fact.due:
@@ -141,7 +143,7 @@ class ClaimsRegister:
             claim = self.add(name, fact, amount, incurred, lock, at)
             self._revised(claim, self.valuer.discount(claim, at))
 
-    def _scale(self, claim: Claim, scale: float, fact: DatedFact, share: float, at: Instant) -> None:
+    def _scale(self, claim: OpenClaim, scale: float, fact: DatedFact, share: float, at: Instant) -> None:
         """A discount given on a row belongs to that row, so a revision that differs in this has parts of its own."""
         if len(claim.parts) == 1 and claim.parts[0].given is None and fact.discount is None and not fact.due:
             claim.parts[0].amount *= scale
@@ -156,7 +158,7 @@ class ClaimsRegister:
                 part.given, part.since = part.given and self.valuer.of_part(claim, part, at), at
                 part.due, part.patterned = end_of(fact.due), False
             if (own is not None and part.given is None) or (own is None and part.given is not None and scale > 1):
-                added.append(Part(part.due, part.amount * (scale - 1), at, own))
+                added.append(ClaimPart(part.due, part.amount * (scale - 1), at, own))
                 continue
             if part.given is not None:
                 held = self.valuer.of_part(claim, part, at)
@@ -164,7 +166,7 @@ class ClaimsRegister:
             part.amount *= scale
         claim.parts += added
 
-    def _waiting(self, claims: list[Claim], sign: int) -> list[Waiting]:
+    def _waiting(self, claims: list[OpenClaim], sign: int) -> list[Waiting]:
         queue = []
         for claim in claims:
             claim.parts = list(self.valuer.dated(claim))
@@ -172,7 +174,7 @@ class ClaimsRegister:
         heapify(queue)
         return queue
 
-    def _settle(self, claim: Claim, part: Part, paid: float, at: Instant) -> None:
+    def _settle(self, claim: OpenClaim, part: ClaimPart, paid: float, at: Instant) -> None:
         share = paid / part.amount
         if lost := self.valuer.of_part(claim, part, at) * share:
             self.discount -= lost

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 from postings.measurement.claims.register import ClaimsRegister
-from postings.measurement.claims.unpaid import Claim, Part
+from postings.measurement.claims.unpaid import ClaimPart, OpenClaim
 from postings.measurement.estimates.estimate import Estimate
 from postings.measurement.facts import DatedFact
 from postings.measurement.valuation.flows import DUST, Flows
@@ -23,12 +23,12 @@ class PaymentSchedule(NamedTuple):
     as_of: Day
     payments: Flows
 
-    def timing_of(self, claim: Claim) -> list[Part]:
+    def timing_of(self, claim: OpenClaim) -> list[ClaimPart]:
         """A claim's unpaid amount, on the schedule's dates and in its proportions."""
         if abs(total := self.payments.total()) <= DUST:
             return claim.parts
         unpaid, dated = claim.unpaid(), zip(self.payments.due.tolist(), self.payments.amount.tolist(), strict=True)
-        return [Part(due, unpaid * amount / total) for due, amount in dated if amount]
+        return [ClaimPart(due, unpaid * amount / total) for due, amount in dated if amount]
 
 
 def read_schedules(sheet: Worksheet, estimates: Sequence[Estimate], opening_day: Day) -> list[PaymentSchedule]:

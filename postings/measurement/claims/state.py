@@ -5,7 +5,7 @@ from __future__ import annotations
 from msgspec import Struct, field
 
 from postings.dimensions import Tags, apportion
-from postings.measurement.claims.unpaid import Claim
+from postings.measurement.claims.unpaid import OpenClaim
 from postings.measurement.facts import DatedFact
 from postings.measurement.split import Split
 from postings.measurement.valuation.timeline import NO_DAY, Day
@@ -44,7 +44,7 @@ class TaggedBalance(Struct, array_like=True):
 
 
 class ClaimsState(Struct, array_like=True):
-    claims: list[Claim] = []  # with each accident year's IBNR
+    claims: list[OpenClaim] = []  # with each accident year's IBNR
     overpaid: dict[str, float] = {}  # paid beyond the reserve, by the key of a claim's head
     overpaid_tags: dict[str, Tags] = {}
     # How far events that name no claim have lowered one. A `reserve_set` posts without knowing of them.

@@ -7,7 +7,7 @@ from collections.abc import Iterable
 from typing import Any
 
 from postings.dimensions import Tags
-from postings.measurement.claims.unpaid import Claim, ClaimValuer, described
+from postings.measurement.claims.unpaid import ClaimValuer, OpenClaim, described
 from postings.measurement.valuation.curves import DiscountCurve
 from postings.measurement.valuation.flows import DUST
 from postings.measurement.valuation.timeline import Instant, day_ending, iso
@@ -43,7 +43,9 @@ class ClaimTables:
     def add(self, table: str, tags: Tags, *row: Any) -> None:
         self._rows[table][tags].append(row)
 
-    def add_claims(self, table: str, claims: Iterable[Claim], at: Instant, curve: DiscountCurve | None = None) -> None:
+    def add_claims(
+        self, table: str, claims: Iterable[OpenClaim], at: Instant, curve: DiscountCurve | None = None
+    ) -> None:
         valuer = self.valuer
         for claim in claims if self.wanted else ():
             for part in valuer.dated(claim):

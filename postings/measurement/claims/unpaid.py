@@ -36,7 +36,7 @@ class ClaimDiscounting(NamedTuple):
     kept_lock: Lock | None = None  # the curve that claims incurred after it keep, in place of their own days'
 
 
-class Part(Struct, array_like=True, gc=False):
+class ClaimPart(Struct, array_like=True, gc=False):
     """An amount due at an instant. With no due instant, it follows the points of the pattern after `since`."""
 
     due: Instant
@@ -46,12 +46,12 @@ class Part(Struct, array_like=True, gc=False):
     patterned: bool = False
 
 
-class Claim(Struct, array_like=True, gc=False):
+class OpenClaim(Struct, array_like=True, gc=False):
     name: str  # its key: that of a claim's head, or of an accident year's IBNR
     incurred: Day
     lock: Lock | None  # None for the group's locked curve
     risk: float
-    parts: list[Part]
+    parts: list[ClaimPart]
     tags: Tags
     is_ibnr: bool
 
@@ -69,14 +69,14 @@ class ClaimValuer:
         self._points: dict[tuple[Day, Instant], list[tuple[Instant, float]]] = {}
         self._shares: dict[tuple[object, ...], float] = {}
 
-    def locked(self, claim: Claim) -> DiscountCurve:
+    def locked(self, claim: OpenClaim) -> DiscountCurve:
         return self.sheet.curve(*claim.lock) if claim.lock else self.group_curve
 
-    def undated(self, amount: float, incurred: Day, since: Instant) -> Part:
+    def undated(self, amount: float, incurred: Day, since: Instant) -> ClaimPart:
         """An amount with no due date follows the group's pattern, or else is due now."""
         if self.sheet.group.pattern:
-            return Part(NO_INSTANT, amount, since, patterned=True)
-        return Part(end_of(incurred), amount)
+            return ClaimPart(NO_INSTANT, amount, since, patterned=True)
+        return ClaimPart(end_of(incurred), amount)
 
     def points(self, incurred: Day, since: Instant) -> list[tuple[Instant, float]]:
         """The pattern's points after an instant, with shares that add up to one."""
@@ -92,21 +92,21 @@ class ClaimValuer:
             self._points[incurred, since] = [(due, share / total) for due, share in ahead] or [(since, 1.0)]
         return self._points[incurred, since]
 
-    def dated(self, claim: Claim) -> Iterator[Part]:
+    def dated(self, claim: OpenClaim) -> Iterator[ClaimPart]:
         """The claim's parts, with each point of a pattern as a part of its own."""
         for part in claim.parts:
             if part.due:
                 yield part
             else:
                 points = self.points(claim.incurred, part.since)
-                yield from (Part(due, part.amount * share, patterned=True) for due, share in points)
+                yield from (ClaimPart(due, part.amount * share, patterned=True) for due, share in points)
 
-    def discount(self, claim: Claim, at: Instant, curve: DiscountCurve | None = None) -> float:
+    def discount(self, claim: OpenClaim, at: Instant, curve: DiscountCurve | None = None) -> float:
         if len(parts := claim.parts) == 1:
             return self.of_part(claim, parts[0], at, curve)
         return sum([self.of_part(claim, part, at, curve) for part in parts])
 
-    def of_part(self, claim: Claim, part: Part, at: Instant, curve: DiscountCurve | None = None) -> float:
+    def of_part(self, claim: OpenClaim, part: ClaimPart, at: Instant, curve: DiscountCurve | None = None) -> float:
         """On the claim's locked curve, unless another is given."""
         if part.given is not None:
             if self.sheet.on_payment or at <= part.since:

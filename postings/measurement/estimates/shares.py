@@ -11,10 +11,10 @@ import numpy as np
 from postings.measurement.estimates.in_force import EstimatesInForce
 from postings.measurement.valuation.flows import Flows
 from postings.measurement.valuation.timeline import Instant, day_of, iso, years_between
-from postings.measurement.worksheet import Detail, Worksheet
+from postings.measurement.worksheet import WorkingsTable, Worksheet
 
 
-class Share(NamedTuple):
+class PeriodShare(NamedTuple):
     """The share, and how the workings show it: `given` of `remaining`, counted in `unit`."""
 
     share: float
@@ -32,24 +32,24 @@ class Share(NamedTuple):
         }
 
 
-def share_by_time(sheet: Worksheet, since: Instant) -> Share:
+def share_by_time(sheet: Worksheet, since: Instant) -> PeriodShare:
     day_count = sheet.market.day_count
     start = min(max(since, sheet.inception), sheet.cover_ends)
     given = years_between(day_count, start, max(min(sheet.closing, sheet.cover_ends), start))
     remaining = years_between(day_count, start, sheet.cover_ends)
     unit, a_year = ("months", 12) if day_count == "months" else ("days", 365)
-    return Share(_ratio(given, remaining), given * a_year, remaining * a_year, unit)
+    return PeriodShare(_ratio(given, remaining), given * a_year, remaining * a_year, unit)
 
 
-def share_by_estimate(estimates: EstimatesInForce, kind: str) -> Share:
+def share_by_estimate(estimates: EstimatesInForce, kind: str) -> PeriodShare:
     """By coverage units, or by expected claims."""
     sheet, rows = estimates.sheet, estimates.ahead(kind)
     given, remaining = rows.through(sheet.last_day).total(), rows.total()
     unit, scale = ("coverage units", 1) if kind == "units" else ("of expected claims", 10**sheet.group.currency.digits)
-    return Share(_ratio(given, remaining), given / scale, remaining / scale, unit)
+    return PeriodShare(_ratio(given, remaining), given / scale, remaining / scale, unit)
 
 
-def share_by_discounted_units(estimates: EstimatesInForce) -> Share:
+def share_by_discounted_units(estimates: EstimatesInForce) -> PeriodShare:
     """Later coverage units count at their value at the period's end."""
     sheet, rows = estimates.sheet, estimates.ahead("units")
     given, later = rows.through(sheet.last_day).total(), rows.after(sheet.last_day)
@@ -60,10 +60,10 @@ def share_by_discounted_units(estimates: EstimatesInForce) -> Share:
     table = ((iso(day), units, factor, round(units * factor, 6)) for day, units, factor in zip(*columns, strict=True))
     headings = ("date", "units", "factor", "discounted")
     sheet.show("units", f"Later coverage units, on {curve.label}", headings, lambda: table, [curve.label])
-    return Share(_ratio(given, remaining), given, remaining, "coverage units, with the later ones discounted")
+    return PeriodShare(_ratio(given, remaining), given, remaining, "coverage units, with the later ones discounted")
 
 
-def discounted_units_in(details: Mapping[str, Sequence[Detail]]) -> Flows | None:
+def discounted_units_in(details: Mapping[str, Sequence[WorkingsTable]]) -> Flows | None:
     """The later units at their discounted values, from the workings of a period that was released by them."""
     rows = [row for table in details.get("units", ()) for row in table.rows]
     days = np.array([day_of(date.fromisoformat(day)) for day, *_ in rows], np.int32)

@@ -15,7 +15,7 @@ from postings.measurement.running.stored_state import GroupState, packed, read_s
 from postings.measurement.running.usable import usable
 from postings.measurement.running.work import CHECKPOINTS_KEPT, Checkpoint, GroupResult, GroupWork, Totals, WorkUnit
 from postings.measurement.running.year_to_date import fiscal_year_around, not_yet_posted
-from postings.measurement.seam import Measurement, Outcome, PeriodInputs
+from postings.measurement.seam import Measurement, PeriodInputs, PeriodOutcome
 from postings.measurement.treaties.account import TreatyState, measure_treaty
 from postings.measurement.treaties.ceding import CededState, Ceding, Underlying
 from postings.measurement.treaties.cession import PeriodCession
@@ -23,7 +23,7 @@ from postings.measurement.treaties.programme import Programme
 from postings.measurement.valuation.curves import Market, MissingInput
 from postings.measurement.valuation.flows import Schedule
 from postings.measurement.valuation.timeline import Day
-from postings.measurement.worksheet import Derived, Detail, Worksheet
+from postings.measurement.worksheet import Derived, WorkingsTable, Worksheet
 from postings.policies import model_of
 from postings.subjects.books import YEAR_TO_DATE
 from postings.subjects.claims import UNSPLIT
@@ -44,7 +44,7 @@ def measure_unit(unit: WorkUnit, market: Market, detailed: bool = False) -> list
         if run.group.name in covered and not (model := model_of(run.work.policies)).reinsurable:
             run.warnings.add(f"Reinsurance held of groups under {model.label} is out of scope. {ONLY_ITS_OWN}")
     for first_day, last_day in unit.periods:
-        outcomes: dict[Group, Outcome] = {}
+        outcomes: dict[Group, PeriodOutcome] = {}
         for run in runs:
             if not (run.missing or run.group.treaty):
                 with _noting_what_is_missing(run):
@@ -116,11 +116,11 @@ class _GroupRun:
         self.restatement: list[Derived] = []
         self.restated: Totals | None = None
         self.checkpoints: list[Checkpoint] = []
-        self.details: dict[str, list[Detail]] = {}
+        self.details: dict[str, list[WorkingsTable]] = {}
         self.steps: list[tuple[Day, StepChange]] = []
         self.payments: Sequence[Payment] = ()
 
-    def next_period(self, first_day: Day, last_day: Day, outcomes: Mapping[Group, Outcome]) -> Outcome:
+    def next_period(self, first_day: Day, last_day: Day, outcomes: Mapping[Group, PeriodOutcome]) -> PeriodOutcome:
         self.periods_left -= 1
         being_closed = not self.periods_left
         if being_closed and self.periods > 1:
@@ -185,7 +185,7 @@ class _GroupRun:
             self.year_start = deepcopy(self.state.own), deepcopy(self.state.ceded), dict(self.schedule)
         return year_starts
 
-    def _measure(self, sheet: Worksheet, given: PeriodInputs) -> Outcome:
+    def _measure(self, sheet: Worksheet, given: PeriodInputs) -> PeriodOutcome:
         if self.ceded:
             return measure_treaty(sheet, self.state.own, self.treaty, given, self.ceded)
         outcome = self.measurement(sheet, self.state.own, self.schedule).measure(given)
@@ -194,7 +194,7 @@ class _GroupRun:
             self.underlying = Underlying(sheet, given, outcome, self.programme, self.state.ceded)
         return outcome
 
-    def _inputs(self, last_day: Day, outcomes: Mapping[Group, Outcome]) -> PeriodInputs:
+    def _inputs(self, last_day: Day, outcomes: Mapping[Group, PeriodOutcome]) -> PeriodInputs:
         facts, estimates = self.facts, self.estimates
         if self.periods_left:
             if not self.year_start:

@@ -12,7 +12,7 @@ from postings.measurement.estimates.steps import StepChange
 from postings.measurement.facts import DatedFact
 from postings.measurement.future_payments import Payment
 from postings.measurement.valuation.timeline import NO_DAY, Day
-from postings.measurement.worksheet import Derived, Detail
+from postings.measurement.worksheet import Derived, WorkingsTable
 from postings.treaties import Treaty
 
 # A late fact is measured again from the checkpoint before it. One older than these starts from inception.
@@ -57,7 +57,7 @@ class GroupResult(NamedTuple):
     restated: Totals | None  # all that the earlier periods should have derived, if they were measured again
     restatement: list[Derived]
     checkpoints: list[Checkpoint]
-    details: dict[str, list[Detail]]
+    details: dict[str, list[WorkingsTable]]
     warnings: set[str]
     missing: str
     year_to_date: Sequence[Derived] = ()  # for `explain`: the year as one period, of which `derived` is the change

@@ -7,7 +7,7 @@ from typing import Any
 from msgspec import Struct, field
 
 from postings.dimensions import UNTAGGED, Tags, apportion
-from postings.measurement.seam import Outcome, PeriodInputs
+from postings.measurement.seam import PeriodInputs, PeriodOutcome
 from postings.measurement.split import Split
 from postings.measurement.treaties.cession import ByTags, Cession, PeriodCession
 from postings.measurement.treaties.programme import term_of
@@ -45,22 +45,24 @@ class TreatyState(Struct, array_like=True):
 
 def measure_treaty(
     sheet: Worksheet, state: TreatyState, treaty: Treaty | None, given: PeriodInputs, ceded: PeriodCession
-) -> Outcome:
+) -> PeriodOutcome:
     """A treaty whose import was reversed has no terms, and so derives nothing."""
     if given.estimates:
         sheet.warnings.add(NO_ESTIMATES)
     if not treaty:
-        return Outcome(finished=True)
-    account = _Account(sheet, state, treaty)
+        return PeriodOutcome(finished=True)
+    account = _TreatyAccount(sheet, state, treaty)
     if ceded.moved_in:
         account.bring_in(ceded.brought_in, ceded.moved_in)
     if treaty.is_layer and sheet.group.name == treaty.name:
         account.buy_layer(ceded.of_period, given)
     account.cede(ceded.of_period)
-    return Outcome(finished=sheet.closing >= term_of(treaty)[1] and not any(state.premium.unearned.posted.values()))
+    return PeriodOutcome(
+        finished=sheet.closing >= term_of(treaty)[1] and not any(state.premium.unearned.posted.values())
+    )
 
 
-class _Account:
+class _TreatyAccount:
     def __init__(self, sheet: Worksheet, state: TreatyState, treaty: Treaty) -> None:
         self.sheet, self.state, self.treaty, self.rate = sheet, state, treaty, float(treaty.commission)
         self.recoveries = Recoveries(sheet, state.years, treaty)

@@ -8,11 +8,11 @@ from typing import NamedTuple
 
 from msgspec import Struct, field
 
-from postings.measurement.seam import Outcome, PeriodInputs, UnpaidClaim
+from postings.measurement.seam import PeriodInputs, PeriodOutcome, UnpaidClaim
 from postings.measurement.treaties.cession import Cession, Cessions, PeriodCession
-from postings.measurement.treaties.claims import CededClaims, ClaimsState
+from postings.measurement.treaties.claims import CededClaims, CededClaimsState
 from postings.measurement.treaties.layers import Layers
-from postings.measurement.treaties.premiums import CededPremiums, PremiumsState
+from postings.measurement.treaties.premiums import CededPremiums, CededPremiumsState
 from postings.measurement.treaties.programme import Programme, Shares
 from postings.measurement.valuation.timeline import NO_DAY, Day
 from postings.measurement.worksheet import Worksheet
@@ -22,8 +22,8 @@ from postings.money import Currency
 class CededState(Struct, array_like=True):
     """What a group remembers for the treaties that cover it."""
 
-    premiums: PremiumsState = field(default_factory=PremiumsState)
-    claims: ClaimsState = field(default_factory=ClaimsState)
+    premiums: CededPremiumsState = field(default_factory=CededPremiumsState)
+    claims: CededClaimsState = field(default_factory=CededClaimsState)
 
 
 class Underlying(NamedTuple):
@@ -31,7 +31,7 @@ class Underlying(NamedTuple):
 
     sheet: Worksheet
     given: PeriodInputs
-    outcome: Outcome
+    outcome: PeriodOutcome
     programme: Programme
     state: CededState
 

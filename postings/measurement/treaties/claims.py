@@ -46,7 +46,7 @@ class Reported(Struct, array_like=True, gc=False):
     paid_before: int = 0  # the part from before the group moved in
 
 
-class ClaimsState(Struct, array_like=True):
+class CededClaimsState(Struct, array_like=True):
     reported: dict[str, Reported] = {}
     tags: list[Tags] = []
     much_paid: list[str] = []  # the claims on which more has been paid than the lowest retention
@@ -60,7 +60,7 @@ class ClaimsState(Struct, array_like=True):
 class CededClaims:
     """One group, through one period."""
 
-    def __init__(self, state: ClaimsState, premiums: CededPremiums, home: Currency) -> None:
+    def __init__(self, state: CededClaimsState, premiums: CededPremiums, home: Currency) -> None:
         self.state, self.premiums, self.home = state, premiums, home
         self.sheet, self.programme, self.currency = premiums.sheet, premiums.programme, premiums.currency
         self._foreign = self.currency != home.code

@@ -34,7 +34,7 @@ GROSS = ""
 LESS_THAN_A_UNIT = 0.5
 
 
-class Share(Struct, array_like=True):
+class TreatyPremiums(Struct, array_like=True):
     """One treaty's part of the group's premiums."""
 
     terms: CoverTerms = field(default_factory=lambda: NO_TERMS)
@@ -43,8 +43,8 @@ class Share(Struct, array_like=True):
     earned: dict[int, float] = {}  # by fiscal year
 
 
-class PremiumsState(Struct, array_like=True):
-    shares: dict[str, Share] = {}
+class CededPremiumsState(Struct, array_like=True):
+    shares: dict[str, TreatyPremiums] = {}
     tags: list[Tags] = []  # those that the terms refer to
     first_inception: Day = NO_DAY
     last_inception: Day = NO_DAY
@@ -54,7 +54,7 @@ class PremiumsState(Struct, array_like=True):
 class CededPremiums:
     """One group, through one period."""
 
-    def __init__(self, sheet: Worksheet, state: PremiumsState, programme: Programme) -> None:
+    def __init__(self, sheet: Worksheet, state: CededPremiumsState, programme: Programme) -> None:
         self.sheet, self.state, self.programme = sheet, state, programme
         self.currency = sheet.group.currency.code
         self._foreign = self.currency != sheet.market.exchange.home
@@ -169,7 +169,7 @@ class CededPremiums:
         shares = ((GROSS, 1.0), *stretches[0].shares) if to_come and len(stretches) == 1 else ()
         return {name: to_come * share for name, share in shares}
 
-    def _earn_terms(self, share: Share, new: list[Any] | None, left: ByTags, rows: Any) -> None:
+    def _earn_terms(self, share: TreatyPremiums, new: list[Any] | None, left: ByTags, rows: Any) -> None:
         sheet, terms, tags = self.sheet, share.terms, self.state.tags
         if new:
             starts, ends, amounts, places = zip(*new, strict=True)
@@ -196,9 +196,9 @@ class CededPremiums:
             if answers_for(layer, inception, inception):
                 state.last_expiry[layer.name] = max(state.last_expiry.get(layer.name, end), end)
 
-    def _share(self, name: str) -> Share:
+    def _share(self, name: str) -> TreatyPremiums:
         if name not in self.state.shares:
-            self.state.shares[name] = Share()
+            self.state.shares[name] = TreatyPremiums()
         return self.state.shares[name]
 
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import Any
 
 from postings.measurement.estimates.in_force import EstimatesInForce
-from postings.measurement.estimates.shares import Share, share_by_time
+from postings.measurement.estimates.shares import PeriodShare, share_by_time
 from postings.measurement.valuation.flows import Flows, joined
 from postings.measurement.valuation.timeline import Day, Instant, iso
 from postings.measurement.worksheet import Balance
@@ -34,9 +34,9 @@ class DeferredCosts:
         if self.expected is not None:
             self._write_down(self.expected.after(sheet.last_day), self.estimates.ahead("units", sheet.last_day))
 
-    def _share_of(self, units: Flows) -> Share:
+    def _share_of(self, units: Flows) -> PeriodShare:
         given, remaining = units.through(self.sheet.last_day).total(), units.total()
-        return Share(given / remaining if remaining > 0 else 1.0, given, remaining, "units")
+        return PeriodShare(given / remaining if remaining > 0 else 1.0, given, remaining, "units")
 
     def _write_down(self, old: Flows, new: Flows) -> None:
         """More terminations than were expected show as fewer units next. Fewer terminations write nothing back."""

@@ -10,7 +10,7 @@ import numpy as np
 from msgspec import Struct, field
 
 from postings.dimensions import UNTAGGED, Tags
-from postings.measurement.estimates.shares import Share
+from postings.measurement.estimates.shares import PeriodShare
 from postings.measurement.facts import DatedFact
 from postings.measurement.split import Split
 from postings.measurement.valuation.timeline import Floats, Instant, day_ending, day_starting, end_of, iso, start_of
@@ -128,7 +128,7 @@ class Deferral:
         steps = state.split.move_to(state.balance.posted, state.exact)
         return [Interest(tags, before.get(tags, 0), step) for tags, step in steps.items()]
 
-    def release(self, event: str, share: Share, to_come: float = 0.0) -> None:
+    def release(self, event: str, share: PeriodShare, to_come: float = 0.0) -> None:
         """Release a share of the pool and of what is `to_come`, and each term by its own time."""
         sheet, state = self.sheet, self.state
         left_on_terms, left = 0.0, dict[Tags, float]()

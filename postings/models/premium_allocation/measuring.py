@@ -12,10 +12,10 @@ from postings.measurement.acquisition_asset import AcquisitionAsset, AssetState
 from postings.measurement.claims.unpaid import ClaimDiscounting
 from postings.measurement.coverage import Coverage, CoverageState
 from postings.measurement.estimates.in_force import EstimateChange
-from postings.measurement.estimates.shares import Share, share_by_estimate, share_by_time
+from postings.measurement.estimates.shares import PeriodShare, share_by_estimate, share_by_time
 from postings.measurement.facts import DatedFact
 from postings.measurement.loss_recovery import LossRecovery
-from postings.measurement.seam import LossMovement, Outcome, PeriodInputs, PoolRelease
+from postings.measurement.seam import LossMovement, PeriodInputs, PeriodOutcome, PoolRelease
 from postings.measurement.valuation.curves import DiscountCurve, MissingInput
 from postings.measurement.valuation.flows import Schedule
 from postings.measurement.valuation.timeline import Day, Instant, day_starting, end_of, start_of
@@ -30,7 +30,7 @@ INSTALMENTS = (
     "Premiums keep arriving with neither dates of cover nor an estimate, so instalments would be earned too late."
     " Import each policy as premium_written, and its cash as premium_collected"
 )
-NOT_BEGUN = Share(share=0.0, given=0, remaining=1, unit="(cover has not begun)")
+NOT_BEGUN = PeriodShare(share=0.0, given=0, remaining=1, unit="(cover has not begun)")
 RETROACTIVE = (
     "The premium allocation approach measures no net cost, so the premium of a treaty with the role held_retroactive"
     " is allocated over its cover. To expense its net cost at once, put it in a portfolio under the general model"
@@ -61,7 +61,7 @@ class PremiumAllocation(Coverage):
         self.pool_release: PoolRelease | None = None
         self.asset = AcquisitionAsset(sheet, state.asset)
 
-    def measure(self, given: PeriodInputs) -> Outcome:
+    def measure(self, given: PeriodInputs) -> PeriodOutcome:
         return super().measure(given)._replace(pool_release=self.pool_release)
 
     def claim_discounting(self) -> ClaimDiscounting:
@@ -204,7 +204,7 @@ class PremiumAllocation(Coverage):
             figures: dict[str, Any] = {"before": before, "after": before + interest, "curve": curve.label}
             self.sheet.post("interest_accreted", sign * interest, formula, component, tags=tags, **figures)
 
-    def _share(self, needed: bool) -> Share:
+    def _share(self, needed: bool) -> PeriodShare:
         earning = self.policies.earning
         if earning == "time":
             return share_by_time(self.sheet, self.since)

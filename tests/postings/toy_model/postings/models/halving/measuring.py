@@ -1,6 +1,6 @@
 from msgspec import Struct, field
 
-from postings.measurement.seam import Outcome
+from postings.measurement.seam import PeriodOutcome
 from postings.measurement.worksheet import Balance
 
 SHARES = {"half": 0.5, "quarter": 0.25}
@@ -25,4 +25,4 @@ class Halving:
         share, before = SHARES[self.sheet.policies.earned_each_period], self.held.posted
         earned = -self.held.move(-self.held.exact * share)
         self.sheet.post("premium_halved", earned, "premium_halved", held=before, share=share)
-        return Outcome(finished=not self.held.posted)
+        return PeriodOutcome(finished=not self.held.posted)
