@@ -16,7 +16,7 @@ from ledger.outcomes import Correction
 from ledger.service import correcting
 from ledger.service.files import FileOptions
 
-RECORDED = "Names are recorded, not authenticated."
+RECORDED = "Names are recorded, not authenticated, unless the work is done on the page."
 
 
 def _report(what: str, done: Correction) -> None:

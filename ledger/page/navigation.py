@@ -103,10 +103,12 @@ def _menu(request: PageRequest) -> list[Section]:
     if request.may(ADMINISTRATOR):
         ledger["/users"] = "Users"
     work = [Hyperlink(label, path, path == here) for path, (label, role) in MONTH_END.items() if request.may(role)]
+    # So that the menu fits a laptop's screen.
+    crowded = bool(work) or here in disclosures
     return [
         Section("Month end", work),
         Section("Results" if work else "", links(first)),
-        Section("Statements", links(statements | {"/reports": "All reports"})),
+        Section("Statements", links(statements | {"/reports": "All reports"}), folds=crowded),
         Section("Disclosures", links(disclosures), folds=True),
-        Section("Ledger", links(ledger), folds=request.may(PREPARER)),
+        Section("Ledger", links(ledger), folds=crowded),
     ]

@@ -42,6 +42,10 @@ def _with_a_margin(held: Contents) -> bool:
     return held.book.ifrs17 and held.building_blocks
 
 
+def _with_curves(held: Contents) -> bool:
+    return held.book.ifrs17 and held.has_curves
+
+
 def _with_an_asset(held: Contents) -> bool:
     return "acquisition_asset" in held.accounts
 
@@ -127,7 +131,7 @@ CATALOGUE = (
             _with_a_margin(held) and not held.events.isdisjoint(("opening_margin", "opening_fair_value"))
         ),
     ),
-    _note("yield-curves", "Yield curves", "120 Yield curves", "curves_used")._replace(kind="listing"),
+    _note("yield-curves", "Yield curves", "120 Yield curves", "curves_used", _with_curves)._replace(kind="listing"),
     _note(SENSITIVITIES, "Sensitivities", "128 Sensitivities", "sensitivities"),
     _disclosure("claims-development", "Claims development", "130 Development", "development", applies=_always),
     _disclosure("claims-paid", "Claims paid", "130 Claims paid", "development", applies=_always),

@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import NamedTuple
 
 from ledger.reports.balances import Balances
+from ledger.store.queries.close_inputs import has_curves
 from ledger.store.selection import Scope
 from postings.configuration import Book
 from postings.policies import BBA, PAA, approaches_of
@@ -20,6 +21,7 @@ class Contents(NamedTuple):
     accounts: frozenset[str]  # the keys of those with entries
     holds_reinsurance: bool
     long_cover: bool  # whether any group's cover runs for over a year
+    has_curves: bool
 
     @property
     def building_blocks(self) -> bool:
@@ -51,4 +53,5 @@ def contents_of(balances: Balances, book: int) -> Contents:
         accounts=frozenset(store.chart.by_code[code].key for code, _ in moved),
         holds_reinsurance=any(group.held for group in groups),
         long_cover=any((group.coverage_end - group.coverage_start).days >= DAYS_IN_A_LONG_YEAR for group in groups),
+        has_curves=has_curves(store, store.last_action),
     )

@@ -80,7 +80,7 @@ def trial_balance(
 
 
 def journal(store: Store, *, account: str | None = None, search: str = "", **filters: Unpack[Filters]) -> Table:
-    """One row for each line. `search` looks in ids, policies, claims, memos and amounts."""
+    """One row for each line. `search` looks in ids, policies, claims, counterparties, memos and amounts."""
     scope = resolve(store, filters)
     codes = account_reports.accounts_named(store, account, scope).codes if account else ()
     return listings.journal(store, scope, codes, search)

@@ -54,6 +54,8 @@ def suggest(sample: Sample, table: str | None = None) -> Suggestion:
         text = as_toml({}, [opening, question]) + text
         return Suggestion(sample.name, sample.headings, rows, tomllib.loads(text), [question], text)
     drafts = [_Draft(sample, SCHEMAS[kind]) for kind in ([table] if table else LEDGER_TABLES)]
+    # A table that shares no heading with the file is no candidate, however few columns it needs.
+    drafts = [draft for draft in drafts if draft.used] or [_Draft(sample, SCHEMAS[table or "events"])]
     draft = max(drafts, key=lambda draft: (len(draft.used) - 1.5 * len(draft.lacking), draft.schema.kind == "events"))
     settings, questions = draft.settings(), draft.all_questions()
     if _is_by_account(sample):

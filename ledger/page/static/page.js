@@ -51,9 +51,11 @@ document.addEventListener("change", async ({ target }) => {
   const after = (each) => [...each.querySelectorAll(".form:has([data-live]) ~ *")];
   for (const block of after(document)) block.remove();
   card.after(...(newCard ? after(page) : page.querySelectorAll(".blocks > .notice")));
-  // A choice can change which controls are needed. They are left alone if someone has typed meanwhile.
+  // A choice can change which controls are needed, and the advice above them.
+  // They are left alone if someone has typed meanwhile.
   if (newCard && target.matches("select") && values === valuesOf(form)) {
     const focused = document.activeElement.name;
+    card.previousElementSibling.replaceWith(newCard.previousElementSibling);
     card.replaceWith(newCard);
     newCard.querySelector("form").elements[focused]?.focus({ preventScroll: true });
   }

@@ -47,7 +47,7 @@ def _account_link(request: PageRequest, row: Mapping[str, Cell], _: str) -> str 
 
 def history(request: PageRequest) -> Page:
     policy, claim = request.query.get("policy", ""), request.query.get("claim", "")
-    choices = [Choice("policy", "Policy", policy), Choice("claim", "Claim", claim)]
+    choices = [Choice("policy", "Policy", policy, hint="Policy"), Choice("claim", "Claim", claim, hint="Claim")]
     if bool(policy) == bool(claim):
         return Page("Policies and claims", "", [Notice("Type the reference of one policy or one claim.")], choices)
     table = histories.history(request.store, policy=policy, claim=claim, **request.chosen)

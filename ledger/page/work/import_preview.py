@@ -7,6 +7,7 @@ from dataclasses import replace
 from itertools import islice
 from typing import TYPE_CHECKING
 
+from ledger.errors import InputError
 from ledger.output.table import Cell, Table
 from ledger.page.blocks import Block, Detail, Details, Excerpt, ExcerptRow, Field, Form, Notice, TableCard
 from ledger.page.page_request import address
@@ -26,6 +27,8 @@ LINE_COLUMNS = ("date", "book", "type", "policy", "claim", "group", "name", "deb
 def preview_blocks(found: Accepted | Refused, job: str) -> list[Block]:
     if isinstance(found, Refused):
         faults: list[Block] = [refusal(found.error), *map(_excerpt, found.excerpts)]
+        if _to_match(found.files) and _is_only_about_the_folder(found):
+            faults = []
         files = _files(found.files, job, counted=False)
         # A layout that is not known is the likely cause of other files' faults, so it comes first.
         in_order = [*_to_match(found.files), files, *faults] if _to_match(found.files) else [*faults, files]
@@ -55,6 +58,12 @@ def preview_blocks(found: Accepted | Refused, job: str) -> list[Block]:
         first = replace(result.preview, title="The first lines", columns=LINE_COLUMNS, rows=rows, hidden=())
         blocks.append(TableCard(replace(first, headings={"name": "Account"}), lambda row, column: ""))
     return [*blocks, _read_again(found.upload, job, folded=True)]
+
+
+def _is_only_about_the_folder(found: Refused) -> bool:
+    """That it has no known table. The folder is the server's own, and means nothing to whoever dropped the files."""
+    error = found.error
+    return isinstance(error, InputError) and all(each.file == str(found.upload.folder) for each in error.problems)
 
 
 def _can_match(file: FileReport) -> bool:

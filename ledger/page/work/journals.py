@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 import csv
+from datetime import timedelta
 from pathlib import Path
 
 from ledger.errors import InputError, LedgerError, Problem
-from ledger.page.blocks import Block, Detail, Details, Field, FieldTable, Form, Hyperlink, Page, TableCard
+from ledger.page.blocks import Block, Detail, Details, Field, FieldTable, Form, Hyperlink, Notice, Page, TableCard
 from ledger.page.jobs import Outcome
 from ledger.page.page_request import NotFound, PageRequest
 from ledger.page.submission import Submission
@@ -71,6 +72,10 @@ def one(request: PageRequest) -> Page:
         lines = correcting.prepared_journal(request.store, number)
         lines.title, lines.notes = "Lines", [lines.subtitle, *lines.notes]
         blocks.append(TableCard(lines))
+        if (closes := request.store.closes()) and str(journal.day) <= str(closes[-1].end):
+            opens = closes[-1].end + timedelta(days=1)
+            late = f"{journal.day} is in a closed period. Unless that is reopened, the journal will post on {opens}."
+            blocks.insert(0, Notice(late, "busy"))
     if journal.decision is None and request.may(APPROVER) and request.user:
         named, reason = {"number": number}, Field("reason", "Reason", required=True)
         if request.user.name != journal.by:

@@ -17,7 +17,7 @@ from ledger.page.page_request import NotFound, PageRequest, address
 from ledger.page.submission import Submission
 from ledger.page.words import table_in_words
 from ledger.page.work.importing import previewing
-from ledger.page.work.matching_form import chosen_in, fields_for, hidden_values
+from ledger.page.work.matching_form import chosen_in, fields_for, hidden_values, still_to_choose
 from ledger.page.work.messages import cautions, done, refusal
 from ledger.service import mappings, matching
 from ledger.service.checklist import series_of
@@ -29,7 +29,8 @@ if TYPE_CHECKING:
 
 ROWS_SHOWN = 20
 # A suggestion's remarks that are about writing a mapping file, which the form's own controls make plain.
-FOR_A_FILE = re.compile(r"[^.]*(\[columns\]| = |make its type)[^.]*\.|^(Give codes|These columns are not read).*")
+FOR_A_FILE = re.compile(r"^(Give codes|These columns are not|No column was found).*|[^.]*( = |make its type)[^.]*\.")
+TABLE_NAMES = {kind: table_in_words(kind) for kind in matching.TABLES} | {"events": "Premiums, claims or cash"}
 
 
 def match_page(request: PageRequest) -> Page:
@@ -45,12 +46,7 @@ def match_page(request: PageRequest) -> Page:
     about = {"upload": request.query["upload"], "file": sample.name}
     replaces = "It takes the place of any saved mapping with this name."
     fields = [
-        Field(
-            "table",
-            "The file holds",
-            matches.schema.kind,
-            options={kind: table_in_words(kind) for kind in matching.TABLES},
-        ),
+        Field("table", "The file holds", matches.schema.kind, options=TABLE_NAMES),
         Field(
             "name", "Save the mapping as", values.get("name", series_of(sample.name)[:80]), hint=replaces, required=True
         ),
@@ -98,6 +94,8 @@ def forget(store: Store, sent: Submission) -> Outcome:
 
 
 def _live_preview(store: Store, upload: Upload, path: Path, sample: Sample, matches: matching.Matches) -> list[Block]:
+    if unmatched := still_to_choose(matches):
+        return [Notice(f"To see the first rows, choose a column or type a value for: {', '.join(unmatched)}.", "busy")]
     try:
         table = mappings.preview_mapping(store, path, matching.as_text(sample, matches), **upload.options)
     except LedgerError as error:
@@ -109,7 +107,9 @@ def _live_preview(store: Store, upload: Upload, path: Path, sample: Sample, matc
     notes, table.notes = table.notes, []
     table.title, table.rows = "The first rows, as they would be read", list(islice(table.rows, ROWS_SHOWN))
     card = TableCard(table, lambda row, column: "", empty="No row can be read yet.", look="live")
-    return [*cautions("With these choices:", notes), card]
+    remarks = cautions("With these choices:", notes)
+    # The last block stays in view. With no rows, that must be the reason.
+    return [*remarks, card] if table.rows or not remarks else [*remarks]
 
 
 def _upload_of(job: Job | None) -> Upload:

@@ -9,6 +9,7 @@ from ledger.intake.columns import Column
 from ledger.page.blocks import Field, FieldTable
 from ledger.page.words import in_words
 from ledger.service.matching import KIND_COLUMNS, SWITCHES, Amount, Filling, Matches, uncoded_values
+from postings.events import MEASUREMENTS, OPENINGS
 
 if TYPE_CHECKING:
     from ledger.intake.mappings.samples import Sample
@@ -16,12 +17,13 @@ if TYPE_CHECKING:
 SPARE_AMOUNTS = 2
 MOST_AMOUNTS = 40
 EXAMPLES = 3
+USUAL = ("policy", "coverage_start", "coverage_end", "claim", "incurred", "portfolio", "counterparty")
 HOLDS = {"": "The period's amount", "total": "A total to date, for each claim"}
 
 
 def fields_for(sample: Sample, matches: Matches) -> list[Field | FieldTable | str]:
     schema = matches.schema
-    in_use = {name for name, filling in matches.columns.items() if filling.heading or filling.fixed}
+    in_use = _in_use(matches)
     # With a column for each kind of amount, no one column holds the type or the amount.
     by_amounts = {KIND_COLUMNS[schema.kind], schema.figure} - in_use if matches.amounts else set()
     columns = [column for column in schema.columns.values() if column.name not in by_amounts]
@@ -31,7 +33,7 @@ def fields_for(sample: Sample, matches: Matches) -> list[Field | FieldTable | st
     ]
     if schema.kind in KIND_COLUMNS:
         fields += ["If it has a column for each kind of figure", _amounts(sample, matches)]
-    columns.sort(key=lambda column: (not column.required, column.name not in in_use))
+    columns.sort(key=lambda column: (not column.required, column.name not in in_use, column.name not in USUAL))
     rows = [_column_row(sample, column, matches.columns.get(column.name, Filling())) for column in columns]
     for name, heading in matches.dimensions.items():
         label = name.replace("_", " ").capitalize()
@@ -77,6 +79,17 @@ def hidden_values(matches: Matches) -> dict[str, str]:
     """What the other controls were drawn for, so that their values are not taken for another table's or column's."""
     coded = {f"coded-{name}": filling.heading for name, filling in matches.columns.items() if filling.heading}
     return {"filled_for": matches.schema.kind, **coded}
+
+
+def still_to_choose(matches: Matches) -> list[str]:
+    """Our columns that no row can be read without."""
+    schema = matches.schema
+    by_amounts = {KIND_COLUMNS[schema.kind], schema.figure} if matches.amounts else set()
+    return [name.replace("_", " ").capitalize() for name in schema.lacking(_in_use(matches) | by_amounts)]
+
+
+def _in_use(matches: Matches) -> set[str]:
+    return {name for name, filling in matches.columns.items() if filling.heading or filling.fixed}
 
 
 def _filling(values: Mapping[str, str], name: str) -> Filling:
@@ -140,4 +153,6 @@ def _code_rows(sample: Sample, column: Column, matches: Matches) -> list[list[Fi
 
 
 def _choices(column: Column) -> dict[str, str]:
-    return {choice: in_words(choice) for choice in sorted(column.choices, key=in_words)}
+    """Everyday types come before opening balances, and those before what a close would measure."""
+    in_order = sorted(column.choices, key=lambda each: (each in MEASUREMENTS, each in OPENINGS, in_words(each)))
+    return {choice: in_words(choice) for choice in in_order}

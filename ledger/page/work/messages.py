@@ -29,6 +29,11 @@ ADVICE = {
     "Name one with --mapping": "Forget one of them, under Import",
     "`subledger suggest-mapping FILE` drafts a mapping": "match its columns",
 }
+# The page has a box for each value that --set gives.
+SETTINGS = {
+    re.compile(r"give --set (\w+)=(\{\w+\})"): r"type \2 in the setting \1",
+    re.compile(r"(give( every row one value with)?)( --set \w+=[A-Z]+)+"): "type the value as you match its columns",
+}
 FLAG = re.compile(rf"(?<![\w-])({'|'.join(CONTROLS)})(?![\w-])")
 
 
@@ -36,6 +41,8 @@ def in_page_words(message: str) -> str:
     """A command that is quoted whole stays as it is."""
     for for_a_terminal, for_the_page in ADVICE.items():
         message = message.replace(for_a_terminal, for_the_page)
+    for pattern, for_the_page in SETTINGS.items():
+        message = pattern.sub(for_the_page, message)
     parts = message.split("`")
     parts[::2] = [FLAG.sub(lambda flag: f"“{CONTROLS[flag[1]]}”", part) for part in parts[::2]]
     return "`".join(parts)

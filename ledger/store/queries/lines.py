@@ -9,7 +9,7 @@ from ledger.store.queries.selecting import SOURCE, Condition, entries_in, line_t
 from ledger.store.selection import Scope, Search, Term
 from ledger.store.store import LATEST, Store
 
-SEARCHED = ("ref", "policy", "claim", "memo")
+SEARCHED = ("ref", "policy", "claim", "counterparty", "memo")
 WITH_EVENTS = "entry n JOIN line l ON l.entry_id = n.id JOIN event e ON e.id = n.event_id"
 _JOURNAL_LINE = """n.id, n.date, n.book_id, e.group_name, l.account, l.amount, l.original, e.ref, e.type, e.date,
     e.policy, e.claim, e.memo, {tag_set}, n.group_id"""

@@ -151,9 +151,9 @@ def brokered(make, reader):
         '[books.main]\npreset = "ifrs17-paa"',
         groups="group,portfolio,coverage_start,coverage_end\nmotor,motor,2026-01-01,2026-12-31",
         events="""
-            date,group,type,amount,policy,claim,Sold by
-            2026-03-02,motor,premium_received,500,MOT-1,,Harbour Brokers
-            2026-04-03,motor,claim_incurred,70,MOT-2,CL-9,"The ""Hill"" Agency"
+            date,group,type,amount,policy,claim,Sold by,counterparty
+            2026-03-02,motor,premium_received,500,MOT-1,,Harbour Brokers,Quayside Ltd
+            2026-04-03,motor,claim_incurred,70,MOT-2,CL-9,"The ""Hill"" Agency",
         """,
     )
     return reader(books.path)
@@ -168,8 +168,10 @@ def test_drill_downs_show_policies_claims_and_words_and_downloads_keep_the_codes
         assert ",claim_incurred," in download.text and ",row-" in download.text
 
 
-@pytest.mark.parametrize(("search", "found"), [("harbour", ["MOT-1"]), ('"hill"', ["MOT-2"]), ("sold_by", [])])
-def test_search_finds_a_value_of_the_users_own_column_but_not_its_heading(brokered, search, found):
+@pytest.mark.parametrize(
+    ("search", "found"), [("harbour", ["MOT-1"]), ('"hill"', ["MOT-2"]), ("sold_by", []), ("quay", ["MOT-1"])]
+)
+def test_search_finds_a_broker_or_a_value_of_the_users_own_column_but_not_a_heading(brokered, search, found):
     assert re.findall("MOT-[0-9]", brokered.text(f"/journal?search={search}")) == found
 
 
@@ -191,7 +193,7 @@ def test_the_menu_offers_what_applies_to_the_book(brokered, site):
     def menu(html):
         return set(re.findall(r"<li><a [^>]*>([^<]*)</a>", html.partition("</nav>")[0]))
 
-    only_with_more = {"Compare books", "Margin release", "Components", "Eligibility"}
+    only_with_more = {"Compare books", "Margin release", "Components", "Eligibility", "Yield curves"}
     assert {"Income statement", "Coverage and claims"} <= menu(brokered.text("/"))
     assert not menu(brokered.text("/")) & (only_with_more | {"Pre-claims"})
     assert only_with_more <= menu(site.text("/"))

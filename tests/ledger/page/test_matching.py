@@ -39,3 +39,24 @@ def test_choices_that_cannot_be_meant_are_not_saved(january, matching, choices, 
     before = january.log()
     assert message in choose(matching, **CHOSEN).send("/import/match", **choices).text
     assert january.log() == before
+
+
+def test_a_list_with_few_known_headings_is_taken_for_events_and_the_page_says_what_it_needs(january):
+    person = january("preparer").read_files(("list.csv", "Claim Ref,Seen,Sum\nC1,2025-01-05,10\n"))
+    assert "Match the columns" in person.text and "folder" not in person.text
+    assert person.click("Match the columns").forms["/import/match"]["table"] == "events"
+    assert "choose a column or type a value for: Date, Type, Amount." in person.text and "--set" not in person.text
+
+
+def test_a_trial_balance_is_read_by_typed_headings_which_serve_next_time(january):
+    person, files = january("preparer"), [("tb.csv", "Nominal,In,Out\n1000,5.00,\n2000,,5.00\n")]
+
+    def reconcile(**headings):
+        typed = {f"heading-{name}": heading for name, heading in headings.items()}
+        return person.open("/reconcile").send("/reconcile", files=files, to="2025-01-31", **typed).text
+
+    assert "with those of debit and credit" in reconcile(account="Nominal")
+    assert "Nothing was written" in reconcile(account="Code", debit="In", credit="Out")
+    assert "save-mapping" not in [row[0] for row in january.log()]
+    assert "unexplained on 2 accounts: 1000, 2000" in reconcile(account="Nominal", debit="In", credit="Out")
+    assert "unexplained on 2 accounts: 1000, 2000" in reconcile()

@@ -231,3 +231,10 @@ def test_work_shows_its_progress_outlives_its_tab_and_checks_the_role_again(janu
     start(*held[0])
     assert held[0][0].finished.wait(30) and "no longer has the role" in str(held[0][0].error)
     assert cash(january) == 120_000
+
+
+def test_an_approver_is_told_beforehand_that_a_journal_will_post_late(january):
+    close_january(january)
+    lines = {"account-1": "7000", "debit-1": "5", "account-2": "2900", "credit-2": "5"}
+    january("preparer").open("/journals/new").send("/journals/prepare", date="31/01/2025", reason="Fee", **lines)
+    assert "the journal will post on 2025-02-01" in january("approver").open("/journals/journal?number=1").text
