@@ -9,7 +9,6 @@ from sys import intern
 from ledger.intake.rows.receipt import Receipt
 from ledger.store.queries.close_inputs import steps_named
 from postings.dimensions import folded
-from postings.measurement.estimates.steps import NEW_BUSINESS, are_numbers, are_runs
 
 RUNS = (
     "the column step names runs of one as_of, so each replaces the one before it for the kinds that it lists."
@@ -45,12 +44,17 @@ class StepsRead:
 
     def add(self, key: tuple[str, str, str], cause: str, step: str | None, date: str, row: int | None = None) -> None:
         """A row of an earlier file has no `row`."""
-        if cause != NEW_BUSINESS:
+        if cause != "new_business":
             self._dates.setdefault(key, {}).setdefault(step or "", set()).add(intern(date))
             if row and len(self._dates[key]) > 1:
                 self._rows.setdefault(key, row)
 
     def tell(self, receipt: Receipt) -> None:
+        if not self._rows:
+            return
+        # Imported here because it brings numpy, which a file without steps does not need.
+        from postings.measurement.estimates.steps import are_numbers, are_runs
+
         for key, row in self._rows.items():
             dates = self._dates[key]
             if are_runs(dates):
