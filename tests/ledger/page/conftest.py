@@ -18,6 +18,13 @@ from ledger.service.users import ROLES
 from tests.ledger.page.people import MONTH_END, PASSWORD, Person
 
 QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--no-pings"]
+# With no screen, the browser's own toolbar and its stand-in for a graphics card only cost time.
+UNSEEN = [
+    "--disable-gpu",
+    "--disable-software-rasterizer",
+    "--disable-features=WebUIOmniboxPopup,WebUIOmniboxAimPopup,InitialWebUI,WebUIReloadButton,RenderDocument,"
+    "AutofillServerCommunication,OptimizationHints,Translate,MediaRouter,PaintHolding,SpareRendererForSitePerProcess",
+]
 
 
 def words(html):
@@ -114,7 +121,7 @@ def tab():
     from playwright.sync_api import sync_playwright
 
     with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=chromium, args=QUIET)
+        browser = playwright.chromium.launch(executable_path=chromium, args=QUIET + UNSEEN)
         yield browser.new_page(viewport={"width": 1440, "height": 900})
         browser.close()
 

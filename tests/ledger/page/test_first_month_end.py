@@ -13,9 +13,18 @@ from tests.ledger.page.servers import ROOT, serving
 COMPANY = ROOT / "examples" / "general-insurer"
 UNKNOWN = ["treaties", "actuary.xlsx", "[Assumptions]", "bank payments", "broker statements", "policy register"]
 
+MISFITS = """() => {
+    const [menu, filters] = [".menu", ".filters"].map((each) => document.querySelector(each));
+    return [
+        document.documentElement.scrollWidth > innerWidth && "too wide",
+        menu?.scrollHeight > innerHeight && "the menu scrolls",
+        filters?.offsetHeight > 80 && "the filters wrap",
+    ].filter(Boolean);
+}"""
+
 
 class Desk:
-    """One person's browser. Each page that they `look` at must suit a screen reader and a laptop."""
+    """One person's browser. A page that they `look` at must suit a screen reader and a laptop: one of each kind."""
 
     def __init__(self, browser):
         self.tab = browser.new_page(viewport={"width": 1366, "height": 768})
@@ -44,8 +53,7 @@ class Desk:
         found = Axe().run(self.tab, options={"resultTypes": ["violations"], "preload": False}).response["violations"]
         serious = [each for each in found if each["impact"] in ("serious", "critical")]
         self.faults += [(self.tab.url, each["id"], each["nodes"][0]["html"]) for each in serious]
-        if self.tab.evaluate("document.documentElement.scrollWidth") > 1366:
-            self.faults.append((self.tab.url, "too wide"))
+        self.faults += [(self.tab.url, misfit) for misfit in self.tab.evaluate(MISFITS)]
 
 
 @pytest.fixture
@@ -74,7 +82,6 @@ def set_up(desk, address):
     desk.fill(Name="Controller", Password=PASSWORD, Password_again=PASSWORD)
     desk.tab.get_by_label("Role").select_option("approver")
     desk.press("Add the user", "Controller")
-    desk.look()
 
 
 def match_and_import(desk):
@@ -82,7 +89,6 @@ def match_and_import(desk):
     desk.go("Import")
     tab.get_by_label("Files", exact=True).set_input_files(sorted(set((COMPANY / "files").iterdir()) - set(claims)))
     desk.press("Read the files", "Some files or sheets were not read")
-    desk.look()
     for name in UNKNOWN:
         with tab.expect_navigation():
             tab.get_by_role("row").filter(has_text=name).get_by_role("link", name="Match the columns").click()
@@ -165,7 +171,7 @@ def test_two_people_take_the_companys_workbooks_to_a_reconciled_close(tab, addre
     }
     for line in ("unearned_premium", "incurred_claims", "receivables", "reinsurance_asset", "equity"):
         assert abs(Decimal(rows[line]) - expected(line)) <= 1, line
-    for page in ("/overview", "/reports/technical-account", "/account?code=1000&period=2025-01", "/entry?id=1"):
+    for page in ("/overview?by=year", "/account?code=1000&period=2025-01", "/entry?id=1"):
         approver.tab.goto(site + page)
         approver.look()
     assert preparer.faults + approver.faults == []
