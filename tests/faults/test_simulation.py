@@ -83,7 +83,7 @@ class Model:
         return sum(signs.get(f.type, 0) * f.cents for f in self.facts if f.counts_at(end))
 
     def balances(self):
-        totals, unpaid = Counter(), Counter()
+        totals, unpaid, costed = Counter(), Counter(), set()
 
         def post(debit, credit, cents):
             totals.update({debit: cents, credit: -cents})
@@ -99,7 +99,9 @@ class Model:
                 unpaid[claim] -= fact.cents
             else:
                 change = fact.cents - unpaid[claim] if fact.type == "reserve_set" else fact.cents
-                post(INCURRED if fact.type == "claim_incurred" else REVISED, UNPAID, change)
+                first_reserve = fact.type == "reserve_set" and claim not in costed
+                post(INCURRED if fact.type == "claim_incurred" or first_reserve else REVISED, UNPAID, change)
+                costed.add(claim)
                 unpaid[claim] += change
         return {account: cents for account, cents in totals.items() if cents}
 

@@ -34,8 +34,8 @@ NOTHING_BROUGHT_IN = (
 )
 NO_RATES = "The book names the curve {}, but the ledger has no rates, so nothing was discounted"
 OVERDUE = (
-    "Premiums that were expected have not come, and still count in the net premium ratio. If they will not come, give"
-    " a new estimate of premium: one row of 0 will do for a cohort that is paid up"
+    "Premiums that were expected in the period have not come, so they have left the net premium ratio, as experience."
+    " They count again if they come. Import any that are owed as premium_written"
 )
 OWN_DISCOUNTS = "Discounts given on estimates were not used, because the net premium method discounts on the curve"
 
@@ -187,10 +187,9 @@ class NetPremium(Coverage):
         sheet, flows = self.sheet, self.estimates.remaining() | {"units": self.estimates.ahead("units")}
         premiums = flows["premium"]
         overdue = premiums.due < sheet.closing
-        if sheet.closing >= sheet.cover_ends:
-            # Left in the ratio, they would be a profit that was never received, held as a negative liability.
-            flows["premium"] = premiums.pick(~overdue)
-        elif whole(premiums.pick(overdue).total()) > 0:
+        # Left in the ratio, they would be a profit that was never received.
+        flows["premium"] = premiums.pick(~overdue)
+        if whole(premiums.pick(overdue & (premiums.due >= sheet.opening)).total()) > 0:
             sheet.warnings.add(OVERDUE)
         return flows
 

@@ -143,12 +143,14 @@ class Calculator:
         if kind not in ("premium", "investment"):
             return [(day + DAY, amount) for day, amount in rows if day > end]
         # Cash since the last full estimate settles its earliest rows, and what is overdue comes now.
+        # A premium that is overdue is no longer expected.
         paid = "premium_received" if kind == "premium" else "investment_repaid"
         cash, left = sum(e[2] for e in self.cohort.events if e[1] == paid and since < e[0] <= end), []
         for day, amount in (row for row in rows if row[0] > since):
             settled = min(cash, amount)
             cash -= settled
-            left.append((max(day + DAY * (kind != "premium"), end + DAY), amount - settled))
+            if kind != "premium" or day > end:
+                left.append((max(day + DAY * (kind != "premium"), end + DAY), amount - settled))
         return left
 
     def flows(self, after, end):

@@ -216,7 +216,7 @@ def test_a_premium_that_never_comes_is_named_and_leaves_no_balance_when_cover_en
     expected = [*EXPECTED, "2021-01-01 units 2021-12-31 1", "2021-01-01 units 2022-12-31 1"]
     happened = ["2021-01-01 premium_received 900", PREMIUMS[1], "2022-12-31 expense_paid 1500"]
     books = closed(expected, happened, US + "deferred_profit = true")
-    assert "still count in the net premium ratio" in books.said
+    assert "have left the net premium ratio" in books.said
     expect(books, "position", "2022", liability=0, retained_earnings=1900 - 1500)
 
 
@@ -247,10 +247,11 @@ def test_a_book_is_added_before_it_can_be_given_its_opening_balances(closed, exp
     books.verify(replay=True)
 
 
-def test_a_shortfall_in_premium_is_experience_though_an_estimate_drops_it(closed, expect):
+@pytest.mark.parametrize("revised", [[], ["2022-06-30 premium 2022-07-01 0"]], ids=["alone", "with an estimate"])
+def test_a_shortfall_in_premium_is_experience(closed, expect, revised):
     """The ratio becomes 1,500 / 1,875 = 80%, and the opening liability 1,000 - 80% x 875 = 300. It was 250."""
     happened = [PREMIUMS[0], "2021-12-31 expense_paid 500", "2022-01-01 premium_received 875"]
-    books = closed([*EXPECTED, "2022-06-30 premium 2022-07-01 0"], [*happened, "2022-12-31 expense_paid 1000"])
+    books = closed([*EXPECTED, *revised], [*happened, "2022-12-31 expense_paid 1000"])
     expect(books, "future-benefits", "2022", remeasurement_experience=50, remeasurement_assumptions=0)
     with pytest.raises(LedgerError, match="Write it as the groups do: 'life'"):
         books.add_book("slip", preset="us-ldti", portfolios={"Life": {"deferred_profit": True}})
