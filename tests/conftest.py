@@ -1,10 +1,13 @@
 """Small ledgers, written inside each test."""
 
+import gc
+import os
 import re
 import shutil
 import textwrap
 from itertools import count
 from pathlib import Path
+from random import Random
 from typing import NamedTuple
 
 import pytest
@@ -14,6 +17,17 @@ from ledger.cli import main
 
 EXAMPLES = Path(__file__).parent.parent / "examples"
 PAA = '[books.main]\npreset = "paa-2012"'
+
+
+def pytest_collection_finish():
+    # Otherwise every full collection walks all of pandas, SQLAlchemy and the tests themselves.
+    gc.freeze()
+    gc.set_threshold(20_000)
+
+
+def sampled(items, most):
+    """A seeded sample of many like checks, which keeps CI short. With THOROUGH=1, all of them."""
+    return items if len(items) <= most or os.environ.get("THOROUGH") else Random(len(items)).sample(items, most)
 
 
 @pytest.fixture

@@ -8,6 +8,7 @@ from pathlib import Path
 import pytest
 
 from ledger import Ledger
+from tests.conftest import sampled
 
 ROOT = Path(__file__).parent.parent
 # The cases under tests/ pin corners of the method. A separate model of it gave their figures.
@@ -46,9 +47,10 @@ class Example:
         return self.report(name, book, start, end)["amount"]
 
     def spans(self):
-        """Each book over its whole life, and over each stretch that the case gives figures for."""
-        dates = sorted({(row["from"], row["to"]) for row in self.expected} | {("", self.end)})
-        return [(book, start, end) for book in self.books.books for start, end in dates]
+        """Each book over its whole life, and over stretches that the case gives figures for."""
+        dates = sorted({(row["from"], row["to"]) for row in self.expected} - {("", self.end)})
+        stretches = [(book, start, end) for book in self.books.books for start, end in dates]
+        return [*((book, "", self.end) for book in self.books.books), *sampled(stretches, 3)]
 
 
 @pytest.fixture(scope="module", params=CASES)

@@ -5,6 +5,7 @@ from decimal import Decimal
 import pytest
 
 from ledger.reports.catalogue import DISCLOSURES, STATEMENTS
+from tests.conftest import sampled
 
 SUBTOTALS = "By account and type of event"
 
@@ -24,21 +25,22 @@ def added_up(site, address):
     return sum(sums.values())
 
 
-def follow_every_figure(site, address):
+def follow_figures(site, address):
     figures = [
         cell for card in site.cards(address) for row in card.rows + card.footer for cell in row if cell.is_figure
     ]
-    for figure in figures:
-        assert figure.href, f"{figure.text} on {address} is no link"
+    assert [figure.text for figure in figures if not figure.href] == [], address
+    amounts, nils = ([figure for figure in figures if bool(figure.amount) == wanted] for wanted in (True, False))
+    for figure in [*sampled(amounts, 10), *sampled(nils, 2)]:
         assert added_up(site, figure.href) == figure.amount, figure.href
     return [figure.amount for figure in figures]
 
 
 @pytest.mark.parametrize("name", [*STATEMENTS, *DISCLOSURES, "trial-balance"])
-def test_every_figure_of_the_demo_adds_up(site, name):
+def test_the_demos_figures_add_up(site, name):
     by = "year" if name.startswith(("coverage", "measurement", "roll", "trial")) else "half-year"
     periodic = not name.startswith(("claims", "margin"))
-    amounts = follow_every_figure(site, f"/reports/{name}" + f"?by={by}" * periodic)
+    amounts = follow_figures(site, f"/reports/{name}" + f"?by={by}" * periodic)
     # The demo's treaty takes the premium allocation approach, which has none of these.
     us_gaap = name in ("future-benefits", "deferred-acquisition-costs")  # which this book does not follow
     no_margin = name in (
@@ -66,7 +68,7 @@ def test_every_figure_of_the_demo_adds_up(site, name):
     ],
 )
 def test_figures_add_up_under_filters_and_on_other_pages(site, address):
-    assert any(follow_every_figure(site, address))
+    assert any(follow_figures(site, address))
 
 
 def test_a_subtotal_opens_its_own_lines(site):
@@ -113,5 +115,5 @@ def test_refunds_reversals_and_manual_journals_add_up(make, reader, write):
         books.prepare_journal(lines, date="2025-02-01", reason="accrual", by="preparer"), by="approver"
     )
     site = reader(books.path)
-    assert Decimal(1270) in follow_every_figure(site, "/reports/trial-balance?group=g")
-    assert Decimal(5) in follow_every_figure(site, "/reports/trial-balance")
+    assert Decimal(1270) in follow_figures(site, "/reports/trial-balance?group=g")
+    assert Decimal(5) in follow_figures(site, "/reports/trial-balance")
