@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import Any
 
-from ledger.bookkeeping.close.notices import some_of
 from ledger.bookkeeping.corrections.accountability import required
 from ledger.bookkeeping.corrections.reversing import withdraw_import
 from ledger.errors import LedgerError
@@ -13,6 +12,7 @@ from ledger.intake.rows.receipt import Receipt
 from ledger.store.queries.mappings import event_tables_of
 from ledger.store.queries.reversals import sources_of_import
 from ledger.store.writing import ActionWriter
+from postings.phrases import some_of
 
 
 def replacement_detail(replace: int | None, reason: str | None) -> dict[str, Any]:

@@ -7,8 +7,8 @@ from datetime import date
 from ledger.output.table import Cell, Table
 from ledger.reports.eligibility import NEAR, VERDICTS, BothWays, judge
 from ledger.reports.explanation import Explanation
+from ledger.reports.input_tables import estimates_table, facts_table
 from ledger.reports.scope import describe
-from ledger.reports.workings import estimates_table, facts_table
 from ledger.store.selection import Scope
 from ledger.store.store import Close, Store
 from postings.events import ESTIMATE_KINDS, EVENT_TYPES, FIRST_YEAR, LAST_YEAR

@@ -34,7 +34,7 @@ def behind(balances: Balances, terms: Sequence[Term]) -> tuple[Table, int]:
 
 
 def explain_memorandum(store: Store, number: int, most: int | None) -> Explanation | None:
-    from ledger.reports.workings import estimates_table, facts_table
+    from ledger.reports.input_tables import estimates_table, facts_table
 
     noted = noted_numbered(store, number)
     if noted is None:

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from chart_of_accounts.layouts import layout
-from ledger.bookkeeping.close.notices import some_of
 from ledger.reports.balances import Balances
 from ledger.reports.figures import AMOUNT, Figure, Row, Statement, total
 from ledger.reports.request import ReportRequest
@@ -11,6 +10,7 @@ from ledger.reports.statements import statement
 from ledger.store.queries.filters import groups_have_column
 from ledger.store.selection import Scope
 from postings.groups import TRANSITIONS
+from postings.phrases import some_of
 
 HEADINGS = dict(zip(TRANSITIONS, ("Full retrospective", "Modified retrospective", "Fair value"), strict=True))
 

@@ -4,9 +4,8 @@ from __future__ import annotations
 
 import json
 import sqlite3
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from datetime import date
-from decimal import Decimal
 from typing import Any
 
 from ledger.bookkeeping.close.catching_up import CATCH_UP, RESTATEMENT
@@ -15,18 +14,16 @@ from ledger.bookkeeping.close.remeasuring import before_restatement, gives, meas
 from ledger.output.table import Cell, Table
 from ledger.reports.explanation import Explanation
 from ledger.reports.formula_text import formula_text
+from ledger.reports.input_tables import closing_rate_table, curves_table, estimates_table, facts_table, late_tables
 from ledger.reports.policy_workings import RELEASES, policies_table
 from ledger.reports.treaty_workings import TreatyWorkings
-from ledger.store.queries import curve_ref, exchange_rates
-from ledger.store.queries import workings as stored
+from ledger.store.queries import exchange_rates
 from ledger.store.queries.explanations import close_numbered
 from ledger.store.queries.tagging import tags_of_event
-from ledger.store.store import Close, Store
+from ledger.store.store import Store
 from postings.catalogue import FORMULAS
 from postings.dimensions import Tags
-from postings.events import RETRANSLATED, acting_as
-from postings.groups import Group
-from postings.measurement.valuation.timeline import iso
+from postings.events import RETRANSLATED
 from postings.measurement.worksheet import Derived, WorkingsTable
 from postings.method import METHOD
 from postings.money import Currency, whole
@@ -53,7 +50,7 @@ def add_workings(store: Store, event: sqlite3.Row, found: Explanation, most: int
     found.formula += formula_text(store, event)
     close = close_numbered(store, event["close_id"])
     if event["type"] == RETRANSLATED:
-        found.tables.append(_exchange_rate(store, group, close))
+        found.tables.append(closing_rate_table(store, group, close))
         return
     found.formula.append(ROUNDING)
     if "mean_rate" in workings:
@@ -107,7 +104,7 @@ def add_workings(store: Store, event: sqlite3.Row, found: Explanation, most: int
             _steps(store, event, tags, "The closed periods, measured again", result.restatement if result else ())
         )
     if key == CATCH_UP:
-        tables += _late(store, [group, *(ceded.covered if ceded else ())], close, earlier, most)
+        tables += late_tables(store, [group, *(ceded.covered if ceded else ())], close, earlier, most)
     if ceded:
         tables.append(ceded.events(details, most))
     tables += [
@@ -118,7 +115,7 @@ def add_workings(store: Store, event: sqlite3.Row, found: Explanation, most: int
     ]
     if formula.curves:
         locked = result.details.get("locked_curve", []) if formula.locked_curve and result else []
-        tables.append(_curves(measurement, group, _curves_named(workings, [*details, *locked])))
+        tables.append(curves_table(measurement, group, _curves_named(workings, [*details, *locked])))
     found.tables += [table for table in tables if table.rows]
 
 
@@ -155,50 +152,6 @@ def _steps(store: Store, event: sqlite3.Row, tags: Tags, title: str, measured: I
     return Table(title, ("date", "amount", "risk", "discount", "workings"), rows)
 
 
-def facts_table(
-    store: Store,
-    group: Group,
-    close: Close,
-    book: int,
-    types: Iterable[str],
-    most: int | None,
-    tags: Tags | None = None,
-) -> Table:
-    """The period's events of some types, and of any that act as them."""
-    events = stored.period_events(store, group, close, book, acting_as(*types), most, tags)
-    return _events_table("The period's events that fed it", group, events)
-
-
-def _events_table(title: str, group: Group, events: list[stored.FedEvent]) -> Table:
-    rows = [
-        (ref, date.fromisoformat(day), kind, claim, group.currency.decimal(amount), source)
-        for ref, day, kind, claim, amount, source in events
-    ]
-    return Table(title, stored.FedEvent._fields, rows)
-
-
-def _late(store: Store, groups: list[Group], close: Close, earlier: list[Close], most: int | None) -> Iterator[Table]:
-    """The event's own group comes first."""
-    for group in groups:
-        title = "Events that came late or were reversed" + ("" if group is groups[0] else f" in {group.name}")
-        yield _events_table(title, group, stored.late_events(store, group, close, most))
-    files = stored.tables_changed(store, earlier[-1].action_id if earlier else 0, close.action_id)
-    yield Table("Other tables imported or withdrawn since the previous close", ("file", "table", "change"), files)
-
-
-def estimates_table(store: Store, group: Group, close: Close, kinds: Iterable[str], most: int | None) -> Table:
-
-    def money(text: str | None) -> Cell:
-        # Adding nil gives it at least the currency's digits.
-        return Decimal(text) + group.currency.decimal(0) if text else None
-
-    rows: list[tuple[Cell, ...]] = []
-    for row in stored.period_estimates(store, group, close, kinds, most):
-        dates = (row.start, row.date, row.due, row.replaced_after)
-        rows.append((row.as_of, row.kind, row.cause, *dates, money(row.amount), money(row.discount), row.source))
-    return Table("Estimates in force", stored.FedEstimate._fields, rows)
-
-
 def _curves_named(workings: dict[str, Any], details: list[WorkingsTable]) -> set[str]:
     """The labels of the curves in an event's figures and behind its tables."""
     labels = {workings["curve"]} if "curve" in workings else set()
@@ -208,16 +161,3 @@ def _curves_named(workings: dict[str, Any], details: list[WorkingsTable]) -> set
             column = detail.columns.index("curve")
             labels.update(row[column] for row in detail.rows)
     return labels
-
-
-def _curves(measurement: BookMeasurement, group: Group, labels: set[str]) -> Table:
-    days, curves = measurement.market.curves.get(group.curve, ([], []))
-    wanted = [iso(day) for day, curve in zip(days, curves, strict=True) if curve.label in labels]
-    points = stored.curve_points(measurement.store, group.curve, measurement.close, wanted)
-    rows = [(curve_ref(group.curve, day), *rest) for day, *rest in points]
-    return Table("Curves", ("event", "term", "rate", "compounding", "source"), rows)
-
-
-def _exchange_rate(store: Store, group: Group, close: Close) -> Table:
-    rows = stored.closing_rate(store, group.currency.code, close)
-    return Table("Closing rate", ("currency", "date", "rate", "source"), rows)

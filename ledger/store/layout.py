@@ -51,7 +51,6 @@ def _kept_as(kind: str) -> tuple[str, ...]:
 
 
 HISTORY = _kept_as("history")  # every row is in the hash chain
-UNCHAINED = _kept_as("unchained")  # append-only too, and proved by a hash that is held elsewhere
 ROLLUPS = _kept_as("rollup")  # sums that `verify` proves against history
 CACHES = _kept_as("cache")  # they only save time, and may be emptied
 

@@ -46,7 +46,9 @@ def files_and_steps(lines):
             files[name] = ""
         elif step := STEP.fullmatch(line):
             steps.append(step.groups())
+            name = None
         elif line and not line.startswith("# "):
+            assert name, f"neither a step nor a row of a file: {line}"
             files[name] += line + "\n"
     start = [("$", "import b.db groups.csv")] if files["groups.csv"] else []
     return files, start + steps

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from ledger.bookkeeping.close.checkpoints import Checkpoints
 from ledger.bookkeeping.close.measuring import BookMeasurement, check_method_is_known
-from ledger.bookkeeping.close.notices import some_of
 from ledger.bookkeeping.close.recording import Recorder
 from ledger.bookkeeping.close.retranslation import foreign_balances, retranslations, tagged_foreign_balances
 from ledger.bookkeeping.executors.base import Executor
@@ -14,6 +13,7 @@ from ledger.store.store import Close
 from ledger.store.writing import ActionWriter
 from postings.exchange import MissingRate
 from postings.measurement.valuation.curves import Market, MissingInput
+from postings.phrases import some_of
 
 
 class Closer:

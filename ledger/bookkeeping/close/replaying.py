@@ -15,7 +15,6 @@ from itertools import zip_longest
 from ledger.bookkeeping.close.checkpoints import Checkpoints
 from ledger.bookkeeping.close.inputs import market_at
 from ledger.bookkeeping.close.measuring import BookMeasurement, check_method_is_known
-from ledger.bookkeeping.close.notices import some_of
 from ledger.bookkeeping.close.retranslation import foreign_balances, retranslations
 from ledger.bookkeeping.executors.base import Executor
 from ledger.errors import VerificationFailed
@@ -28,6 +27,7 @@ from postings.groups import Group
 from postings.measurement.running.work import GroupResult
 from postings.measurement.valuation.timeline import iso
 from postings.method import METHOD, corrections_since
+from postings.phrases import some_of
 
 
 @dataclass

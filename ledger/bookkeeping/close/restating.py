@@ -5,11 +5,11 @@ from __future__ import annotations
 from dataclasses import dataclass, field
 
 from chart_of_accounts.chart import Chart
-from ledger.bookkeeping.close.notices import some_of
 from postings.drafts import Draft
 from postings.groups import Group
 from postings.measurement.worksheet import Derived
 from postings.money import Currency
+from postings.phrases import some_of
 
 
 def restatement_memo(item: Derived) -> str:

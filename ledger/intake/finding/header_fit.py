@@ -11,6 +11,7 @@ from ledger.intake.finding.layouts import TableLayout
 from ledger.intake.finding.plans import ColumnSource
 from ledger.intake.finding.stated_units import source_at, split_heading, suits
 from ledger.intake.words import key, nearest
+from postings.phrases import some_of
 
 HEADINGS_SHOWN = 12
 # A whole file often shares one of these. It is never safe to give every row one amount, rate or account.
@@ -133,9 +134,7 @@ def offers_mapping(kind: str) -> bool:
 
 
 def listed_headings(row: Row) -> str:
-    headings = [quoted(text) for text in row if text.strip()]
-    more = len(headings) - HEADINGS_SHOWN
-    return ", ".join(headings[:HEADINGS_SHOWN]) + (f" and {more:,} more" if more > 0 else "")
+    return some_of([quoted(text) for text in row if text.strip()], HEADINGS_SHOWN)
 
 
 def unknown_headings(row: Row, mapping_offered: bool) -> str:

@@ -20,7 +20,6 @@ SAMPLE_ROWS = 2000
 @dataclass(frozen=True)
 class Sample:
     name: str  # the file's, and " [sheet]" for a sheet
-    header_row: int
     headings: list[str]
     rows: list[Row]
     title: str = ""  # the text above the header
@@ -69,7 +68,7 @@ def _sample(grid: Grid) -> Sample | None:
     rows: list[Row] = [[*row, *[""] * len(headings)][: len(headings)] for row in below if "".join(row).strip()]
     rows = [row for row in rows if not re.match(r"\s*(grand |sub)?total\b", next(filter(None, row), ""), re.I)]
     title = " ".join(text.strip() for row in head[:at] for text in row if text.strip())
-    return Sample(grid.name, at + grid.first_row, headings, rows, title) if rows else None
+    return Sample(grid.name, headings, rows, title) if rows else None
 
 
 def _mostly(tests: list[bool]) -> bool:

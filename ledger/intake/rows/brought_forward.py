@@ -8,13 +8,13 @@ from __future__ import annotations
 from collections.abc import Sequence
 from decimal import ROUND_HALF_UP
 
-from ledger.bookkeeping.close.notices import some_of
 from ledger.intake.mappings.mapped_table import MappedTable
 from ledger.intake.mappings.output_rows import BroughtForward
 from ledger.intake.rows.receipt import Receipt
 from ledger.store.queries.imported_tables import source_name
 from ledger.store.queries.mappings import ClaimEvent, earlier_on_claim, reserves_never_restated
 from postings.dimensions import folded
+from postings.phrases import some_of
 
 
 def check_brought_forward(receipts: Sequence[Receipt]) -> None:

@@ -9,7 +9,6 @@ from collections.abc import Iterable, Mapping, Sequence
 from tempfile import SpooledTemporaryFile
 from typing import Any
 
-from ledger.bookkeeping.close.notices import some_of
 from ledger.intake.placing.placement import MONEY_COLUMNS, Placement, Surveyed
 from ledger.intake.placing.rows import some_rows
 from ledger.intake.placing.sharing import GroupShare
@@ -21,6 +20,7 @@ from ledger.intake.schema import EVENTS
 from ledger.intake.tables import CELL, SERIES, TIME, Chunk
 from ledger.store.queries.imported_events import HeldEvent, events_with_ids, next_version
 from ledger.store.queries.sources import place_of
+from postings.phrases import some_of
 
 # The columns that are stored with an id. A currency is only checked against the group's.
 CONTENT = (*(name for name in EVENTS.columns if name not in ("id", "currency")), "extra")

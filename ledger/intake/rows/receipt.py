@@ -8,13 +8,13 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple, TypeVar
 
 from chart_of_accounts import suggest
-from ledger.bookkeeping.close.notices import some_of
 from ledger.errors import Problems
 from ledger.intake.tables import Chunk, InputTable
 from ledger.store.queries.reversals import sources_of_import
 from ledger.store.store import Store
 from ledger.store.writing import ActionWriter
 from postings.money import Currency
+from postings.phrases import some_of
 
 CORRECT = "To correct it, import the file with --replace, or reverse that import first."
 

@@ -27,9 +27,9 @@ from postings.measurement.valuation.locked_curve import Lock, LockedCurve
 from postings.measurement.valuation.timeline import NO_INSTANT, Day, Instant, end_of, iso, start_of
 from postings.measurement.worksheet import Worksheet
 from postings.money import whole
+from postings.phrases import some_of
 
 OVERPAID = "More has been paid on {} than was reserved, which leaves a debit balance"
-NAMED = 5
 
 
 class IncurredClaims:
@@ -302,6 +302,5 @@ class IncurredClaims:
     def _warn_of_debits(self) -> None:
         if keys := sorted(key for key, amount in self.state.overpaid.items() if amount > 0.5):
             named = [described(key) for key in keys if key]
-            more = f" and {len(named) - NAMED:,} more" if len(named) > NAMED else ""
-            which = f"the claim{'s' * (len(named) > 1)} {', '.join(named[:NAMED])}{more}" if named else "a claim"
+            which = f"the claim{'s' * (len(named) > 1)} {some_of(named)}" if named else "a claim"
             self.sheet.warnings.add(OVERPAID.format(which))
