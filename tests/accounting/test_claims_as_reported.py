@@ -119,7 +119,7 @@ def test_moving_in_keeps_what_was_paid_before(book, expect, holds_together):
     risk = "date,group,assumption,value\n2021-01-01,G,claims_risk,10%"
     books = book("ifrs17-paa", groups=GROUP, events=HEADER + rows, assumptions=risk)
     books.close_through("2022-12-31")
-    assert triangle(books)["2021"][1:] == [1050, 1050, 1000, 50]
+    assert triangle(books)["2021"] == [1050, 1050, 1000, 50]  # the year before moving in is blank
     # IBNR falls by 150, and the risk from the 50 that was brought in to 5.
     expect(books, "earned-premium", "2022", claim_revisions="195", profit="195")
     expect(books, "position", "2022", cash="-300", incurred_claims="55")
