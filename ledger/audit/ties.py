@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
-from chart_of_accounts.layouts import Agreement
+from chart_of_accounts.wordings import Agreement
 from ledger.output.table import Table
 from ledger.reports import catalogue
 from ledger.reports.balances import Balances, Term, rules_for

@@ -6,7 +6,8 @@ Another standard's wording may lay it out from the position instead.
 from __future__ import annotations
 
 from chart_of_accounts.chart import CONTRACT_BALANCES
-from chart_of_accounts.layouts import balance_sheet_in, layout
+from chart_of_accounts.layouts import layout
+from chart_of_accounts.wordings import balance_sheet_in
 from ledger.reports.balances import Balances, Term
 from ledger.reports.figures import AMOUNT, Figure, Row, Statement, total
 from ledger.reports.request import ReportRequest

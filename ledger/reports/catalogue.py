@@ -119,7 +119,9 @@ CATALOGUE = (
     _disclosure("new-business", "New business", "107 New business", applies=_with_a_margin),
     _note("new-business-onerous", "Onerous new business", "108 Onerous groups", "onerous_business", _with_a_margin),
     _disclosure("margin-release", "Margin release", "109 Margin release", "margin_release", applies=_with_a_margin),
-    _note("acquisition-asset-use", "Use of the asset", "109A Use of the asset", "maturities", _with_an_asset),
+    _note(
+        "acquisition-asset-use", "Use of the asset", "109A Use of the asset", "acquisition_asset_use", _with_an_asset
+    ),
     Report(
         "transition",
         "Transition",

@@ -1,4 +1,4 @@
-"""When the cash flows fall due (IFRS 17 132(b)), and when the acquisition asset will be used (109A)."""
+"""When the cash flows fall due (IFRS 17 132(b))."""
 
 from __future__ import annotations
 
@@ -9,7 +9,7 @@ from ledger.reports.balances import Balances, Term
 from ledger.reports.figures import AMOUNT, Figure, Measured, Row, Statement, measured, total
 from ledger.reports.measured import LastClose, last_close
 from ledger.reports.request import ReportRequest
-from ledger.reports.scope import describe, extent
+from ledger.reports.scope import describe
 from postings.measurement.future_payments import INCURRED
 from postings.measurement.running.work import GroupResult
 from postings.money import whole
@@ -37,15 +37,11 @@ NOTES = (
 )
 
 
-def build(balances: Balances, request: ReportRequest) -> Statement:
-    return (_asset_used if request.name == "acquisition-asset-use" else _cash_flows)(balances, request)
-
-
-def _band(today: date, day: date) -> int:
+def year_band(today: date, day: date) -> int:
     return bisect_left([add_months(today, 12 * years) for years in range(1, len(BANDS))], day)
 
 
-def _cash_flows(balances: Balances, request: ReportRequest) -> Statement:
+def build(balances: Balances, request: ReportRequest) -> Statement:
     store, scope = balances.store, request.scope._replace(start=None, role=request.role)
     last = last_close(store, scope, request.name)
     scope = scope._replace(end=last.close.end) if last else scope
@@ -74,7 +70,7 @@ def _add_payments(last: LastClose, result: GroupResult, dated: list[list[list[Me
     sums: dict[tuple[bool, int, str], float] = {}
     for kind, due, amount in result.payments:
         if valued or kind == INCURRED:
-            key = kind == INCURRED, _band(today, date.fromordinal(due)), kind
+            key = kind == INCURRED, year_band(today, date.fromordinal(due)), kind
             sums[key] = sums.get(key, 0.0) + amount
     # Rounding the running total makes the bands add up to the balance.
     exact, shown = [0.0, 0.0], [0, 0]
@@ -82,20 +78,3 @@ def _add_payments(last: LastClose, result: GroupResult, dated: list[list[list[Me
         exact[column] += amount
         before, shown[column] = shown[column], last.at_closing_rate(group, whole(exact[column]))
         dated[band][column].append(Measured(shown[column] - before, group.name, f"Still to come: {kind}"))
-
-
-def _asset_used(balances: Balances, request: ReportRequest) -> Statement:
-    """A group takes in its asset when it is recognised, which is when its cover starts."""
-    store, scope = balances.store, request.scope._replace(start=None)
-    dates = extent(store, scope)
-    scope = scope._replace(end=scope.end or (dates and dates[1]))
-    accounts, bands = store.chart.codes(["acquisition_asset"]), [list[Figure]() for _ in BANDS]
-    for name, amount in balances.by_group(scope, accounts).items():
-        if amount and name and scope.end:
-            term = Term(scope._replace(group=name), accounts)
-            bands[_band(scope.end, store.groups[name].coverage_start)].append(Figure(amount, (term,)))
-    rows = [Row(line, label, [total(band)]) for (line, label), band in zip(BANDS.items(), bands, strict=True)]
-    rows.append(Row("total", "Asset for acquisition cash flows", [total(row.figures[0] for row in rows)], "total"))
-    title = "When the asset for acquisition cash flows will enter its groups (IFRS 17 109A)"
-    subtitle, note = describe(store, scope, True), "Each group takes in its asset when its cover starts."
-    return Statement(request.name, title, subtitle, store.settings.currency, {AMOUNT: "Amount"}, rows, [note])

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 
-from chart_of_accounts.layouts import Workbook, workbook_of
+from chart_of_accounts.wordings import Workbook, workbook_of
 from ledger.store.selection import Scope
 from ledger.store.store import Store
 from postings.configuration import Book

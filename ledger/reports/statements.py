@@ -7,6 +7,7 @@ from decimal import Decimal
 from chart_of_accounts import layouts
 from chart_of_accounts.layouts import Average, Layout, LayoutLine, Pick, StatementColumn
 from chart_of_accounts.wholeness import faults_in_totals
+from chart_of_accounts.wordings import in_words
 from ledger.errors import LedgerError
 from ledger.reports.balances import Balances, Term, rules_for, rules_in
 from ledger.reports.figures import AMOUNT, AverageRow, Figure, Row, Statement, total
@@ -23,7 +24,7 @@ def build(balances: Balances, request: ReportRequest) -> Statement:
 
 def statement(balances: Balances, layout: Layout, scope: Scope, by: str | None = None) -> Statement:
     store = balances.store
-    layout = layouts.in_words(layout, store.books[scope.book].wording)
+    layout = in_words(layout, store.books[scope.book].wording)
     if scope.where and any(pick.memoranda for line in layout.lines for pick in line.picks):
         raise LedgerError(f"The report {layout.name} is measured by group, so it cannot be filtered by other columns.")
     for code, fault in faults_in_totals(layout, store.chart).items():
