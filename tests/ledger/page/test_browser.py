@@ -40,7 +40,7 @@ def test_a_statement_figure_reaches_its_source_row_in_two_clicks(tab, served, de
 
 
 def test_a_margin_release_reaches_its_workings(tab, served):
-    tab.goto(f"{served}/reports/earned-premium")
+    tab.goto(f"{served}/reports/earned-premium?group=term-life-2025")
     figure = click_figure(tab, "Contractual service margin recognised", "2025-04")
     tab.get_by_role("region", name="Journal lines").get_by_role("link", name=figure).first.click()
     assert fact(tab, "Type") == "Margin released"
