@@ -12,7 +12,7 @@ from ledger.errors import Problems
 from ledger.exports.account_map import AccountMap
 from ledger.exports.reconciling_hints import hints
 from ledger.exports.selection import Selection, unexported
-from ledger.exports.their_balances import NAMED, first_few, read_balances
+from ledger.exports.their_balances import NAMED, first_few, other_day, read_balances
 from ledger.intake.tables import InputTable
 from ledger.output.table import Cell, Table
 from ledger.reports.balances import Balances
@@ -107,6 +107,7 @@ def compare(
     """
     scope = scope.to_date()
     theirs, notices = read_balances(store, table, problems, mapping)
+    notices += other_day(table, scope.end)
     ours, waiting = _OurSide(store, scope, mapping, profit_from), unexported(store, scope).selection
     accounts = defaultdict[str, _ComparedAccount](_ComparedAccount)
     for code, amount in ours.balances().items():

@@ -4,15 +4,19 @@ from __future__ import annotations
 
 import re
 from collections import Counter, defaultdict
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable, Iterator
+from datetime import date
 
 from ledger.errors import LedgerError, Problems
 from ledger.exports import hledger
 from ledger.exports.account_map import AccountMap
+from ledger.intake.files.grids import BadValue
 from ledger.intake.tables import InputTable
+from ledger.intake.values.dates import read_date
 from ledger.store.store import Store
 
 NAMED = 10
+AS_AT = re.compile(r"(?i)\b(?:as at|as of|end of|ended|ending):? ([0-9]{4}-[0-9-]+|.{1,20}?[0-9]{4})")
 CODE_WITHIN = tuple(map(re.compile, (r"\(([^()]+)\)$", r"^(\S+)", r"^([0-9]+)[-.:/]")))
 
 
@@ -55,6 +59,21 @@ def read_balances(
     if repeated := [code for code, number in rows.items() if number > 1]:
         notices.append(f"Added up, as they are on several rows: {first_few(repeated)}.")
     return found, notices
+
+
+def other_day(table: InputTable, end: date | None) -> Iterator[str]:
+    """Warns of a title such as "As at 28 February 2025", where none names the day that is being compared."""
+    stated = {found[1]: _days(found[1]) for title in table.titles() for found in AS_AT.finditer(title[:500])}
+    dated = [text for text, days in stated.items() if days]
+    if end and dated and not any(end.isoformat() in days for days in stated.values()):
+        yield f"Warning: the title of {table.name} says {dated[0]!r}, but it was compared with our balances at {end}."
+
+
+def _days(text: str) -> Collection[str]:
+    try:
+        return read_date(text, "last").values()
+    except BadValue:
+        return ()
 
 
 def _spellings(store: Store, mapping: AccountMap) -> dict[str, set[str]]:

@@ -24,8 +24,9 @@ BASIS_POINT = Decimal("0.0001")
 
 # Words that mean a scale wherever they stand.
 _SCALE_NAMES = {
-    THOUSAND: "thousand thousands tausend tsd milliers migliaia duizenden tusen tkr",
-    MILLION: "million millions millionen mio millones milioni miljoen miljoenen mln mkr",
+    THOUSAND: "thousand thousands tausend tsd milliers migliaia duizenden tusen tkr "
+    "duizend milhares tusind tusental tys tysiącach",
+    MILLION: "million millions millionen mio millones milioni miljoen miljoenen mln mkr milhões miljoner millioner",
     BILLION: "billion billions milliarden milliards mrd",
     Decimal(10**5): "lakh lakhs",
     Decimal(10**7): "crore crores",
@@ -44,7 +45,7 @@ _SCALES = SCALE_NAMES | {word: scale for scale, words in _SCALE_SIGNS.items() fo
 _PREFIXES = {"k": THOUSAND, "t": THOUSAND, "m": MILLION}  # as in kEUR, T€ and MSEK
 _PERCENT = ("%", "percent", "pct", "percentage")
 _CURRENCY_NAMES = {"dollar": "$", "dollars": "$", "pounds": "£", "sterling": "GBP", "yen": "JPY", "rupees": "rs"}
-_FILLERS = ("in", "of", "en", "de", "d", "x", "p", "a", "pa", "per", "annum")
+_FILLERS = ("in", "of", "en", "de", "d", "x", "p", "a", "pa", "per", "annum", "omitted")
 _TOKEN = re.compile(r"(?:\b[A-Z]{1,2})?\$|[^\W\d_]+|'?[0-9](?:[0-9,.']*[0-9])?(?:'?s)?|[^\s.,_/*×']")
 
 
@@ -93,6 +94,7 @@ def unit_in(text: str) -> Unit | None:
     tidy = re.sub(r"\bT(?=€)", "k", re.sub("[’‘`´]", "'", text))
     tidy = re.sub(r"(?i)basis points?", "bp", re.sub(r"(?i)per cent\b", "%", tidy))
     tidy = re.sub(r"(?i)\bU\.?S\.? ?(?:dollars?|\$)", "USD ", tidy)
+    tidy = re.sub(r"(?i)\bSwiss francs?\b", "CHF", tidy)
     currencies, scales, percent = [], [], False
     for word in _TOKEN.findall(tidy):
         if word.lower() in _PERCENT:

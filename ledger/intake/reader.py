@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING
 from ledger.errors import Problems
 from ledger.intake import limits
 from ledger.intake.files.encodings import WESTERN
-from ledger.intake.files.grids import Grid, NotATable, Unreadable
+from ledger.intake.files.grids import Grid, Label, NotATable, Unreadable
 from ledger.intake.files.text_files import TextGrid, open_text
 from ledger.intake.finding.found_table import FoundTable
 from ledger.intake.finding.headers import count_known, known_headings
@@ -104,6 +104,10 @@ def frame_table(
     except Unreadable as error:
         problems.add(str(error), name, error.row, error.column)
         return None
+
+
+def _file_label(path: Path) -> Label:
+    return Label("the file's name", printable(path.stem).replace("_", " ").replace("-", " "))
 
 
 class _Finder:
@@ -214,6 +218,7 @@ class _Finder:
             raise
         if sha256 := self._first_sight(path, name):
             grid.settle(encoding)
+            grid.labels = [_file_label(path)]
             if grid.encoding == WESTERN and not encoding:
                 self.notices.append(f"{name}: read as Western European text. If letters look wrong, give --encoding.")
             self.tables.append(self.table(grid, self.plan(grid), sha256, StableIds()))
@@ -263,8 +268,15 @@ class _Finder:
         if not plans and self.problems.count == before:
             causes = [f"in the sheet {sheet.name[len(name) + 1 :]}, {error}" for sheet, error in others]
             raise NotATable("; ".join(causes[:3]) or "the workbook has no sheets")
+        labels = [_file_label(path)]
         for sheet, reason in others:
             self._skip(sheet.name, error=reason)
+            # A cover or a page of notes has a line to a row. The units of a sheet of figures are its own.
+            rows = [[text for text in row if text.strip()] for row in sheet.head()]
+            if all(len(row) <= 2 for row in rows):
+                labels += [Label(f"the sheet {sheet.name[len(name) + 1 :]}", " ".join(row)) for row in rows if row]
+        for sheet, _ in plans:
+            sheet.labels = [*sheet.labels, *labels]
         if sha256 := self._first_sight(path, name):
             ids = StableIds()
             self.tables += [self.table(sheet, plan, sha256, ids) for sheet, plan in plans]

@@ -68,5 +68,8 @@ class InputTable(Protocol):
     def header(self, column: str) -> str:
         """The file's own heading for one of our columns, for messages."""
 
+    def titles(self) -> list[str]:
+        """The rows above the header, each as one text."""
+
     def chunks(self, currency_of: CurrencyOf) -> Iterator[Chunk]:
         """Read the table through once."""

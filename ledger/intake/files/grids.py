@@ -57,6 +57,14 @@ class MergedCells(NamedTuple):
     right: int
 
 
+class Label(NamedTuple):
+    """Words about a table that stand in none of its cells."""
+
+    where: str
+    text: str
+    is_title: bool = False  # they speak of this table and of nothing else
+
+
 class BadValue(Exception):
     """A cell cannot be read. The message names the value and the cause."""
 
@@ -82,12 +90,14 @@ class Grid:
     separator = ""  # of a delimited text file
     typed = False  # whether a cell may be a NumberCell
     ends_mid_line = False
+    labels: Sequence[Label] = ()
     # Only a workbook's sheet has these.
     hidden = False
     from_1904 = False  # its dates are days since 1904, where most count from 1900
     merges: Sequence[MergedCells] = ()
     hidden_rows: Sequence[range] = ()
     hidden_columns: Sequence[range] = ()
+    struck_cells: Sequence[tuple[int, int]] = ()  # the row and column of each that is struck through
 
     def rows(self) -> Iterator[Row]:
         raise NotImplementedError

@@ -68,6 +68,9 @@ class FoundTable:
         headings = dict.fromkeys(output[column].heading for output in self.plan.outputs if column in output)
         return " or ".join(headings) or column
 
+    def titles(self) -> list[str]:
+        return [" ".join(" ".join(row).split()) for row in self.grid.head()[: self.plan.header_at]]
+
     def chunks(self, currency_of: CurrencyOf) -> Iterator[Chunk]:
         mark = self._mark = DecimalMark(self.options.decimal_mark, self._number_cells)
         self._order = DateOrder(self.options.date_order, self._date_cells, self.grid.from_1904)

@@ -9,9 +9,10 @@ from ledger.intake.columns import AMOUNT, CODE, FRACTIONS, MONEY, PRICE, SUMMED
 from ledger.intake.denominations import Unit, currencies_of, unit_in
 from ledger.intake.files.grids import FormattedNumber, Grid, address, quoted
 from ledger.intake.finding.body import Block, Report
+from ledger.intake.finding.cautions import cautions
 from ledger.intake.finding.plans import ReadingPlan
 from ledger.intake.finding.quotations import other_quotations
-from ledger.intake.finding.stated_units import per_many_units, statements, suits
+from ledger.intake.finding.stated_units import MAJOR_CURRENCIES, per_many_units, statements, suits
 from ledger.intake.finding.unused_columns import unused_places
 from ledger.intake.values.cells import CellReader
 from ledger.intake.words import key
@@ -24,6 +25,9 @@ class MeaningChecks:
     def __init__(self, grid: Grid, plan: ReadingPlan, report: Report) -> None:
         self._grid, self._plan, self._report = grid, plan, report
         self._hidden_rows: list[int] = []
+        used = {place for _, source in plan.sources() for place in source.places()}
+        self._struck = {row for row, place in grid.struck_cells if place in used}
+        self._struck_rows: list[int] = []
         self._footnotes: list[tuple[int, Unit]] = []  # with the row
         titles = enumerate(grid.head()[: plan.header_at], grid.first_row)
         self._lines = [(number, " ".join(row)[:500]) for number, row in titles]  # the titles, and then the notes
@@ -38,8 +42,7 @@ class MeaningChecks:
 
     def note(self, row: int, text: str) -> None:
         """A footnote, or a section's heading."""
-        if self._plan.holding({PRICE}):
-            self._lines.append((row, text[:500]))
+        self._lines.append((row, text[:500]))
         self._footnotes += [(row, statement.unit) for statement in statements(text)]
         if self._plan.holding({PRICE}) and (words := per_many_units(text)) and "unit" not in self._plan.outputs[0]:
             self._report(f"the note says {quoted(words)}. Give that number in a column called unit", row, "")
@@ -47,6 +50,8 @@ class MeaningChecks:
     def rows(self, block: Block) -> None:
         for hidden in self._grid.hidden_rows:
             self._hidden_rows += _between(block.rows, hidden.start, hidden.stop - 1)
+        if self._struck:
+            self._struck_rows += self._struck.intersection(block.rows)
         self._check_merges(block)
         self._check_unit_columns(block)
         if self._grid.typed:
@@ -123,11 +128,34 @@ class MeaningChecks:
             if currencies.isdisjoint(currencies_of(sign)):
                 cause = f"the amounts are said to be in {sign}, but their currency is {' or '.join(sorted(currencies))}"
                 self._report(cause, row, heading)
+        yield from self._question_labels(cells, currencies)
+        yield from cautions(self._plan, self._lines)
         if self._hidden_rows:
-            rows = sorted(self._hidden_rows)
-            listed = ", ".join(map(str, rows[:5])) + (f" and {len(rows) - 5:,} more" if len(rows) > 5 else "")
-            yield f"rows that are hidden or filtered out were read like any other: {listed}."
+            yield f"rows that are hidden or filtered out were read like any other: {_listed(self._hidden_rows)}."
+        if self._struck_rows:
+            yield f"rows with a cell that is struck through were read like any other: {_listed(self._struck_rows)}."
         yield from self._warnings.values()
+
+    def _question_labels(self, cells: CellReader, currencies: set[str]) -> Iterator[str]:
+        """A scale in a sheet's name refuses it. One in a comment may be about anything, and so only gets a warning."""
+        has_currency = any("currency" in output for output in self._plan.outputs)
+        checked = MAJOR_CURRENCIES if self._has_money and currencies and not has_currency else ()
+        for label in self._grid.labels:
+            for unit, _ in statements(label.text):
+                said, sign = f"{label.where} says {quoted(unit.said)}", unit.currency
+                is_number = unit.said.replace(" ", "").isdigit()  # as in the name "part 000"
+                if unit.scale and not (is_number or cells.read_scaled_cell or self._is_applied(unit)):
+                    cause = f"{said}, and that scale is not applied. If it is meant, put it in each figure's heading"
+                    if label.is_title:
+                        self._report(cause, None, "")
+                    else:
+                        yield f"{cause}."
+                elif label.is_title and sign in checked and currencies.isdisjoint(currencies_of(sign)):
+                    yield f"{said}, but the amounts were read as {' or '.join(sorted(currencies))}."
+
+
+def _listed(rows: list[int]) -> str:
+    return ", ".join(map(str, sorted(rows)[:5])) + (f" and {len(rows) - 5:,} more" if len(rows) > 5 else "")
 
 
 def _between(rows: Sequence[int], first: int, last: int) -> Sequence[int]:

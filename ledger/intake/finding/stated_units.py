@@ -25,7 +25,13 @@ _ALL_FIGURES = re.compile(
 )
 _PHRASE_ENDS = re.compile(r"[;()\[\]]|[,.](?:\s|$)|\s[-–—]\s|\s(?:unless|except)\s")
 _MAJOR = "USD EUR GBP CHF JPY CAD AUD NZD SEK NOK DKK PLN CZK HUF CNY HKD SGD INR ZAR BRL MXN KRW"
+MAJOR_CURRENCIES = frozenset([*_MAJOR.split(), *"€£$¥"])
 _CURRENCY_MENTION = re.compile(rf"(?<![0-9] )(?<![0-9])(\b(?:{'|'.join(_MAJOR.split())})\b|[€£$¥])(?! ?[0-9])")
+# A number beside a unit makes it a figure, as in "over 5 million". A date, a year or a quarter does not.
+_PERIOD = re.compile(
+    r"(?i)(?<!\S)(?:(?:[0-9]{1,2}[-/.]){0,2}20[1-9][0-9](?:[-/][0-9]{2}){0,2}|[qh][1-4]|fy[0-9]+)(?!\S)"
+)
+_ONE_THOUSAND = re.compile(r"(?<![0-9x])1[,.]?000")
 _CONVERSION = re.compile(r"(?i)\b(?:converted|translated|rates?|equivalent|original|exclud\w+)\b")
 
 
@@ -77,8 +83,16 @@ def statements(text: str) -> Iterator[UnitMention]:
         about_all = _ALL_FIGURES.fullmatch(phrase)
         if unit := lone_unit(about_all[1] if about_all else phrase):
             yield UnitMention(unit, covers_all=True)
-        elif unit := _unit_within(phrase):
+        elif (
+            about_all and (unit := unit_in(about_all[1])) and unit.scale or (unit := _unit_within(phrase))
+        ):  # as in "Units: 1000"
             yield UnitMention(unit, covers_all=False)
+
+
+def _scale_in(text: str) -> Unit | None:
+    """After a label, as in "Units: 1000", even a lone number or letter may be a scale."""
+    unit = unit_in(text)
+    return unit if unit and unit.scale else None
 
 
 def _is_definite(unit: Unit) -> bool:
@@ -93,19 +107,25 @@ def _is_definite(unit: Unit) -> bool:
 
 
 def _unit_within(phrase: str) -> Unit | None:
-    words = phrase.split()
+    undated = _PERIOD.sub("|", phrase)
+    words = undated.split()
     for size in (4, 3, 2, 1):
         for at in range(len(words) - size + 1):
             before, part = words[at - 1] if at else "", " ".join(words[at : at + size])
             unit = None if re.search(r"[0-9]$", before) else unit_in(part)
-            if not unit or not _is_definite(unit) or re.search(r"(?<![0-9x])1[,.]?000", part):
+            if not unit or not _is_definite(unit):
                 continue
             introduced = part.lower().startswith(("in ", "en "))
+            # "Over € 1.000" is a figure, and "x € 1.000" a scale.
+            if _ONE_THOUSAND.search(part) and not (
+                part.lower().startswith(("x", "×")) or (introduced and unit.currency)
+            ):
+                continue
             if unit.scale and (introduced or unit.currency or part.lower() in SCALE_NAMES or "000" in part[1:]):
                 return unit
             if introduced and (unit.percent or not _CONVERSION.search(phrase)):
                 return unit
-    mentioned = set(_CURRENCY_MENTION.findall(phrase))
+    mentioned = set(_CURRENCY_MENTION.findall(undated))
     if len(mentioned) == 1 and not _CONVERSION.search(phrase):
         return Unit(currency=mentioned.pop(), said=phrase)
     return None

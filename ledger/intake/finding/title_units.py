@@ -72,6 +72,9 @@ class _Titles:
         for number, statement in stated:
             if suits(statement.unit, column):
                 unit = self._combined(source, unit, statement, number)
+            elif own and column.holds == MONEY:
+                cause = f"this column is marked {quoted(statement.unit.said)}, which {column.name} cannot be"
+                raise Unreadable(cause, number, source.heading)
         if not (own or unit.scale or source.scale) and column.holds not in FRACTIONS:
             for number, statement in self._by_place.values():
                 if statement.unit.scale:

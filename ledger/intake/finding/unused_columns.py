@@ -5,11 +5,11 @@ from __future__ import annotations
 import re
 from collections.abc import Collection, Iterator, Sequence
 
-from ledger.intake.columns import AMOUNT, MONEY, Column
-from ledger.intake.denominations import currencies_of
-from ledger.intake.files.grids import BadValue, FormattedNumber, Grid, quoted
+from ledger.intake.columns import AMOUNT, DATE, MONEY, Column
+from ledger.intake.denominations import currencies_of, unit_in
+from ledger.intake.files.grids import BadValue, FormattedNumber, Grid, Row, quoted
 from ledger.intake.finding.plans import ReadingPlan
-from ledger.intake.finding.stated_units import split_heading
+from ledger.intake.finding.stated_units import lone_unit, split_heading
 from ledger.intake.values.dates import read_date
 from ledger.intake.words import key, nearest, snake_case
 
@@ -25,10 +25,12 @@ _FIGURE = "a figure, but it was not taken into account"
 
 # What a column looks like, by a word of its heading. The first that fits is taken.
 _BY_HEADING = {
-    _SIGN: "sign signum direction drcr crdr dc dr cr debitcredit creditdebit inout side sollhaben sens negative refund",
+    _SIGN: "sign signum direction drcr crdr dc dr cr debitcredit creditdebit inout side sollhaben sens negative refund "
+    "sh vorzeichen signe signo shkzg",
     _DATE: "date dated datum fecha asof",
     _STATUS: "status void voided cancelled canceled deleted reversed reversal reverse reverses storno approved "
-    "rejected posted active draft include exclude excluded valid duplicate scenario version reversing bounced ntu",
+    "rejected posted active draft include exclude excluded valid duplicate scenario version reversing bounced ntu "
+    "statut estado stato storniert",
     _RATE: "rate roe fx exchange kurs percent percentage pct share factor ratio spread",
     _CURRENCY: "currency ccy curr cur währung devise moneda valuta",
     _SCALE: "unit units scale multiplier denomination thousands millions",
@@ -37,7 +39,10 @@ _BY_HEADING = {
 }
 _SIGN_WORDS = {"dr", "cr", "d", "c", "debit", "credit", "+", "-", "in", "out", "s", "h", "inflow", "outflow"}
 _STATUS_WORDS = {"void", "voided", "cancelled", "canceled", "deleted", "reversed", "rejected", "draft", "pending"}
-_STATUS_WORDS |= {"bounced", "failed", "stopped", "ntu", "not taken up", "quote"}
+_STATUS_WORDS |= {"bounced", "failed", "stopped", "ntu", "not taken up", "quote", "reversal", "duplicate", "unposted"}
+_STATUS_WORDS |= {"annulé", "annulée", "storno", "storniert", "anulado", "annullato", "geannuleerd", "declined"}
+_RETURNS = {"refund", "return", "return premium", "rp", "credit note", "cancellation"}
+_MEASURE = re.compile(r"(?i)^[\d\W]+$|month|year|day|week|mille|thou|tsd")
 _AFTERWORDS = ("date", "day", "no", "number", "id", "code", "amount")
 
 
@@ -66,7 +71,7 @@ def unused_column_notices(
     sample = grid.sample(plan.header_at + plan.header_rows)
     for place in places[:LISTED]:
         cells = [row[place] for row in sample if place < len(row) and row[place].strip()]
-        if suspicion := _suspicion(plan, plan.headings[place], cells):
+        if suspicion := _suspicion(plan, plan.headings[place], cells) or _unsigned_return(plan, place, sample):
             yield f"Warning: {grid.name}: the column {quoted(plan.headings[place])} was not used. {suspicion}"
 
 
@@ -84,11 +89,27 @@ def _suspicion(plan: ReadingPlan, heading: str, cells: Sequence[str]) -> str:
         return f"If it means {name}, {'name it in the mapping' if plan.mapped else 'rename it'}."
     if plan.schema.kind == "journal" and "revers" in key(heading) and "reverse_on" not in filled:
         return "Nothing is reversed because of it. Give a column reverse_on, or --auto-reverse."
-    absent = [name for name in plan.schema.columns if name not in filled]
+    by_cells = _by_cells(cells)
+    # The cells outweigh a heading: Booked is no book and Valid until no status, if they hold dates.
+    is_dated = by_cells == _DATE
+    columns = plan.schema.columns.values()
+    absent = [each.name for each in columns if each.name not in filled and (each.holds == DATE or not is_dated)]
     if not plan.mapped and (close := nearest(heading, absent, 0.8)):
         return f"If it means {close}, rename it."
-    looks_like = _by_heading(heading) or _by_cells(cells)
+    looks_like = _DATE if is_dated else _by_heading(heading) or by_cells
+    if looks_like == _SCALE and cells and not any(unit_in(text[:60]) or _MEASURE.search(text) for text in cells):
+        looks_like = by_cells  # a business unit
     return f"It looks like {looks_like}." if looks_like else ""
+
+
+def _unsigned_return(plan: ReadingPlan, place: int, sample: Sequence[Row]) -> str:
+    """A row that calls itself a refund is questioned only if none of its amounts is negative."""
+    money = plan.holding({MONEY}) if plan.schema.kind == "events" else {}
+    for row in sample:
+        is_return = money and place < len(row) and row[place].strip().lower() in _RETURNS
+        if is_return and not any(re.search(r"(?i)[-−(]|cr", row[at]) for at in money if at < len(row)):
+            return f"It says {quoted(row[place])} beside a positive amount, which was taken with its own sign."
+    return ""
 
 
 def _may_be(heading: str, column: Column) -> bool:
@@ -125,6 +146,8 @@ def _by_cells(cells: Sequence[str]) -> str:
         return _SIGN
     if lowered & _STATUS_WORDS:
         return _STATUS
+    if any((unit := lone_unit(text)) and unit.scale and not text.isdigit() for text in texts):
+        return _SCALE
     if all(text.isupper() and len(text) == 3 and currencies_of(text) for text in texts):
         return _CURRENCY
     if all(map(is_percentage, cells)):

@@ -6,6 +6,7 @@ import re
 from collections.abc import Collection, Sequence
 
 from ledger.intake import limits
+from ledger.intake.denominations import BASIS_POINT
 from ledger.intake.files.grids import Grid, Row
 from ledger.intake.finding.stated_units import split_heading
 from ledger.intake.finding.unused_columns import is_percentage
@@ -26,6 +27,11 @@ def is_percent_heading(heading: str) -> bool:
     return bool(unit and unit.percent)
 
 
+def is_rate_heading(heading: str) -> bool:
+    _, unit = split_heading(heading)
+    return bool(unit and (unit.percent or unit.scale == BASIS_POINT))
+
+
 class FileHeader:
     """A header may take two rows, as where a row of codes stands above the headings. Either then names a column."""
 
@@ -40,7 +46,10 @@ class FileHeader:
         upper, lower = ([*row, *[""] * width][:width] for row in (rows[0], rows[-1]))
         for place, text in enumerate(lower):
             # A column Commission that shows 15% in every row is the mapping's Commission %, and no amount.
-            if key(text) in rates and "%" not in text and _all_percentages(head[self.at + 1 :], place):
+            # So is one with a lone % above or below its heading.
+            beside = [*head[max(at - 1, 0) : at], *head[self.at + 1 : self.at + 2]]
+            is_marked = any(place < len(row) and row[place].strip(" ()") in ("%", "in %") for row in beside)
+            if key(text) in rates and "%" not in text and (is_marked or _all_percentages(head[self.at + 1 :], place)):
                 lower[place] += " %"
                 upper[place] = lower[place] if upper[place] == text else upper[place]
         self.headings = [below or above for above, below in zip(upper, lower, strict=True)]

@@ -10,7 +10,7 @@ from ledger.intake.columns import AMOUNT, MONEY, Column
 from ledger.intake.finding.header_fit import listed_headings, source_from_flag, with_misspelling
 from ledger.intake.finding.plans import ColumnSource
 from ledger.intake.finding.stated_units import source_at
-from ledger.intake.mappings.file_header import FileHeader, is_percent_heading
+from ledger.intake.mappings.file_header import FileHeader, is_percent_heading, is_rate_heading
 from ledger.intake.mappings.file_mapping import (
     COLUMN_HEADING,
     COLUMN_VALUE,
@@ -192,9 +192,9 @@ class MappingFit:
         for heading in column.headings:
             if output and self.mapping.wide and key(heading) in map(key, WIDE_NAMES):
                 return self._wide_source(key(heading), output.wide_place, column.source)
-            is_meant = takes_percent or is_percent_heading(heading) or column.source.percent
+            is_meant = takes_percent or is_rate_heading(heading) or column.source.percent
             for place in header.find(heading):
-                if is_meant or not is_percent_heading(header.headings[place]):
+                if is_meant or not is_rate_heading(header.headings[place]):
                     source = source_at(header.headings, place, column.source)
                     return source if source.heading else replace(source, heading=heading)
             if key(heading) in header.constants:

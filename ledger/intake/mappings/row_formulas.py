@@ -19,7 +19,7 @@ from ledger.intake.mappings.functions import ANY, DATE, NUMBER, TEXT, Value, as_
 from ledger.intake.values.cells import checked_text
 from ledger.intake.values.conventions import DateOrder, DecimalMark
 from ledger.intake.values.numerals import EXACT, read_numeral, refuse_shortened
-from ledger.intake.values.scales import scaled
+from ledger.intake.values.scales import in_hundredths, scaled
 
 
 class BadInput(BadValue):
@@ -59,9 +59,9 @@ class InputReader:
         refuse_shortened(text)
         if numeral.percent and is_amount:
             raise BadValue(f"{quoted(text)} is a percentage, where the formula needs an amount")
-        if numeral.percent or source.is_percent:
-            if divided:
-                raise BadValue("the column is read as a percentage already, so the formula must not divide it by 100")
+        if divided and (numeral.percent or source.is_percent):
+            raise BadValue("the column is read as a percentage already, so the formula must not divide it by 100")
+        if numeral.percent or in_hundredths(source):
             if not numeral.percent and 0 < abs(value) < 1:
                 self._warn(
                     f"a figure below 1 under {quoted(source.heading)} is read as less than 1%, and not as a fraction"

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 from decimal import Decimal
 
-from ledger.intake.columns import FRACTIONS, PORTION, PRICE, RATE, RATIO, SHARE, SPAN, Column
+from ledger.intake.columns import FRACTIONS, MONEY, PORTION, PRICE, RATE, RATIO, SHARE, SPAN, Column
+from ledger.intake.denominations import BASIS_POINT
 from ledger.intake.files.grids import BadValue, quoted
 from ledger.intake.finding.plans import ColumnSource
 from ledger.intake.values.numerals import EXACT, Numeral, plain
@@ -24,10 +25,17 @@ def in_ones(column: Column, source: ColumnSource, text: str, numeral: Numeral, v
         raise BadValue(f"{quoted(text)} is a percentage, which {column.name} cannot be")
     if numeral.percent and stated.scale:
         raise BadValue(f"{quoted(text)} is a percentage, but its column is in {quoted(stated.said)}")
-    percent = numeral.percent or stated.percent or source.percent
+    if stated.scale == BASIS_POINT and column.holds == MONEY:
+        raise BadValue(f"{quoted(text)} is in basis points, which {column.name} cannot be")
+    percent = numeral.percent or in_hundredths(source)
     if percent:
         value = EXACT.scaleb(value, -2)
     return scaled(source, text, numeral, value), percent or bool(stated.scale)
+
+
+def in_hundredths(source: ColumnSource) -> bool:
+    """A mapping that expects percentages gives way to a heading that says basis points."""
+    return source.is_percent and source.unit.scale != BASIS_POINT
 
 
 def scaled(source: ColumnSource, text: str, numeral: Numeral, value: Decimal) -> Decimal:

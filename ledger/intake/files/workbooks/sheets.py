@@ -11,7 +11,17 @@ from pathlib import Path
 from python_calamine import CalamineSheet, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
 from ledger.intake import limits
-from ledger.intake.files.grids import FormattedNumber, Grid, NotATable, NumberCell, Row, Unreadable, address, cell
+from ledger.intake.files.grids import (
+    FormattedNumber,
+    Grid,
+    Label,
+    NotATable,
+    NumberCell,
+    Row,
+    Unreadable,
+    address,
+    cell,
+)
 from ledger.intake.files.workbooks import ods, xlsb, xlsx
 from ledger.intake.files.workbooks.survey import SheetSurvey, WorkbookSurvey
 
@@ -22,6 +32,8 @@ class Sheet(Grid):
     def __init__(self, name: str, sheet: CalamineSheet, survey: SheetSurvey, hidden: bool, from_1904: bool) -> None:
         self.name, self.hidden, self.from_1904 = name, hidden, from_1904
         self.merges, self.hidden_rows, self.hidden_columns = survey.merges, survey.hidden_rows, survey.hidden_columns
+        self.struck_cells = survey.struck_cells
+        self.labels = [Label("the sheet's name", sheet.name, is_title=True), *survey.labels]
         self._sheet, self._survey = sheet, survey
         self._head: list[Row] = []
 

@@ -6,7 +6,7 @@ import posixpath
 from dataclasses import dataclass, field
 from xml.etree import ElementTree
 
-from ledger.intake.files.grids import MergedCells, NumberFormat
+from ledger.intake.files.grids import Label, MergedCells, NumberFormat
 
 # How the binary formats number their errors.
 ERRORS = {0x00: "#NULL!", 0x07: "#DIV/0!", 0x0F: "#VALUE!", 0x17: "#REF!", 0x1D: "#NAME?", 0x24: "#NUM!", 0x2A: "#N/A"}
@@ -22,6 +22,8 @@ class SheetSurvey:
     merges: list[MergedCells] = field(default_factory=list)
     hidden_rows: list[range] = field(default_factory=list)
     hidden_columns: list[range] = field(default_factory=list)
+    struck_cells: list[tuple[int, int]] = field(default_factory=list)
+    labels: list[Label] = field(default_factory=list)
     # Where the library was given a copy of the sheet without its empty rows and columns: those that were kept.
     kept_rows: list[int] = field(default_factory=list)
     kept_columns: list[int] = field(default_factory=list)
@@ -50,9 +52,9 @@ class WorkbookSurvey:
     compact_copy: bytes | None = None  # to be read in place of the file
 
 
-def linked_parts(relationships: bytes) -> dict[str, str]:
+def linked_parts(relationships: bytes, folder: str = "/xl") -> dict[str, str]:
     """Where each part that an Excel workbook refers to is kept in its archive."""
     return {
-        link.get("Id", ""): posixpath.normpath(posixpath.join("/xl", link.get("Target", ""))).lstrip("/")
+        link.get("Id", ""): posixpath.normpath(posixpath.join(folder, link.get("Target", ""))).lstrip("/")
         for link in ElementTree.fromstring(relationships)
     }

@@ -2,19 +2,22 @@
 
 from __future__ import annotations
 
+import html
 import io
+import posixpath
 import re
 import zipfile
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from functools import cache
 from xml.etree import ElementTree
 
 from ledger.intake import limits
-from ledger.intake.files.grids import UNCALCULATED, MergedCells, NumberFormat, Unreadable, address
+from ledger.intake.files.grids import UNCALCULATED, Label, MergedCells, NumberFormat, Unreadable, address
 from ledger.intake.files.workbooks.number_formats import numbered_format
 from ledger.intake.files.workbooks.survey import SheetSurvey, WorkbookSurvey, linked_parts
 
 MAIN_PART = "xl/workbook.xml"
+_STYLES = "xl/styles.xml"
 
 # The letters and digits of each cell that has content. Both are blank if the cell does not say where it is.
 _FILLED = re.compile(rb"""<(?:\w+:)?c(?=[\s>])(?:[^>]*?\sr=["']([A-Z]+)([0-9]+))?[^>]*(?<!/)>""")
@@ -25,6 +28,8 @@ _SUSPECT = re.compile(rb"""<(?:\w+:)?f[\s>/]|\bt=["']e["']""")
 _VALUE = re.compile(rb"<(?:\w+:)?v(?:\s[^>]*)?>([^<]+)")
 _HIDDEN = re.compile(rb"""<(?:\w+:)?(row|col)(?=[^>]*\s(?:hidden=["'](?:1|true)|(?:ht|width)=["']0["']))([^>]*)>""")
 _MERGED = re.compile(rb"""mergeCell\s[^>]*?ref=["']([A-Z]+)([0-9]+):([A-Z]+)([0-9]+)""")
+_PRINTED = re.compile(rb"<(?:\w+:)?(?:odd|first)(Header|Footer)[^>/]*>([^<]+)")
+_PRINT_CODES = re.compile(r'&(?:"[^"]*"|K[0-9A-F]{6}|[0-9]{1,2}|[A-Z])')  # for fonts, colours, page numbers and places
 _ROW_END = re.compile(rb".*</(?:\w+:)?row>", re.DOTALL)
 _HOLDS_NOTHING = re.compile(rb"<(?:\w+:)?(?:c|dimension)(?:\s[^>]*)?/>")
 
@@ -38,8 +43,9 @@ def survey(archive: zipfile.ZipFile) -> WorkbookSurvey:
         for name, value in sheet.items()
         if name.endswith("}id") and links.get(value) in archive.namelist()
     }
-    styles, stale = _styles(archive), _is_set(main, "calcPr", "fullCalcOnLoad")
-    sheets = {name: _survey_sheet(archive, part, styles, stale) for name, part in parts.items()}
+    listed = ElementTree.fromstring(archive.read(_STYLES) if _STYLES in archive.namelist() else b"<none/>")
+    styles, struck, stale = _styles(listed), _struck_styles(listed), _is_set(main, "calcPr", "fullCalcOnLoad")
+    sheets = {name: _survey_sheet(archive, part, styles, struck, stale) for name, part in parts.items()}
     scattered = {parts[name]: sheet for name, sheet in sheets.items() if sheet.empty_cells > _room(sheet, len(sheets))}
     copy = _compact_copy(archive, scattered) if scattered else None
     return WorkbookSurvey(sheets, _is_set(main, "workbookPr", "date1904"), copy)
@@ -53,14 +59,33 @@ def _is_set(main: ElementTree.Element, element: str, flag: str) -> bool:
     return any(found.get(flag) in ("1", "true") for found in main.iterfind(f"{{*}}{element}"))
 
 
-def _styles(archive: zipfile.ZipFile) -> dict[bytes, NumberFormat]:
+def _styles(styles: ElementTree.Element) -> dict[bytes, NumberFormat]:
     """The cell styles whose number format means something, by their number."""
-    if "xl/styles.xml" not in archive.namelist():
-        return {}
-    styles = ElementTree.fromstring(archive.read("xl/styles.xml"))
     codes = {int(each.get("numFmtId", 0)): each.get("formatCode", "") for each in styles.iterfind("{*}numFmts/*")}
     formats = (numbered_format(int(style.get("numFmtId", 0)), codes) for style in styles.iterfind("{*}cellXfs/*"))
     return {b"%d" % number: meaning for number, meaning in enumerate(formats) if meaning}
+
+
+def _struck_styles(styles: ElementTree.Element) -> list[bytes]:
+    lines = (font.find("{*}strike") for font in styles.iterfind("{*}fonts/*"))
+    fonts = {str(n) for n, line in enumerate(lines) if line is not None and line.get("val") not in ("0", "false")}
+    return [b"%d" % n for n, style in enumerate(styles.iterfind("{*}cellXfs/*")) if style.get("fontId") in fonts]
+
+
+def _cells_in(styles: Iterable[bytes]) -> re.Pattern[bytes]:
+    """Finds the style, letters and digits of each filled cell in one of these styles."""
+    return re.compile(
+        rb"""<(?:\w+:)?c(?=[^>]*?\ss=["'](%s)["'])[^>]*?\sr=["']([A-Z]+)([0-9]+)[^>]*(?<!/)>""" % b"|".join(styles)
+    )
+
+
+def _comments(archive: zipfile.ZipFile, part: str) -> Iterator[Label]:
+    folder, name = posixpath.split(part)
+    links, parts = f"{folder}/_rels/{name}.rels", archive.namelist()
+    for linked in linked_parts(archive.read(links), f"/{folder}").values() if links in parts else ():
+        if linked in parts and re.search(r"/comments?[0-9]*\.xml$", linked):
+            for comment in ElementTree.fromstring(archive.read(linked)).iterfind(".//{*}comment"):
+                yield Label(f"the comment on {comment.get('ref')}", " ".join(comment.itertext()))
 
 
 @cache
@@ -119,17 +144,22 @@ def _blocks(archive: zipfile.ZipFile, part: str) -> Iterator[tuple[bytes, list[t
             yield xml, cells
 
 
-def _survey_sheet(archive: zipfile.ZipFile, part: str, styles: dict[bytes, NumberFormat], stale: bool) -> SheetSurvey:
-    sheet = SheetSurvey()
-    styled = re.compile(
-        rb"""<(?:\w+:)?c(?=[^>]*?\ss=["'](%s)["'])[^>]*?\sr=["']([A-Z]+)([0-9]+)[^>]*(?<!/)>""" % b"|".join(styles)
-    )
+def _survey_sheet(
+    archive: zipfile.ZipFile, part: str, styles: dict[bytes, NumberFormat], struck: list[bytes], stale: bool
+) -> SheetSurvey:
+    sheet = SheetSurvey(labels=list(_comments(archive, part)))
+    styled, struck_through = _cells_in(styles), _cells_in(struck)
     for xml, cells in _blocks(archive, part):
         if cells:
             letters, digits = zip(*cells, strict=True)
             sheet.count(max(map(int, set(digits))), max(map(_place, set(letters))), len(cells))
         for style, column, row in styled.findall(xml) if styles else ():
             sheet.set_format(int(row), _place(column), styles[style])
+        for _, column, row in struck_through.findall(xml) if struck else ():
+            sheet.struck_cells.append((int(row), _place(column)))
+        for kind, text in _PRINTED.findall(xml) if b"headerFooter" in xml else ():
+            words = _PRINT_CODES.sub("; ", html.unescape(text.decode(errors="replace")))
+            sheet.labels.append(Label(f"the printed {kind.decode().lower()}", words, is_title=True))
         if _SUSPECT.search(xml):
             _find_faults(sheet, xml, stale)
         if any(sign in xml for sign in (b"hidden=", b'ht="0"', b'width="0"')):

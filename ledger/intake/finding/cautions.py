@@ -1,0 +1,49 @@
+"""Words in a title or note that change what the figures mean, though they state no unit. Each gets a warning."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator
+
+from ledger.intake.columns import AMOUNT, MONEY
+from ledger.intake.files.grids import quoted
+from ledger.intake.finding.plans import ReadingPlan
+from ledger.intake.finding.stated_units import split_heading
+from ledger.intake.words import key
+
+_PERCENTAGE = re.compile(r"(?i)(?<![0-9])(?<![0-9] )(?:%|\bper ?cent|\bper mille)")
+_SIGNS = re.compile(
+    r"(?i)\b(?:shown|given|entered|stated|are) (?:as |with )?(?:an? )?(?:negative|minus)"
+    r"|\bsigns? (?:\w+ )?(?:reversed|inverted|flipped)|\b(?:reversed?|opposite) signs?\b"
+)
+_NOT_FINAL = re.compile(r"(?i)\b(?:draft|superseded|do not (?:post|use|book)|not for posting|test data)\b")
+_NOT_SPOT = re.compile(r"(?i)\b(?:forward|par|swap) (?:rates?|yields?|curves?)\b")
+_NOT_ANNUAL = re.compile(r"(?i)\bcontinuous|\bsemi-? ?annual|\bhalf-yearly|\bcompounded (?:monthly|quarterly)")
+
+
+def cautions(plan: ReadingPlan, lines: list[tuple[int, str]]) -> Iterator[str]:
+    """`lines` are the titles and notes, each with its row."""
+    for row, text in lines:
+        for consequence in _consequences(plan, text):
+            yield f"row {row} says {quoted(' '.join(text.split()))}, but {consequence}."
+
+
+def _consequences(plan: ReadingPlan, text: str) -> Iterator[str]:
+    money = plan.holding({MONEY, AMOUNT})
+    rates = {source.place for _, source in plan.sources() if source.is_percent} - money.keys()
+    if not rates and (found := _PERCENTAGE.search(text)):
+        subject = key(text[: found.start()])
+        for heading in (plan.headings[place] for place in money):
+            if (name := split_heading(heading)[0]) and name in subject:
+                yield f"{quoted(heading)} was read as money. If it is a rate, put % in its heading"
+    if _NOT_FINAL.search(text):
+        yield "every row was read as final"
+    # A mapping may have been written for just these.
+    if plan.mapped:
+        return
+    if money and _SIGNS.search(text):
+        yield "each amount was taken with its own sign. A mapping can change it"
+    if plan.schema.kind == "rates" and _NOT_SPOT.search(text):
+        yield "the rates were read as spot rates. A mapping can convert forward rates and par yields"
+    if plan.schema.kind == "rates" and _NOT_ANNUAL.search(text) and "compounding" not in plan.outputs[0]:
+        yield "the rates were read as compounded once a year. Give a column called compounding"
