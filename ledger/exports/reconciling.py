@@ -12,7 +12,7 @@ from ledger.errors import Problems
 from ledger.exports.account_map import AccountMap
 from ledger.exports.reconciling_hints import hints
 from ledger.exports.selection import Selection, unexported
-from ledger.exports.their_balances import NAMED, first_few, other_day, read_balances
+from ledger.exports.their_balances import NAMED, other_day, read_balances
 from ledger.intake.tables import InputTable
 from ledger.output.table import Cell, Table
 from ledger.reports.balances import Balances
@@ -20,6 +20,7 @@ from ledger.reports.scope import Scope, describe
 from ledger.store.queries import entry_id
 from ledger.store.queries.export_lines import DescribedLine, PostedLine, described_lines, posted_lines
 from ledger.store.store import Store
+from postings.phrases import some_of
 
 FIGURES = ("ours", "theirs", "difference", "unexported", "unexplained")
 WAITING = ("entry", "date", "account", "amount", "event", "type", "group")
@@ -121,7 +122,7 @@ def compare(
 
     unexplained = sorted(code for code, account in accounts.items() if account.unexplained)
     if absent := [code for code in unexplained if code not in theirs]:
-        notices.append(f"Taken as nil, as the file does not have them: {first_few(absent)}.")
+        notices.append(f"Taken as nil, as the file does not have them: {some_of(absent, NAMED)}.")
     if unexplained:
         notices += hints(store, scope, mapping, set(unexplained))
     subtitle = f"{describe(store, scope, balance=True)}; debits positive"

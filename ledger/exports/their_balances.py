@@ -14,6 +14,7 @@ from ledger.intake.files.grids import BadValue
 from ledger.intake.tables import InputTable
 from ledger.intake.values.dates import read_date
 from ledger.store.store import Store
+from postings.phrases import some_of
 
 NAMED = 10
 AS_AT = re.compile(r"(?i)\b(?:as at|as of|end of|ended|ending):? ([0-9]{4}-[0-9-]+|.{1,20}?[0-9]{4})")
@@ -48,16 +49,16 @@ def read_balances(
         for account, code in alike.items():
             found[code] += others.pop(account)
         taken = [f"{account!r} as {code}" for account, code in alike.items()]
-        notices.append(f"Matched by the code alone: {first_few(taken)}.")
+        notices.append(f"Matched by the code alone: {some_of(taken, NAMED)}.")
     if not found:
         raise LedgerError(
             f"None of our accounts goes to any account in {table.name}, so nothing was compared."
             " Check that it is the right file, and that --accounts gives the general ledger's codes."
         )
     if others:
-        notices.append(f"Ignored, as none of our accounts goes to them: {first_few(list(others))}.")
+        notices.append(f"Ignored, as none of our accounts goes to them: {some_of(others, NAMED)}.")
     if repeated := [code for code, number in rows.items() if number > 1]:
-        notices.append(f"Added up, as they are on several rows: {first_few(repeated)}.")
+        notices.append(f"Added up, as they are on several rows: {some_of(repeated, NAMED)}.")
     return found, notices
 
 
@@ -101,8 +102,3 @@ def _alike(accounts: Iterable[str], absent: set[str]) -> dict[str, str]:
 
 def _plain(text: str) -> str:
     return " ".join(text.casefold().split())
-
-
-def first_few(words: list[str]) -> str:
-    more = f" and {len(words) - NAMED:,} more" if len(words) > NAMED else ""
-    return ", ".join(words[:NAMED]) + more

@@ -19,7 +19,8 @@ from ledger.intake.finding.stable_ids import StableIds
 from ledger.intake.finding.totals import Totals
 from ledger.intake.schema import CURRENCY_CHECKED
 from ledger.intake.tables import CELL, SERIES, TIME, Chunk, CurrencyOf, MappingText, ReadOptions
-from ledger.intake.values.cells import CellReader, Fault, read_each, tidy, tidy_column
+from ledger.intake.values.cell_text import tidy, tidy_column
+from ledger.intake.values.cells import CellReader, Fault, read_each
 from ledger.intake.values.conventions import DateOrder, DecimalMark
 from ledger.intake.values.times import moments
 from ledger.intake.words import key

@@ -12,6 +12,7 @@ from ledger.intake.finding.plans import ReadingPlan
 from ledger.intake.finding.stated_units import lone_unit, split_heading
 from ledger.intake.values.dates import read_date
 from ledger.intake.words import key, nearest, snake_case
+from postings.phrases import some_of
 
 LISTED = 30
 
@@ -64,10 +65,9 @@ def unused_column_notices(
     places = [place for place in unused_places(plan) if place not in tagged | kept_own]
     if not places:
         return
-    names = ", ".join(quoted(plan.headings[place]) for place in places[:LISTED])
-    more = f" and {len(places) - LISTED:,} more" if len(places) > LISTED else ""
+    names = some_of([quoted(plan.headings[place]) for place in places], LISTED)
     kept = plan.schema.stage and set(places) <= set(plan.extras.values())
-    yield f"{grid.name}: columns not used{', and kept as text' if kept else ''}: {names}{more}."
+    yield f"{grid.name}: columns not used{', and kept as text' if kept else ''}: {names}."
     sample = grid.sample(plan.header_at + plan.header_rows)
     for place in places[:LISTED]:
         cells = [row[place] for row in sample if place < len(row) and row[place].strip()]

@@ -16,7 +16,7 @@ from ledger.intake.mappings.file_mapping import MappedColumn
 from ledger.intake.mappings.formula_inputs import divided_by_100, input_name
 from ledger.intake.mappings.formulas import Heading, MappingFormula, OurColumn
 from ledger.intake.mappings.functions import ANY, DATE, NUMBER, TEXT, Value, as_text
-from ledger.intake.values.cells import checked_text
+from ledger.intake.values.cell_text import checked_text
 from ledger.intake.values.conventions import DateOrder, DecimalMark
 from ledger.intake.values.numerals import EXACT, read_numeral, refuse_shortened
 from ledger.intake.values.scales import in_hundredths, scaled

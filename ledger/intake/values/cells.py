@@ -3,12 +3,10 @@
 from __future__ import annotations
 
 import re
-import unicodedata
 from collections.abc import Callable, Sequence
 from functools import cache, partial
 from typing import Any
 
-from ledger.intake import limits
 from ledger.intake.columns import (
     AMOUNT,
     CODE,
@@ -23,7 +21,6 @@ from ledger.intake.columns import (
 )
 from ledger.intake.denominations import currencies_of
 from ledger.intake.files.grids import (
-    UNCALCULATED,
     BadValue,
     FormattedNumber,
     Grid,
@@ -34,6 +31,7 @@ from ledger.intake.files.grids import (
 )
 from ledger.intake.finding.plans import ColumnSource
 from ledger.intake.schema import OTHER_WORDS
+from ledger.intake.values.cell_text import checked_text, tidy_column
 from ledger.intake.values.conventions import DateOrder, DecimalMark
 from ledger.intake.values.numerals import (
     check_size,
@@ -48,13 +46,7 @@ from postings.money import Currency
 
 Fault = Callable[[int, str], None]  # a row's index, and the cause
 
-_ERROR = re.compile(
-    r"#(?:N/A|N/B|NV|NAME\?|NOM\?|DIV/0!|(?:REF|VALUE|NUM|NULL|SPILL|CALC|ERROR|WERT|BEZUG|ZAHL|VALEUR)!|#{4,})"
-    r"|#(?:GETTING_DATA|(?:FIELD|BLOCKED|CONNECT|BUSY|UNKNOWN|PYTHON|¡VALOR|¡REF|VALORE|WAARDE|VERW)!)|Err:5[0-9]{2}"
-)
 _NOTHING = frozenset({"null", "n/a", "na", "none", "nil", "\\n"})
-_UNSEEN = "\ufeff\u200b\u200e\u200f"
-_SPECIAL = re.compile(f"[\0\r\xa0\u202f{_UNSEEN}\ud800-\udfff]")
 _SCIENTIFIC = re.compile(r"[0-9](?:[.,][0-9]+)?[eE]\+[0-9]+")
 _NOT_A_FIGURE = re.compile(r"\n(?!(?:-?(?:0|[1-9][0-9]{0,10})(?:\.[0-9]{1,12})?)?(?:\n|\Z))")
 _CACHED = 50_000
@@ -62,45 +54,8 @@ _CACHED = 50_000
 _ACCOUNT_CODES = ("account", "gl_code")
 
 
-def tidy(text: str) -> str:
-    """A cell as text: stripped, composed, and with plain spaces and line ends."""
-    if len(text) > limits.FIELD_CHARACTERS:
-        raise BadValue(f"{quoted(text)} is longer than the limit of {limits.FIELD_CHARACTERS:,} characters")
-    if _SPECIAL.search(text):
-        if re.search("[\0\ud800-\udfff]", text):
-            raise BadValue(f"{quoted(text)} holds a NUL or a broken character. Retype it, or check --encoding")
-        text = re.sub("\r\n?", "\n", re.sub("[\xa0\u202f]", " ", text)).strip().strip(_UNSEEN)
-    text = unicodedata.normalize("NFC", text.strip())
-    # Exports write ="007" to stop a spreadsheet dropping the zeros.
-    return text[2:-1].strip() if text.startswith('="') and text.endswith('"') and text.count('"') == 2 else text
-
-
 def _with_zeros(cell: str) -> str:
     return cell.zfill(cell.number_format.padded_to) if isinstance(cell, FormattedNumber) else cell
-
-
-def checked_text(text: str) -> str:
-    """A cell tidied, unless it holds a spreadsheet's error. A number stays one."""
-    clean = tidy(text)
-    if clean == UNCALCULATED:
-        raise BadValue(
-            "the cell is a formula that was never calculated. Open the workbook in a spreadsheet and save it"
-        )
-    if clean.startswith(("#", "Err:")) and _ERROR.fullmatch(clean):
-        raise BadValue(f"the cell holds the spreadsheet error {clean}")
-    return text if isinstance(text, NumberCell) else clean
-
-
-def tidy_column(cells: Sequence[str]) -> list[str | None] | None:
-    """The column as text, or None if some cell needs a closer look."""
-    joined = "\n".join(cells)
-    if any(mark in joined for mark in ("\0", "\r", '="', "E+", "e+")) or max(map(len, cells)) > limits.FIELD_CHARACTERS:
-        return None
-    if ("#" in joined or "Err:" in joined) and (_ERROR.search(joined) or UNCALCULATED in joined):
-        return None
-    if not joined.isascii() and (_SPECIAL.search(joined) or not unicodedata.is_normalized("NFC", joined)):
-        return None
-    return [text or None for text in map(str.strip, cells)]
 
 
 def read_each(cells: Sequence[Any], read: Callable[[Any], Any], fault: Fault, known: dict[Any, Any]) -> list[Any]:
