@@ -13,7 +13,7 @@ from tests.ledger.page.people import Person
 OF_THE_RELEASE = """/ /reports/position /compare /figure /journal /accounts /account /entry /event /memorandum /groups
     /group /log"""
 READING = f"{OF_THE_RELEASE} /overview /reports /eligibility /imports /files /file /journals/journal"
-READING += " /statement-of-account /history /manual/<file>"
+READING += " /statement-of-account /history /manual/page.md"
 LEAST_ROLE = {
     "viewer": {
         "GET": f"{READING} /jobs/none /close /export /export/batch /reconcile /packs /packs/file /password",
@@ -34,7 +34,10 @@ ALL = [
     for method, addresses in by_method.items()
     for address in addresses.split()
 ]
-SERVED = {(route.method, route.rule.replace("<name>", "position").replace("<key>", "none")) for route in ROUTES}
+SERVED = {
+    (route.method, route.rule.replace("<name>", "position").replace("<key>", "none").replace("<file>", "page.md"))
+    for route in ROUTES
+}
 GUARDED = sorted((each for each in ALL if each[:2] in SERVED), key=lambda each: each[1] == "/sign-out")
 
 

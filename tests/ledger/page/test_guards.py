@@ -26,7 +26,7 @@ def test_users_text_stays_text_on_every_page(make, reader):
     while waiting:
         text = site.text(waiting.pop(0))
         assert "<img" not in text and "&lt;img" in text
-        for link in map(unescape, re.findall(r'<a href="(/[^"]*)"', text)):
+        for link in map(unescape, re.findall(r'<a href="(/(?!manual/)[^"]*)"', text)):  # no user's text is there
             # Each page once without a group, and once with it.
             if (shape := (link.partition("?")[0], "group=" in link)) not in seen and "as-at" not in link:
                 seen.add(shape)
