@@ -69,7 +69,7 @@ class Coverage(ABC):
             return self._recognised_early(sheet, state, self.estimates.schedule, given)
         state.waiting += given.estimates
         self.before_inception(given.facts)
-        state.premium_notes.book(given.facts)
+        state.premium_notes.book(self.estimates, given.facts, sheet.last_day)
         if state.premium_notes.is_booked:
             state.premium_notes.note(self.estimates, sheet.last_day)
         self._close_claims(given)
@@ -108,7 +108,7 @@ class Coverage(ABC):
         check_units(sheet, first or estimates, self.estimates.rows("units").total())
         self._close_claims(given)
         loss = self.finish(LossRecovery(sheet, state.loss_recovery, given) if sheet.group.held else None)
-        state.premium_notes.book(given.facts)
+        state.premium_notes.book(self.estimates, facts, sheet.last_day)
         state.premium_notes.note(self.estimates, sheet.last_day)
         self.locked.show()
         settled = not (state.claims.claims or state.loss_recovery.balance.posted or state.premium_notes.not_due)
@@ -126,9 +126,10 @@ class Coverage(ABC):
         if moved_in:
             self.move_in([fact for fact in facts if fact.is_opening], day)
         else:
-            self.receive([fact for fact in facts if fact.day <= day])
-            facts = [fact for fact in facts if fact.day > day]
+            received, facts = [fact for fact in facts if fact.day <= day], [fact for fact in facts if fact.day > day]
+            self.receive(received)
             self.recognise(day)
+            state.premium_notes.book(self.estimates, received, day)
         state.premium_notes.note(self.estimates, day)
         return facts, [estimate for estimate in estimates if estimate.as_of > day]
 

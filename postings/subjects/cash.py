@@ -62,13 +62,15 @@ FUTURE_PREMIUMS = "future_premiums"
 MEMORANDA = (
     Memorandum(
         PREMIUMS_CONTRACTED,
-        "All premiums received and still expected, less what earlier closes noted as written.",
+        "All premiums received and still expected, less what earlier closes noted as written."
+        " Foreign premium that is booked with no estimate is noted on its own day, at that day's rate.",
         ("premium",),
         ("premium_received",),
     ),
     Memorandum(
         PREMIUMS_DUE,
-        "Premiums written, less those due after this date, less what earlier closes noted as due.",
+        "Premiums written, less those due after this date, less what earlier closes noted as due."
+        " Foreign premium that is booked with no estimate is noted on the day it falls due, at that day's rate.",
         ("premium",),
         ("premium_received",),
     ),

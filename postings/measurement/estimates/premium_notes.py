@@ -31,12 +31,24 @@ class PremiumNotes(Struct, array_like=True):
     not_due: dict[Day, float] = {}  # of the premium on a written basis, by due date
     is_booked: bool = False  # whether the group has any such premium
 
-    def book(self, facts: Iterable[DatedFact]) -> None:
-        """Keep the due dates of the written premiums among some facts."""
+    def book(self, estimates: EstimatesInForce, facts: Iterable[DatedFact], day: Day) -> None:
+        """Keep the due dates of the written premiums among some facts, which run to a day."""
+        written: dict[Day, int] = {}
         for fact in (fact for fact in facts if fact.type == "premium_written"):
             self.is_booked = True
+            written[fact.day] = written.get(fact.day, 0) + fact.amount
             for due in _due_days(fact.due or max(fact.day, fact.cover_start), fact.instalments):
+                due = max(due, fact.day)
                 self.not_due[due] = self.not_due.get(due, 0.0) + fact.amount / fact.instalments
+        sheet = estimates.sheet
+        if sheet.group.currency.code == sheet.market.exchange.home or len(estimates.rows("premium")):
+            return
+        # A memorandum takes the exchange rate of its date, so foreign premium is noted day by day.
+        fell_due = {due: amount for due, amount in self.not_due.items() if due <= day}
+        for kind, noted, by_day in (PREMIUMS_CONTRACTED, self.contracted, written), (PREMIUMS_DUE, self.due, fell_due):
+            for when, amount in sorted(by_day.items()):
+                if step := noted.move(amount):
+                    sheet.note(kind, step, when)
 
     def note(self, estimates: EstimatesInForce, day: Day) -> None:
         """Premiums written are all that the contracts will bring, and premiums due are those invoiced so far."""
