@@ -20,8 +20,8 @@ ACCOUNTS = {
 NOTE = (
     "A claim's year is that of its `incurred` date, or else of its first event. A payment or revision that names no"
     " claim takes its group's year if the group's cover lies within one. Estimates include IBNR, and all figures are"
-    " net of salvage. The exchange differences of a group whose cover spans two years are not tied to a year. A"
-    " cell is blank if its year ended before the claims were moved in."
+    " net of salvage. Exchange differences on unpaid claims are in their claims' year. A cell"
+    " is blank if its year ended before the claims were moved in."
 )
 
 

@@ -5,7 +5,12 @@ from __future__ import annotations
 from ledger.bookkeeping.close.checkpoints import Checkpoints
 from ledger.bookkeeping.close.measuring import BookMeasurement, check_method_is_known
 from ledger.bookkeeping.close.recording import Recorder
-from ledger.bookkeeping.close.retranslation import foreign_balances, retranslations, tagged_foreign_balances
+from ledger.bookkeeping.close.retranslation import (
+    by_accident_year,
+    foreign_balances,
+    retranslations,
+    tagged_foreign_balances,
+)
 from ledger.bookkeeping.executors.base import Executor
 from ledger.bookkeeping.posting import Poster
 from ledger.errors import Problems
@@ -87,6 +92,7 @@ class Closer:
         for name, balances in foreign_balances(self.store, recorder.book_id, end).items():
             group = self.poster.groups[name]
             try:
-                recorder.record(group, list(retranslations(self.store, group, balances, rates, end, tagged.get(name))))
+                found = retranslations(self.store, group, balances, rates, end, tagged.get(name))
+                recorder.record(group, list(by_accident_year(self.store, recorder.book_id, group, rates, end, found)))
             except (MissingInput, MissingRate) as error:
                 self.missing.setdefault((name, recorder.book.name), str(error))

@@ -2,9 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from datetime import date
+from itertools import groupby
+from operator import attrgetter
 
+from ledger.store.queries.accident_years import claims_in_both_currencies
 from ledger.store.queries.closes import balances_in_both_currencies
 from ledger.store.queries.tagging import tagged_balances_in_both_currencies
 from ledger.store.store import LATEST, Store
@@ -14,9 +17,10 @@ from postings.exchange import ExchangeRates
 from postings.groups import Group
 from postings.measurement.valuation.timeline import day_of
 from postings.measurement.worksheet import Derived
-from postings.money import translate
+from postings.money import Currency, translate
 
 OCI_ACCOUNT = "oci_exchange"
+UNPAID_CLAIMS = ("claims_cash_flows", "recoveries_cash_flows", "ceded_ibnr")
 # By account key: a monetary balance in the ledger's currency, and in its own.
 Carried = dict[str, tuple[int, int]]
 
@@ -79,6 +83,44 @@ def retranslations(
             closing = apportion(translate(original, rate, group.currency, home), exact)
         for tags, (was, own) in sorted(parts.items()):
             if (now := closing.get(tags, 0)) != was:
-                figures = {"original": -own, "fx": rate if own else None, "closing": -now, "carried": -was}
-                workings = {"formula": "retranslated" if own else "retranslated_nil", **figures}
-                yield Derived(day_of(end), RETRANSLATED, key, was - now, 0, 0, workings, tags=tags)
+                yield Derived(
+                    day_of(end), RETRANSLATED, key, was - now, 0, 0, _workings(own, rate, now, was), tags=tags
+                )
+
+
+def by_accident_year(
+    store: Store, book: int, group: Group, rates: ExchangeRates, end: date, found: Iterable[Derived]
+) -> Iterator[Derived]:
+    """The same retranslations, with those of unpaid claims split so that each year of a triangle takes its own."""
+    accounts = {store.chart.by_code[code].key: code for code in store.chart.codes(UNPAID_CLAIMS)}
+    for key, items in groupby(found, attrgetter("component")):
+        if key not in accounts:
+            yield from items
+            continue
+        years: dict[Tags, dict[int, tuple[int, int]]] = {}
+        for tag_set, year, carried, original in claims_in_both_currencies(store, book, group.name, accounts[key], end):
+            if year:
+                years.setdefault(store.tag_sets[tag_set], {})[year] = carried, original
+        rate = rates.on(group.currency.code, end.isoformat())
+        for item in items:
+            yield from _split(item, years.get(item.tags, {}), rate, group.currency, store.settings.currency)
+
+
+def _split(
+    item: Derived, years: dict[int, tuple[int, int]], rate: str, currency: Currency, home: Currency
+) -> Iterator[Derived]:
+    """The year 0 has what no year accounts for, and the largest balance takes the rounding."""
+    original, closing, carried = (-item.workings[name] for name in ("original", "closing", "carried"))
+    parts = years | {0: (carried - sum(p[0] for p in years.values()), original - sum(p[1] for p in years.values()))}
+    shares = {year: translate(own, rate, currency, home) for year, (_, own) in sorted(parts.items())}
+    shares[max(shares, key=lambda year: abs(parts[year][1]))] += closing - sum(shares.values())
+    for year, now in shares.items():
+        was, own = parts[year]
+        if now != was:
+            workings = _workings(own, rate, now, was) | ({"accident_year": year} if year else {})
+            yield item._replace(amount=was - now, workings=workings)
+
+
+def _workings(original: int, rate: str | None, closing: int, carried: int) -> dict[str, object]:
+    figures = {"original": -original, "fx": rate if original else None, "closing": -closing, "carried": -carried}
+    return {"formula": "retranslated" if original else "retranslated_nil", **figures}
