@@ -110,7 +110,7 @@ class TreatyWorkings:
         if self.day and row.get("date", self.day) != self.day:
             return False
         if not (year and "date of loss" in row):
-            return True
+            return not year or row.get("accident year") in (None, str(year))
         if self.event["component"] != "claims" and (row["claim"] == IBNR) != (self.event["component"] == "ibnr"):
             return False
         return bool(self.store.settings.calendar.fiscal_year(date.fromisoformat(row["date of loss"])) == int(year))

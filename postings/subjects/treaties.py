@@ -54,6 +54,14 @@ TABLES = {
         "Claims that reach the layer, in order of loss, as the earlier treaties leave them",
         (*_CLAIM, "cost to the layer", "recovery on paid", "recovery on unpaid", "discount"),
     ),
+    "foreign_claims": (
+        "The foreign claims among them, before any treaty. Each payment counts at its own day's rate",
+        (*_CLAIM, "currency", "paid", "unpaid", "closing rate", "paid as translated", "unpaid as translated"),
+    ),
+    "unwinding": (
+        "Each group's own interest over its discounts at the start and end, and that rate on the ceded discounts",
+        ("group", "accident year", "currency", "own interest", "own discounts", "rate", "discount", "value"),
+    ),
     "left_to_layers": (
         "Less the treaty's part of what earlier layers recover",
         (*_CLAIM, "recovery on paid", "recovery on unpaid", "discount"),
@@ -62,11 +70,12 @@ TABLES = {
     "ceded_losses": ("Onerous groups, and the treaty's part of each", ("group", "amount", "factor", "value")),
 }
 MONEY_COLUMNS = ("cost to the layer", "recovery on paid", "recovery on unpaid")
+MONEY_COLUMNS += ("paid as translated", "unpaid as translated")
 
 _PREMIUMS = ("premium_received", "premium_adjusted")
 _PAYMENTS = ("claim_paid", "salvage_received")
 _CLAIMS = (*_PAYMENTS, "claim_incurred", "claim_revised", "reserve_set")
-_UNPAID = ("ceded_unpaid", "layer", "left_to_layers")
+_UNPAID = ("ceded_unpaid", "layer", "foreign_claims", "left_to_layers")
 _OPENING_UNPAID = tuple(f"opening {name}" for name in _UNPAID)
 _YEAR = "Accident year {accident_year}. "
 _SHARE = "{treaty} takes {share:r} of what the earlier treaties leave, on the basis of {basis}."
@@ -131,12 +140,12 @@ FORMULAS = {
         _YEAR + "The layer above {retention:m}, applied to payments to date net of salvage, {after:m}"
         " - {before:m} that fell due before = {amount:m}.",
         events=_PAYMENTS,
-        details=("layer",),
+        details=("layer", "foreign_claims"),
     ),
     "ceded_interest": Formula(
         _YEAR + "The ceded discount was {before:m} at the start and is {after:m} at the end. Their sum is"
         " a part of the same sum for each group's own claims. That part of the group's interest is {amount:m}.",
-        details=_UNPAID,
+        details=("unwinding", *_UNPAID),
     ),
     "ceded_gap": Formula(
         _YEAR + "The ceded claims are worth {after:m} more on the current curve than on their locked"

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
+from decimal import Decimal
 from functools import cache
 
 from msgspec import Struct
@@ -17,7 +18,7 @@ from postings.measurement.treaties.premiums import CededPremiums
 from postings.measurement.treaties.programme import Shares, answers_for
 from postings.measurement.valuation.curves import MissingInput
 from postings.measurement.valuation.timeline import NO_DAY, Day, iso
-from postings.money import Currency
+from postings.money import Currency, whole
 from postings.subjects.treaties import IBNR
 
 PAID = {"pays": 1, "paid_before": 1, "salvages": -1}
@@ -67,7 +68,7 @@ class CededClaims:
         self._lowest = min((layer.retention for layer in self.programme.layers), default=None)
         self._places = {tags: place for place, tags in enumerate(state.tags)}
         self._year, self._rate = cache(self.sheet.market.fiscal_year), cache(self._rate_on)
-        self._discount = 0.0
+        self._discount, self._valued_on = 0.0, NO_DAY
         self._ceded_discount: dict[Cell, float] = {}
 
     def take(self, facts: Iterable[DatedFact], cessions: Cessions) -> None:
@@ -105,6 +106,7 @@ class CededClaims:
     def value(self, unpaid: Iterable[UnpaidClaim], day: Day, cessions: Cessions) -> list[LargeClaim]:
         """Hand on the quota shares' parts of what is unpaid on a day, and give the claims that may reach a layer."""
         state, lowest, detailed = self.state, self._lowest, self.sheet.details is not None
+        self._valued_on = day
         sums: dict[tuple[Shares, Year, Tags], list[float]] = {}
         large: dict[str, UnpaidClaim | None] = dict.fromkeys(state.much_paid)
         for claim in unpaid:
@@ -150,6 +152,11 @@ class CededClaims:
             if treaty.is_layer:
                 cession.rows["layer", claim.tags].append((*about, recovery.subject, *shown))
                 cession.rows["reinstated", ""].append((*about, recovery.paid + recovery.unpaid))
+                if self._foreign:
+                    rate = self.sheet.market.exchange.on(self.currency, iso(self._valued_on))
+                    own = (self.currency, self._money(claim.paid), self._money(claim.unpaid), float(rate))
+                    translated = (claim.paid_at_home, claim.unpaid * claim.rate)
+                    cession.rows["foreign_claims", claim.tags].append((*about, *own, *translated))
             else:
                 cession.rows["left_to_layers", claim.tags].append((*about, *shown))
 
@@ -161,9 +168,15 @@ class CededClaims:
                 name, year, is_ibnr, tags = cell
                 ceded = state.ceded_discount.get(cell, 0.0) + self._ceded_discount.get(cell, 0.0)
                 cession = cessions[name, self.home.code if name in layers else self.currency]
-                cession.claims[Year(year, is_ibnr)].interest[tags] += interest * ceded / gross
+                cession.claims[Year(year, is_ibnr)].interest[tags] += (part := interest * ceded / gross)
+                if self.sheet.details is not None:
+                    own = (self.currency, self._money(interest), self._money(gross), interest / gross)
+                    cession.rows["unwinding", tags].append((self.sheet.group.name, str(year), *own, ceded, part))
         state.discount, state.ceded_discount = self._discount, self._ceded_discount
         self._discount, self._ceded_discount = 0.0, {}
+
+    def _money(self, amount: float) -> Decimal:
+        return self.sheet.group.currency.decimal(whole(amount))
 
     def _hold(self, cell: Cell, currency: str, cessions: Cessions, *figures: float) -> None:
         (name, year, is_ibnr, tags), (unpaid, discount, rate_effect) = cell, figures
