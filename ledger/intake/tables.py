@@ -54,6 +54,7 @@ class Chunk:
     columns: dict[str, list[Any]]
     extra: list[str | None] | None = None  # each row's other columns, as a compact JSON object with sorted keys
     not_identifying: frozenset[str] = frozenset()  # columns that count neither for an id nor in comparing two rows
+    rounded: frozenset[int] = frozenset()  # of `rows`, events with no group whose money was rounded as it was read
 
 
 class InputTable(Protocol):

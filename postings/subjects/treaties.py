@@ -69,8 +69,8 @@ TABLES = {
     "reinstated": ("Recoveries to date, paid and unpaid", (*_CLAIM, "amount")),
     "ceded_losses": ("Onerous groups, and the treaty's part of each", ("group", "amount", "factor", "value")),
 }
-MONEY_COLUMNS = ("cost to the layer", "recovery on paid", "recovery on unpaid")
-MONEY_COLUMNS += ("paid as translated", "unpaid as translated")
+_TRANSLATED = ("paid as translated", "unpaid as translated")
+MONEY_COLUMNS = ("cost to the layer", "recovery on paid", "recovery on unpaid", *_TRANSLATED)
 
 _PREMIUMS = ("premium_received", "premium_adjusted")
 _PAYMENTS = ("claim_paid", "salvage_received")

@@ -62,6 +62,7 @@ class FoundTable:
         self._notes: set[str] = set()
         self._faults = 0
         self._digits = 0
+        self._rounded: set[int] = set()  # indexes in the block that is being read
         self._currency_codes: set[str] = set()
         self.mapping: MappingText | None = None
 
@@ -122,6 +123,7 @@ class FoundTable:
 
     def _chunk(self, block: Block, cells: CellReader, currency_of: CurrencyOf) -> Chunk:
         faults: Faults = {}
+        self._rounded = set()
         whole = self._make(block, cells, currency_of, faults)
         extras = {}
         for name, place in self.plan.extras.items():
@@ -141,7 +143,8 @@ class FoundTable:
         not_identifying = self.plan.kept_as_extra() | {CELL, SERIES, TIME}
         if self.kind == "events":
             self.ids.fill(whole.columns, extras, not_identifying)
-        return Chunk(rows, whole.columns, _as_json(extras) if extras else None, not_identifying)
+        rounded = frozenset(block.rows[index] for index in self._rounded)
+        return Chunk(rows, whole.columns, _as_json(extras) if extras else None, not_identifying, rounded)
 
     def _make(self, block: Block, cells: CellReader, currency_of: CurrencyOf, faults: Faults) -> RowsMade:
         (output,) = self.plan.outputs
@@ -184,6 +187,17 @@ class FoundTable:
         for name in numbers:
             reader = CellReader(self.grid, self._mark, self._order, True) if output[name].rounds else cells
             values[name] = reader.numbers(schema.columns[name], output[name], raw[name], currencies, fault[name])
+            rounds = self.options.round or output[name].rounds
+            if rounds and self.kind == "events" and None in values.get("group", [None]):
+                # Such a row's currency may turn out to have more decimals, so note what an exact reading refuses.
+                exact = CellReader(self.grid, self._mark, self._order, False)
+                exact.numbers(
+                    schema.columns[name],
+                    output[name],
+                    raw[name],
+                    currencies,
+                    lambda i, _: self._rounded.add(indexes[i]),
+                )
         if "currency" in values and self._only_checked("currency"):
             for index, code in enumerate(values.pop("currency")):
                 own = currencies[index % len(currencies)].code

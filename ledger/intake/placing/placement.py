@@ -135,6 +135,12 @@ class Placement:
         """A row that names neither group nor currency was read with the decimals of the ledger's currency."""
         currency = self.store.groups[group].currency
         more_digits = currency.digits - self.cohorts.home.digits
+        if more_digits > 0 and chunk.rows[index] in chunk.rounded:
+            raise Misplaced(
+                "amount",
+                f"the row is in {currency.code}, which has {currency.digits} decimals, but it would be rounded to the"
+                f" {self.cohorts.home.digits} of {self.cohorts.home.code}. Give {currency.code} in a currency column",
+            )
         for name in MONEY_COLUMNS if more_digits else ():
             cells: list[Any] = chunk.columns.get(name, [])
             if cells and cells[index]:
