@@ -129,7 +129,8 @@ def saving_copy(store: Store, path: Path) -> Iterator[SavedCopy]:
     import shutil
 
     store.progress(f"Saving a copy as {path.name}")
-    with database.partial_file(path) as partial:
+    # The copy's own name can differ at the next attempt, which must still find and clear what a killed one left.
+    with database.partial_file(store.path.with_name(f"{store.path.name}-copy")) as partial:
         with suppress(OSError):  # some network drives have no modes
             shutil.copymode(store.path, partial)
         # SQLite will not copy through a connection that holds the write lock.
