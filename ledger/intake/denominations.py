@@ -20,7 +20,8 @@ SIGNS = {
 }  # fmt: skip
 
 THOUSAND, MILLION, BILLION = Decimal(10**3), Decimal(10**6), Decimal(10**9)
-BASIS_POINT = Decimal("0.0001")
+BASIS_POINT, PER_MILLE = Decimal("0.0001"), Decimal("0.001")
+RATE_SCALES = (BASIS_POINT, PER_MILLE)  # like a percentage, these are never for money
 
 # Words that mean a scale wherever they stand.
 _SCALE_NAMES = {
@@ -31,6 +32,7 @@ _SCALE_NAMES = {
     Decimal(10**5): "lakh lakhs",
     Decimal(10**7): "crore crores",
     BASIS_POINT: "bp bps",
+    PER_MILLE: "‰ promille permille",
 }
 # Those that mean one only as a unit: in brackets, or beside a currency.
 _SCALE_SIGNS = {
@@ -94,6 +96,7 @@ def unit_in(text: str) -> Unit | None:
     tidy = re.sub(r"\bT(?=€)", "k", re.sub("[’‘`´]", "'", text))
     tidy = re.sub(r"(?i)basis points?", "bp", re.sub(r"(?i)per cent\b", "%", tidy))
     tidy = re.sub(r"(?i)\bU\.?S\.? ?(?:dollars?|\$)", "USD ", tidy)
+    tidy = re.sub(r"(?i)\bper (?:mille?|thousand|1[,.]?000)\b", "‰", tidy)
     tidy = re.sub(r"(?i)\bSwiss francs?\b", "CHF", tidy)
     currencies, scales, percent = [], [], False
     for word in _TOKEN.findall(tidy):

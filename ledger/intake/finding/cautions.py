@@ -6,9 +6,10 @@ import re
 from collections.abc import Iterator
 
 from ledger.intake.columns import AMOUNT, MONEY
+from ledger.intake.denominations import PER_MILLE
 from ledger.intake.files.grids import quoted
 from ledger.intake.finding.plans import ReadingPlan
-from ledger.intake.finding.stated_units import split_heading
+from ledger.intake.finding.stated_units import split_heading, statements
 from ledger.intake.words import key
 
 _PERCENTAGE = re.compile(r"(?i)(?<![0-9])(?<![0-9] )(?:%|\bper ?cent|\bper mille)")
@@ -36,6 +37,8 @@ def _consequences(plan: ReadingPlan, text: str) -> Iterator[str]:
         for heading in (plan.headings[place] for place in money):
             if (name := split_heading(heading)[0]) and name in subject:
                 yield f"{quoted(heading)} was read as money. If it is a rate, put % in its heading"
+    if money and any(each.covers_all and each.unit.scale == PER_MILLE for each in statements(text)):
+        yield "the amounts were not scaled. If they are in thousands, say so in their headings"
     if _NOT_FINAL.search(text):
         yield "every row was read as final"
     # A mapping may have been written for just these.

@@ -9,13 +9,13 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from ledger.intake.columns import AMOUNT, FRACTIONS, MONEY, NUMBERS, Column
-from ledger.intake.denominations import BASIS_POINT, SCALE_NAMES, Unit, unit_in
+from ledger.intake.denominations import RATE_SCALES, SCALE_NAMES, Unit, unit_in
 from ledger.intake.files.grids import Row
 from ledger.intake.finding.plans import ColumnSource
 from ledger.intake.words import key
 
 _BRACKETS = re.compile(r"(.+?)\s*[(\[]([^()\[\]]+)[)\]]", re.DOTALL)
-_UNIT_STARTS = re.compile(r"(?<=[\s_,/-])(?=\S)|(?<=\w)(?=[%€£$¥'’])")
+_UNIT_STARTS = re.compile(r"(?<=[\s_,/-])(?=\S)|(?<=\w)(?=[%‰€£$¥'’])")
 _SAYS_NOTHING = ("years", "yyyy-mm-dd")
 
 _ALL_FIGURES = re.compile(
@@ -62,7 +62,7 @@ def split_heading(heading: str) -> tuple[str, Unit | None]:
 
 def suits(unit: Unit, column: Column) -> bool:
     """Whether a heading with this unit can be this column. Discount (%) is no amount of money."""
-    if unit.percent or unit.scale == BASIS_POINT:
+    if unit.percent or unit.scale in RATE_SCALES:
         return column.holds in FRACTIONS
     if unit.scale:
         return column.holds in (MONEY, AMOUNT)
@@ -83,14 +83,14 @@ def statements(text: str) -> Iterator[UnitMention]:
         about_all = _ALL_FIGURES.fullmatch(phrase)
         if unit := lone_unit(about_all[1] if about_all else phrase):
             yield UnitMention(unit, covers_all=True)
-        elif (
-            about_all and (unit := unit_in(about_all[1])) and unit.scale or (unit := _unit_within(phrase))
-        ):  # as in "Units: 1000"
+            continue
+        labelled = about_all[1] if about_all else phrase if f" ({phrase})" in text else ""
+        if unit := _scale_in(labelled) or _unit_within(phrase):
             yield UnitMention(unit, covers_all=False)
 
 
 def _scale_in(text: str) -> Unit | None:
-    """After a label, as in "Units: 1000", even a lone number or letter may be a scale."""
+    """As in "Units: 1000" or "Claims (k)", where even a lone number or letter may be a scale."""
     unit = unit_in(text)
     return unit if unit and unit.scale else None
 
@@ -117,9 +117,8 @@ def _unit_within(phrase: str) -> Unit | None:
                 continue
             introduced = part.lower().startswith(("in ", "en "))
             # "Over € 1.000" is a figure, and "x € 1.000" a scale.
-            if _ONE_THOUSAND.search(part) and not (
-                part.lower().startswith(("x", "×")) or (introduced and unit.currency)
-            ):
+            multiplies = part.lower().startswith(("x", "×")) or (introduced and unit.currency)
+            if _ONE_THOUSAND.search(part) and not multiplies:
                 continue
             if unit.scale and (introduced or unit.currency or part.lower() in SCALE_NAMES or "000" in part[1:]):
                 return unit

@@ -6,7 +6,7 @@ import re
 from collections.abc import Collection, Sequence
 
 from ledger.intake import limits
-from ledger.intake.denominations import BASIS_POINT
+from ledger.intake.denominations import RATE_SCALES
 from ledger.intake.files.grids import Grid, Row
 from ledger.intake.finding.stated_units import split_heading
 from ledger.intake.finding.unused_columns import is_percentage
@@ -29,7 +29,7 @@ def is_percent_heading(heading: str) -> bool:
 
 def is_rate_heading(heading: str) -> bool:
     _, unit = split_heading(heading)
-    return bool(unit and (unit.percent or unit.scale == BASIS_POINT))
+    return bool(unit and (unit.percent or unit.scale in RATE_SCALES))
 
 
 class FileHeader:

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from decimal import Decimal
 
-from ledger.intake.columns import FRACTIONS, MONEY, PORTION, PRICE, RATE, RATIO, SHARE, SPAN, Column
-from ledger.intake.denominations import BASIS_POINT
+from ledger.intake.columns import AMOUNT, FRACTIONS, MONEY, PORTION, PRICE, RATE, RATIO, SHARE, SPAN, Column
+from ledger.intake.denominations import RATE_SCALES
 from ledger.intake.files.grids import BadValue, quoted
 from ledger.intake.finding.plans import ColumnSource
 from ledger.intake.values.numerals import EXACT, Numeral, plain
@@ -25,8 +25,8 @@ def in_ones(column: Column, source: ColumnSource, text: str, numeral: Numeral, v
         raise BadValue(f"{quoted(text)} is a percentage, which {column.name} cannot be")
     if numeral.percent and stated.scale:
         raise BadValue(f"{quoted(text)} is a percentage, but its column is in {quoted(stated.said)}")
-    if stated.scale == BASIS_POINT and column.holds == MONEY:
-        raise BadValue(f"{quoted(text)} is in basis points, which {column.name} cannot be")
+    if stated.scale in RATE_SCALES and column.holds in (MONEY, AMOUNT):
+        raise BadValue(f"{quoted(text)} is a rate, by {quoted(stated.said)}, which {column.name} cannot be")
     percent = numeral.percent or in_hundredths(source)
     if percent:
         value = EXACT.scaleb(value, -2)
@@ -34,8 +34,8 @@ def in_ones(column: Column, source: ColumnSource, text: str, numeral: Numeral, v
 
 
 def in_hundredths(source: ColumnSource) -> bool:
-    """A mapping that expects percentages gives way to a heading that says basis points."""
-    return source.is_percent and source.unit.scale != BASIS_POINT
+    """A mapping that expects percentages gives way to a heading that says basis points or per mille."""
+    return source.is_percent and source.unit.scale not in RATE_SCALES
 
 
 def scaled(source: ColumnSource, text: str, numeral: Numeral, value: Decimal) -> Decimal:
