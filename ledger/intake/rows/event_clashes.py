@@ -35,6 +35,11 @@ def _check_openings(run: ImportRun) -> None:
             cause = f"{name} has opening balances on {last}, so {wrong.ref!r} cannot be dated before that"
             if first != last:
                 cause += ". A group's opening balances all take one date."
+            else:
+                cause += (
+                    ". Give an earlier claim as opening_claims and opening_claims_paid,"
+                    " or keep its history in a declared group that has no opening balances."
+                )
             run.problems.add(cause, place_of(run.store, wrong.source_id, wrong.row), column="date")
 
 
