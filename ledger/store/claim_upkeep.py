@@ -36,8 +36,10 @@ def date_claims(store: Store, events: range, action: int) -> set[tuple[str, str]
 
 def add_to_triangles(store: Store, first_entry: int, action: int) -> None:
     """Take in the entries of an action, once it has posted them all."""
-    if store.one(f"SELECT 1 FROM portfolio_total WHERE action_id = ? AND {IN_TRIANGLES}", action):
-        _add_cells(store, cells(BY_ENTRY, "n.id >= ?").format(sign=1), [(first_entry,)])
+    in_action = f"SELECT DISTINCT rule_id FROM portfolio_total WHERE action_id = ? AND {IN_TRIANGLES}"
+    # The lines of other rules' entries need not be read.
+    if rules := ", ".join(f"{rule:d}" for (rule,) in store.rows(in_action, action)):
+        _add_cells(store, cells(BY_ENTRY, f"n.id >= ? AND n.rule_id IN ({rules})").format(sign=1), [(first_entry,)])
 
 
 def _add_cells(store: Store, cells: str, values: Sequence[tuple[object, ...]]) -> None:

@@ -21,6 +21,7 @@ from postings.events import EVENT_TYPES
 MONEY_COLUMNS = ("amount", "risk", "discount")
 # A chunk with none of these, and a group on every row, is placed already.
 TELLING = ("policy", "claim", "currency")
+OF_CLAIMS = frozenset(name for name, kind in EVENT_TYPES.items() if kind.claim_effect)
 
 
 class Surveyed(NamedTuple):
@@ -42,8 +43,8 @@ class Placement:
         columns, register = chunk.columns, self._register
         groups = columns.setdefault("group", [None] * len(chunk.rows))
         named = {name: group.name for name in set(groups) if name and (group := self.store.group_named(name))}
-        if any(given != name for given, name in named.items()):
-            columns["group"] = [named.get(name, name) for name in groups]
+        # A group's rows then share one string, which spares memory.
+        columns["group"] = list(map(named.get, groups, groups))
         if "head" in columns:
             columns["head"] = [head and folded(head) for head in columns["head"]]
         if _is_placed(chunk):
@@ -54,11 +55,13 @@ class Placement:
         ids = columns["id"] if register.has_history else ()
         found = events_with_ids(self.store, ids, [stored_name(name) for name in Place._fields])
         held = {ref: Place._make(event.content) for ref, event in found.items() if not event.freed}
+        rows = event_rows(columns)
+        register.note((row for row in rows if row.id not in held) if held else rows)
         to_share = []
-        for index, row in enumerate(event_rows(columns)):
-            if row.id not in held:
-                register.note(row, Origin(receipt, chunk.rows[index]))
-                if row.portfolio and _is_shared(row):
+        for index, row in enumerate(() if all(groups) else event_rows(columns)):
+            if not row.group and row.id not in held:
+                register.note_origin(row, Origin(receipt, chunk.rows[index]))
+                if _is_shared(row):
                     to_share.append(index)
         return Surveyed(chunk, held, to_share)
 
@@ -69,34 +72,36 @@ class Placement:
         """The chunk with every group filled in, less the rows that have none. Those are reported."""
         if _is_placed(chunk):
             return chunk
-        places: list[tuple[str | None, ...]] = []
-        kept, soles = [], self._register.sole
+        count, soles, declared = len(chunk.rows), self._register.sole, self._declared
+        places: list[list[Any]] = [list(chunk.columns.get(name) or [None] * count) for name in Place._fields]
+        groups, policies, claims, starts, ends, inceptions = places
+        misplaced = set()
         for index, row in enumerate(event_rows(chunk.columns)):
             ref, _, kind, _, group, _, currency, policy, claim, start, end, _ = row
-            if (sole := soles.get(policy or "")) and sole.cover == (group, start, end):
-                # The commonest row says where it belongs, and lacks only its inception.
-                is_plain = not (claim or currency or EVENT_TYPES[kind].claim_effect)
-                if is_plain and group in self._declared and ref not in held:
-                    places.append((group, policy, None, start, end, start))
-                    kept.append(index)
+            # The commonest rows say where they belong, and lack at most their inception and their claim's spelling.
+            if group in declared and not currency and ref not in held:
+                if claim:
+                    place = self._placer.by_claim(row, claim, Origin(receipt, chunk.rows[index]))
+                    claims[index], inceptions[index] = place.claim, place.inception
+                    continue
+                if not policy:
+                    continue
+                if (sole := soles.get(policy)) and sole[:3] == (group, start, end) and kind not in OF_CLAIMS:
+                    inceptions[index] = start
                     continue
             try:
                 if _is_shared(row):
                     _check_shareable(chunk, index)
-                place = self._place(row, held.get(row.id), Origin(receipt, chunk.rows[index]))
-                if not row.group and not row.currency:
+                place = self._place(row, held.get(ref), Origin(receipt, chunk.rows[index]))
+                if not group and not currency:
                     self._to_own_currency(chunk, index, place.group)
             except Misplaced as fault:
                 receipt.fault(chunk.rows[index], fault.column, str(fault))
+                misplaced.add(index)
                 continue
-            places.append(place)
-            kept.append(index)
-        chunk = some_rows(chunk, kept)
-        if places:
-            for name, cells in zip(Place._fields, zip(*places, strict=True), strict=True):
-                if any(cells):
-                    chunk.columns[name] = list(cells)
-        return chunk
+            groups[index], policies[index], claims[index], starts[index], ends[index], inceptions[index] = place
+        chunk.columns.update((name, cells) for name, cells in zip(Place._fields, places, strict=True) if any(cells))
+        return some_rows(chunk, [index for index in range(count) if index not in misplaced]) if misplaced else chunk
 
     def shares(self, chunk: Chunk) -> Iterator[tuple[str, list[GroupShare]]]:
         """By id, the shares of each row that has any. Call it once every other row is stored."""

@@ -34,7 +34,7 @@ class Placer:
         if not row.group and EVENT_TYPES[row.type].role == "held":
             raise Misplaced("group", f"{row.type} must name its treaty, or its group of reinsurance held, as the group")
         if row.claim:
-            place = self._by_claim(row, self.register.claims[folded(row.claim)], origin)
+            place = self.by_claim(row, row.claim, origin)
         elif row.policy:
             place = self._by_policy(row, origin)
         else:
@@ -108,7 +108,8 @@ class Placer:
                 origin.receipt.warn_of(origin.row, _subject(row), cause)
         return Place(group, row.policy, None, start, end, term.inception)
 
-    def _by_claim(self, row: EventRow, claim: KnownClaim, origin: Origin) -> Place:
+    def by_claim(self, row: EventRow, name: str, origin: Origin) -> Place:
+        claim = self.register.claims[folded(name)]
         if not (home := self._home(row, claim)):
             # Any row of a new claim may be the one that gives its policy, portfolio or date of loss.
             whole = row._replace(portfolio=claim.portfolio, currency=claim.currency, policy=claim.policy)
@@ -152,9 +153,14 @@ class Placer:
     def _of_loss(self, row: EventRow, day: str, origin: Origin, certain: object = True) -> tuple[str, str | None]:
         """The group and inception of the term that holds a date of loss."""
         if sole := self.register.sole.get(row.policy or ""):
-            group, start, end = sole.cover
-            if start <= day <= end and row.group in (None, group):
+            group, start, end, _, _ = sole
+            is_covered = start <= day <= end
+            if is_covered and row.group in (None, group):
                 return group, start
+            if row.group and (is_covered or not certain):
+                return row.group, None
+        elif row.group and row.policy not in self.register.policies:
+            return row.group, None
         policy = self.register.terms_of(row.policy)
         if (term := policy.holding(day, row.group)) and term.group:
             return term.group, term.inception

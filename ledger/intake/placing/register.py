@@ -67,23 +67,27 @@ class KnownClaim:
         return self.incurred or self.first_day
 
     def note(self, row: EventRow) -> None:
-        self.first_day = min(self.first_day, row.date)
+        if row.date < self.first_day:
+            self.first_day = row.date
         if row.incurred:
             self.incurred = min(self.incurred or row.incurred, row.incurred)
         self.policy, self.portfolio = self.policy or row.policy, self.portfolio or row.portfolio
         self.currency = self.currency or row.currency
+        if row.group:
+            for home in self.homes:
+                if home.group == row.group:
+                    return
+            self.homes.append(ClaimHome(row.group, self.name, row.policy, None))
 
 
-class SolePremium(NamedTuple):
-    """All that is known of a new policy with one premium, which names its group. Most policies are so simple."""
+# All that is known of a new policy with one premium, which names its group. Most policies are so simple, so it is a
+# bare tuple: the group, the first and last days of cover, and the premium's date and type.
+SolePremium = tuple[str, str, str, str, str]
 
-    cover: tuple[str, str, str]  # its group, and its first and last days
-    date: str
-    type: str
 
-    def as_row(self) -> EventRow:
-        group, start, end = self.cover
-        return EventRow("", self.date, self.type, 0, group, None, None, None, None, start, end, None)
+def _as_row(sole: SolePremium) -> EventRow:
+    group, start, end, day, kind = sole
+    return EventRow("", day, kind, 0, group, None, None, None, None, start, end, None)
 
 
 class Register:
@@ -93,17 +97,18 @@ class Register:
         self.sole: dict[str, SolePremium] = {}  # the policies that need no more, and are not among those
         self.claims: dict[str, KnownClaim] = {}  # by folded name
         self.policy_names = Spellings()
-        self._soles: dict[object, SolePremium] = {}
         self._origins: dict[str, Origin] = {}  # by policy, a row of its premiums
 
     def fetch(self, policies: Iterable[str | None], claims: Iterable[str | None]) -> None:
         """Add what the ledger holds under some names."""
-        new = [name for name in dict.fromkeys(claims) if name and folded(name) not in self.claims]
-        for name in new:
-            self.claims.setdefault(folded(name), KnownClaim(name))
+        known = self.claims
+        new = [(key, name) for name in dict.fromkeys(claims) if name and (key := folded(name)) not in known]
+        for key, name in new:
+            if key not in known:
+                known[key] = KnownClaim(name)
         if not self.has_history:
             return
-        for home in map(ClaimHome._make, stored.claims_named(self.store, new)):
+        for home in map(ClaimHome._make, stored.claims_named(self.store, [name for _, name in new])):
             if claim := self.claims.get(folded(home.claim)):
                 claim.homes.append(home)
                 claim.is_held = True
@@ -111,47 +116,44 @@ class Register:
             self.policy_names.hold(held.policy)
             self._add_held(held)
 
-    def note(self, row: EventRow, origin: Origin) -> None:
-        """Learn from one of the import's new rows, whose names are spelt as the ledger has them."""
-        if row.group and ((group := self.store.groups.get(row.group)) is None or group.held):
-            return
-        if row.claim:
-            claim = self.claims[folded(row.claim)]
-            claim.note(row)
-            if row.group and not any(home.group == row.group for home in claim.homes):
-                claim.homes.append(ClaimHome(row.group, claim.name, row.policy, None))
-        elif row.policy:
-            if not (policy := self.policies.get(row.policy)):
-                if self._is_simple(row.policy, row):
-                    return
-                sole = self.sole.pop(row.policy, None)
-                policy = self.policies[row.policy] = PolicyTerms(arriving=[sole.as_row()] if sole else [])
-            policy.arriving.append(row)
-            if not row.group and row.policy not in self._origins:
-                self._origins[row.policy] = origin
+    def note(self, rows: Iterable[EventRow]) -> None:
+        """Learn from some of the import's new rows, whose names are spelt as the ledger has them."""
+        issued = {name for name, group in self.store.groups.items() if not group.held}
+        policies, soles = self.policies, self.sole
+        for row in rows:
+            _, day, kind, _, group, _, _, name, claim, start, end, _ = row
+            if group and group not in issued:
+                continue
+            if claim:
+                self.claims[folded(claim)].note(row)
+            elif not name:
+                continue
+            elif name in policies:
+                policies[name].arriving.append(row)
+            elif sole := soles.get(name):
+                if sole[:3] != (group, start, end) or kind in PREMIUMS or kind in DEBT_SIGNS:
+                    policies[name] = PolicyTerms(arriving=[_as_row(soles.pop(name)), row])
+            elif kind in SOLE_TYPES and group and start and end and start <= end:
+                soles[name] = group, start, end, day, kind
+            else:
+                policies[name] = PolicyTerms(arriving=[row])
+
+    def note_origin(self, row: EventRow, origin: Origin) -> None:
+        """For a new row with no group, whose policy may need a cohort made."""
+        if row.policy and not row.claim:
+            self._origins.setdefault(row.policy, origin)
 
     def terms_of(self, name: str | None) -> PolicyTerms:
         """Call it once all is settled."""
         if sole := self.sole.get(name or ""):
-            policy = PolicyTerms(arriving=[sole.as_row()])
+            policy = PolicyTerms(arriving=[_as_row(sole)])
             self._add_arriving(policy)
             return policy
         return self.policies.get(name or "", NO_POLICY)
 
-    def _is_simple(self, name: str, row: EventRow) -> bool:
-        """Whether a policy still needs no more than a `SolePremium`, once it has this row too."""
-        cover = row.group, row.coverage_start, row.coverage_end
-        if sole := self.sole.get(name):
-            return cover == sole.cover and row.type not in PREMIUMS and row.type not in DEBT_SIGNS
-        if row.type not in SOLE_TYPES or not (cover[0] and cover[1] and cover[2] and cover[1] <= cover[2]):
-            return False
-        # Many policies share their cover, and so can share the memory for it.
-        key = cover, row.date, row.type
-        self.sole[name] = self._soles.get(key) or self._soles.setdefault(key, SolePremium._make(key))
-        return True
-
     def settle(self) -> None:
         """Once every row has been noted: work out the terms, and make the cohorts that they need."""
+        self.policy_names = Spellings()  # every row is spelt by now, and storing them needs the memory
         waiting: dict[CohortKey, list[tuple[PolicyTerm, Origin]]] = {}
         for name, policy in self.policies.items():
             self._add_arriving(policy)
