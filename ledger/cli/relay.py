@@ -5,8 +5,7 @@ from __future__ import annotations
 import io
 import sys
 from collections.abc import Iterator
-from contextlib import contextmanager, redirect_stdout, suppress
-from tempfile import SpooledTemporaryFile
+from contextlib import ExitStack, contextmanager, redirect_stdout, suppress
 from threading import Condition, Thread
 from typing import IO, Any
 
@@ -17,8 +16,9 @@ PIECE_BYTES = 1 << 16
 class Relay(io.RawIOBase):
     """Takes bytes as fast as they come, into a temporary file. A thread passes them on as fast as they are taken."""
 
-    def __init__(self, target: IO[bytes], spool: IO[bytes]) -> None:
-        self._target, self._spool = target, spool
+    def __init__(self, target: IO[bytes], cleanup: ExitStack) -> None:
+        self._target, self._cleanup = target, cleanup
+        self._spool: IO[bytes] = io.BytesIO()
         self._changed = Condition()
         self._received = self._passed = 0
         self._ended = False
@@ -40,7 +40,17 @@ class Relay(io.RawIOBase):
                 self._spool.seek(self._received)
                 self._received += self._spool.write(data)
                 self._changed.notify()
+                if self._received > IN_MEMORY_BYTES and isinstance(self._spool, io.BytesIO):
+                    self._spool = self._on_disk(self._spool.getvalue())
         return len(data)
+
+    def _on_disk(self, received: bytes) -> IO[bytes]:
+        # Imported here, as a statement is short and should start without it.
+        from tempfile import TemporaryFile
+
+        spool = self._cleanup.enter_context(TemporaryFile())  # noqa: SIM115
+        spool.write(received)
+        return spool
 
     def finish(self) -> None:
         """Wait until the reader has taken everything."""
@@ -85,8 +95,8 @@ def relayed_output() -> Iterator[None]:
     sys.stdout.flush()
     # The unbuffered stream has no lock, which a thread that is still waiting would hold when Python exits.
     target: Any = getattr(sys.stdout.buffer, "raw", sys.stdout.buffer)
-    with SpooledTemporaryFile(IN_MEMORY_BYTES) as spool:
-        relay = Relay(target, spool)
+    with ExitStack() as cleanup:
+        relay = Relay(target, cleanup)
         stream = io.TextIOWrapper(io.BufferedWriter(relay, PIECE_BYTES), "utf-8", "backslashreplace")
         try:
             with redirect_stdout(stream):

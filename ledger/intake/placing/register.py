@@ -22,6 +22,14 @@ NO_POLICY = PolicyTerms()
 SOLE_TYPES = PREMIUMS.difference(DEBT_SIGNS)
 
 
+def _key(name: str) -> str:
+    """The same for names that fold alike. Most are in capitals and are their own key, which spares a copy of each."""
+    if name.isascii() and name.isupper():
+        return name.strip()
+    key = folded(name)
+    return key.upper() if key.isascii() else key
+
+
 class Spellings:
     """Names as they were first written. Two that the ledger already holds apart stay apart."""
 
@@ -30,15 +38,15 @@ class Spellings:
         self._first: dict[str, str] = {}
 
     def unseen(self, names: Iterable[str | None]) -> list[str]:
-        return [name for name in dict.fromkeys(names) if name and folded(name) not in self._first]
+        return [name for name in dict.fromkeys(names) if name and _key(name) not in self._first]
 
     def hold(self, name: str) -> None:
         self._held.add(name)
-        self._first.setdefault(folded(name), name)
+        self._first.setdefault(_key(name), name)
 
     def of(self, names: Iterable[str | None]) -> list[str | None]:
         held, first = self._held, self._first.setdefault
-        return [name if not name or name in held else first(folded(name), name) for name in names]
+        return [name if not name or name in held else first(_key(name), name) for name in names]
 
 
 class ClaimHome(NamedTuple):

@@ -6,12 +6,12 @@ from collections.abc import Iterable, Mapping
 from datetime import date
 from typing import Any
 
+from ledger.store.appending import as_json
 from ledger.store.estimate_runs import cells_of
 from ledger.store.queries.conditions import IN_ORDER, in_force, listed
 from ledger.store.queries.event_timing import counts, in_book, posting_day
 from ledger.store.queries.tagging import policy_of, tags_on
 from ledger.store.store import Store
-from ledger.store.writing import as_json
 from postings.dimensions import POLICY
 from postings.events import CLAIM_ORDER, MEASURED_TYPES, OPENINGS
 from postings.groups import Group
