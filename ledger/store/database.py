@@ -209,6 +209,9 @@ def _claim(partial: Path, path: Path) -> bool:
         if path.exists():
             return False
         partial.rename(path)
+    # At once, because finished work is not run again, and so nothing would clear it after a kill.
+    with suppress(OSError):
+        partial.unlink()
     return True
 
 

@@ -114,8 +114,6 @@ class SavedCopy:
     def kept(self) -> Iterator[None]:
         """Goes round the commit, so that an upgraded ledger always has its copy."""
         database.publish(self._partial, self.path, replace=False)
-        # After the commit there is no next attempt to clear it.
-        self._partial.unlink(missing_ok=True)
         try:
             yield
         except sqlite3.OperationalError as error:

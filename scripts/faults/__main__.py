@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import argparse
+import sys
 from collections import Counter
 from collections.abc import Sequence
 from pathlib import Path
@@ -34,6 +35,7 @@ def main(arguments: Sequence[str] | None = None) -> None:
             place = trial.kill(random.random(), at_file, random.choice((CACHE_KIB, SMALL_CACHE_KIB)))
             landed[trial.work][place] += 1
             killed += place != FINISHED
+            print(f"{killed} kills", end="\r", file=sys.stderr)
     rows = [("Killed", *LANDINGS), ("---",) * (len(LANDINGS) + 1)]
     rows += [(work, *(str(counts[place]) for place in LANDINGS)) for work, counts in landed.items()]
     print(*(f"| {' | '.join(row)} |" for row in rows), sep="\n")
