@@ -20,6 +20,7 @@ OLDEST_SQLITE = (3, 37)  # the first with STRICT tables
 # SQLite may use as much again to sort. Kept small, so that memory is level from the first hundred thousand events.
 CACHE_KIB = 24 * 1024
 POLL_SECONDS = 0.25
+TRIES_IF_INTERRUPTED = 10
 
 
 def connect(path: Path, read_only: bool = False) -> Connection:
@@ -83,6 +84,11 @@ def is_busy(error: sqlite3.Error) -> bool:
     return getattr(error, "sqlite_errorname", "").startswith("SQLITE_BUSY")
 
 
+def seems_interrupted(error: sqlite3.Error) -> bool:
+    """SQLite also tells a read-only reader this if a preview rolls back just as it looks. Another look settles it."""
+    return getattr(error, "sqlite_errorname", "") == "SQLITE_READONLY_ROLLBACK"
+
+
 @contextmanager
 def plain_errors(path: Path) -> Iterator[None]:
     """Turn what the database and the disk can raise into messages for people."""
@@ -105,7 +111,7 @@ def _message(path: Path, error: sqlite3.Error) -> str:
         return f"{path} is not a subledger file, or its first page is damaged."
     if name == "SQLITE_FULL":
         return f"The disk is full, so nothing was written to {path}. Free some space and run the command again."
-    if name == "SQLITE_READONLY_ROLLBACK":
+    if seems_interrupted(error):
         return f"A write to {path} was interrupted. Run `subledger status` on it once, which undoes that write."
     if name.startswith("SQLITE_READONLY"):
         return f"{path} or its folder is read-only, so nothing was written."

@@ -9,6 +9,7 @@ from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, contextmanager, suppress
 from datetime import date
 from functools import cached_property
+from itertools import count
 from pathlib import Path
 from typing import Any, NamedTuple, TypeVar
 from weakref import WeakSet
@@ -84,13 +85,15 @@ class Store:
 
     def patiently(self, step: Callable[[], Result], other: str | None = None) -> Result:
         """Take a step that needs a lock, and say what we wait for if it is held."""
-        deadline, told = time.monotonic() + self.wait, False
+        deadline, told, tries = time.monotonic() + self.wait, False, count(1)
         while True:
             try:
                 return step()
             except UnicodeDecodeError as error:
                 raise LedgerError(f"{self.path} is damaged. Restore it from a backup.") from error
             except sqlite3.OperationalError as error:
+                if database.seems_interrupted(error) and next(tries) < database.TRIES_IF_INTERRUPTED:
+                    continue
                 if not database.is_busy(error) or time.monotonic() > deadline:
                     raise
                 if not told:

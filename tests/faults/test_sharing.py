@@ -1,15 +1,18 @@
 """Several processes at one ledger."""
 
 import json
+import sqlite3
 import subprocess
 import sys
 from collections import Counter
 from decimal import Decimal
 from threading import Event, Thread
+from unittest.mock import Mock
 
 import pytest
 
-from ledger import Ledger, LedgerBusy
+from ledger import Ledger, LedgerBusy, LedgerError
+from ledger.store import database
 from ledger.store.writing import writing
 from scripts.benchmark.books import write_table
 
@@ -123,3 +126,15 @@ def test_every_backup_among_imports_is_a_state_that_the_ledger_was_in(make, tmp_
             held = [int(event[1:]) for event in copy.trace("cash")["event"]]
             assert len(held) % 50 == 0 and lines(copy, "position")["cash"] == Decimal(sum(held))
     assert len(copies) > 1
+
+
+def test_a_reader_that_meets_a_preview_rolling_back_looks_again(make, monkeypatch):
+    # SQLite's race cannot be timed, so its answer is played back.
+    false_alarm = sqlite3.OperationalError("attempt to write a readonly database")
+    false_alarm.sqlite_errorname = "SQLITE_READONLY_ROLLBACK"
+    with Ledger.open(make(groups=GROUPS).path, read_only=True, wait=0) as reader:
+        monkeypatch.setattr(database, "check_format", Mock(side_effect=[false_alarm, *[database.FORMAT_VERSION] * 9]))
+        assert reader.books == ["main"]
+        monkeypatch.setattr(database, "check_format", Mock(side_effect=false_alarm))
+        with pytest.raises(LedgerError, match="was interrupted"):
+            reader.trial_balance()
