@@ -6,19 +6,16 @@ stored. This needs only the run-time dependencies.
 
 from __future__ import annotations
 
-import csv
 import subprocess
 import sys
 import tempfile
 import tomllib
 from datetime import date
-from decimal import Decimal
-from functools import cache
 from pathlib import Path
-from typing import Any
 
 from ledger import Ledger
 from postings.periods import Calendar
+from scripts.expected import expected_figures, wrong_figures
 
 ROOT = Path(__file__).resolve().parent.parent
 
@@ -35,28 +32,15 @@ def close_each_period(case: Path, path: Path, last: date) -> None:
             sys.exit(f"{case.name}: closing {name} closed {closed}.")
 
 
-def wrong_figures(case: Path, path: Path) -> list[str]:
+def rehearse(case: Path, path: Path) -> list[str]:
     """Take a case through a new ledger, and name each figure that is not as expected."""
-    with (case / "expected.csv").open(newline="", encoding="utf-8") as stream:
-        expected = list(csv.DictReader(stream))
+    expected = expected_figures(case)
     with Ledger.create(path, config=case / "subledger.toml") as books:
         books.import_files(case)
-    close_each_period(case, path, date.fromisoformat(max(row["to"] for row in expected)))
-    wrong = []
+    close_each_period(case, path, date.fromisoformat(max(figure["to"] for figure in expected)))
     with Ledger.open(path) as books:
-
-        @cache
-        def amounts(report: str, book: str, start: str, end: str) -> Any:
-            return books.report(report, book=book, start=start or None, end=end).set_index("line")["amount"]
-
-        for row in expected:
-            lines = amounts(row["report"], row["book"], row["from"], row["to"])
-            found = sum(lines[line] for line in row["line"].split("+"))
-            if abs(found - Decimal(row["amount"])) > Decimal(row["tolerance"]):
-                figure = f"{case.name}, book {row['book']}: {row['line']} to {row['to']}"
-                wrong.append(f"{figure} is {found}, not {row['amount']}")
         books.verify(replay=True)
-    return wrong
+        return [f"{case.name}, {fault}" for fault in wrong_figures(books, expected)]
 
 
 def run_demo(folder: Path) -> None:
@@ -78,7 +62,7 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as scratch:
         run_demo(Path(scratch) / "demo")
         for number, case in enumerate(cases):
-            wrong += wrong_figures(case, Path(scratch) / f"{number}-{case.name}.db")
+            wrong += rehearse(case, Path(scratch) / f"{number}-{case.name}.db")
     if wrong:
         sys.exit("\n".join(wrong))
     print(f"Python {sys.version.split()[0]}: the demo runs, and {len(cases)} examples give their figures.")

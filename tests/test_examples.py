@@ -1,13 +1,12 @@
 """Every worked example gives its expected figures, and its books hold together."""
 
-import csv
-from decimal import Decimal
 from functools import cache
 from pathlib import Path
 
 import pytest
 
 from ledger import Ledger
+from scripts.expected import expected_figures, wrong_figures
 from tests.conftest import sampled
 
 ROOT = Path(__file__).parent.parent
@@ -34,8 +33,7 @@ class Example:
 
     def __init__(self, name, books):
         self.books, self.report, self.us_gaap = books, cache(self._report), "us-gaap" in name
-        with (ROOT / name / "expected.csv").open(newline="", encoding="utf-8") as stream:
-            self.expected = list(csv.DictReader(stream))
+        self.expected = expected_figures(ROOT / name)
         self.end = max(row["to"] for row in self.expected)
         books.import_files(ROOT / name)
         books.close_through(self.end)
@@ -61,13 +59,7 @@ def example(request, tmp_path_factory):
 
 
 def test_every_figure_is_as_expected(example):
-    wrong = []
-    for row in example.expected:
-        amounts = example.amounts(row["report"], row["book"], row["from"], row["to"])
-        found = sum(amounts[line] for line in row["line"].split("+"))
-        if abs(found - Decimal(row["amount"])) > Decimal(row["tolerance"]):
-            wrong.append(row | {"found": found})
-    assert wrong == []
+    assert wrong_figures(example.books, example.expected) == []
 
 
 def test_a_replay_gives_the_same_journal(example):
@@ -128,4 +120,6 @@ def test_a_rise_in_rates_reaches_the_life_portfolio_only_through_oci(make, write
 
 def test_the_manual_lists_every_case():
     page = (ROOT / "docs" / "examples.md").read_text(encoding="utf-8")
-    assert [case for case in CASES if case.startswith("examples") and f"(../{case})" not in page] == []
+    assert [
+        case for case in CASES if case.startswith("examples") and f"`{case.removeprefix('examples/')}`" not in page
+    ] == []

@@ -1,14 +1,12 @@
 """The general insurer's own files, read through its mappings, give the figures that were worked out for it."""
 
-import csv
 import re
-from decimal import Decimal
-from functools import cache
 from pathlib import Path
 
 import pytest
 
 from ledger import Ledger
+from scripts.expected import expected_figures, wrong_figures
 
 EXAMPLE = Path(__file__).parent.parent / "examples" / "general-insurer"
 FILES = sorted((EXAMPLE / "files").iterdir())
@@ -25,19 +23,7 @@ def books(tmp_path_factory):
 
 
 def test_every_expected_figure(books):
-    @cache
-    def report(name, book, start, end, portfolio, where):
-        narrowed = {"portfolio": portfolio or None, "where": dict([where.split("=")]) if where else None}
-        return books.report(name, book=book, start=start or None, end=end, **narrowed).set_index("line")["amount"]
-
-    with (EXAMPLE / "expected.csv").open(newline="", encoding="utf-8") as stream:
-        expected = list(csv.DictReader(stream))
-    wrong = []
-    for row in expected:
-        amount = report(*(row[name] for name in ("report", "book", "from", "to", "portfolio", "where")))[row["line"]]
-        if abs(amount - Decimal(row["amount"])) > Decimal(row["tolerance"]):
-            wrong.append((row, amount))
-    assert expected and wrong == []
+    assert wrong_figures(books, expected_figures(EXAMPLE)) == []
 
 
 def test_the_folder_again_adds_nothing(books):

@@ -36,6 +36,6 @@ def test_the_rehearsal_names_a_wrong_figure(tmp_path):
     case = shutil.copytree(EXAMPLES / "ifrs17" / "foreign-claim", tmp_path / "claim")
     expected = case / "expected.csv"
     expected.write_text(expected.read_text().replace(",2021-01-31,180,", ",2021-01-31,181,"))
-    assert rehearsal.wrong_figures(case, tmp_path / "claim.db") == [
-        "claim, book paa: incurred_claims to 2021-01-31 is 180.00, not 181"
+    assert rehearsal.rehearse(case, tmp_path / "claim.db") == [
+        "claim, position, paa, 2021-01-31: incurred_claims is 180.00, not 181"
     ]

@@ -109,7 +109,8 @@ def test_the_events_behind_every_balance_add_up_to_it(insurer, lines, book):
 @pytest.mark.parametrize("name", [name for name in REPORTS if name != "yield-curves"])  # it holds no money
 def test_every_report_has_line_label_and_amount_even_when_empty(insurer, make, name):
     frame = insurer.report(name, book="ifrs17", period="2025")
-    assert isinstance(frame["amount"].iloc[-1], Decimal) and frame["label"].all() and frame["line"].is_unique
+    assert {type(amount) for amount in frame["amount"]} - {type(None)} == {Decimal}
+    assert frame["label"].all() and frame["line"].is_unique
     assert {"line", "label", "amount"} <= set(make().report(name).columns)
 
 
