@@ -60,6 +60,7 @@ def unused_column_notices(
     """A dimension is read from among the file's own columns, in the tables whose rows are tagged."""
     has_tags = plan.schema.kind in ("groups", "events", "journal", "budget")
     tagged = {plan.extras.get(name) for name in dimensions if has_tags}
+    yield from _dimensions_left_empty(grid, plan, dimensions if has_tags else ())
     # These have a notice of their own.
     kept_own = {place for name, place in plan.extras.items() if f"{plan.schema.kind}.{name}" in own_columns}
     places = [place for place in unused_places(plan) if place not in tagged | kept_own]
@@ -73,6 +74,19 @@ def unused_column_notices(
         cells = [row[place] for row in sample if place < len(row) and row[place].strip()]
         if suspicion := _suspicion(plan, plan.headings[place], cells) or _unsigned_return(plan, place, sample):
             yield f"Warning: {grid.name}: the column {quoted(plan.headings[place])} was not used. {suspicion}"
+
+
+def _dimensions_left_empty(grid: Grid, plan: ReadingPlan, dimensions: Collection[str]) -> Iterator[str]:
+    """A column that fills one of ours is not kept, so it does not also fill the dimension of its own name."""
+    read_as = {place: column.name for column, source in plan.sources() for place in source.places()}
+    for place, ours in read_as.items():
+        heading = plan.headings[place]
+        name = snake_case(heading[:200])
+        if name in dimensions and name not in plan.extras and name not in plan.schema.columns:
+            yield (
+                f"Warning: {grid.name}: the column {quoted(heading)} was read as {ours}, and does not fill the "
+                f'dimension {name}. To fill both, put {name} = "{heading}" under [keep] in a mapping.'
+            )
 
 
 def _suspicion(plan: ReadingPlan, heading: str, cells: Sequence[str]) -> str:

@@ -159,7 +159,8 @@ def _refusal(grid: Grid, plain: Unreadable, named: list[MappingFit], shipped: li
     by_name_only = [fit for fit in settable if not _unasked(fit) and len(fit.lacking) < min(3, fit.evidence - 1)]
     if near and all(fit.evidence <= max(each.evidence for each in near) for fit in by_name_only):
         nearest = max(near, key=lambda fit: (fit.evidence, -len(fit.lacking)))
-        return NeedsMapping(nearest.complaint(), nearest.header.at + grid.first_row)
+        cause = f"{nearest.complaint()}. For a layout of your own, `subledger suggest-mapping FILE` drafts a mapping"
+        return NeedsMapping(cause, nearest.header.at + grid.first_row)
     if by_name_only and isinstance(plain, NotATable):
         most = max(fit.evidence for fit in by_name_only)
         names = " or ".join(f"--mapping {fit.mapping.name}" for fit in by_name_only if fit.evidence == most)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable
+from contextlib import suppress
 from datetime import date, timedelta
 from decimal import ROUND_HALF_UP, Context, Decimal
 from typing import Any, NamedTuple
@@ -25,7 +26,12 @@ _DATE_IN_TEXT = (
     re.compile(r"(?<![0-9])(?P<year>(?:19|20|21)[0-9]{2})[-_.]?(?P<month>[01][0-9])[-_.]?(?P<day>[0-3][0-9])(?![0-9])"),
     re.compile(r"(?<![0-9])(?P<day>[0-3][0-9])[_.](?P<month>[01][0-9])[_.](?P<year>[0-9]{4})(?![0-9])"),
 )
-_MONTH_IN_TEXT = re.compile(r"(?:\b[0-9]{1,2} )?\b[^\W0-9_]{3,9} (?:[0-9]{1,2}, )?[0-9]{4}\b|\b[0-9]{4}-[01][0-9]\b")
+_WRITTEN_IN_TEXT = (
+    re.compile(r"(?<![0-9])(?:[0-9]{1,2}([-/.])[0-9]{1,2}\1[0-9]{4}|[0-9]{4}/[0-9]{1,2}/[0-9]{1,2})(?![0-9])"),
+    re.compile(r"\b[0-9]{1,2}(?:st|nd|rd|th|\.)?(?: of)?[- ][^\W0-9_]{3,9},?[- ][0-9]{4}\b"),
+    re.compile(r"\b[^\W0-9_]{3,9}[- ](?:[0-9]{1,2}(?:st|nd|rd|th)?,? )?[0-9]{4}\b(?!-[0-9])"),
+    re.compile(r"\b[0-9]{4}-[01][0-9]\b"),
+)
 
 
 class Function(NamedTuple):
@@ -74,16 +80,21 @@ def _in_calendar(make: Callable[..., date]) -> Callable[..., date]:
 
 
 def date_in(text: str) -> date | None:
-    """The date in a title or a file's name. A month stands for its last day."""
+    """The one date in a title or a file's name. A month stands for its last day."""
+    days: set[str] = set()
+    rest = text
     for pattern in _DATE_IN_TEXT:
-        if found := pattern.search(text):
-            return date.fromisoformat(read_date(f"{found['year']}-{found['month']}-{found['day']}")[""])
-    for found in _MONTH_IN_TEXT.finditer(text):
-        try:
-            return date.fromisoformat(read_date(found[0], "last")[""])
-        except (BadValue, KeyError):
-            continue  # another word before a year
-    return None
+        for found in pattern.finditer(rest):
+            days.add(read_date(f"{found['year']}-{found['month']}-{found['day']}")[""])
+        rest = pattern.sub("|", rest)
+    for pattern in _WRITTEN_IN_TEXT:
+        for found in pattern.finditer(rest):
+            with suppress(BadValue):  # another word before a year
+                days.update(read_date(found[0], "last").values())
+                rest = rest.replace(found[0], "|", 1)
+    if len(days) > 1:
+        raise BadValue(f"{quoted(text)} could mean {' or '.join(sorted(days))}. Give the day with --set")
+    return date.fromisoformat(days.pop()) if days else None
 
 
 def _replace(text: str | None, old: str | None, new: str | None) -> str | None:

@@ -26,6 +26,7 @@ _HEAD = re.compile(r"(.+?)\s*[-:(]\s*(indemnity|fees|expenses|costs)\)?", re.IGN
 # For a wide layout of each table: its kind of heading, and the column that a heading fills.
 _WIDE = {"fx": ("currencies", "currency"), "rates": ("terms", "term"), "estimates": ("dates", "date")}
 _ACCIDENT_YEAR = ["Accident year", "AY", "Loss year", "Origin year"]
+_CASH_FROM_BROKERS = ' Cash for written premium is type = "premium_collected".'
 _BY_ACCOUNT = "This looks like a manual journal or a trial balance. If so, give it to `prepare` or `reconcile` instead."
 
 
@@ -119,6 +120,7 @@ class _Draft:
     def all_questions(self) -> list[str]:
         questions = [
             f"No column was found for {name}. Name one under [columns], or give one value under [constants]."
+            + (_CASH_FROM_BROKERS if name == "type" else "")
             for name in self.lacking
         ]
         unused = [heading for place, heading in enumerate(self.sample.headings) if heading and place not in self.used]

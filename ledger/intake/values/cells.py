@@ -182,7 +182,8 @@ class CellReader:
                 codes = [code.upper() for code in source.codes]
                 raise BadValue(f"{quoted(text)} is not among the mapping's codes. {suggestion(text, codes)}")
         if not text and column.required:
-            raise BadValue(f"the cell is blank, and every row needs its {column.name}")
+            what = "the cell is blank" if source.places() else "this comes out blank"
+            raise BadValue(f"{what}, and every row needs its {column.name}")
         if column.required or column.holds in (TEXT, CODE):
             return text
         return "" if text.lower() in _NOTHING or (text == "-" and column.holds != MONEY) else text

@@ -38,6 +38,13 @@ def worked(folder, column, formula, content=ROW, settings="", group="G"):
         ("memo", 'left([Status], 2) & right([Status], 2) & replace([Status], "Re-", "")', "Reedopened"),
         ("memo", '[Blank] & "x"', None),
         ("memo", 'date_in("Claims, February 2024")', "2024-02-29"),
+        ("memo", 'date_in("Claims at 31/01/2025")', "2025-01-31"),
+        ("memo", 'date_in("Claims at 1/31/2025")', "2025-01-31"),
+        ("memo", 'date_in("Claims at 15th January 2025")', "2025-01-15"),
+        ("memo", 'date_in("Claims at January 15th, 2025")', "2025-01-15"),
+        ("memo", 'date_in("Claims at 15-Jan-2025")', "2025-01-15"),
+        ("memo", 'date_in("Year 2024, January 2025, as at 2025-01-31")', "2025-01-31"),
+        ("memo", 'date_in("claims 2025-01.xlsx")', "2025-01-31"),
         ("memo", "[File name]", "input.csv"),
         ("due", "add_months([Day], [Months])", "2025-02-28"),
         ("due", "add_days(month_end(add_days([Day], 1)), 1)", "2024-03-01"),
@@ -77,6 +84,9 @@ def test_a_product_is_rounded_to_its_own_currency(tmp_path):
         ("[A] + 0.001", "finer than EUR allows"),
         ("year(add_months([Day], 99999))", "no day in the calendar"),
         ("[Blank] * 2", "blank"),
+        ('year(date_in("At 03/04/2025"))', "could mean 2025-03-04 or 2025-04-03"),
+        ('year(date_in("January 2025, printed 2025-02-14"))', "could mean 2025-01-31 or 2025-02-14"),
+        ('year(date_in("1 January 2025 to 31 January 2025"))', "could mean 2025-01-01 or 2025-01-31"),
     ],
 )
 def test_a_formula_that_cannot_be_used(tmp_path, formula, words):

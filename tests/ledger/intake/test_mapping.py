@@ -129,3 +129,11 @@ def test_a_faulty_mapping(tmp_path, mapping, words):
     refusal = mapped(tmp_path, mapping, "date,rate\n").refusal
     assert refusal.startswith("layout.toml: ")
     assert words in refusal
+
+
+def test_a_column_that_fills_one_of_ours_is_said_not_to_fill_its_dimension(tmp_path):
+    mapping = 'table = "events"\n[columns]\ncounterparty = "Broker"\n'
+    content = "date,group,type,amount,Broker\n2025-01-03,G,premium_received,10,North\n"
+    said = " ".join(mapped(tmp_path, mapping, content, dimensions=("broker",)).notices)
+    assert "'Broker' was read as counterparty, and does not fill the dimension broker" in said
+    assert not mapped(tmp_path, mapping + '[keep]\nbroker = "Broker"\n', content, dimensions=("broker",)).notices
