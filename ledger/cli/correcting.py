@@ -43,9 +43,11 @@ def reverse(db: Path, event: str | None, action: int | None, reason: str, by: st
     with opened(db) as store:
         if action:
             done = correcting.reverse_import(store, action, reason, by=by)
+            what = count(done.events, "event")
         else:
+            what = correcting.event_in_words(store, event or "")
             done = correcting.reverse(store, event or "", reason, by=by)
-    _report(f"Reversed {count(done.events, 'event') if action else event}", done)
+    _report(f"Reversed {what}", done)
 
 
 @click.command(epilog=RECORDED)

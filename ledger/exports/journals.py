@@ -13,9 +13,10 @@ from chart_of_accounts.profiles import Profile
 from ledger.errors import LedgerError
 from ledger.exports.account_map import AccountMap, GLAccount
 from ledger.exports.selection import Selection
+from ledger.reports import event_names
 from ledger.store.queries import entry_id
 from ledger.store.queries.dimensions import LineValues
-from ledger.store.queries.export_lines import described_lines, net_by_tags
+from ledger.store.queries.export_lines import DescribedLine, described_lines, net_by_tags
 from ledger.store.store import Store
 from postings.money import Currency
 from postings.periods import Period
@@ -34,7 +35,7 @@ class ExportPlan(NamedTuple):
     selection: Selection
     batch: int | None = None
     subledger_id: str = ""  # tells this ledger's journals from another's in one general ledger
-    from_format_1: bool = False  # such a batch's workbook was written by XlsxWriter
+    from_format_1: bool = False  # such a batch has other narrations, and XlsxWriter wrote its workbook
     dimensions: tuple[str, ...] = ()  # those that its lines carry
 
 
@@ -77,8 +78,7 @@ def _entries(store: Store, plan: ExportPlan) -> Iterator[GLJournal]:
             period = store.settings.calendar.containing(day).name
         group = store.versions.get(first.group_version)
         name, portfolio = (group.name, group.portfolio) if group else (None, None)
-        narration = one_line(", ".join(filter(None, (first.type.replace("_", " ").capitalize(), name, first.event))))
-        description = f"{narration}: {one_line(first.memo)}" if first.memo else narration
+        narration, description = _words(plan, first, name)
         posted_as = store.rules.by_id[first.rule].event
         lines = [
             GLLine(
@@ -93,6 +93,19 @@ def _entries(store: Store, plan: ExportPlan) -> Iterator[GLJournal]:
         ]
         about = (name, portfolio, first.event, first.type, first.policy, first.claim, first.memo)
         yield GLJournal(entry_id(entry), day, period, narration, lines, *about)
+
+
+def _words(plan: ExportPlan, line: DescribedLine, group: str | None) -> tuple[str, str]:
+    """A journal's narration, and the description of its lines."""
+    # A batch of format 1 named every event by its id, and must be written again as it was.
+    if event_names.is_hashed(line.event) and not plan.from_format_1:
+        narration = event_names.narration(line.event, line.type, group, line.policy, line.claim)
+        memo = event_names.own_memo(line.event, line.memo or "")
+    else:
+        narration = ", ".join(filter(None, (line.type.replace("_", " ").capitalize(), group, line.event)))
+        memo = line.memo or ""
+    narration = one_line(narration)
+    return narration, f"{narration}: {one_line(memo)}" if memo else narration
 
 
 def periods_in(store: Store, selection: Selection) -> list[Period]:

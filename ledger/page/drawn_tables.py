@@ -11,7 +11,7 @@ from ledger.output.table import Cell
 from ledger.output.text import BLANK_IF_NIL, cell_text
 from ledger.page.blocks import TableCard
 from ledger.page.page_request import PageRequest, address
-from ledger.page.words import in_words, is_made_up
+from ledger.page.words import in_words, is_made_up, memo_in_words
 from ledger.service.browsing import reference_of
 from postings.events import EVENT_TYPES, MEMORANDA
 
@@ -103,6 +103,8 @@ def _for_a_reader(request: PageRequest, row: Mapping[str, Cell], column: str) ->
         return in_words(str(cell))
     if column == "event" and is_made_up(str(cell)):
         return reference_of(request.store, str(cell)) or ("" if row.get("entry") else "Open")
+    if column == "memo":
+        return memo_in_words(str(row.get("event")), str(cell))
     return cell
 
 

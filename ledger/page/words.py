@@ -4,9 +4,10 @@ from __future__ import annotations
 
 import re
 
+from ledger.service.browsing import is_hashed, own_memo
 from postings.events import EVENT_TYPES
 
-MADE_UP = re.compile(r"(reversal:)*(row-[0-9a-f]{20}-[0-9]|close:[0-9]+:)")
+DERIVED_ID = re.compile(r"(reversal:)*close:[0-9]+:")
 
 
 def in_words(code: str) -> str:
@@ -26,4 +27,10 @@ def moment(at: str) -> str:
 
 def is_made_up(event: str) -> bool:
     """Whether the ledger made an id up, so that it tells a reader nothing."""
-    return bool(MADE_UP.match(event))
+    return is_hashed(event) or bool(DERIVED_ID.match(event))
+
+
+def memo_in_words(event: str, memo: str) -> str:
+    """Without the made-up id that a reversal's memo would show."""
+    reason = own_memo(event, memo)
+    return f"Reversal: {reason}" if is_made_up(event) and reason != memo else memo

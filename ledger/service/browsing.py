@@ -17,6 +17,7 @@ from ledger.reports.budgets import budget_behind, has_budget
 from ledger.reports.catalogue import has_periods
 from ledger.reports.comparatives import set_against
 from ledger.reports.contents import Contents, contents_of
+from ledger.reports.event_names import is_hashed, own_memo
 from ledger.reports.explain import explain
 from ledger.reports.explanation import Explanation
 from ledger.reports.figure_lines import FigureLines
@@ -63,6 +64,8 @@ __all__ = [
     "budget_behind",
     "has_budget",
     "debts_behind",
+    "is_hashed",
+    "own_memo",
 ]
 
 TRIAL_BALANCE = "trial-balance"

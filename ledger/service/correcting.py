@@ -6,6 +6,7 @@ from datetime import date
 from typing import TYPE_CHECKING, Unpack
 
 from ledger.errors import Problems
+from ledger.reports import event_names
 from ledger.reports.scope import as_date
 from ledger.service.files import FileOptions, PathLike, one_table
 from ledger.store.store import Store
@@ -22,6 +23,12 @@ def reverse(store: Store, event: str, reason: str, *, by: str | None = None) -> 
     from ledger.bookkeeping.corrections import reversing
 
     return reversing.reverse_event(store, event, reason, by)
+
+
+def event_in_words(store: Store, event: str) -> str:
+    """Its own id, or else its type, policy, claim and date."""
+    with store.reading():
+        return event_names.event_in_words(store, event)
 
 
 def reverse_import(store: Store, action: int, reason: str, *, by: str | None = None) -> Correction:

@@ -11,6 +11,7 @@ from ledger.page.views.files import file_address
 from ledger.page.words import in_words, is_made_up
 from ledger.reports.explanation import LISTED, Explanation
 from ledger.service import browsing
+from ledger.service.correcting import event_in_words
 from ledger.service.kept_files import find_kept
 from ledger.service.users import PREPARER
 
@@ -104,7 +105,7 @@ def _detail(request: PageRequest, name: str, value: Cell) -> Detail:
     if name in ("type", "kind"):
         return Detail(label, in_words(str(value)))
     if name in EVENTS:
-        return Detail(label, value, request.link("/event", id=value))
+        return Detail(label, event_in_words(request.store, str(value)), request.link("/event", id=value))
     if name == "group":
         return Detail(label, value, request.link("/group", group=value, portfolio=None))
     if name in ("policy", "claim"):

@@ -8,7 +8,7 @@ from ledger.output.table import Cell, Table
 from ledger.page.blocks import Choice, Page, Pager, TableCard
 from ledger.page.page_request import PAGE_SIZE, PageRequest
 from ledger.page.paging import pager
-from ledger.page.words import in_words, is_made_up
+from ledger.page.words import in_words, is_made_up, memo_in_words
 from ledger.service import reporting
 from ledger.service.browsing import describe, entry_lines, in_order, matching
 from ledger.store.journal_table import JOURNAL
@@ -63,7 +63,7 @@ def _rows(request: PageRequest, entry: int) -> Iterator[tuple[Cell, ...]]:
         reference = ", ".join(str(name) for name in (row["policy"], row["claim"]) if name) or own_id
         about = [
             (row["entry"], row["date"], in_words(str(row["type"])), reference),
-            (None, row["late"], row["memo"], row["group"]),
+            (None, row["late"], row["memo"] and memo_in_words(str(row["event"]), str(row["memo"])), row["group"]),
             (None, None, None, None),
         ]
         yield *about[min(number, 2)], row["account"], row["name"], row["debit"], row["credit"], row["entry"]

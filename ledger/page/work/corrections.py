@@ -22,9 +22,10 @@ REASON = Field("reason", "Reason", hint="It is kept for the auditors.", required
 
 
 def corrections(request: PageRequest) -> Page:
-    event = Field(
-        "event", "Event id", request.query.get("event", ""), hint="An entry's page links here.", required=True
-    )
+    chosen = request.query.get("event", "")
+    what = correcting.event_in_words(request.store, chosen)
+    hint = "An entry's page links here." if what == chosen else f"This is {what}."
+    event = Field("event", "Event id", chosen, hint=hint, required=True)
     blocks: list[Block] = [
         Notice("A manual journal needs a second person's approval.", "next", "New manual journal", "/journals/new"),
         _journals(request),
@@ -36,8 +37,9 @@ def corrections(request: PageRequest) -> Page:
 
 
 def reverse_event(store: Store, sent: Submission) -> Outcome:
+    what = correcting.event_in_words(store, sent.text("event"))
     undone = correcting.reverse(store, sent.text("event"), sent.text("reason"))
-    said = f"{sent.text('event')} is reversed, with {counted(undone.entries, 'entry')}."
+    said = f"{what} is reversed, with {counted(undone.entries, 'entry')}."
     return done(said, "/corrections", undone.notices)
 
 

@@ -202,3 +202,20 @@ def test_a_kill_loses_nothing_and_repeats_nothing(books, rows, tmp_path, step, r
         assert len(reopened.batches()) == recorded and not path.exists()
         done = reopened.export("xero", path, batch=recorded or None)
         assert (done.batch, len(rows(path))) == (1, 10) and reopened.verify().records
+
+
+def test_an_event_without_an_id_is_called_by_its_policy_and_claim(make, rows, run, tmp_path):
+    books = make(
+        groups="group,coverage_start,coverage_end\nmotor,2025-01-01,2025-12-31",
+        events="date,group,type,amount,policy,claim\n2025-01-05,motor,claim_incurred,70,MOT-2,CL-9",
+    )
+    event = books.journal()["event"][0]
+    books.close_through("2025-01-31")
+    said = run("reverse", books.path, event, "--reason", "Not ours").out
+    assert said.startswith("Reversed “Claim incurred, motor, MOT-2, CL-9, 2025-01-05” and posted 1 entry.")
+    assert "row-" not in " ".join(books.status()["detail"])
+    sent = rows(*books.export("csv", tmp_path / "batch.csv").files)
+    assert {row["event"]: row["description"] for row in sent if row["claim"]} == {
+        event: "Claim incurred, motor, MOT-2, CL-9",
+        f"reversal:{event}": "Reversal of claim incurred, motor, MOT-2, CL-9: Not ours",
+    }
