@@ -181,6 +181,7 @@ class _Draft:
             for kind, headings in _trade_words()[section].items():
                 if kind in types and not any(row["constants"]["type"] == kind for row in self.rows):
                     self._match_amount(kind, headings, is_total=section == "totals_to_date")
+        self._match_bare_paid()
         made = {row["constants"]["type"]: row["columns"]["amount"] for row in self.rows}
         rate = self._find(["Commission", "Commission rate", "Comm", "Brokerage"], percent=True)
         if "premium_written" in made and "commission_charged" not in made and rate is not None:
@@ -195,6 +196,20 @@ class _Draft:
         if self.rows and year is not None and "incurred" not in self.columns:
             self.used.add(year)
             self.columns["incurred"] = {"formula": f"date([{self.sample.headings[year]}], 1, 1)"}
+
+    def _match_bare_paid(self) -> None:
+        """A claim's "Paid" is most often the total to date if it stands beside a reserve and nothing paid before."""
+        kinds, before = {row["constants"]["type"] for row in self.rows}, len(self.rows)
+        has_types = not self.rows and self._find(_trade_words()["columns"]["events"]["type"]) is not None
+        if "claim" not in self.columns or "claim_paid" in kinds or has_types:
+            return
+        is_total = "reserve_set" in kinds and not any("previous" in key(each) for each in self.sample.headings)
+        self._match_amount("claim_paid", ["Paid"], is_total)
+        if len(self.rows) > before:
+            taken = "" if is_total else " It is taken as the period's payments."
+            self.questions.append(
+                f"Paid could be the period's payments or the total to date, so check which it is.{taken}"
+            )
 
     def _match_amount(self, kind: str, headings: list[str], is_total: bool) -> None:
         found: dict[str, int] = {}  # by head

@@ -1,5 +1,7 @@
 """Drafts of mappings for files that keep their date in a title, or are not lists of events."""
 
+import pytest
+
 from ledger import Ledger
 
 GROUPS = "group,coverage_start,coverage_end\ng,2023-01-01,2026-12-31"
@@ -35,3 +37,19 @@ def test_a_triangle_is_not_drafted_as_yields(make, write):
 
 def test_a_journal_is_sent_to_its_own_command(write):
     assert "`prepare`" in drafted(write, "Date,Account,Debit,Credit\n2026-02-28,Bank,500,")[0].questions[0]
+
+
+@pytest.mark.parametrize(
+    ("headings", "is_total"), [("Paid,Reserve", True), ("Paid,Fee", False), ("Paid,Reserve,Previously paid", False)]
+)
+def test_a_bare_paid_is_guessed_and_put_to_the_user(write, headings, is_total):
+    figures = ",".join("5" for _ in headings.split(","))
+    draft = drafted(write, f"Date,Group,Claim,{headings}\n2025-01-31,g,C1,{figures}")[0]
+    [paid] = [row for row in draft.settings["rows"] if row["constants"]["type"] == "claim_paid"]
+    assert (paid["columns"]["amount"], "running_total_of" in paid) == ("Paid", is_total)
+    assert "Paid could be the period's payments or the total to date" in " ".join(draft.questions)
+
+
+def test_beside_a_column_of_types_paid_is_the_amount(write):
+    settings = drafted(write, "Date,Group,Claim,Category,Paid\n2025-01-31,g,C1,Overhead,5")[0].settings
+    assert settings["columns"]["amount"] == "Paid" and "rows" not in settings
