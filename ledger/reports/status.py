@@ -10,6 +10,7 @@ from typing import NamedTuple
 from chart_of_accounts.chart import COVERAGE
 from ledger.output.table import Table
 from ledger.reports.balances import Balances, rules_for
+from ledger.reports.event_names import event_in_words
 from ledger.reports.scope import Scope
 from ledger.store.queries import status as stored
 from ledger.store.queries.batches import count_exported
@@ -19,7 +20,6 @@ from postings.events import acting_as
 from postings.periods import DAY
 
 NAMED = 5
-IN_DEBIT = "A debit balance on incurred claims"
 
 
 class StatusItem(NamedTuple):
@@ -27,6 +27,13 @@ class StatusItem(NamedTuple):
     book: str | None
     detail: str
     groups: tuple[str, ...] = ()  # the first few that it is about
+
+
+class Finding(NamedTuple):
+    what: str
+    amounts: dict[str, int]  # by group
+    in_group_currency: bool = False
+    names_claims: bool = False
 
 
 def status_items(store: Store) -> list[StatusItem]:
@@ -65,14 +72,14 @@ def _count(number: int, one: str, many: str) -> str:
 def _late(store: Store, last: Close | None) -> Iterator[StatusItem]:
     if not last:
         return
-    if refs := stored.first_late_events(store, last, NAMED):
+    if events := [event_in_words(store, ref) for ref in stored.first_late_events(store, last, NAMED)]:
         count = stored.count_late_events(store, last)
         what = _count(count, "late event or reversal was", "late events or reversals were")
         yield StatusItem(
             "late",
             None,
             f"{what} posted after the last close, and count in the period where they were posted:"
-            f" {', '.join(refs)}{', ...' if count > NAMED else ''}",
+            f" {', '.join(events)}{', ...' if count > NAMED else ''}",
         )
     if count := stored.count_late_estimates(store, last):
         yield StatusItem(
@@ -89,30 +96,32 @@ def _pending(store: Store) -> Iterator[StatusItem]:
 
 
 def _checks(balances: Balances, scope: Scope, last: Close | None) -> Iterator[StatusItem]:
+    store = balances.store
+    for finding in _findings(balances, scope, last):
+        if amounts := finding.amounts:
+            worst = sorted(amounts, key=lambda group: -abs(amounts[group]))[:NAMED]
+            named = []
+            for group in worst:
+                currency = store.groups[group].currency if finding.in_group_currency else store.settings.currency
+                claims = _claims_in_debit(store, scope.book, group) if finding.names_claims else ""
+                named.append(f"{group} {currency.show(amounts[group])}{claims}")
+            more = f" and {len(amounts) - NAMED:,} more" if len(amounts) > NAMED else ""
+            detail = f"{finding.what}: {', '.join(named)}{more}."
+            yield StatusItem("check", store.books[scope.book].name, detail, tuple(worst))
+
+
+def _findings(balances: Balances, scope: Scope, last: Close | None) -> Iterator[Finding]:
     store, codes = balances.store, balances.store.chart.codes
-    found = {IN_DEBIT: {g: v for g, v in balances.by_group(scope, codes(["claims_cash_flows"])).items() if v > 0}}
+    in_debit = {g: v for g, v in balances.by_group(scope, codes(["claims_cash_flows"])).items() if v > 0}
+    yield Finding("A debit balance on incurred claims", in_debit, names_claims=True)
     if last:
         held = ["reinsurance_asset", "-recoveries_cash_flows", "-recoveries_discount", "-recoveries_risk"]
         left = balances.by_group(scope._replace(end=last.end), codes([*COVERAGE, "-coverage_receivables", *held]))
         ended = {g: -v for g, v in left.items() if v and g and store.groups[g].coverage_end <= last.end}
         # A treaty's cover runs on with its policies, and its account until it is settled.
         ended = {g: v for g, v in ended.items() if not store.groups[g].treaty}
-        found["Cover has ended with a balance left for remaining coverage"] = ended
-        found["Premiums are overdue"] = _overdue(store, scope.book, last)
-    show = store.settings.currency.show
-    for what, amounts in found.items():
-        if amounts:
-            worst = sorted(amounts, key=lambda group: -abs(amounts[group]))[:NAMED]
-            more = f" and {len(amounts) - NAMED:,} more" if len(amounts) > NAMED else ""
-            money = {g: (store.groups[g].currency.show if "overdue" in what else show)(amounts[g]) for g in worst}
-            for group in worst if what == IN_DEBIT else ():
-                money[group] += _claims_in_debit(store, scope.book, group)
-            yield StatusItem(
-                "check",
-                store.books[scope.book].name,
-                f"{what}: {', '.join(f'{g} {money[g]}' for g in worst)}{more}.",
-                tuple(worst),
-            )
+        yield Finding("Cover has ended with a balance left for remaining coverage", ended)
+        yield Finding("Premiums are overdue", _overdue(store, scope.book, last), in_group_currency=True)
 
 
 def _claims_in_debit(store: Store, book: int, group: str) -> str:
