@@ -5,9 +5,11 @@ from __future__ import annotations
 from typing import NamedTuple
 
 from ledger.reports.balances import Balances
-from ledger.store.queries.close_inputs import has_curves
+from ledger.store.queries.close_inputs import has_curves, has_long_premium
 from ledger.store.selection import Scope
+from ledger.store.store import Store
 from postings.configuration import Book
+from postings.events import acting_as
 from postings.policies import BBA, PAA, approaches_of
 from postings.subjects.written import DEBT_SIGNS
 
@@ -20,7 +22,7 @@ class Contents(NamedTuple):
     events: frozenset[str]  # the types that it has posted
     accounts: frozenset[str]  # the keys of those with entries
     holds_reinsurance: bool
-    long_cover: bool  # whether any group's cover runs for over a year
+    long_cover: bool  # whether any contract's cover runs for over a year
     has_curves: bool
 
     @property
@@ -52,6 +54,20 @@ def contents_of(balances: Balances, book: int) -> Contents:
         events=frozenset(store.rules.by_id[rule].event for _, rule in moved),
         accounts=frozenset(store.chart.by_code[code].key for code, _ in moved),
         holds_reinsurance=any(group.held for group in groups),
-        long_cover=any((group.coverage_end - group.coverage_start).days >= DAYS_IN_A_LONG_YEAR for group in groups),
+        long_cover=_has_long_cover(store, held),
         has_curves=has_curves(store, store.last_action),
+    )
+
+
+def _has_long_cover(store: Store, book: Book) -> bool:
+    """A cohort of annual policies spans two years, and so does a treaty over it. So the premiums' own terms decide."""
+    spanning = [
+        group
+        for group in store.groups.values()
+        if not group.treaty and (group.coverage_end - group.coverage_start).days >= DAYS_IN_A_LONG_YEAR
+    ]
+    if any(book.policies_for(group.portfolio).approach != PAA for group in spanning):
+        return True
+    return bool(spanning) and has_long_premium(
+        store, [g.name for g in spanning], acting_as("premium_received", "premium_paid")
     )

@@ -8,7 +8,7 @@ from typing import Any
 
 from ledger.store.appending import as_json
 from ledger.store.estimate_runs import cells_of
-from ledger.store.queries.conditions import IN_ORDER, in_force, listed
+from ledger.store.queries.conditions import IN_ORDER, in_force, listed, standing
 from ledger.store.queries.event_timing import counts, in_book, posting_day
 from ledger.store.queries.tagging import policy_of, tags_on
 from ledger.store.store import Store
@@ -41,6 +41,14 @@ def pattern_points(store: Store, as_at: int) -> list[tuple[str, float, float]]:
 
 def has_curves(store: Store, as_at: int) -> bool:
     return bool(store.one(f"SELECT 1 FROM rate WHERE {in_force(as_at)}"))
+
+
+def has_long_premium(store: Store, groups: Iterable[str], types: Iterable[str]) -> bool:
+    """Whether a premium of some groups covers over a year, or has no term but its group's."""
+    wanted = f"""SELECT 1 FROM event e NOT INDEXED WHERE type IN {listed(types)} AND amount > 0
+        AND coalesce(coverage_end >= date(coverage_start, '+1 year'), 1)
+        AND group_name IN (SELECT value FROM json_each(?)) AND {standing()} LIMIT 1"""
+    return bool(store.one(wanted, as_json(list(groups))))
 
 
 def groups_at(store: Store, as_at: int) -> dict[str, Group]:

@@ -198,3 +198,31 @@ def test_the_menu_offers_what_applies_to_the_book(brokered, site):
     assert not menu(brokered.text("/")) & (only_with_more | {"Pre-claims"})
     assert only_with_more <= menu(site.text("/"))
     assert "/reports/pre-claims" in brokered.text("/reports")
+
+
+@pytest.mark.parametrize(("expiry", "offered"), [("2026-06-30", False), ("2026-07-01", True)])
+def test_eligibility_is_offered_by_the_terms_of_policies_and_not_of_their_cohort(make, reader, expiry, offered):
+    events = f"""
+        date,portfolio,type,amount,policy,coverage_start,coverage_end
+        2025-07-01,motor,premium_written,500,MOT-1,2025-07-01,{expiry}
+    """
+    treaties = "treaty,kind,coverage_start,coverage_end,covers,share\nQS,quota_share,2025-01-01,2025-12-31,motor,30%"
+    books = make('[books.main]\npreset = "ifrs17-paa"', events=events, treaties=treaties)
+    assert ("Eligibility" in reader(books.path).text("/")) == offered
+
+
+def test_neither_a_total_to_date_nor_a_reversal_shows_its_hash(make, write, reader):
+    books = make(groups=GROUP)
+    mapping = """
+        table = "events"
+        running_total_of = ["claim"]
+        constants.type = "claim_paid"
+        columns = { date = "On", group = "Book", claim = "Ref", amount = "So far" }
+    """
+    done = books.import_files(write("m.toml", mapping), write("paid.csv", "On,Book,Ref,So far\n2025-01-31,g,CL-9,70"))
+    books.reverse_import(done.action, "Not ours")
+    site = reader(books.path)
+    pages = ("/journal", "/figure?report=position&line=cash")
+    for text in (re.sub("<[^>]*>", "", site.text(address)) for address in pages):
+        assert "CL-9" in text and "total-" not in text
+    assert "Reversal: Not ours" in site.text("/journal")
