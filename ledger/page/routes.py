@@ -12,7 +12,7 @@ from ledger.page import manual
 from ledger.page.access import first_run, signing_in
 from ledger.page.access.gate import ANYONE, READER, STARTER
 from ledger.page.answering import Action, View, act, follow, show
-from ledger.page.views import accounts, entry, figure, files, groups, histories, journal, overview, statements
+from ledger.page.views import accounts, entry, figure, files, groups, histories, journal, log, overview, statements
 from ledger.page.work import (
     account_map,
     checklist,
@@ -75,7 +75,7 @@ ROUTES = (
     page("/group", READER, groups.group),
     page("/statement-of-account", READER, histories.statement_of_account),
     page("/history", READER, histories.history),
-    page("/log", READER, overview.actions),
+    page("/log", READER, log.listing),
     page("/imports", READER, files.one_import),
     page("/files", READER, files.listing),
     page("/file", READER, files.download),

@@ -12,8 +12,8 @@ from ledger.errors import LedgerError
 from ledger.service.close_preview import ClosePreview
 from ledger.service.closing import close_through
 from ledger.service.previews import as_previewed
-from ledger.service.users import name_key
-from ledger.store.queries.month_end import Done, actions_after
+from ledger.service.users import User
+from ledger.store.queries.month_end import Done, actions_after, actions_dated_in
 from ledger.store.queries.users import SubmittedClose, submitted_close
 from ledger.store.store import Store
 from ledger.store.writing import ActionWriter, around_actions, writing
@@ -58,24 +58,43 @@ def waiting_close(store: Store) -> CloseToApprove | None:
     return CloseToApprove(submitted.number, submitted.by, submitted.at, preview, changes)
 
 
-def approve_close(store: Store, number: int) -> CloseResult:
-    """Close the books as they were previewed, or not at all."""
+def work_behind(store: Store, preview: ClosePreview) -> list[Done]:
+    """The imports and reversals in a close: all since the last one, and any earlier that are dated in its periods."""
+    last_close = max((close.action_id for close in store.closes()), default=0)
+    dated_in = actions_dated_in(store, store.first_open_day(), preview.through.isoformat())
+    return [
+        done
+        for done in actions_after(store, 0)
+        if done.kind in ("import", "reverse") and (done.action > last_close or done.action in dated_in)
+    ]
+
+
+def approve_close(store: Store, number: int, approver: User, *, own_work_declared: bool = False) -> CloseResult:
+    """Close the books as they were previewed, or not at all.
+
+    An approver who did some of the work must declare it, and the log records that. To bar them would leave a team of
+    two with nobody to approve.
+    """
     with store.reading():
         submitted = _undecided(store, number)
-    preview = _preview_of(submitted)
+        preview = _preview_of(submitted)
+        own_work = [done.action for done in work_behind(store, preview) if approver.is_called(done.by)]
+    declared = {"approvers_own_actions": own_work} if own_work else {}
 
     @contextmanager
     def approve(writer: ActionWriter) -> Iterator[None]:
         _undecided(store, number)
-        if name_key(writer.actor) == name_key(submitted.by):
+        if approver.is_called(submitted.by):
             raise LedgerError(f"{submitted.by} submitted this close, so someone else must approve it.")
         if changes := _changes_since(store, preview, writer.action_id):
             raise LedgerError(f"{_in_words(changes)} Nothing was closed. It must be previewed and submitted again.")
+        if own_work and not own_work_declared:
+            raise LedgerError("Some of the work in this close is your own. Declare that, or ask another approver.")
         writer.add("close_decision", action_id=writer.action_id, request_id=number)
         yield
 
     with (
-        around_actions(store, approve, request=number, submitted_by=submitted.by),
+        around_actions(store, approve, request=number, submitted_by=submitted.by, **declared),
         as_previewed(store, preview.fingerprint),
     ):
         return close_through(store, preview.through)

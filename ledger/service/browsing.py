@@ -33,7 +33,7 @@ from ledger.store.journal_table import entry_lines
 from ledger.store.queries import browsing, event_named, place_of
 from ledger.store.queries.dimensions import in_use, values_of
 from ledger.store.queries.kept_files import stored_files
-from ledger.store.queries.month_end import arrivals, held_journals
+from ledger.store.queries.month_end import actions_after, arrivals, held_journals
 from ledger.store.queries.policy_lines import count_policies
 from ledger.store.selection import Scope
 from ledger.store.store import Store
@@ -49,6 +49,7 @@ __all__ = [
     "naming_action",
     "rules_for",
     "entry_lines",
+    "actions_after",
     "arrivals",
     "held_journals",
     "stored_files",

@@ -13,11 +13,10 @@ from ledger.store.queries.month_end import (
     HeldJournal,
     actions_after,
     arrivals,
-    first_entry_day,
     held_journals,
 )
 from ledger.store.store import Close, Store
-from postings.periods import DAY, Period
+from postings.periods import Period
 
 STEPS = IMPORT, JOURNALS, SUBMIT, APPROVE, EXPORT, RECONCILE = (
     "import",
@@ -47,22 +46,31 @@ class Checklist(NamedTuple):
     request: CloseToApprove | None
     refused: Done | None  # the last request, if it was sent back
     exported: Done | None  # since the last close
-    reconciled: Done | None  # since that export
-    typed: list[Done]  # changes under names that nobody signed in with, since the close before last
+    reconciled: Done | None  # since that export, and at the last close or later
+    unapproved: list[Done]  # marks and voids, which one person makes alone, since the close before last
+    unauthenticated: list[Done]  # changes under names that nobody signed in with, since the close before last
     next_step: str
+
+    @property
+    def agrees(self) -> bool:
+        return bool(self.reconciled and self.reconciled.detail.get("agrees"))
 
 
 def checklist(store: Store) -> Checklist:
+    from ledger.bookkeeping.close.closing import next_day_to_close
+
     closes = store.closes()
     # One action may close several periods, and what came before it came for all of them.
     *_, before_last, last = [0, 0, *sorted({close.action_id for close in closes})]
-    first_day = closes[-1].end + DAY if closes else first_entry_day(store)
+    first_day = next_day_to_close(store)
     recent = actions_after(store, before_last)
     since_close = [done for done in recent if done.action > last]
     # A void batch must be made again, and no reconciliation outlasts a change in what counts as exported.
     exported = _latest(_after(since_close, _latest(since_close, "void-batch")), "export") if closes else None
     fed = _latest(since_close, "export", "mark-exported")
-    reconciled = _latest(_after(since_close, fed), "reconcile") if exported else None
+    closed_to = closes[-1].end.isoformat() if closes else ""
+    of_this_close = [done for done in _after(since_close, fed) if done.detail.get("to", "") >= closed_to]
+    reconciled = _latest(of_this_close, "reconcile") if exported else None
     decided = _latest(since_close, "submit-close", "reject-close")
     found = Checklist(
         last_close=closes[-1] if closes else None,
@@ -73,7 +81,8 @@ def checklist(store: Store) -> Checklist:
         refused=decided if decided and decided.kind == "reject-close" else None,
         exported=exported,
         reconciled=reconciled,
-        typed=[done for done in recent if not done.authenticated and _needs_a_name(done)],
+        unapproved=[done for done in recent if done.kind in ("mark-exported", "void-batch")],
+        unauthenticated=[done for done in recent if not done.authenticated and _needs_a_name(done)],
         next_step="",
     )
     return found._replace(next_step=_next_step(found))
@@ -107,11 +116,8 @@ def _needs_a_name(done: Done) -> bool:
 def _next_step(found: Checklist) -> str:
     if found.request:
         return SUBMIT if found.request.changes else APPROVE
-    if found.last_close and not any(source.this_time for source in found.sources):
-        if not found.exported:
-            return EXPORT
-        if not (found.reconciled and found.reconciled.detail.get("agrees")):
-            return RECONCILE
-    if not any(source.this_time for source in found.sources):
-        return IMPORT
-    return JOURNALS if found.journals else SUBMIT
+    if any(source.this_time for source in found.sources):
+        return JOURNALS if found.journals else SUBMIT
+    if found.last_close and not found.exported:
+        return EXPORT
+    return RECONCILE if found.last_close and not found.agrees else IMPORT

@@ -32,6 +32,9 @@ class User(NamedTuple):
     def may(self, role: str) -> bool:
         return ROLES.index(self.role) >= ROLES.index(role)
 
+    def is_called(self, name: str) -> bool:
+        return name_key(self.name) == name_key(name)
+
 
 def name_key(name: str) -> str:
     """Capitals and spacing do not make another person."""
@@ -45,7 +48,7 @@ def current_users(store: Store) -> list[User]:
 
 
 def find_user(users: list[User], name: str) -> User | None:
-    return next((user for user in users if name_key(user.name) == name_key(name)), None)
+    return next((user for user in users if user.is_called(name)), None)
 
 
 def users_table(store: Store) -> Table:

@@ -53,12 +53,12 @@ def close_through(
 
 def open_periods(store: Store, through: date) -> list[Period]:
     """The periods that a close through a date would lock."""
-    start = _next_day_to_close(store)
+    start = next_day_to_close(store)
     periods = store.settings.calendar.between(start, through) if start else []
     return [period for period in periods if period.end <= through]
 
 
-def _next_day_to_close(store: Store) -> date | None:
+def next_day_to_close(store: Store) -> date | None:
     """At first, the first day with anything to measure or lock. A group that was moved in starts at its balances."""
     if closes := store.closes():
         return closes[-1].end + DAY
@@ -85,6 +85,6 @@ def _nothing_to_close(store: Store, through: date) -> str:
     closes = store.closes()
     if closes and through <= closes[-1].end:
         return f"The books are already closed through {closes[-1].end}."
-    if not (start := _next_day_to_close(store)):
+    if not (start := next_day_to_close(store)):
         return "The ledger has no groups or events yet, so there is nothing to close."
     return f"No open period ends by {through}. The next ends on {store.settings.calendar.containing(start).end}."

@@ -8,10 +8,11 @@ from collections.abc import Mapping
 from flask import Response, send_file
 
 from ledger.output.table import Cell, Table
+from ledger.page.action_words import ACTIONS
 from ledger.page.blocks import Block, Detail, Details, Field, Form, Notice, Page, TableCard
 from ledger.page.page_request import NotFound, PageRequest
 from ledger.page.paging import paged
-from ledger.page.words import moment
+from ledger.page.words import moment, table_in_words
 from ledger.service import kept_files
 from ledger.service.browsing import arrivals, stored_files
 from ledger.service.users import PREPARER
@@ -30,7 +31,11 @@ def kept_in(store: Store, action: int, label: str) -> list[Detail]:
 
 def listing(request: PageRequest) -> Page:
     table = kept_files.kept_files(request.store)
-    table.rows = list(table.rows)[::-1]
+    table.rows = [
+        (action, kind if request.downloading else ACTIONS.get(str(kind), kind), *file)
+        for action, kind, *file in table.rows
+    ][::-1]
+    table.headings = {**table.headings, "kind": "What"}
     card = paged(
         request,
         table,
@@ -58,7 +63,7 @@ def one_import(request: PageRequest) -> Page:
     first, kept = tables[0], {each.sha256 for each in stored_files(store)}
     state = f"Reversed in action {first.reversed_in}" if first.reversed_in else "In force"
     about = [Detail("By", first.by), Detail("At", moment(first.at)), Detail("State", state)]
-    rows = [(each.name, each.kind.capitalize(), each.sha256) for each in tables]
+    rows = [(each.name, table_in_words(each.kind), each.sha256) for each in tables]
 
     def link(row: Mapping[str, Cell], column: str) -> str | None:
         return file_address(row["sha256"]) if column == "file" and row["sha256"] in kept else None

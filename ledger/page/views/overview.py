@@ -1,18 +1,13 @@
-"""The overview, and the log of actions."""
+"""The overview: the results by period, and what needs attention."""
 
 from __future__ import annotations
 
-from collections.abc import Mapping
-
-from ledger.output.table import Cell
 from ledger.page.blocks import Block, Detail, Details, Notice, Page
 from ledger.page.page_request import PageRequest
-from ledger.page.paging import paged
 from ledger.page.pictures import costs, debts, gallery, liability, premiums, result
 from ledger.page.reports import LinkedReport
 from ledger.page.views.statements import lengths
-from ledger.service.browsing import approaches_in, describe, extent, naming_action, status_items
-from ledger.service.reporting import log
+from ledger.service.browsing import approaches_in, describe, extent, status_items
 from postings.policies import PAA
 
 CHARTED = 24
@@ -60,16 +55,3 @@ def attention(request: PageRequest, every_book: bool = False) -> list[Detail]:
             href = group and request.link("/group", group=group, portfolio=None, book=item.book)
             details.append(Detail(item.topic, words, href, f"Open {group}"))
     return details
-
-
-def actions(request: PageRequest) -> Page:
-    table = log(request.store)
-    table.rows = list(table.rows)[::-1]
-    table.notes = ["An action's number opens the overview as the ledger stood after it."]
-
-    def link(row: Mapping[str, Cell], column: str) -> str | None:
-        if column == "action":
-            return request.link("/", **{"as-at": naming_action(int(str(row["action"])))})
-        return None
-
-    return Page("Log", table.subtitle, [paged(request, table, "action", link)], filtered=False)

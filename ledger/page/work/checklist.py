@@ -5,17 +5,18 @@ from __future__ import annotations
 from collections.abc import Mapping
 
 from ledger.output.table import Cell, Table
+from ledger.page.action_words import action_in_words
 from ledger.page.blocks import Block, Detail, Details, Notice, Page, TableCard
 from ledger.page.page_request import PageRequest
 from ledger.page.paging import counted
 from ledger.page.views.overview import attention, overview
-from ledger.page.words import moment
+from ledger.page.words import moment, table_in_words
 from ledger.service import checklist as service
 from ledger.service.checklist import Checklist
 from ledger.service.users import APPROVER, PREPARER
 
 DONE, NEXT, TO_DO = "done", "next", "to do"
-RECENT_JOBS = 5
+MOST_NAMED = 5
 
 
 def home(request: PageRequest) -> Page:
@@ -54,16 +55,15 @@ def _steps(request: PageRequest, found: Checklist) -> dict[str, Detail]:
         submit = f"The facts have changed since {waiting.by} submitted the close. Preview and submit it again."
     elif waiting:
         submit = f"{waiting.by} submitted the close through {waiting.preview.through}, at {moment(waiting.at)}."
-        theirs = request.user and request.user.name != waiting.by and request.may(APPROVER)
+        theirs = request.user and not request.user.is_called(waiting.by) and request.may(APPROVER)
         approve = (
             f"Approve the close that {waiting.by} submitted." if theirs else "Ask an approver to approve the close."
         )
     export, reconcile = "Send a batch to the general ledger.", "Reconcile with the general ledger's trial balance."
     if found.exported:
         export = f"{found.exported.by} made a batch at {moment(found.exported.at)}."
-    agrees = bool(found.reconciled and found.reconciled.detail.get("agrees"))
     if found.reconciled:
-        verdict = "it agreed" if agrees else "some differences are unexplained"
+        verdict = "it agreed" if found.agrees else "some differences are unexplained"
         reconcile = f"{found.reconciled.by} reconciled at {moment(found.reconciled.at)}, and {verdict}."
 
     def step(name: str, is_done: bool, words: str, href: str, button: str) -> tuple[str, Detail]:
@@ -77,7 +77,7 @@ def _steps(request: PageRequest, found: Checklist) -> dict[str, Detail]:
     ]
     sending = [
         step(service.EXPORT, found.exported is not None, export, "/export", "Make a batch"),
-        step(service.RECONCILE, agrees, reconcile, "/reconcile", "Reconcile"),
+        step(service.RECONCILE, found.agrees, reconcile, "/reconcile", "Reconcile"),
     ]
     # After a close, what is left of it comes before the next period's work.
     return dict([*sending, *closing] if found.last_close else [*closing, *sending])
@@ -90,7 +90,7 @@ def _sources(found: Checklist) -> TableCard:
         state = "Not yet" if not latest else "Come" if last_time or not found.last_close else "New"
         names = [", ".join(dict.fromkeys(each.name for each in files)) or None for files in (last_time, this_time)]
         who = (latest.by, moment(latest.at), latest.action) if latest else (None, None, None)
-        rows.append((state, (this_time or last_time)[0].kind.capitalize(), *names, *who))
+        rows.append((state, table_in_words((this_time or last_time)[0].kind), *names, *who))
     columns = ("state", "table", "before_the_last_close", "since_then", "by", "at", "import")
     table = Table("What has come in", columns, rows, headings={} if found.last_close else {"since_then": "File"})
     table.notes = ["Files count as one source when their names differ only in dates and numbers."]
@@ -106,15 +106,22 @@ def _own_remarks(found: Checklist) -> list[Detail]:
     if found.refused:
         words = f"{found.refused.by} sent the close back: {found.refused.detail.get('reason')}"
         remarks.append(Detail("check", words))
-    if found.typed:
-        listed = ", ".join(f"{done.action} ({done.kind} by {done.by})" for done in found.typed[-RECENT_JOBS:])
-        words = f"Nobody was signed in for {counted(len(found.typed), 'recent action')}. The latest: {listed}."
+    for done in found.unapproved[-MOST_NAMED:]:
+        words = (
+            f"{action_in_words(done)} by {done.by} at {moment(done.at)}, with no approval: {done.detail.get('reason')}"
+        )
+        remarks.append(Detail("check", words, "/export", "See the batches"))
+    if unsigned := found.unauthenticated:
+        listed = ", ".join(
+            f"{done.action} ({action_in_words(done).lower()} by {done.by})" for done in unsigned[-MOST_NAMED:]
+        )
+        words = f"Nobody was signed in for {counted(len(unsigned), 'recent action')}. The latest: {listed}."
         remarks.append(Detail("check", words, "/log", "Open the log"))
     return remarks
 
 
 def _own_work(request: PageRequest) -> list[Block]:
-    jobs = request.site.jobs.of(request.user.name)[:RECENT_JOBS] if request.user else []
+    jobs = request.site.jobs.of(request.user.name)[:MOST_NAMED] if request.user else []
     states = [
         Detail("refused" if job.error else DONE if job.outcome else "running", job.title, f"/jobs/{job.id}", "Open")
         for job in jobs

@@ -6,9 +6,11 @@ from datetime import date
 
 from ledger.errors import LedgerError
 from ledger.output.table import Cell, Table
-from ledger.page.blocks import Block, Detail, Details, Field, Form, Notice, Page, TableCard
+from ledger.page.action_words import action_in_words, particulars_of
+from ledger.page.blocks import Block, Field, Form, Notice, Page, TableCard
 from ledger.page.jobs import Outcome
 from ledger.page.page_request import PageRequest
+from ledger.page.paging import counted, paged
 from ledger.page.submission import Submission
 from ledger.page.words import moment
 from ledger.page.work.messages import cautions, done
@@ -16,20 +18,18 @@ from ledger.service import approving
 from ledger.service.checklist import checklist
 from ledger.service.close_preview import BookPreview, ClosePreview, Movement, preview_close
 from ledger.service.users import APPROVER, PREPARER
+from ledger.store.queries.month_end import Done
 from ledger.store.store import Store
 from postings.money import Currency
 from postings.periods import DAY
-
-PERIODS_OFFERED = 60
 
 
 def close_page(request: PageRequest) -> Page:
     found = checklist(request.store)
     waiting, blocks = found.request, list[Block]()
     if waiting:
-        blocks += _decision(request, waiting)
-        if importers := sorted({arrival.by for source in found.sources for arrival in source.this_time}):
-            blocks.append(Details("", [Detail("Files imported by", ", ".join(importers), "/checklist")], "strip"))
+        work = approving.work_behind(request.store, waiting.preview)
+        blocks += [*_decision(request, waiting, work), _work_table(request, work)]
         blocks += _figures(waiting.preview, request.store.settings.currency)
     if not found.period:
         blocks.append(Notice("There is nothing to close yet.", action="Import files", href="/import"))
@@ -59,7 +59,9 @@ def submit(store: Store, sent: Submission) -> Outcome:
 
 
 def approve(store: Store, sent: Submission) -> Outcome:
-    closed = approving.approve_close(store, sent.number("request"))
+    closed = approving.approve_close(
+        store, sent.number("request"), sent.user, own_work_declared=sent.ticked("own_work")
+    )
     seal = f"The seal is {closed.seal}. Keep it apart from the ledger: it proves later that nothing has changed."
     return done(f"Closed: {', '.join(closed.periods)}.", "/checklist", [seal])
 
@@ -72,34 +74,53 @@ def reject(store: Store, sent: Submission) -> Outcome:
 def _preview_form(store: Store, first_open_day: date) -> Form:
     calendar = store.settings.calendar
     last_offered = max(date.today(), first_open_day) + 366 * DAY
-    periods = calendar.between(first_open_day, last_offered)[:PERIODS_OFFERED]
+    periods = calendar.between(first_open_day, last_offered)
     options = {period.end.isoformat(): f"{period.name}, ending {period.end}" for period in periods}
     words = "It measures every open period up to that one, and keeps nothing."
     field = Field("through", "Close through", next(iter(options)), options=options)
     return Form("Preview a close", "/close/preview", "Preview", [field], words)
 
 
-def _decision(request: PageRequest, waiting: approving.CloseToApprove) -> list[Block]:
+def _decision(request: PageRequest, waiting: approving.CloseToApprove, work: list[Done]) -> list[Block]:
     said = f"{waiting.by} submitted the close through {waiting.preview.through} at {moment(waiting.at)}."
     if waiting.changes:
-        changes = [f"Action {each.action}: {each.kind} by {each.by}, at {moment(each.at)}" for each in waiting.changes]
+        changes = [
+            f"Action {each.action}: {action_in_words(each).lower()} by {each.by}, at {moment(each.at)}"
+            for each in waiting.changes
+        ]
         stale = "The facts have changed since, so the figures below are out of date and cannot be approved."
         return [Notice(f"{said} {stale} Preview and submit it again.", "error", points=changes)]
     said = f"{said} {_extent(waiting.preview)}"
-    if not request.user or request.user.name == waiting.by or not request.may(APPROVER):
+    if not request.user or request.user.is_called(waiting.by) or not request.may(APPROVER):
         return [Notice(f"{said} It waits for another person, with the role of approver.", "next")]
     number, reason = {"request": waiting.number}, Field("reason", "Reason", required=True)
     words = "The facts are as they were. This posts exactly the figures below, and locks the periods."
+    notices, fields = [Notice(said, "next")], []
+    if own := [str(each.action) for each in work if request.user.is_called(each.by)]:
+        actions = f"{'action' if len(own) == 1 else 'actions'} {', '.join(own)}"
+        yours = f"Some of the work in this close is your own: {actions}. Leave it to another approver if there is one."
+        notices.append(Notice(yours, "busy"))
+        hint = "The log records this with the close, for the auditors."
+        fields.append(Field("own_work", "I am approving some of my own work", "", "checkbox", hint=hint, required=True))
     return [
-        Notice(said, "next"),
-        Form("Approve", "/close/approve", "Approve and close", words=words, hidden=number, look="half"),
+        *notices,
+        Form("Approve", "/close/approve", "Approve and close", fields, words, number, "half"),
         Form("Or send it back", "/close/reject", "Send back", [reason], hidden=number, look="half lesser"),
     ]
 
 
+def _work_table(request: PageRequest, work: list[Done]) -> TableCard:
+    rows = [
+        (each.action, action_in_words(each), each.by, moment(each.at), particulars_of(request.store, each))
+        for each in work
+    ]
+    table = Table("Who did the work in it", ("action", "what", "by", "at", "particulars"), rows)
+    return paged(request, table, "action", empty="Nothing was imported or reversed for these periods.")
+
+
 def _extent(found: ClosePreview) -> str:
     first, last = found.periods[0], found.periods[-1]
-    return f"It closes {first if first == last else f'{first} to {last}'}, and posts {found.entries:,} entries."
+    return f"It closes {first if first == last else f'{first} to {last}'}, and posts {counted(found.entries, 'entry')}."
 
 
 def _figures(found: ClosePreview, currency: Currency) -> list[Block]:

@@ -42,7 +42,7 @@ def preview_blocks(found: Accepted | Refused, job: str) -> list[Block]:
     ]
     blocks: list[Block] = [Details("", tiles, "tiles"), *_to_match(result.files)]
     blocks += [_files(result.files, job, counted=True), *cautions("Read these before you import.", result.notices)]
-    if any(result.added.values()) or found.upload.replace:
+    if any(result.added.values()) or found.upload.replace or any(file.outcome == "saved" for file in result.files):
         words = "The ledger keeps these very files with it."
         if found.upload.replace:
             words += f" Import {found.upload.replace} is reversed in the same step."

@@ -78,7 +78,7 @@ def one(request: PageRequest) -> Page:
             blocks.insert(0, Notice(late, "busy"))
     if journal.decision is None and request.may(APPROVER) and request.user:
         named, reason = {"number": number}, Field("reason", "Reason", required=True)
-        if request.user.name != journal.by:
+        if not request.user.is_called(journal.by):
             blocks.append(Form("Approve", "/journals/approve", "Approve and post", hidden=named, look="half"))
         blocks.append(Form("Reject", "/journals/reject", "Reject", [reason], hidden=named, look="half lesser"))
     return Page(f"Manual journal {number}", journal.reason, blocks, filtered=False)

@@ -43,7 +43,7 @@ def listing(request: PageRequest) -> Page:
     fields = [Field("name", "Name", required=True), Field("role", "Role", users.PREPARER, options=ROLES)]
     words = "Tell them the password in person, and ask them to change it: until they do, you could act in their name."
     form = Form("Add a user", "/users/add", "Add the user", [*fields, *password_fields()], words)
-    return Page("Users", "Nobody approves their own work, whatever their role.", [table, form], filtered=False)
+    return Page("Users", "Nobody approves a close or a journal that they submitted.", [table, form], filtered=False)
 
 
 def one(request: PageRequest) -> Page:

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import json
-from datetime import date
 from typing import Any, NamedTuple
 
 from ledger.store.store import Store
@@ -93,6 +92,12 @@ def held_journals(store: Store) -> list[HeldJournal]:
     return journals
 
 
-def first_entry_day(store: Store) -> date | None:
-    days = [store.one("SELECT min(date) FROM entry WHERE book_id = ?", book) for book in store.books]
-    return min((date.fromisoformat(day) for day in days if day), default=None)
+def actions_dated_in(store: Store, first_day: str, last_day: str) -> set[int]:
+    """Those that posted in some months, or brought estimates, assumptions or rates for them."""
+    dated = " UNION ".join(
+        f"SELECT source_id FROM {table} WHERE {day} BETWEEN ?1 AND ?2"
+        for table, day in (("estimate", "as_of"), ("assumption", "date"), ("rate", "date"), ("fx_rate", "date"))
+    )
+    wanted = f"""SELECT action_id FROM portfolio_total WHERE month BETWEEN substr(?1, 1, 7) AND substr(?2, 1, 7)
+        UNION SELECT action_id FROM source WHERE id IN ({dated})"""
+    return {action for (action,) in store.rows(wanted, first_day, last_day)}

@@ -2,6 +2,7 @@
 
 import csv
 import io
+import re
 import sqlite3
 import threading
 import zipfile
@@ -119,6 +120,48 @@ def test_a_close_is_previewed_against_last_month_and_approved_by_another(january
     assert january.read("verify", replay=True).replayed
 
 
+def test_two_people_who_both_imported_can_close_and_the_log_shows_the_approvers_own_work(january):
+    approver, row = january("approver"), HEADINGS + "{},home-2025,premium_received,10"
+    approver.import_files(("early.csv", row.format("A,2025-02-05")))
+    approver.open("/corrections").send("/corrections/reverse", event="J-03", reason="Not covered")
+    january("preparer").submit_close("2025-01-31")
+    assert "is your own: actions 7, 8." in approver.open("/close").text
+    assert "Declare that" in approver.send("/close/approve").text and january.log()[-1][0] == "submit-close"
+    assert "Closed: 2025-01" in approver.send("/close/approve", own_work="on").text
+    assert "approvers_own_actions: 7, 8" in january.read("log")["detail"].iloc[-1]
+
+    # The file came before January's close, but its row is February's.
+    january("preparer").submit_close("2025-02-28")
+    assert "is your own: action 7." in approver.open("/close").text
+    assert "Closed: 2025-02" in january("administrator").open("/close").send("/close/approve").text
+    assert "approvers_own_actions" not in january.read("log")["detail"].iloc[-1]
+    january("preparer").submit_close("2025-03-31")
+    assert "is your own" not in approver.open("/close").text
+
+
+def test_the_log_and_the_checklist_say_who_marked_and_voided(january):
+    preparer = january("preparer").open("/export").send("/export/mark", to="2025-01-31", reason="Old system")
+    preparer.send("/export/void", batch="1", reason="It had not")
+    log, checklist = (january("approver").open(address).text for address in ("/log", "/"))
+    assert re.search(r"Batch voided preparer [-\d]{10} \d\d:\d\d UTC Batch: 1; Reason: It had not \S+ Yes", log)
+    assert "Entries marked as sent preparer" in log and "add-user" not in log
+    with preparer.client.get("/log?format=csv") as download:
+        assert ",void-batch,preparer," in download.text
+    assert "Entries marked as sent by preparer" in checklist and "with no approval: It had not" in checklist
+
+
+def test_a_close_is_offered_before_any_entry_and_years_after_the_first_period(office):
+    preparer = office("preparer")
+    preparer.import_files(("groups.csv", "group,coverage_start,coverage_end\ng,2015-01-01,2025-12-31"))
+    assert "2015-01, ending" in preparer.open("/close").text and "2025-01, ending" in preparer.text
+
+
+def test_a_mapping_that_is_dropped_alone_can_be_kept(office):
+    mapping = ("till.toml", 'table = "events"\ncolumns.date = "When"')
+    office("preparer").import_files(mapping)
+    assert list(office.read("mappings").iloc[0])[:2] == ["till", "saved"]
+
+
 def test_the_approver_is_told_when_the_facts_have_changed(january):
     january("preparer").submit_close("2025-01-31")
     approver = january("approver").open("/close")
@@ -172,6 +215,9 @@ def test_accounts_are_mapped_and_a_batch_is_made_and_reconciled(january):
     preparer.open("/reconcile").send("/reconcile", files=[("theirs.csv", theirs.format(107_500))])
     assert "A difference is unexplained on 1 account: 10900" in preparer.text
     assert "Next step: preparer reconciled" in preparer.open("/").text
+    before_any = [("earlier.csv", "account,balance\n10900,0")]
+    assert "agrees with ours" in preparer.open("/reconcile").send("/reconcile", files=before_any, to="2024-12-31").text
+    assert "some differences are unexplained" in preparer.open("/").text
     preparer.open("/reconcile").send("/reconcile", files=[("theirs.csv", theirs.format(108_000))])
     assert "The general ledger agrees with ours." in preparer.text
     assert "Next step: Bring in the period's files." in preparer.open("/").text
