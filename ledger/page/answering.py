@@ -43,7 +43,7 @@ def show(view: View, site: Site, **named: Any) -> Response:
                 return page
             if asked.downloading:
                 return download(asked, page)
-            job = site.jobs.find(asked.after_job, g.user.name) if g.user else None
+            job = asked.own_job(asked.after_job)
             if job and job.error:
                 page.blocks = [refusal(job.error), *page.blocks]
                 return render(page, around, entered=job.entered)

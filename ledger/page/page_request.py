@@ -8,6 +8,7 @@ from typing import Any, TypeVar
 from urllib.parse import quote_plus
 
 from ledger.errors import LedgerError
+from ledger.page.jobs import Job
 from ledger.page.site import Site
 from ledger.page.typed_dates import typed_dates
 from ledger.reports.balances import Balances
@@ -64,6 +65,9 @@ class PageRequest:
 
     def may(self, role: str) -> bool:
         return self.user is not None and self.user.may(role)
+
+    def own_job(self, key: str) -> Job | None:
+        return self.site.jobs.find(key, self.user.name) if self.user else None
 
     @property
     def book(self) -> str:

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Unpack
 
@@ -22,18 +23,26 @@ SHORT_HASH = 12
 
 def suggest_mapping(path: PathLike, *, encoding: str | None = None) -> list[Suggestion]:
     """A draft mapping for a file, or for each sheet of a workbook, from its headings and values."""
-    from ledger.intake.files.grids import Unreadable
     from ledger.intake.flags import check_flags
     from ledger.intake.mappings.samples import samples_of
     from ledger.intake.mappings.suggesting import suggest
 
-    try:
+    with reading_sample(Path(path)):
         check_flags(read_options({"encoding": encoding}), [])
         return [suggest(sample) for sample in samples_of(Path(path), encoding)]
+
+
+@contextmanager
+def reading_sample(path: Path) -> Iterator[None]:
+    """Gives a fault in the block its file and place."""
+    from ledger.intake.files.grids import Unreadable
+
+    try:
+        yield
     except Unreadable as error:
-        raise InputError([Problem(str(error), Path(path).name, error.row, error.column)]) from None
+        raise InputError([Problem(str(error), path.name, error.row, error.column)]) from None
     except OSError as error:
-        raise InputError([Problem(f"the file cannot be read: {error.strerror}", Path(path).name)]) from None
+        raise InputError([Problem(f"the file cannot be read: {error.strerror}", path.name)]) from None
 
 
 def text_of_settings(settings: Mapping[str, Any]) -> str:

@@ -35,6 +35,10 @@ class Accepted(NamedTuple):
     by_account: Table
     fingerprint: str
 
+    @property
+    def files(self) -> list[FileReport]:
+        return self.result.files
+
 
 class Refused(NamedTuple):
     upload: Upload

@@ -21,6 +21,7 @@ from ledger.page.work.matching_form import chosen_in, fields_for, hidden_values,
 from ledger.page.work.messages import cautions, done, refusal
 from ledger.service import mappings, matching
 from ledger.service.checklist import series_of
+from ledger.service.matches import TABLES, Matches
 from ledger.service.uploads import Accepted, Refused, Upload
 from ledger.store.store import Store
 
@@ -29,34 +30,33 @@ if TYPE_CHECKING:
 
 ROWS_SHOWN = 20
 # A suggestion's remarks that are about writing a mapping file, which the form's own controls make plain.
-FOR_A_FILE = re.compile(r"^(Give codes|These columns are not|No column was found).*|[^.]*( = |make its type)[^.]*\.")
-TABLE_NAMES = {kind: table_in_words(kind) for kind in matching.TABLES} | {"events": "Premiums, claims or cash"}
+FOR_A_FILE = re.compile(
+    r"^(Give codes|These columns are not|No column was found).*|[^.]*( = |make its type|--mapping)[^.]*\."
+)
+TABLE_NAMES = {kind: table_in_words(kind) for kind in TABLES} | {"events": "Premiums, claims or cash"}
 
 
 def match_page(request: PageRequest) -> Page:
-    job = request.site.jobs.find(request.needed("upload"), request.user.name if request.user else "")
-    upload, name = _upload_of(job), request.needed("file")
-    path = _file_of(upload, name)
+    previewed, name = _previewed_in(request.own_job(request.needed("upload"))), request.needed("file")
+    upload, path = previewed.upload, _file_of(previewed.upload, name)
     samples = request.remember(path, lambda: matching.tables_in(path, upload.options.get("encoding")))
     sample = next((each for each in samples if each.name == name), samples[0])
-    refused = request.site.jobs.find(request.after_job, request.user.name) if request.user else None
+    refused = request.own_job(request.after_job)
     values = refused.entered if refused and refused.error else request.query
-    draft, questions = matching.suggested(sample, _table(values), request.store.dimensions)
-    matches = chosen_in(values, sample, draft)
+    draft = matching.draft_for(request.store, previewed, sample, _table(values))
+    matches = chosen_in(values, sample, draft.matches)
+    saved_as = values.get("name", draft.mapping or series_of(sample.name)[:80])
     about = {"upload": request.query["upload"], "file": sample.name}
     replaces = "It takes the place of any saved mapping with this name."
     fields = [
         Field("table", "The file holds", matches.schema.kind, options=TABLE_NAMES),
-        Field(
-            "name", "Save the mapping as", values.get("name", series_of(sample.name)[:80]), hint=replaces, required=True
-        ),
+        Field("name", "Save the mapping as", saved_as, hint=replaces, required=True),
         *fields_for(sample, matches),
     ]
     words = "Next month, a file with these headings is read this way by itself."
     hidden = about | hidden_values(matches)
-    asked = [FOR_A_FILE.sub("", each).strip() for each in questions]
     blocks: list[Block] = [
-        Notice("These choices are guesses. Check each against the rows below.", "next", points=[*filter(None, asked)]),
+        _advice(draft),
         Form("", "/import/match", "Save, and read the files again", fields, words, hidden, live="/import/match"),
         *_live_preview(request.store, upload, path, sample, matches),
     ]
@@ -73,15 +73,18 @@ def match_page(request: PageRequest) -> Page:
 
 
 def save(store: Store, sent: Submission) -> Outcome:
-    upload, name = _upload_of(sent.earlier("upload")), sent.text("file")
+    previewed, name = _previewed_in(sent.earlier("upload")), sent.text("file")
+    upload = previewed.upload
     samples = matching.tables_in(_file_of(upload, name), upload.options.get("encoding"))
     sample = next((each for each in samples if each.name == name), samples[0])
     with store.reading():
-        draft, _ = matching.suggested(sample, _table(sent.values), store.dimensions)
+        draft = matching.draft_for(store, previewed, sample, _table(sent.values)).matches
     if sent.text("filled_for") != draft.schema.kind:
         raise LedgerError("These are the columns of the table that you chose. Check them, and save again.")
     mappings.save_mapping(store, sent.text("name"), matching.as_text(sample, chosen_in(sent.values, sample, draft)))
     folder = shutil.copytree(upload.folder, sent.folder("files"), dirs_exist_ok=True)
+    if outdated := matching.mapping_file(folder, sent.text("name")):
+        outdated.unlink()
     outcome = previewing(store, sent, upload._replace(folder=folder))
     outcome.blocks = [Notice(f"The mapping {sent.text('name')} is saved.", "done"), *outcome.blocks]
     outcome.subtitle = "None of the files has been kept."
@@ -93,7 +96,21 @@ def forget(store: Store, sent: Submission) -> Outcome:
     return done(f"The mapping {sent.text('name')} will no longer be chosen.", "/import")
 
 
-def _live_preview(store: Store, upload: Upload, path: Path, sample: Sample, matches: matching.Matches) -> list[Block]:
+def _advice(draft: matching.Draft) -> Notice:
+    if not draft.is_guessed:
+        stay = (
+            "What has no box here stays as it is, such as checks and filters. A column's scale stays with its source."
+        )
+        return Notice(f"These choices are those of the mapping {draft.mapping}. {stay}", "next")
+    asked = [FOR_A_FILE.sub("", each).strip() for each in draft.questions]
+    if draft.mapping:
+        asked.insert(0, f"They are not those of the mapping {draft.mapping}. Saving under its name replaces all of it.")
+    return Notice(
+        "These choices are guesses. Check each against the rows below.", "next", points=[*filter(None, asked)]
+    )
+
+
+def _live_preview(store: Store, upload: Upload, path: Path, sample: Sample, matches: Matches) -> list[Block]:
     if unmatched := still_to_choose(matches):
         return [Notice(f"To see the first rows, choose a column or type a value for: {', '.join(unmatched)}.", "busy")]
     try:
@@ -112,11 +129,11 @@ def _live_preview(store: Store, upload: Upload, path: Path, sample: Sample, matc
     return [*remarks, card] if table.rows or not remarks else [*remarks]
 
 
-def _upload_of(job: Job | None) -> Upload:
+def _previewed_in(job: Job | None) -> Accepted | Refused:
     preview = job.outcome.preview if job and job.outcome else None
     if not isinstance(preview, Accepted | Refused):
         raise NotFound("Those files are no longer held. Drop them under Import again.")
-    return preview.upload
+    return preview
 
 
 def _file_of(upload: Upload, name: str) -> Path:
@@ -128,4 +145,4 @@ def _file_of(upload: Upload, name: str) -> Path:
 
 
 def _table(values: Mapping[str, str]) -> str | None:
-    return values["table"] if values.get("table") in matching.TABLES else None
+    return values["table"] if values.get("table") in TABLES else None

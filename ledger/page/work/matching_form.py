@@ -8,14 +8,14 @@ from typing import TYPE_CHECKING
 from ledger.intake.columns import Column
 from ledger.page.blocks import Field, FieldTable
 from ledger.page.words import in_words
-from ledger.service.matching import KIND_COLUMNS, SWITCHES, Amount, Filling, Matches, uncoded_values
+from ledger.service.matches import KIND_COLUMNS, MOST_AMOUNTS, SWITCHES, Amount, Filling, Matches
+from ledger.service.matching import uncoded_values
 from postings.events import MEASUREMENTS, OPENINGS
 
 if TYPE_CHECKING:
     from ledger.intake.mappings.samples import Sample
 
 SPARE_AMOUNTS = 2
-MOST_AMOUNTS = 40
 EXAMPLES = 3
 USUAL = ("policy", "coverage_start", "coverage_end", "claim", "incurred", "portfolio", "counterparty")
 HOLDS = {"": "The period's amount", "total": "A total to date, for each claim"}
@@ -57,8 +57,9 @@ def chosen_in(values: Mapping[str, str], sample: Sample, draft: Matches) -> Matc
         filling.codes = suggestion.codes if suggestion.heading == filling.heading else {}
         words = uncoded_values(sample, column, filling)
         if values.get(f"coded-{name}") == filling.heading:
-            given = {word: values.get(f"code-{name}-{number}", "") for number, word in enumerate(words)}
-            filling.codes = {word: ours for word, ours in given.items() if ours}
+            given = {_as_coded(filling, word): values.get(f"code-{name}-{at}", "") for at, word in enumerate(words)}
+            # Codes that this month's file lacks have no box, and stay.
+            filling.codes = {word: ours for word, ours in (filling.codes | given).items() if ours}
     amounts = [
         Amount(
             values.get(f"type-{number}", ""),
@@ -72,7 +73,7 @@ def chosen_in(values: Mapping[str, str], sample: Sample, draft: Matches) -> Matc
     used = used if draft.schema.kind in KIND_COLUMNS else []
     dimensions = {name: values.get(f"from-keep-{name}", "") for name in draft.dimensions}
     switched_on = {name for name in SWITCHES.get(draft.schema.kind, {}) if values.get(f"switch-{name}")}
-    return Matches(draft.schema, columns, used, dimensions, switched_on, draft.wide)
+    return Matches(draft.schema, columns, used, dimensions, switched_on, draft.started_from)
 
 
 def hidden_values(matches: Matches) -> dict[str, str]:
@@ -94,6 +95,11 @@ def _in_use(matches: Matches) -> set[str]:
 
 def _filling(values: Mapping[str, str], name: str) -> Filling:
     return Filling(values.get(f"from-{name}", ""), values.get(f"fixed-{name}", "").strip())
+
+
+def _as_coded(filling: Filling, word: str) -> str:
+    """A word of the file as the mapping spells it, since letter case does not count."""
+    return next((code for code in filling.codes if code.strip().casefold() == word.casefold()), word)
 
 
 def _sources(sample: Sample, name: str, label: str, filling: Filling) -> list[Field]:
@@ -145,7 +151,10 @@ def _code_rows(sample: Sample, column: Column, matches: Matches) -> list[list[Fi
             filling.heading,
             word,
             Field(
-                f"code-{column.name}-{number}", f"What {word} stands for", filling.codes.get(word, ""), options=options
+                f"code-{column.name}-{number}",
+                f"What {word} stands for",
+                filling.codes.get(_as_coded(filling, word), ""),
+                options=options,
             ),
         ]
         for number, word in enumerate(uncoded_values(sample, column, filling))

@@ -66,7 +66,7 @@ def make(name: str, store: Store, sent: Submission) -> Outcome:
 
 
 def download(request: PageRequest) -> Response:
-    job = request.site.jobs.find(request.needed("of"), request.user.name if request.user else "")
+    job = request.own_job(request.needed("of"))
     if not (job and job.outcome and job.outcome.download):
         raise NotFound("That file is no longer held. Make it again.")
     return send_file(job.outcome.download, as_attachment=True, conditional=False)

@@ -1,8 +1,11 @@
 """Matching the columns of a layout that nothing can guess, and reading next month's file with no more said."""
 
+import tomllib
 from urllib.parse import urlencode
 
 import pytest
+
+from tests.ledger.page.people import MONTH_END
 
 LAYOUT = "Wann,Sparte,Art,Betrag\n2025-{0}-05,home-2025,Ein,100.50\n2025-{0}-06,home-2025,Ein,{1}\n"
 CHOSEN = {"from-date": "Wann", "from-group": "Sparte", "from-type": "Art", "from-amount": "Betrag"}
@@ -60,3 +63,57 @@ def test_a_trial_balance_is_read_by_typed_headings_which_serve_next_time(january
     assert "save-mapping" not in [row[0] for row in january.log()]
     assert "unexplained on 2 accounts: 1000, 2000" in reconcile(account="Nominal", debit="In", credit="Out")
     assert "unexplained on 2 accounts: 1000, 2000" in reconcile()
+
+
+VOUCHERS = """
+table = "events"
+where = '[Status] <> "Void"'
+[columns]
+date = ["Booked", "posted"]
+group = { template = "{Class}-2025" }
+memo = "Status"
+type = { from = "Code", codes = { prm = "premium_received", CLM = "claim_paid" } }
+amount = { from = "Cents", scale = 0.01 }
+"""
+VOUCHER_ROWS = "Posted,Class,Code,Cents,Status,Note\n2025-01-05,home,PRM,12550,Live,Late\n2025-01-06,home,PRM,9,Void,"
+
+
+def saved(office, name):
+    return tomllib.loads(office.read("mapping_text", name))
+
+
+@pytest.mark.parametrize("dropped_with_it", [False, True])
+def test_matching_anew_starts_from_the_mapping_and_keeps_what_has_no_box(january, dropped_with_it):
+    files = [("till.csv", VOUCHER_ROWS)]
+    if dropped_with_it:
+        files.append(("vouchers.toml", VOUCHERS))
+    else:
+        january.read("save_mapping", "vouchers", VOUCHERS)
+    person = january("preparer").read_files(*files).click("Match anew")
+    shown = person.forms["/import/match"]
+    assert [shown[box] for box in ("name", "from-date", "code-type-0")] == ["vouchers", "Posted", "premium_received"]
+    assert "Premium received EUR 125.50" in choose(person, **{"from-memo": "Note"}).send("/import/match").text
+    wanted = tomllib.loads(VOUCHERS)
+    wanted["columns"]["memo"] = {"from": "Note"}
+    assert saved(january, "vouchers") == wanted
+    person.send("/import/keep")
+    assert saved(january, "vouchers") == wanted
+
+
+def test_an_amount_keeps_its_own_settings_when_another_is_changed(office):
+    company = MONTH_END.parent / "general-insurer"
+    text = (company / "mappings" / "monthly-claims.toml").read_text(encoding="utf-8")
+    office.read("save_mapping", "claims", text)
+    person = office("preparer").read_files(company / "files" / "claims bordereau 2026-01.xlsx").click("Match anew")
+    choose(person, **{"type-0": "", "from-amount-0": "", "head-0": ""}).send("/import/match")
+    wanted = tomllib.loads(text)
+    del wanted["rows"][0]
+    assert saved(office, "claims") == wanted
+
+
+def test_a_triangle_that_is_matched_on_the_page_is_read_as_totals_to_date(office):
+    person = office("preparer")
+    person.import_files(("groups.csv", "group,coverage_start,coverage_end\ng,2023-01-01,2026-12-31"))
+    person.read_files(("paid.csv", "Accident Year,12,24\n2023,100,150\n2024,110,")).click("Match the columns")
+    choose(person, **{"fixed-group": "g"}).send("/import/match").send("/import/keep")
+    assert office.read("report", "position").set_index("line")["amount"]["cash"] == -(150 + 110)
