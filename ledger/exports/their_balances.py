@@ -2,15 +2,18 @@
 
 from __future__ import annotations
 
+import json
 import re
 from collections import Counter, defaultdict
 from collections.abc import Collection, Iterable, Iterator
 from datetime import date
+from typing import NamedTuple
 
 from ledger.errors import LedgerError, Problems
 from ledger.exports import hledger
 from ledger.exports.account_map import AccountMap
 from ledger.intake.files.grids import BadValue
+from ledger.intake.finding.sides import SIDE, sign_of
 from ledger.intake.tables import InputTable
 from ledger.intake.values.dates import read_date
 from ledger.store.store import Store
@@ -21,27 +24,29 @@ AS_AT = re.compile(r"(?i)\b(?:as at|as of|end of|ended|ending):? ([0-9]{4}-[0-9-
 CODE_WITHIN = tuple(map(re.compile, (r"\(([^()]+)\)$", r"^(\S+)", r"^([0-9]+)[-.:/]")))
 
 
+class _Balance(NamedTuple):
+    row: int
+    account: str
+    amount: int
+    side: str  # Dr or Cr, where that has a column of its own
+
+
 def read_balances(
     store: Store, table: InputTable, problems: Problems, mapping: AccountMap
 ) -> tuple[Counter[str], list[str]]:
     """Their balances on the accounts that ours go to. An account on several rows is added up."""
     known = _spellings(store, mapping)
     found, rows, others = Counter[str](), Counter[str](), Counter[str]()
-    for chunk in table.chunks(lambda _: store.settings.currency):
-        columns = (chunk.columns.get(n, [None] * len(chunk.rows)) for n in ("account", "debit", "credit", "balance"))
-        # Beside a column of balances, debits and credits are movements. A blank balance is then nil.
-        has_balances = "balance" in chunk.columns
-        for row, account, debit, credit, balance in zip(chunk.rows, *columns, strict=True):
-            amount = (balance or 0) if has_balances else (debit or 0) - (credit or 0)
-            codes = known.get(account) or known.get(_plain(account)) or set()
-            if len(codes) > 1:
-                cause = f"{account!r} could be {' or '.join(sorted(codes))}. Give the account's code"
-                problems.add(cause, table.name, row, table.header("account"))
-            elif codes:
-                found[min(codes)] += amount
-                rows[min(codes)] += 1
-            else:
-                others[account] += amount
+    for row, account, amount, _ in _signed(list(_balances(store, table)), table, problems):
+        codes = known.get(account) or known.get(_plain(account)) or set()
+        if len(codes) > 1:
+            cause = f"{account!r} could be {' or '.join(sorted(codes))}. Give the account's code"
+            problems.add(cause, table.name, row, table.header("account"))
+        elif codes:
+            found[min(codes)] += amount
+            rows[min(codes)] += 1
+        else:
+            others[account] += amount
     problems.raise_any()
     notices = list(table.notices)
     # Ignoring one of these would take the account as nil, and it might then seem to agree.
@@ -60,6 +65,36 @@ def read_balances(
     if repeated := [code for code, number in rows.items() if number > 1]:
         notices.append(f"Added up, as they are on several rows: {some_of(repeated, NAMED)}.")
     return found, notices
+
+
+def _balances(store: Store, table: InputTable) -> Iterator[_Balance]:
+    for chunk in table.chunks(lambda _: store.settings.currency):
+        blank = [None] * len(chunk.rows)
+        columns = (chunk.columns.get(name, blank) for name in ("account", "debit", "credit", "balance"))
+        # Beside a column of balances, debits and credits are movements. A blank balance is then nil.
+        has_balances = "balance" in chunk.columns
+        for row, extra, account, debit, credit, balance in zip(chunk.rows, chunk.extra or blank, *columns, strict=True):
+            amount = (balance or 0) if has_balances else (debit or 0) - (credit or 0)
+            yield _Balance(row, account, amount, json.loads(extra or "{}").get(SIDE, ""))
+
+
+def _signed(balances: list[_Balance], table: InputTable, problems: Problems) -> list[_Balance]:
+    """Debits positive. Beside figures with signs of their own, Dr and Cr may only be each account's usual side."""
+    if not any(each.side for each in balances):
+        return balances
+    by_side = [each._replace(amount=each.amount * sign_of(each.side)) for each in balances]
+    if any(each.amount < 0 for each in balances):
+        agree = all(each.amount >= 0 for each in by_side)
+        if agree or not sum(each.amount for each in balances):
+            return balances
+        if sum(each.amount for each in by_side):
+            cause = "the balances have both signs and a column of Dr and Cr, and add up to nil by neither. Remove one"
+            problems.add(cause, table.name, next(each.row for each in by_side if each.amount < 0), "")
+    for each in balances:
+        if each.amount and not sign_of(each.side):
+            cause = f"the balance is marked {each.side!r}" if each.side else "the balance is not marked"
+            problems.add(f"{cause}, where others are marked Dr or Cr", table.name, each.row, table.header("balance"))
+    return by_side
 
 
 def other_day(table: InputTable, end: date | None) -> Iterator[str]:

@@ -32,6 +32,9 @@ class Column(NamedTuple):
     required: bool = False
     choices: tuple[str, ...] = ()
     other_headings: tuple[str, ...] = ()  # read where the column's own heading is absent
+    # Headings that wider tables have too, such as Yield. They are read only in a narrow one, which has `beside`.
+    loose_headings: tuple[str, ...] = ()
+    beside: str = ""
     # Headings that may mean this column or may not. They are never read, and an import that meets one warns.
     lookalikes: tuple[str, ...] = ()
     # True for a column that the first release kept as text among a file's own. It is still kept there as well, and

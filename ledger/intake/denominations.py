@@ -71,6 +71,19 @@ def currencies_of(sign: str) -> tuple[str, ...]:
     return ()
 
 
+def is_in_use(code: str) -> bool:
+    """Whether three capitals are some country's money today. Many a withdrawn code, such as AON, is also a name."""
+    return code in _codes_in_use() if len(code) == 3 and code.isupper() else False
+
+
+@cache
+def _codes_in_use() -> frozenset[str]:
+    from babel.core import get_global
+
+    histories = get_global("territory_currencies").values()
+    return frozenset(code for history in histories for code, _, until, is_tender in history if is_tender and not until)
+
+
 def _currency(word: str) -> str:
     if word.lower() in _CURRENCY_NAMES:
         return _CURRENCY_NAMES[word.lower()]

@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING
 from ledger.errors import Problems
 from ledger.intake import limits
 from ledger.intake.files.encodings import WESTERN
-from ledger.intake.files.grids import Grid, Label, NotATable, Unreadable
+from ledger.intake.files.grids import NAME_OF_FILE, Grid, Label, NotATable, Unreadable
 from ledger.intake.files.text_files import TextGrid, open_text
 from ledger.intake.finding.found_table import FoundTable
 from ledger.intake.finding.headers import count_known, known_headings
@@ -107,7 +107,7 @@ def frame_table(
 
 
 def _file_label(path: Path) -> Label:
-    return Label("the file's name", printable(path.stem).replace("_", " ").replace("-", " "))
+    return Label(NAME_OF_FILE, printable(path.stem).replace("_", " ").replace("-", " "))
 
 
 class _Finder:
@@ -274,7 +274,8 @@ class _Finder:
             # A cover or a page of notes has a line to a row. The units of a sheet of figures are its own.
             rows = [[text for text in row if text.strip()] for row in sheet.head()]
             if all(len(row) <= 2 for row in rows):
-                labels += [Label(f"the sheet {sheet.name[len(name) + 1 :]}", " ".join(row)) for row in rows if row]
+                where, is_alone = f"the sheet {sheet.name[len(name) + 1 :]}", len(plans) == len(others) == 1
+                labels += [Label(where, " ".join(row), has_one_subject=is_alone) for row in rows if row]
         for sheet, _ in plans:
             sheet.labels = [*sheet.labels, *labels]
         if sha256 := self._first_sight(path, name):

@@ -40,6 +40,17 @@ _DUE = Column("due", DATE, lookalikes=("payment date", "expected payment", "sett
 _ACCOUNT = Column("account", CODE, required=True, other_headings=("account code", "account number", "account no"))
 _DEBIT = Column("debit", MONEY, other_headings=("debits", "dr"))
 _CREDIT = Column("credit", MONEY, other_headings=("credits", "cr"))
+_TERMS = tuple(
+    f"{name} {joint}{period}"
+    for period in ("years", "yrs", "y", "months", "mths", "mo", "m", "weeks", "days")
+    for name in ("term", "tenor", "maturity")
+    for joint in ("", "in ")
+)
+_SPOT_RATES = (
+    "spot rate", "spot", "spot yield", "zero rate", "zero coupon rate", "zero coupon yield", "discount rate",
+    "risk free rate", "interest rate", "yield",
+)  # fmt: skip
+_EXCHANGE_RATES = ("exchange rate", "fx rate", "closing rate", "spot rate", "mid rate", "rate of exchange")
 
 GROUPS = Schema(
     "groups",
@@ -145,12 +156,12 @@ RATES = Schema(
     "rates",
     by_name(
         Column("date", DATE, required=True),
-        Column("rate", RATE, required=True),
+        Column("rate", RATE, required=True, loose_headings=_SPOT_RATES, beside="term"),
         Column(
             "term",
             SPAN,
-            other_headings=("term years", "tenor", "maturity", "maturity years"),
-            lookalikes=("duration", "years", "year", "months", "horizon"),
+            other_headings=("term years", "tenor", "maturity", "maturity years", *_TERMS, "years", "months"),
+            lookalikes=("duration", "year", "days", "horizon"),
         ),
         Column("compounding", CHOICE, choices=tuple(events.COMPOUNDING), lookalikes=("frequency", "basis")),
         Column("curve", TEXT, lookalikes=("currency", "country")),
@@ -178,8 +189,10 @@ FX = Schema(
     "fx",
     by_name(
         Column("date", DATE, required=True),
-        _CURRENCY._replace(required=True),
-        Column("rate", PRICE, required=True),
+        _CURRENCY._replace(
+            required=True, loose_headings=("from currency", "foreign currency", "source currency"), beside="rate"
+        ),
+        Column("rate", PRICE, required=True, loose_headings=_EXCHANGE_RATES, beside="currency"),
         Column("unit", PRICE, other_headings=("units", "nominal", "per", "quantity", "amount"), once_extra=True),
     ),
     anchor="date",

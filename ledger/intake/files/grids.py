@@ -28,6 +28,7 @@ class NumberFormat(NamedTuple):
     percent: bool = False
     currency: str = ""
     scale: Decimal | None = None  # written after it, as in 125k
+    period: str = ""  # written after it, as in 6 months
     hidden_digits: int = 0  # with three, 125000 shows as 125
     padded_to: int = 0  # with three, 90 shows as 090
     misshows_positive: bool = False  # with a minus
@@ -63,6 +64,11 @@ class Label(NamedTuple):
     where: str
     text: str
     is_title: bool = False  # they speak of this table and of nothing else
+    place: int | None = None  # the column that a comment is in
+    has_one_subject: bool = False  # they are a page of notes, in a workbook with just one other sheet
+
+
+NAME_OF_FILE = "the file's name"
 
 
 class BadValue(Exception):

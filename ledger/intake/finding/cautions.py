@@ -8,6 +8,7 @@ from collections.abc import Iterator
 from ledger.intake.columns import AMOUNT, MONEY
 from ledger.intake.denominations import PER_MILLE
 from ledger.intake.files.grids import quoted
+from ledger.intake.finding.curves import NOT_SPOT
 from ledger.intake.finding.plans import ReadingPlan
 from ledger.intake.finding.stated_units import split_heading, statements
 from ledger.intake.words import key
@@ -18,7 +19,6 @@ _SIGNS = re.compile(
     r"|\bsigns? (?:\w+ )?(?:reversed|inverted|flipped)|\b(?:reversed?|opposite) signs?\b"
 )
 _NOT_FINAL = re.compile(r"(?i)\b(?:draft|superseded|do not (?:post|use|book)|not for posting|test data)\b")
-_NOT_SPOT = re.compile(r"(?i)\b(?:forward|par|swap) (?:rates?|yields?|curves?)\b")
 _NOT_ANNUAL = re.compile(r"(?i)\bcontinuous|\bsemi-? ?annual|\bhalf-yearly|\bcompounded (?:monthly|quarterly)")
 
 
@@ -46,7 +46,7 @@ def _consequences(plan: ReadingPlan, text: str) -> Iterator[str]:
         return
     if money and _SIGNS.search(text):
         yield "each amount was taken with its own sign. A mapping can change it"
-    if plan.schema.kind == "rates" and _NOT_SPOT.search(text):
+    if plan.schema.kind == "rates" and NOT_SPOT.search(text):
         yield "the rates were read as spot rates. A mapping can convert forward rates and par yields"
     if plan.schema.kind == "rates" and _NOT_ANNUAL.search(text) and "compounding" not in plan.outputs[0]:
         yield "the rates were read as compounded once a year. Give a column called compounding"

@@ -88,8 +88,7 @@ class FoundTable:
                 if block.rows and (chunk := self._chunk(block, cells, currency_of)).rows:
                     yield chunk
             for warning in checks.finish(cells, self._currency_codes, currency_of(None).code):
-                if (notice := f"Warning: {self.name}: {warning}") not in self.notices:
-                    self.notices.append(notice)
+                self._add_warning(f"Warning: {self.name}: {warning}")
             # A row that could not be read would put the totals out too, and one fault should be told once.
             if has_totals and not self._faults:
                 Totals(self.plan, mark, self._digits if self.options.round else None, self._report).check(self._again())
@@ -99,6 +98,14 @@ class FoundTable:
     def _report(self, cause: str, row: int | None, column: str) -> None:
         self._faults += 1
         self.problems.add(cause, self.name, row, column)
+
+    def _add_warning(self, warning: str) -> None:
+        """One that names its rows takes the place of the same words without them."""
+        general = f"{warning.rpartition(' says: ')[0]} says."
+        if general in self.notices:
+            self.notices[self.notices.index(general)] = warning
+        elif warning not in self.notices:
+            self.notices.append(warning)
 
     def _note(self, text: str) -> None:
         if len(self._notes) <= _NOTES_SHOWN and text not in self._notes:

@@ -5,15 +5,17 @@ from __future__ import annotations
 import re
 from collections.abc import Mapping, Sequence
 
-from ledger.intake.columns import NUMBERS, Column
+from ledger.intake.columns import NUMBERS, PRICE, Column
 from ledger.intake.files.grids import NumberCell, Row, quoted
 from ledger.intake.finding.layouts import TableLayout
 from ledger.intake.finding.plans import ColumnSource
+from ledger.intake.finding.quotations import rate_heading
 from ledger.intake.finding.stated_units import source_at, split_heading, suits
 from ledger.intake.words import key, nearest
 from postings.phrases import some_of
 
 HEADINGS_SHOWN = 12
+_FEW_SPARE = 2
 # A whole file often shares one of these. It is never safe to give every row one amount, rate or account.
 _MAY_BE_SET = ("group", "as_of", "date", "type", "kind", "pattern", "currency")
 
@@ -31,10 +33,12 @@ class HeaderFit:
         self.layout, self.at, self.row, self.constants = layout, at, row, constants
         self._places: dict[str, list[int]] = {}
         for place, text in enumerate(row):
-            for spelling in {split_heading(text)[0], key(text[:200])}:
+            quoted_rate = rate_heading(text) if layout.schema.kind == "fx" else None
+            for spelling in {split_heading(text)[0], key(text[:200]), key(quoted_rate.name if quoted_rate else "")}:
                 self._places.setdefault(spelling, []).append(place)
         self.twins: list[list[int]] = []  # the places of headings that would fill one column equally well
         self.output = {name: source for name in layout.spellings if (source := self._source(name))}
+        self._add_loose_headings()
         self.lacking = layout.schema.lacking(self.output)
         self.used = {place for source in self.output.values() for place in source.places()}
         self.spare = [text for place, text in enumerate(row) if place not in self.used and text.strip()]
@@ -57,6 +61,19 @@ class HeaderFit:
                 return source_at(self.row, places[0], ColumnSource(name))
         return source_from_flag(column, self.constants[name]) if name in self.constants else None
 
+    def _add_loose_headings(self) -> None:
+        columns, loose = self.layout.schema.columns, {}
+        for name, column in columns.items():
+            places = {place for heading in column.loose_headings for place in self._find(heading, column)}
+            if name not in self.output and len(places) == 1:
+                loose[name] = source_at(self.row, places.pop(), ColumnSource(name))
+        whole = self.output | loose
+        spare = sum(bool(text.strip()) for text in self.row) - len(whole) if loose else 0
+        # Beside an exchange rate, Amount is more often a payment than the number of units.
+        has_amounts = "amount" in self._places
+        if spare <= _FEW_SPARE and not has_amounts and all(columns[name].beside in whole for name in loose):
+            self.output = {name: whole[name] for name in columns if name in whole}
+
     def _find(self, heading: str, column: Column) -> list[int]:
         """The places that could fill a column. Beside amount, amount_usd is one of the file's own columns."""
         places = []
@@ -66,6 +83,7 @@ class HeaderFit:
                 key(self.row[place][:200]) == key(heading)
                 and not (unit and unit.percent)
                 or (unit and suits(unit, column))
+                or (column.holds == PRICE and rate_heading(self.row[place]))
             ):
                 places.append(place)
         places = [place for place in places if not _is_variant(self.row[place])] or places

@@ -10,9 +10,12 @@ from ledger.intake.denominations import Unit, currencies_of, unit_in
 from ledger.intake.files.grids import FormattedNumber, Grid, address, quoted
 from ledger.intake.finding.body import Block, Report
 from ledger.intake.finding.cautions import cautions
+from ledger.intake.finding.curves import periods_in
+from ledger.intake.finding.labels import is_plainly_scaled
 from ledger.intake.finding.plans import ReadingPlan
-from ledger.intake.finding.quotations import other_quotations
+from ledger.intake.finding.quotations import QuotedCurrencies, other_quotations
 from ledger.intake.finding.stated_units import MAJOR_CURRENCIES, per_many_units, statements, suits
+from ledger.intake.finding.statuses import VoidRows
 from ledger.intake.finding.unused_columns import unused_places
 from ledger.intake.values.cells import CellReader
 from ledger.intake.words import key
@@ -39,6 +42,7 @@ class MeaningChecks:
         if any("currency" in output for output in plan.outputs):
             self._currency_places = []
         self._stated_currencies: dict[str, tuple[int, str]] = {}  # the first row, and the heading
+        self._void_rows, self._quoted = VoidRows(plan), QuotedCurrencies(plan)
 
     def note(self, row: int, text: str) -> None:
         """A footnote, or a section's heading."""
@@ -46,6 +50,10 @@ class MeaningChecks:
         self._footnotes += [(row, statement.unit) for statement in statements(text)]
         if self._plan.holding({PRICE}) and (words := per_many_units(text)) and "unit" not in self._plan.outputs[0]:
             self._report(f"the note says {quoted(words)}. Give that number in a column called unit", row, "")
+        term = self._plan.outputs[0].get("term")
+        if term and term.place is not None and not term.scale:
+            for period in periods_in(text) - {term.period or "years"}:
+                self._report(f"the note says that terms are in {period}. Say so in their heading", row, "")
 
     def rows(self, block: Block) -> None:
         for hidden in self._grid.hidden_rows:
@@ -54,6 +62,8 @@ class MeaningChecks:
             self._struck_rows += self._struck.intersection(block.rows)
         self._check_merges(block)
         self._check_unit_columns(block)
+        self._void_rows.look(block)
+        self._quoted.look(block)
         if self._grid.typed:
             self._question_formats(block)
 
@@ -115,7 +125,7 @@ class MeaningChecks:
 
     def finish(self, cells: CellReader, currencies: set[str], home: str) -> Iterator[str]:
         """Report the units that were stated and not applied, and give the warnings. `currencies` are the rows' own."""
-        for fault in other_quotations(self._plan, self._lines, home):
+        for fault in (*other_quotations(self._plan, self._lines, home), *self._quoted.faults(home)):
             self._report(*fault)
         for row, unit in self._footnotes:
             shown_by_cells = not cells.read_bare_fraction if unit.percent else cells.read_scaled_cell
@@ -130,6 +140,8 @@ class MeaningChecks:
                 self._report(cause, row, heading)
         yield from self._question_labels(cells, currencies)
         yield from cautions(self._plan, self._lines)
+        yield from self._quoted.warnings(home)
+        yield from self._void_rows.warnings()
         if self._hidden_rows:
             yield f"rows that are hidden or filtered out were read like any other: {_listed(self._hidden_rows)}."
         if self._struck_rows:
@@ -137,17 +149,20 @@ class MeaningChecks:
         yield from self._warnings.values()
 
     def _question_labels(self, cells: CellReader, currencies: set[str]) -> Iterator[str]:
-        """A scale in a sheet's name refuses it. One in a comment may be about anything, and so only gets a warning."""
+        """A scale that is plainly this table's refuses it. One that may be about anything only gets a warning."""
         has_currency = any("currency" in output for output in self._plan.outputs)
         checked = MAJOR_CURRENCIES if self._has_money and currencies and not has_currency else ()
         for label in self._grid.labels:
-            for unit, _ in statements(label.text):
+            for mention in statements(label.text):
+                unit = mention.unit
                 said, sign = f"{label.where} says {quoted(unit.said)}", unit.currency
                 is_number = unit.said.replace(" ", "").isdigit()  # as in the name "part 000"
                 if unit.scale and not (is_number or cells.read_scaled_cell or self._is_applied(unit)):
                     cause = f"{said}, and that scale is not applied. If it is meant, put it in each figure's heading"
                     if label.is_title:
                         self._report(cause, None, "")
+                    elif is_plainly_scaled(self._plan, label, mention):
+                        self._report(f"{cause}. If not, remove those words", None, "")
                     else:
                         yield f"{cause}."
                 elif label.is_title and sign in checked and currencies.isdisjoint(currencies_of(sign)):

@@ -24,6 +24,7 @@ class ColumnSource:
     percent: bool = False
     month_day: str = ""
     unit: Unit = field(default_factory=Unit)  # that the file states, where `scale` and `percent` are a mapping's
+    period: str = ""  # that the file counts a curve's terms in, such as months
     rounds: bool = False  # a product or quotient is rounded to the currency's decimals
 
     @property

@@ -9,7 +9,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from ledger.intake.columns import AMOUNT, FRACTIONS, MONEY, NUMBERS, Column
-from ledger.intake.denominations import RATE_SCALES, SCALE_NAMES, Unit, unit_in
+from ledger.intake.denominations import RATE_SCALES, SCALE_NAMES, Unit, is_in_use, unit_in
 from ledger.intake.files.grids import Row
 from ledger.intake.finding.plans import ColumnSource
 from ledger.intake.words import key
@@ -20,7 +20,8 @@ _SAYS_NOTHING = ("years", "yyyy-mm-dd")
 
 _ALL_FIGURES = re.compile(
     r"\W*(?:notes?\W+)?(?:all\s+)?(?:amounts?|figures|values|numbers|sums|rates|yields|shares|currency|ccy|units?|scale"
-    r"|beträge|angaben|montants)\b(?:\s+(?:are|is|shown|stated|expressed|given|reported))*\W*?[\s:]+(.+)",
+    r"|scaling|multiplier"
+    r"|beträge|angaben|montants)\b(?:\s+(?:are|is|shown|stated|expressed|given|reported))*\W*?[\s:=]+(.+)",
     re.IGNORECASE,
 )
 _PHRASE_ENDS = re.compile(r"[;()\[\]]|[,.](?:\s|$)|\s[-–—]\s|\s(?:unless|except)\s")
@@ -32,6 +33,18 @@ _PERIOD = re.compile(
     r"(?i)(?<!\S)(?:(?:[0-9]{1,2}[-/.]){0,2}20[1-9][0-9](?:[-/][0-9]{2}){0,2}|[qh][1-4]|fy[0-9]+)(?!\S)"
 )
 _ONE_THOUSAND = re.compile(r"(?<![0-9x])1[,.]?000")
+# "Thousand Oaks" and "Million Dollar Round Table" are names. "EUR Million Gross" and "Thousand Swiss Francs" are not.
+_SCALE_WORD = r"(?i:thousand|million|billion|mio|lakh|crore)"
+_MONEY_WORDS = (
+    r"dollar|pound|sterling|euro|franc|kron|crown|peso|rupee|rupiah|rand|reai?[sl]|ye[nu]|yuan|won|dirham|dinar|ri?yal|rial"
+    r"|zlot|złot|forint|korun|lir[ae]|shilling|naira|baht|ringgit|r[ou]+ble|shekel|unit|currenc"
+)
+_NAME = re.compile(
+    rf"(?P<unit>(?:^\W*(?i:in)|(?i:amounts?|figures|values) (?i:in)|{_MAJOR.replace(' ', '|')}|[€£$¥]) ?{_SCALE_WORD})"
+    rf"|\b(?=[A-Z]){_SCALE_WORD}(?: (?i:dollar))? "
+    rf"(?!(?:\S+ ){{0,2}}(?i:{_MONEY_WORDS})|(?i:gross|net|unless|except|before|after|excl\w*|incl\w*)\b)"
+    r"[A-Z][A-Za-z]{3,}"
+)
 _CONVERSION = re.compile(r"(?i)\b(?:converted|translated|rates?|equivalent|original|exclud\w+)\b")
 
 
@@ -78,10 +91,10 @@ def source_at(row: Row, place: int, reading: ColumnSource) -> ColumnSource:
 
 def statements(text: str) -> Iterator[UnitMention]:
     """The units that a title or note states. A figure in it, as in "claims over €5m", states none."""
-    text = " ".join(text[:500].split())
+    text = _NAME.sub(lambda found: found["unit"] or "name", " ".join(text[:500].split()))
     for phrase in filter(None, map(str.strip, _PHRASE_ENDS.split(text))):
         about_all = _ALL_FIGURES.fullmatch(phrase)
-        if unit := lone_unit(about_all[1] if about_all else phrase):
+        if unit := lone_unit(about_all[1] if about_all else phrase, is_labelled=bool(about_all)):
             yield UnitMention(unit, covers_all=True)
             continue
         labelled = about_all[1] if about_all else phrase if f" ({phrase})" in text else ""
@@ -136,9 +149,11 @@ def per_many_units(text: str) -> str:
     return found[0] if found else ""
 
 
-def lone_unit(text: str) -> Unit | None:
-    """The unit of a cell that holds nothing else."""
+def lone_unit(text: str, is_labelled: bool = False) -> Unit | None:
+    """The unit of a cell that holds nothing else. Only after a label, such as Currency, is a withdrawn code one."""
     unit = unit_in(text.strip("()[]*† ")) if len(text) < 60 else None
+    if unit and len(unit.said) == 3 and unit.said.isalpha() and unit.currency == unit.said:
+        return unit if _is_definite(unit) and (is_labelled or is_in_use(unit.said)) else None
     return unit if unit and _is_definite(unit) else None
 
 

@@ -7,7 +7,10 @@ from collections.abc import Iterator
 
 from ledger.intake.columns import DATE, NUMBERS
 from ledger.intake.files.grids import Grid, Unreadable, quoted
+from ledger.intake.finding.curves import refuse_other_rates, with_term_unit
 from ledger.intake.finding.plans import ReadingPlan
+from ledger.intake.finding.quotations import with_units_quoted
+from ledger.intake.finding.sides import with_sides
 from ledger.intake.finding.title_units import with_title_units
 
 
@@ -19,6 +22,13 @@ def settled(grid: Grid, plan: ReadingPlan, notices: list[str], titles: int | Non
     titles = plan.header_at if titles is None else titles
     _refuse_data_above(grid, plan, titles)
     plan = with_title_units(grid, plan, titles, notices)
+    if plan.schema.kind == "rates":
+        plan = with_term_unit(grid, plan, titles, notices)
+        refuse_other_rates(grid, plan, titles)
+    elif plan.schema.kind == "fx":
+        plan = with_units_quoted(grid, plan, notices)
+    elif plan.schema.kind == "balances":
+        plan = with_sides(grid, plan)
     notices += _hidden(grid, plan)
     return plan
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -10,7 +11,12 @@ from ledger.intake.denominations import Unit
 from ledger.intake.files.grids import Grid, Row, Unreadable, quoted
 from ledger.intake.finding.body import without_merged_headings
 from ledger.intake.finding.plans import ColumnSource, ReadingPlan
+from ledger.intake.finding.quotations import has_units_quoted
 from ledger.intake.finding.stated_units import UnitMention, is_label, lone_unit, per_many_units, statements, suits
+from ledger.intake.values.terms import period_named
+
+# The cell after one of these is a name, though it be spelt like a currency.
+_PARTY = re.compile(r"(?i)(?:broker|coverholder|agent|insured|cedant|reinsurer|client|entity|branch|(?:\w+ )by):?")
 
 
 def with_title_units(grid: Grid, plan: ReadingPlan, title_rows: int, notices: list[str]) -> ReadingPlan:
@@ -19,7 +25,7 @@ def with_title_units(grid: Grid, plan: ReadingPlan, title_rows: int, notices: li
     lines = list(enumerate(head[:title_rows]))
     for row in head[plan.header_at + 1 : plan.header_at + 2]:
         below = without_merged_headings(grid, plan, row, plan.header_at + 1 + grid.first_row)
-        if _is_units_row(below):
+        if _is_units_row(below, "term" in plan.outputs[0]):
             plan = replace(plan, header_rows=2)
             lines.append((plan.header_at + 1, below))
     titles = _Titles(plan)
@@ -33,9 +39,9 @@ def with_title_units(grid: Grid, plan: ReadingPlan, title_rows: int, notices: li
     return replace(plan, outputs=outputs)
 
 
-def _is_units_row(row: Row) -> bool:
+def _is_units_row(row: Row, has_terms: bool) -> bool:
     filled = [text for text in row if text.strip()]
-    return bool(filled) and all(map(lone_unit, filled))
+    return bool(filled) and all(lone_unit(text) or (has_terms and period_named(text)) for text in filled)
 
 
 class _Titles:
@@ -49,11 +55,13 @@ class _Titles:
 
     def read(self, row: Sequence[str], number: int, beside_header: bool) -> None:
         whole = " ".join(text for text in row if text.strip())
-        if self._plan.holding({PRICE}) and (words := per_many_units(whole)) and "unit" not in self._plan.outputs[0]:
+        if self._plan.holding({PRICE}) and (words := per_many_units(whole)) and not has_units_quoted(self._plan):
             raise Unreadable(f"the title says {quoted(words)}. Give that number in a column called unit", number)
         figures = self._plan.holding(NUMBERS)
         rest = []
         for place, text in enumerate(row):
+            if place and _PARTY.fullmatch(row[place - 1].strip()):
+                continue
             unit = lone_unit(text) if beside_header and place and not is_label(row[place - 1]) else None
             if unit and (place in figures or place not in self._used):
                 self._by_place[place] = number, UnitMention(unit, covers_all=True)

@@ -10,6 +10,7 @@ from ledger.intake.columns import GROUPED, MONEY, SUMMED
 from ledger.intake.files.grids import BadValue, quoted
 from ledger.intake.finding.body import HEADER, NAMED_TOTAL, Block, Report, TotalRow
 from ledger.intake.finding.plans import ReadingPlan
+from ledger.intake.finding.sides import SIDE
 from ledger.intake.values.conventions import DecimalMark
 from ledger.intake.values.numerals import EXACT, is_noise, read_numeral
 
@@ -39,7 +40,8 @@ class Totals:
     def __init__(self, plan: ReadingPlan, mark: DecimalMark, digits: int | None, report: Report) -> None:
         """`digits` is the currency's decimals if amounts are being rounded, when a total may be of either kind."""
         self._plan, self._mark, self._digits, self._report = plan, mark, digits, report
-        self._columns = plan.holding(SUMMED)
+        # Under balances that have no sign, a total may be of both sides, of either, or of their difference.
+        self._columns = {} if SIDE in plan.extras else plan.holding(SUMMED)
         self._tallies = {place: _Tally() for place in self._columns}
 
     def check(self, blocks: Iterable[Block]) -> None:
@@ -88,7 +90,7 @@ class Totals:
         if self._plan.schema.kind == "balances" and total_row.level == NAMED_TOTAL and total_row.labelled:
             return  # a parent account's total covers its children, and nothing shows which rows those are
         stated = {place: total_row.cells[place] for place in self._columns if total_row.cells[place].strip()}
-        if not stated and not total_row.labelled:
+        if not stated and not total_row.labelled and SIDE not in self._plan.extras:
             self._report("the row has a number, but none of the other cells that it needs", total_row.row, "")
         elif not stated and self._columns:
             self._compare_stray(total_row)

@@ -6,7 +6,7 @@ import re
 from collections.abc import Collection, Iterator, Sequence
 
 from ledger.intake.columns import AMOUNT, DATE, MONEY, Column
-from ledger.intake.denominations import currencies_of, unit_in
+from ledger.intake.denominations import is_in_use, unit_in
 from ledger.intake.files.grids import BadValue, FormattedNumber, Grid, Row, quoted
 from ledger.intake.finding.plans import ReadingPlan
 from ledger.intake.finding.stated_units import lone_unit, split_heading
@@ -17,7 +17,7 @@ from postings.phrases import some_of
 LISTED = 30
 
 _SIGN = "a sign, but each amount was taken with its own"
-_STATUS = "a status, but every row was read whatever it says"
+STATUS = "a status, but every row was read whatever it says"
 _DATE = "a date, but it plays no part in when anything is posted or earned"
 _RATE = "a rate or a share, but it was not applied"
 _CURRENCY = "a currency, but nothing was converted from it"
@@ -29,9 +29,9 @@ _BY_HEADING = {
     _SIGN: "sign signum direction drcr crdr dc dr cr debitcredit creditdebit inout side sollhaben sens negative refund "
     "sh vorzeichen signe signo shkzg",
     _DATE: "date dated datum fecha asof",
-    _STATUS: "status void voided cancelled canceled deleted reversed reversal reverse reverses storno approved "
+    STATUS: "status void voided cancelled canceled deleted reversed reversal reverse reverses storno approved "
     "rejected posted active draft include exclude excluded valid duplicate scenario version reversing bounced ntu "
-    "statut estado stato storniert",
+    "statut estado stato storniert état etat zustand situação situacao situación annulé anulado annullato stan stav",
     _RATE: "rate roe fx exchange kurs percent percentage pct share factor ratio spread",
     _CURRENCY: "currency ccy curr cur währung devise moneda valuta",
     _SCALE: "unit units scale multiplier denomination thousands millions",
@@ -39,9 +39,6 @@ _BY_HEADING = {
     "opening ytd cumulative recovery recoveries salvage deductible excess",
 }
 _SIGN_WORDS = {"dr", "cr", "d", "c", "debit", "credit", "+", "-", "in", "out", "s", "h", "inflow", "outflow"}
-_STATUS_WORDS = {"void", "voided", "cancelled", "canceled", "deleted", "reversed", "rejected", "draft", "pending"}
-_STATUS_WORDS |= {"bounced", "failed", "stopped", "ntu", "not taken up", "quote", "reversal", "duplicate", "unposted"}
-_STATUS_WORDS |= {"annulé", "annulée", "storno", "storniert", "anulado", "annullato", "geannuleerd", "declined"}
 _RETURNS = {"refund", "return", "return premium", "rp", "credit note", "cancellation"}
 _MEASURE = re.compile(r"(?i)^[\d\W]+$|month|year|day|week|mille|thou|tsd")
 _AFTERWORDS = ("date", "day", "no", "number", "id", "code", "amount")
@@ -52,6 +49,13 @@ def unused_places(plan: ReadingPlan) -> list[int]:
         plan.also_read, [plan.time_place()]
     )
     return [place for place, heading in enumerate(plan.headings) if heading and place not in used]
+
+
+def unused_cells(grid: Grid, plan: ReadingPlan) -> dict[int, list[str]]:
+    """The first cells that are not blank, by the place of each column that is not used and has some."""
+    sample = grid.sample(plan.header_at + plan.header_rows)
+    columns = {place: [row[place].strip() for row in sample if place < len(row)] for place in unused_places(plan)}
+    return {place: list(filter(None, cells)) for place, cells in columns.items() if any(cells)}
 
 
 def unused_column_notices(
@@ -96,8 +100,8 @@ def _suspicion(plan: ReadingPlan, heading: str, cells: Sequence[str]) -> str:
             continue
         if name in filled:
             return f"It may be the {name}, which was taken from {quoted(filled[name].heading)}."
-        if name == "term" and re.search(r"(?i)month|mths|week|day", heading):
-            return "It may be the term, but ours is in years. A mapping can convert it."
+        if name == "term" and re.search(r"(?i)day", heading):
+            return "If it means the term, head it Term (days)."
         if column.holds in (MONEY, AMOUNT) and "%" in heading:
             return f"It looks like {_RATE}."
         return f"If it means {name}, {'name it in the mapping' if plan.mapped else 'rename it'}."
@@ -127,7 +131,7 @@ def _unsigned_return(plan: ReadingPlan, place: int, sample: Sequence[Row]) -> st
 
 
 def _may_be(heading: str, column: Column) -> bool:
-    names = {key(name) for name in (column.name, *column.other_headings, *column.lookalikes)}
+    names = {key(name) for name in (column.name, *column.other_headings, *column.loose_headings, *column.lookalikes)}
     stem, _ = split_heading(re.sub(r"\s*\([^%]*\)$", "", heading) or heading)
     stems = {stem, *(stem.removesuffix(word) for word in _AFTERWORDS)}
     # Claim date is not the claim, though Claim number may be.
@@ -158,11 +162,9 @@ def _by_cells(cells: Sequence[str]) -> str:
         return ""
     if lowered <= _SIGN_WORDS and (len(lowered) > 1 or lowered & {"dr", "cr", "debit", "credit"}):
         return _SIGN
-    if lowered & _STATUS_WORDS:
-        return _STATUS
     if any((unit := lone_unit(text)) and unit.scale and not text.isdigit() for text in texts):
         return _SCALE
-    if all(text.isupper() and len(text) == 3 and currencies_of(text) for text in texts):
+    if all(map(is_in_use, texts)):
         return _CURRENCY
     if all(map(is_percentage, cells)):
         return _RATE

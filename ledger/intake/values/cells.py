@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable, Sequence
+from decimal import Decimal
 from functools import cache, partial
 from typing import Any
 
@@ -41,6 +42,7 @@ from ledger.intake.values.numerals import (
     refuse_shortened,
 )
 from ledger.intake.values.scales import checked_ratio, in_ones
+from ledger.intake.values.terms import in_years, written_term
 from ledger.intake.words import key, suggestion
 from postings.money import Currency
 
@@ -209,6 +211,8 @@ class CellReader:
         text = self._text(column, source, cell)
         if not text:
             return None
+        if column.name == "term" and (years := _stated_term(text)) is not None:
+            return checked_ratio(column, text, years, False)
         holds = column.holds
         numeral = read_numeral(text, holds in GROUPED)
         # In a file separated by commas, 1.125 is the plain form of a number that can have three decimals.
@@ -220,7 +224,7 @@ class CellReader:
         if holds not in (MONEY, AMOUNT):
             if (numeral.currency and holds != PRICE) or numeral.sided or not any(map(str.isdigit, text)):
                 raise BadValue(f"{quoted(text)} is not a number that {column.name} can be")
-            return checked_ratio(column, text, value, percent)
+            return checked_ratio(column, text, in_years(value, source.period) if source.period else value, percent)
         refuse_shortened(text)
         for sign in (numeral.currency, source.unit.currency):
             if sign and currency.code not in currencies_of(sign):
@@ -232,6 +236,12 @@ class CellReader:
         if numeral.sided and column.name == "credit":
             value = value.copy_negate()
         return minor_units(text, value, currency, self._rounding)
+
+
+def _stated_term(cell: str) -> Decimal | None:
+    if isinstance(cell, FormattedNumber) and cell.number_format.period:
+        return in_years(Decimal(cell), cell.number_format.period)
+    return written_term(cell)
 
 
 def _is_adjusted(source: ColumnSource) -> bool:

@@ -30,10 +30,23 @@ def test_a_scale_in_the_printed_header_refuses_the_sheet(tmp_path):
 
 
 @pytest.mark.parametrize(
+    "change",
+    [
+        lambda _, page: page.write_comment("E1", "Finance:\nin thousands"),
+        lambda _, page: page.write_comment("A1", "All amounts in thousands"),
+        lambda book, _: book.add_worksheet("Notes").write("A1", "Amounts are in thousands"),
+    ],
+)
+def test_a_scale_that_is_plainly_the_amounts_refuses_the_sheet(tmp_path, change):
+    assert "says 'in thousands'" in read(tmp_path, change).refusal
+    assert read(tmp_path, change, amount="amount (000)").column("amount") == [125_000_00]
+
+
+@pytest.mark.parametrize(
     ("change", "warning"),
     [
-        (lambda _, page: page.write_comment("E1", "in thousands"), "the comment on E1 says 'in thousands'"),
-        (lambda book, _: book.add_worksheet("Notes").write("A1", "Amounts in millions"), "[Notes] says 'in millions'"),
+        (lambda _, page: page.write_comment("C1", "in thousands"), "the comment on C1 says 'in thousands'"),
+        (lambda book, _: book.add_worksheet("Notes").write("A1", "Limits in millions"), "[Notes] says 'in millions'"),
         (
             lambda book, page: page.write_row(1, 0, ROW, book.add_format({"font_strikeout": True})),
             "struck through were read like any other: 2.",

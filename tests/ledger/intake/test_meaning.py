@@ -134,3 +134,40 @@ def test_a_hint_never_gives_every_row_one_figure(tmp_path):
     assert "--set" not in refusal
     assert "--set date=" in table(tmp_path, "id;group;type;amount", "A;G;claim_paid;1").refusal
     assert "--mapping" not in table(tmp_path, "account;name", "1000;Cash", kinds=["accounts"]).refusal
+
+
+@pytest.mark.parametrize(
+    "title",
+    ["Thousand Oaks branch", "Claims in Thousand Oaks", "THOUSAND OAKS", "Million Dollar Round Table", "AON",
+     "Broker:;AON", "Coverholder;PEN"],
+)  # fmt: skip
+def test_a_name_is_no_unit(tmp_path, title):
+    reading = table(tmp_path, title, f"{HEADER};Broker", f"{ROW};AON")
+    assert reading.rows[0]["amount"] == 125_00
+    assert "Warning" not in " ".join(reading.notices)
+
+
+@pytest.mark.parametrize(
+    "title", ["Claims Thousand Norwegian Kroner", "Claims EUR Million Unaudited", "Currency: DEM", "# x; scale=1000"]
+)
+def test_a_unit_is_no_name(tmp_path, title):
+    assert table(tmp_path, f'"{title}"', HEADER, ROW).refusal
+
+
+@pytest.mark.parametrize("name", ["claims_kEUR", "claims (in thousands)", "Claims €000", "claims-EUR-millions"])
+def test_a_scale_that_a_file_s_name_plainly_states_refuses_it(tmp_path, name):
+    assert "the file's name says" in table(tmp_path, HEADER, ROW, name=f"{name}.csv").refusal
+    assert table(tmp_path, f"{HEADER} (EUR)", ROW, name=f"{name}.csv").rows[0]["amount"] == 125_00
+
+
+@pytest.mark.parametrize(
+    "name", ["claims_EUR_000", "claims_EUR_M", "over_100k", "Thousand Oaks", "from kEUR", "EUR thousands separator"]
+)
+def test_any_other_name_refuses_nothing(tmp_path, name):
+    assert table(tmp_path, HEADER, ROW, name=f"{name}.csv").rows[0]["amount"] == 125_00
+
+
+@pytest.mark.parametrize(("heading", "word"), [("Status", "Storniert"), ("Obs", "ANNULE"), ("Obs", "anulada")])
+def test_a_void_row_is_named_however_far_down(tmp_path, heading, word):
+    _, warning = table(tmp_path, f"{HEADER};{heading}", *[f"{ROW};ok"] * 200, f"{ROW};{word}").notices
+    assert warning.endswith(f"every row was read whatever it says: '{word}' in row 202.")

@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 from ledger.intake.denominations import unit_in
 from ledger.intake.files.grids import NumberFormat
+from ledger.intake.values.terms import period_named
 
 # A file need not spell these out. Excel's other built-in formats follow the reader's locale, or change no meaning.
 _BUILT_IN = {9: "0%", 10: "0.00%"}
@@ -69,6 +70,7 @@ def read_format(code: str) -> NumberFormat | None:
         percent=positive.percent or bool(unit and unit.percent),
         currency=unit.currency if unit else "",
         scale=unit.scale if unit else None,
+        period=period_named(positive.text),
         hidden_digits=3 * commas,
         padded_to=len(positive.digits) if re.fullmatch("00+", positive.digits) else 0,
         misshows_positive=not positive.conditional and _shows_negative(positive),

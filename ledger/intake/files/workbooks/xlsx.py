@@ -85,7 +85,11 @@ def _comments(archive: zipfile.ZipFile, part: str) -> Iterator[Label]:
     for linked in linked_parts(archive.read(links), f"/{folder}").values() if links in parts else ():
         if linked in parts and re.search(r"/comments?[0-9]*\.xml$", linked):
             for comment in ElementTree.fromstring(archive.read(linked)).iterfind(".//{*}comment"):
-                yield Label(f"the comment on {comment.get('ref')}", " ".join(comment.itertext()))
+                cell = comment.get("ref", "")
+                letters = re.match("[A-Z]{1,3}", cell)
+                # Excel starts a comment with its author's name, on a line of its own.
+                text = re.sub(r"\A([^\n:]{1,60}): *\n", r"\1; ", " ".join(comment.itertext()))
+                yield Label(f"the comment on {cell}", text, place=_place(letters[0].encode()) if letters else None)
 
 
 @cache

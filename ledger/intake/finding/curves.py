@@ -1,0 +1,111 @@
+"""What a table of discount rates says of itself: the unit of its terms, and whether they are annual spot rates."""
+
+from __future__ import annotations
+
+import re
+from dataclasses import replace
+
+from ledger.intake.denominations import Unit, is_in_use
+from ledger.intake.files.grids import Grid, Unreadable, quoted
+from ledger.intake.finding.plans import ColumnSource, ReadingPlan
+from ledger.intake.finding.unused_columns import unused_cells
+from ledger.intake.values.terms import period_named
+from ledger.intake.words import snake_case
+
+NOT_SPOT = re.compile(
+    r"(?i)(?<!ultimate )\b(?P<kind>forward|fwd|par|swap)(?: [\w-]+)? (?:rates?|yields?|curves?)\b|\bforwards\b"
+)
+# Beside one of these, forward rates or par yields may only be what the table was made from.
+_MAY_BE_SPOT = re.compile(r"(?i)\b(?:spot|zero|bootstrap\w*|from|based on|derived|source|using|not|see)\b")
+_CONVERTED = re.compile(r"(?i)\b(?:from|converted|not)\b")
+_OFTEN = r"(?:continuous|semi-? ?annual|half-yearly|quarterly|monthly)(?:ly)?"
+_COMPOUNDED = re.compile(rf"(?i)\b{_OFTEN}[ -]compound\w*|\bcompound(?:ed|ing)\W+{_OFTEN}")
+_TERMS_IN = re.compile(
+    r"(?i)\b(?:terms?|tenors?|maturity|maturities)\b(?:\W+(?:are|is|given|shown|stated|in|unit))*\W+(\w+)"
+)
+_PAIR = re.compile(r"([A-Z]{3})[ /-]?([A-Z]{3})")
+
+
+def with_term_unit(grid: Grid, plan: ReadingPlan, title_rows: int, notices: list[str]) -> ReadingPlan:
+    """The plan with the unit that the heading of the terms, the cell beside it or a title gives them."""
+    outputs = []
+    for output in plan.outputs:
+        source = output.get("term")
+        # A mapping's scale converts the terms already.
+        if source and source.place is not None and not (source.scale or source.codes):
+            if period := _period(grid, plan, title_rows, source.place):
+                output = output | {"term": replace(source, unit=Unit(), period=period)}
+            if period not in ("", "years"):
+                notices.append(f"{grid.name}: {quoted(source.heading)} is taken to be in {period}.")
+        outputs.append(output)
+    return replace(plan, outputs=outputs)
+
+
+def _period(grid: Grid, plan: ReadingPlan, title_rows: int, place: int) -> str:
+    head = grid.head()
+    beside = [*head[:title_rows][-1:], *head[plan.header_at + 1 : plan.header_at + plan.header_rows]]
+    words = [snake_case(plan.headings[place]).rpartition("_")[2], *(row[place] for row in beside if place < len(row))]
+    stated = {period_named(word) for word in words}.union(*(periods_in(" ".join(row)) for row in head[:title_rows]))
+    if len(stated := stated - {""}) > 1:
+        cause = f"the terms are said to be in {' and in '.join(sorted(stated))}"
+        raise Unreadable(cause, plan.header_at + grid.first_row, plan.headings[place])
+    return stated.pop() if stated else ""
+
+
+def periods_in(text: str) -> set[str]:
+    """The units that a title or note gives the terms, as in "Tenors are in months"."""
+    return {period_named(word) for word in _TERMS_IN.findall(text[:500]) if len(word) > 2} - {""}
+
+
+def refuse_other_rates(grid: Grid, plan: ReadingPlan, title_rows: int) -> None:
+    """A plain table holds spot rates, and so is refused where it plainly says that it holds something else."""
+    if plan.mapped:
+        return
+    (output,) = plan.outputs
+    columns = unused_cells(grid, plan)
+    said: list[tuple[int | None, str]] = [
+        (number, " ".join(row)[:500]) for number, row in enumerate(grid.head()[:title_rows], grid.first_row)
+    ]
+    said += [(None, label.text) for label in grid.labels if label.is_title]
+    may_be_spot = any(_MAY_BE_SPOT.search(text) for text in (output["rate"].heading, *(text for _, text in said)))
+    for number, text in said:
+        if "term" in output and not may_be_spot and (found := NOT_SPOT.search(text)):
+            raise Unreadable(_not_spot(found[0]), number)
+        if "compounding" not in output and (found := _COMPOUNDED.search(text)) and not _CONVERTED.search(text):
+            cause = f"it says {quoted(found[0])}, and a rate is otherwise taken to compound once a year. "
+            raise Unreadable(f"{cause}Give a column called compounding, or --set compounding=VALUE", number)
+    for place, cells in columns.items() if "term" in output else ():
+        for text in cells:
+            if NOT_SPOT.fullmatch(text) or text.lower() in ("forward", "fwd", "par"):
+                raise Unreadable(_not_spot(text), None, plan.headings[place])
+        _refuse_unit_column(output["term"], cells, plan.headings[place])
+    if "term" not in output:
+        _refuse_exchange_rates(plan, columns)
+
+
+def _not_spot(words: str) -> str:
+    mapping = "forward-rates" if words[0] in "fF" else "par-yields"
+    return f"it says {quoted(words)}, but a table of rates holds spot rates. To convert them, give --mapping {mapping}"
+
+
+def _refuse_unit_column(term: ColumnSource, cells: list[str], heading: str) -> None:
+    periods = set(map(period_named, cells))
+    is_named = re.search(r"(?i)unit|term|tenor|maturity|period", heading)
+    if "" not in periods and periods - {term.period or "years"} and (is_named or len(min(cells, key=len)) > 1):
+        raise Unreadable("this column gives the terms their unit. Write it in each term, as in 6M", None, heading)
+
+
+def _refuse_exchange_rates(plan: ReadingPlan, columns: dict[int, list[str]]) -> None:
+    """Date, From, To and Rate has all the columns of a flat discount rate."""
+    codes = [place for place, cells in columns.items() if all(map(is_in_use, cells))]
+    pairs = [place for place, cells in columns.items() if all(map(_is_pair, cells))]
+    if places := pairs or (codes if len(codes) > 1 else []):
+        raise Unreadable(
+            f"by {' and '.join(quoted(plan.headings[place]) for place in places)}, these look like exchange rates. "
+            "Those need a column called currency, and rates in the ledger's currency for one unit of it"
+        )
+
+
+def _is_pair(text: str) -> bool:
+    found = _PAIR.fullmatch(text)
+    return bool(found and all(map(is_in_use, found.groups())))
