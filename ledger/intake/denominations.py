@@ -47,6 +47,16 @@ _SCALES = SCALE_NAMES | {word: scale for scale, words in _SCALE_SIGNS.items() fo
 _PREFIXES = {"k": THOUSAND, "t": THOUSAND, "m": MILLION}  # as in kEUR, T€ and MSEK
 _PERCENT = ("%", "percent", "pct", "percentage")
 _CURRENCY_NAMES = {"dollar": "$", "dollars": "$", "pounds": "£", "sterling": "GBP", "yen": "JPY", "rupees": "rs"}
+_NATIONAL = {
+    "swiss": "CHF", "canadian": "CAD", "australian": "AUD", "new zealand": "NZD", "singapore": "SGD",
+    "hong kong": "HKD", "swedish": "SEK", "norwegian": "NOK", "danish": "DKK", "british": "GBP", "japanese": "JPY",
+    "chinese": "CNY", "indian": "INR", "south african": "ZAR", "mexican": "MXN", "polish": "PLN", "czech": "CZK",
+    "hungarian": "HUF", "brazilian": "BRL",
+}  # fmt: skip
+_SPELT_OUT = re.compile(
+    rf"(?i)\b({'|'.join(_NATIONAL)}) "
+    r"(?:franc|dollar|kron[aeo]r?|crown|pound|yen|yuan|rupee|rand|peso|z[lł]oty|korun[ay]|forint|rea[li])s?\b"
+)
 _FILLERS = ("in", "of", "en", "de", "d", "x", "p", "a", "pa", "per", "annum", "omitted")
 _TOKEN = re.compile(r"(?:\b[A-Z]{1,2})?\$|[^\W\d_]+|'?[0-9](?:[0-9,.']*[0-9])?(?:'?s)?|[^\s.,_/*×']")
 
@@ -110,7 +120,7 @@ def unit_in(text: str) -> Unit | None:
     tidy = re.sub(r"(?i)basis points?", "bp", re.sub(r"(?i)per cent\b", "%", tidy))
     tidy = re.sub(r"(?i)\bU\.?S\.? ?(?:dollars?|\$)", "USD ", tidy)
     tidy = re.sub(r"(?i)\bper (?:mille?|thousand|1[,.]?000)\b", "‰", tidy)
-    tidy = re.sub(r"(?i)\bSwiss francs?\b", "CHF", tidy)
+    tidy = _SPELT_OUT.sub(lambda found: _NATIONAL.get(found[1].lower(), found[0]), tidy)
     currencies, scales, percent = [], [], False
     for word in _TOKEN.findall(tidy):
         if word.lower() in _PERCENT:

@@ -50,6 +50,7 @@ _SPOT_RATES = (
     "spot rate", "spot", "spot yield", "zero rate", "zero coupon rate", "zero coupon yield", "discount rate",
     "risk free rate", "interest rate", "yield",
 )  # fmt: skip
+_AS_OF = ("as of", "as of date", "as at")
 _EXCHANGE_RATES = ("exchange rate", "fx rate", "closing rate", "spot rate", "mid rate", "rate of exchange")
 
 GROUPS = Schema(
@@ -155,7 +156,7 @@ ESTIMATES = Schema(
 RATES = Schema(
     "rates",
     by_name(
-        Column("date", DATE, required=True),
+        Column("date", DATE, required=True, loose_headings=("valuation date", "curve date", *_AS_OF), beside="term"),
         Column("rate", RATE, required=True, loose_headings=_SPOT_RATES, beside="term"),
         Column(
             "term",
@@ -188,7 +189,7 @@ PATTERNS = Schema(
 FX = Schema(
     "fx",
     by_name(
-        Column("date", DATE, required=True),
+        Column("date", DATE, required=True, loose_headings=("rate date", *_AS_OF), beside="currency"),
         _CURRENCY._replace(
             required=True, loose_headings=("from currency", "foreign currency", "source currency"), beside="rate"
         ),
@@ -251,7 +252,11 @@ JOURNAL = Schema(
 BALANCES = Schema(
     "balances",
     by_name(
-        _ACCOUNT, _DEBIT, _CREDIT, Column("balance", MONEY), Column("name", TEXT, other_headings=("account name",))
+        _ACCOUNT._replace(other_headings=(*_ACCOUNT.other_headings, "nominal code", "n/c", "gl account")),
+        _DEBIT,
+        _CREDIT,
+        Column("balance", MONEY),
+        Column("name", TEXT, other_headings=("account name",)),
     ),
     anchor="account",
     one_of=(("debit", "credit"), ("balance",)),

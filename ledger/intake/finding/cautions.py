@@ -6,7 +6,7 @@ import re
 from collections.abc import Iterator
 
 from ledger.intake.columns import AMOUNT, MONEY
-from ledger.intake.denominations import PER_MILLE
+from ledger.intake.denominations import PER_MILLE, RATE_SCALES, Unit
 from ledger.intake.files.grids import quoted
 from ledger.intake.finding.curves import NOT_SPOT
 from ledger.intake.finding.plans import ReadingPlan
@@ -19,6 +19,8 @@ _SIGNS = re.compile(
     r"|\bsigns? (?:\w+ )?(?:reversed|inverted|flipped)|\b(?:reversed?|opposite) signs?\b"
 )
 _NOT_FINAL = re.compile(r"(?i)\b(?:draft|superseded|do not (?:post|use|book)|not for posting|test data)\b")
+_MINOR_UNITS = re.compile(r"(?i)\bminor (?:currency )?units\b")
+_TO_DATE = re.compile(r"(?i)\bcumulative\b|\b(?:amounts|figures) are (?:year|inception|totals?).to.date")
 _NOT_ANNUAL = re.compile(r"(?i)\bcontinuous|\bsemi-? ?annual|\bhalf-yearly|\bcompounded (?:monthly|quarterly)")
 
 
@@ -27,6 +29,11 @@ def cautions(plan: ReadingPlan, lines: list[tuple[int, str]]) -> Iterator[str]:
     for row, text in lines:
         for consequence in _consequences(plan, text):
             yield f"row {row} says {quoted(' '.join(text.split()))}, but {consequence}."
+    amounts = [source for column, source in plan.sources() if column.holds in (MONEY, AMOUNT) and source.places()]
+    scaled = [source for source in amounts if source.unit.scale and source.unit.scale not in RATE_SCALES]
+    bare = [source for source in amounts if source.unit == Unit() and not (source.scale or source.percent)]
+    for heading in dict.fromkeys(source.heading for source in bare) if scaled else ():
+        yield f"{quoted(heading)} states no scale and was read in full, though {quoted(scaled[0].heading)} has one."
 
 
 def _consequences(plan: ReadingPlan, text: str) -> Iterator[str]:
@@ -44,6 +51,10 @@ def _consequences(plan: ReadingPlan, text: str) -> Iterator[str]:
     # A mapping may have been written for just these.
     if plan.mapped:
         return
+    if money and _MINOR_UNITS.search(text):
+        yield "the amounts were not scaled. If they are in cents, say so in their headings"
+    if plan.schema.kind in ("events", "estimates", "patterns") and _TO_DATE.search(text):
+        yield "each row was read as a movement of its own"
     if money and _SIGNS.search(text):
         yield "each amount was taken with its own sign. A mapping can change it"
     if plan.schema.kind == "rates" and NOT_SPOT.search(text):

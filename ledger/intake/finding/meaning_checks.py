@@ -36,12 +36,14 @@ class MeaningChecks:
         self._lines = [(number, " ".join(row)[:500]) for number, row in titles]  # the titles, and then the notes
         self._warnings: dict[str, str] = {}  # by heading
         self._has_money = bool(plan.holding({MONEY, AMOUNT}))
-        headings = {place: key(plan.headings[place]) for place in unused_places(plan) if self._has_money}
+        headings = {place: key(plan.headings[place]) for place in unused_places(plan)}
+        headings = headings if self._has_money or plan.holding(FRACTIONS) else {}
         self._scale_places = [place for place, heading in headings.items() if heading in _SCALE_HEADINGS]
         self._currency_places = [place for place, heading in headings.items() if heading in _CURRENCY_HEADINGS]
         if any("currency" in output for output in plan.outputs):
             self._currency_places = []
         self._stated_currencies: dict[str, tuple[int, str]] = {}  # the first row, and the heading
+        self._percent_cells: dict[Unit, tuple[int, str]] = {}
         self._void_rows, self._quoted = VoidRows(plan), QuotedCurrencies(plan)
 
     def note(self, row: int, text: str) -> None:
@@ -89,9 +91,12 @@ class MeaningChecks:
             cells, heading = block.columns[place], self._plan.headings[place]
             for text in dict.fromkeys(cells):
                 unit = unit_in(text[:60]) or Unit()
-                if unit.scale and not scaled and not self._is_applied(unit):
+                if unit.percent and not self._has_money:
+                    self._percent_cells.setdefault(unit, (block.rows[cells.index(text)], heading))
+                elif unit.scale and not scaled and not self._is_applied(unit):
                     cause = f"{quoted(text)} is a scale, which is not applied row by row. Give the amounts in full, "
-                    cause += "or if all rows share it, put it in the heading, as in Amount (000)"
+                    cause += "or if all rows share it, put it in the heading, as in "
+                    cause += "Amount (000)" if self._has_money else "Rate (bp)"
                     self._report(cause, block.rows[cells.index(text)], heading)
                 elif unit.currency:
                     self._stated_currencies.setdefault(unit.currency, (block.rows[cells.index(text)], heading))
@@ -127,6 +132,9 @@ class MeaningChecks:
         """Report the units that were stated and not applied, and give the warnings. `currencies` are the rows' own."""
         for fault in (*other_quotations(self._plan, self._lines, home), *self._quoted.faults(home)):
             self._report(*fault)
+        for unit, (row, heading) in self._percent_cells.items():
+            if cells.read_bare_fraction and not self._is_applied(unit):
+                self._report("a percentage is not applied row by row. Put (%) in the figures' heading", row, heading)
         for row, unit in self._footnotes:
             shown_by_cells = not cells.read_bare_fraction if unit.percent else cells.read_scaled_cell
             if (unit.scale or unit.percent) and not shown_by_cells and not self._is_applied(unit):

@@ -28,6 +28,8 @@ _RATE_HEADING = re.compile(
 _PRICED_IN = re.compile(r"(?:to|quoted?|counter|target|against|reporting|functional|home|local)(?:currency|ccy|code)*")
 _BASE_HEADING = re.compile(r"(?:base|reference)(?:currency|ccy|code)*")
 _PRICED = re.compile(r"(?:from|source)(?:currency|ccy|code)*")
+_OTHER_WAY_UP = ("INDIRECT", "INVERSE", "INVERTED", "DIVIDE")
+_MANY_UNITS = re.compile(r"(?:PER )?(?:100+|10{0,2}(?:[,']000)+)(?: UNITS)?")
 
 
 class RateHeading(NamedTuple):
@@ -81,7 +83,7 @@ class QuotedCurrencies:
     def look(self, block: Block) -> None:
         for place, first_rows in self._first_rows.items():
             for row, text in zip(block.rows, block.columns[place], strict=True):
-                if len(text := text.strip()) <= 7:
+                if len(text := text.strip()) <= 12:
                     first_rows.setdefault(text.upper(), row)
 
     def faults(self, home: str) -> Iterator[tuple[str, int | None, str]]:
@@ -98,11 +100,21 @@ class QuotedCurrencies:
             priced = currencies_of(heading.priced) if heading else ()
             is_other = meant and priced and home not in priced and set(meant).isdisjoint(priced)
             return f"the heading says that the rates are for {priced[0]}, and not {text}" if is_other else ""
+        if text in _OTHER_WAY_UP:
+            return f"{quoted(text.lower())} says that the rate is inverted. {_meaning(home)} inverse = true"
+        if _MANY_UNITS.fullmatch(text) and self._counts_units(place):
+            return f"{text} looks like the number of units that the rate is for. If it is, head the column unit"
         if meant and home not in meant and (_PRICED_IN.fullmatch(name) or _BASE_HEADING.fullmatch(name)):
             return f"the rate is against {text}. {_meaning(home)} base_currency"
         if home in meant and _PRICED.fullmatch(name):
             return f"the rate is from {home}, and so inverted. {_meaning(home)} inverse = true"
         return ""
+
+    def _counts_units(self, place: int) -> bool:
+        is_scaled = has_units_quoted(self._plan) or self._plan.outputs[0]["rate"].scale
+        return not is_scaled and all(
+            text in ("", "1") or _MANY_UNITS.fullmatch(text) for text in self._first_rows[place]
+        )
 
     def warnings(self, home: str) -> Iterator[str]:
         for place in self._first_rows:

@@ -16,6 +16,7 @@ from ledger.intake.words import key
 
 _BRACKETS = re.compile(r"(.+?)\s*[(\[]([^()\[\]]+)[)\]]", re.DOTALL)
 _UNIT_STARTS = re.compile(r"(?<=[\s_,/-])(?=\S)|(?<=\w)(?=[%‰€£$¥'’])")
+_UNIT_FIRST = re.compile(r"(?:\(([^()]+)\)|([%‰]|[€£$¥](?:'?000s?|[km]\b)?))\s*([^\W\d].*)", re.DOTALL)
 _SAYS_NOTHING = ("years", "yyyy-mm-dd")
 
 _ALL_FIGURES = re.compile(
@@ -58,7 +59,7 @@ class UnitMention(NamedTuple):
 @lru_cache(4096)
 def split_heading(heading: str) -> tuple[str, Unit | None]:
     """A heading's key and its unit, as in Amount (EUR), Paid €000 or Rate %."""
-    heading = heading.strip("\ufeff \t\r\n")
+    heading = heading.strip("\ufeff \t\r\n").rstrip("*†: ")
     if len(heading) >= 100:
         return key(heading[:200]), None
     if found := _BRACKETS.fullmatch(heading):
@@ -70,6 +71,9 @@ def split_heading(heading: str) -> tuple[str, Unit | None]:
         name, unit = heading[: start.start()], unit_in(heading[start.start() :])
         if unit and key(name):
             return key(name), unit
+    # A key has no punctuation, so % Commission would otherwise pass for Commission.
+    if (found := _UNIT_FIRST.fullmatch(heading)) and (unit := unit_in(found[1] or found[2])):
+        return key(found[3]), unit
     return key(heading), None
 
 

@@ -20,7 +20,13 @@ from ledger.intake.words import key
 
 # So many of a shipped mapping's headings are no coincidence, so that a file which lacks others is not passed over.
 _SURELY_MEANT = 4
-_A_BALANCE = re.compile(r"closing|ending|opening|beginning|ytd|year.to.date|\b[bc]/?f(?:wd)?\b|forward", re.I)
+_A_BALANCE = re.compile(
+    r"closing|ending|opening|beginning|ytd|year.to.date|\b[bc]/?f(?:wd)?\b|forward|cumulative|saldo|solde"
+    r"|\b(?:end|final|start\w*) bal",
+    re.I,
+)
+# One of these may be last year's comparative, but two are an opening and a closing balance.
+_A_DATED_BALANCE = re.compile(r"\bbalance (?:at|as|on)\b", re.I)
 
 
 class NeedsMapping(NotATable):
@@ -143,8 +149,9 @@ def _outweighs(near: MappingFit, best: MappingFit | None, plain: ReadingPlan | U
 def _refuse_movements(plan: ReadingPlan, grid: Grid) -> None:
     """Beside an opening or closing balance, a trial balance's plain Debit and Credit are the period's movements."""
     if plan.schema.kind == "balances" and "balance" not in plan.outputs[0]:
+        dated = list(filter(_A_DATED_BALANCE.search, plan.headings))
         for heading in plan.headings:
-            if _A_BALANCE.search(heading):
+            if _A_BALANCE.search(heading) or heading in dated[1:]:
                 raise Unreadable(
                     f"beside {quoted(heading)}, Debit and Credit may be movements. Head the closing balances "
                     "Closing balance, or Closing debit and Closing credit, or give a --mapping",

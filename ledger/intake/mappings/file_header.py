@@ -14,6 +14,7 @@ from ledger.intake.mappings.file_mapping import BLANK_HEADING, FILE_NAME, FIRST_
 from ledger.intake.words import key
 
 _CODE = re.compile("[A-Z]{2}[0-9]{4}")
+_SIDES = (("debit", "credit"), ("debits", "credits"), ("dr", "cr"))
 _SHEET = re.compile(r"(.*?) \[([^\[\]]*)\]", re.DOTALL)
 
 
@@ -52,6 +53,8 @@ class FileHeader:
             if key(text) in rates and "%" not in text and (is_marked or _all_percentages(head[self.at + 1 :], place)):
                 lower[place] += " %"
                 upper[place] = lower[place] if upper[place] == text else upper[place]
+        if self.at > at:
+            _join_sides(upper, lower)
         self.headings = [below or above for above, below in zip(upper, lower, strict=True)]
         self.ends_with_separator = bool(grid.separator) and len(head[self.at]) > width
         self._spellings: dict[str, dict[int, None]] = {}
@@ -85,6 +88,16 @@ class FileHeader:
         """The cell beneath a heading."""
         below = self._head[self.at + 1 : self.at + 2]
         return below[0][place] if below and place < len(below[0]) else ""
+
+
+def _join_sides(upper: list[str], lower: list[str]) -> None:
+    """Closing, where it spans Debit and Credit, heads neither alone. They become Closing Debit and Closing Credit."""
+    keys = [key(text[:200]) for text in lower]
+    for place, pair in enumerate(zip(keys, keys[1:], strict=False)):
+        if pair in _SIDES and (span := upper[place]) and upper[place + 1] in ("", span):
+            for side in (place, place + 1):
+                upper[side] = f"{span} {lower[side]}"
+                lower[side] = upper[side] if keys.count(keys[side]) > 1 else lower[side]
 
 
 def _all_percentages(rows: Sequence[Row], place: int) -> bool:

@@ -24,6 +24,8 @@ def table(folder, *lines, **options):
         ("Amount [in thousands of euros]", 125_000),
         ("Amount (EUR m)", 125_000_000),
         ("Amount, millions", 125_000_000),
+        ("€000 Amount", 125_000),
+        ("Amount (€k)*", 125_000),
         ("Amount (cents)", 1.25),
         ("Amount in EUR", 125),
     ],
@@ -66,6 +68,8 @@ def test_a_title_that_states_no_other_unit_changes_nothing(tmp_path, title):
         ([";;;;€000", f"{HEADER};risk", f"{ROW};1"], "column risk: '€000' stands over another column"),
         (["Amounts in USD", HEADER, ROW], "is in USD"),
         (["Currency:;GBP", HEADER, ROW], "is in GBP"),
+        (["Claims in Canadian dollars", HEADER, ROW], "is in CAD"),
+        ([HEADER.replace("amount", "$ Amount"), ROW], "is in $"),
         (["Claims paid ($)", HEADER, ROW], "is in $"),
         ([HEADER, ROW, "* All amounts are in thousands."], "row 3: the note says 'in thousands'"),
         ([HEADER, ROW, "(€000)"], "row 3"),
@@ -171,3 +175,13 @@ def test_any_other_name_refuses_nothing(tmp_path, name):
 def test_a_void_row_is_named_however_far_down(tmp_path, heading, word):
     _, warning = table(tmp_path, f"{HEADER};{heading}", *[f"{ROW};ok"] * 200, f"{ROW};{word}").notices
     assert warning.endswith(f"every row was read whatever it says: '{word}' in row 202.")
+
+
+@pytest.mark.parametrize("heading", ["% Commission", "Commission (%)*", "(%) Commission"])
+def test_a_percent_sign_counts_wherever_it_stands(tmp_path, heading):
+    header = f"Date;Group;Policy;Inception;Expiry;Premium;{heading}"
+    assert table(tmp_path, header, "2025-01-01;G;P1;2025-01-01;2025-12-31;200;15").column("amount") == [200_00, 30_00]
+
+
+def test_a_column_without_its_neighbour_s_scale_is_named(tmp_path):
+    assert "'risk' states no scale" in table(tmp_path, f"{HEADER} (000);risk", f"{ROW};5").notices[0]
