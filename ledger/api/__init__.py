@@ -13,6 +13,7 @@ from ledger.service import (
     closing,
     correcting,
     exporting,
+    extending,
     feed,
     histories,
     importing,
@@ -97,7 +98,7 @@ class Ledger:
     mapping_text = action(mapping_service.mapping_text)
 
     close_through = action(closing.close_through)
-    add_book = action(closing.add_book)
+    add_book = action(extending.add_book)
 
     reverse = action(correcting.reverse)
     reverse_import = action(correcting.reverse_import)
@@ -137,8 +138,8 @@ class Ledger:
     save_kept_file = action(kept.save_kept_file)
 
     upgrade = action(upgrading.upgrade)
-    add_account = action(upgrading.add_account)
-    add_dimension = action(upgrading.add_dimension)
+    add_account = action(extending.add_account)
+    add_dimension = action(extending.add_dimension)
 
     def explain(self, event_or_entry: str, *, book: str | None = None) -> Explanation:
         """An event's source row or workings, rule and lines. Print it to read it."""

@@ -7,9 +7,9 @@ from functools import partial
 from pathlib import Path
 
 from ledger.errors import LedgerError
-from ledger.output.charted import Graph
 from ledger.output.table import Table
 from ledger.output.workbook import write_charted_workbook
+from ledger.output.workbook_charts import Graph
 from ledger.reports import catalogue
 from ledger.reports.across import PORTFOLIO, side_by_side
 from ledger.reports.balances import Balances

@@ -1,11 +1,10 @@
-"""Commands that close periods and add books."""
+"""The command that closes periods."""
 
 from __future__ import annotations
 
 import sys
 from datetime import datetime, timedelta
 from pathlib import Path
-from typing import Any
 
 import click
 
@@ -15,7 +14,6 @@ from ledger.cli.printing import format_of, show_preview
 from ledger.cli.terminal import count, say, tell
 from ledger.errors import LedgerError
 from ledger.service import closing
-from ledger.service.opening import book_names
 
 # A close up to a quarter ahead may be meant. One beyond that is more likely a slip in the year.
 FAR_AHEAD = timedelta(days=92)
@@ -72,41 +70,3 @@ def _confirm_if_far_ahead(end: datetime) -> None:
         question = f"{end:%Y-%m-%d} is far in the future. Close and lock every period up to then?"
         if not click.confirm(question, err=True):
             raise LedgerError("Nothing was closed.")
-
-
-@click.command("add-book")
-@options.database
-@click.argument("name")
-@click.option("--preset", help="The preset to start from.")
-@click.option("--like", metavar="BOOK", help="A book to start from, portfolio by portfolio.")
-@options.pairs_option("--set", "policies", "A policy, such as margin=unlocked, or one portfolio's: life.curve=AA.")
-@options.pairs_option("--portfolio", "presets", "A portfolio that takes another preset, such as motor=traditional.")
-@options.by
-def add_book(
-    db: Path,
-    name: str,
-    preset: str | None,
-    like: str | None,
-    policies: dict[str, str],
-    presets: dict[str, str],
-    by: str | None,
-) -> None:
-    """Add a book with other policies, and rebuild it from the stored facts."""
-    if bool(preset) == bool(like):
-        raise click.UsageError("Give either --preset or --like.")
-    if taken := {"name", "like", "by", "self", "portfolios"} & set(policies):
-        raise click.BadParameter(f"{min(taken)!r} is not a policy", param_hint="--set")
-    table: dict[str, Any] = {"preset": preset} if preset else {}
-    table["portfolios"] = {portfolio: {"preset": own} for portfolio, own in presets.items()}
-    for key, value in policies.items():
-        portfolio, _, policy = key.removeprefix("portfolios.").rpartition(".")
-        (table["portfolios"].setdefault(portfolio.strip('"'), {}) if portfolio else table)[policy] = value
-    with opened(db) as store:
-        done = closing.add_book(store, name, like=like, by=by, **table)
-        other = like or book_names(store)[0]
-    say(done.notices)
-    tell(
-        f"Added the book {name}, with {count(done.entries, 'entry', 'entries')}"
-        f" and {count(len(done.periods), 'closed period')}."
-    )
-    tell(f"To see what differs: subledger compare {db} {other} {name}")

@@ -9,17 +9,10 @@ import click
 
 from ledger.cli import options
 from ledger.cli.opening import opened
-from ledger.cli.terminal import count, tell
-from ledger.exports.results import ExportResult
+from ledger.cli.terminal import count, quoted, tell
 from ledger.service import exporting
-from postings.money import bracketed
 
 LISTED = 20
-
-
-def control_totals(done: ExportResult) -> str:
-    entries = count(done.entries, "entry", "entries")
-    return f"{entries}, debits {bracketed(done.debits)}, credits {bracketed(done.credits)}"
 
 
 @click.command(
@@ -52,7 +45,7 @@ def export(db: Path, format: str, path: Path, **given: Any) -> None:
     if done.files:
         what = f"batch {done.batch}{' again' if given['batch'] else ''} to " if done.batch else ""
         where = done.files[0] if len(done.files) == 1 else count(len(done.files), "file")
-        totals = f": {control_totals(done)}" if done.entries else ""
+        totals = f": {exporting.control_totals(done)}" if done.entries else ""
         tell(f"{'Would write' if given['dry_run'] else 'Wrote'} {what}{where}{totals}.")
     said = [f"  {file}" for file in done.files[:LISTED]] if len(done.files) > 1 else []
     if len(done.files) > LISTED:
@@ -63,6 +56,6 @@ def export(db: Path, format: str, path: Path, **given: Any) -> None:
     elif given["all"]:
         said.append("This is a copy, and no batch was recorded.")
     elif given["summary"] and done.batch:
-        said.append(f"To see the events behind a line: subledger batches {db} {done.batch} --line 1")
+        said.append(f"To see the events behind a line: subledger batches {quoted(db)} {done.batch} --line 1")
     for line in said:
         tell(line)

@@ -1,10 +1,9 @@
-"""Commands that let a ledger grow."""
+"""The command that upgrades a ledger from an earlier release."""
 
 from __future__ import annotations
 
 import textwrap
 from pathlib import Path
-from typing import Any
 
 import click
 
@@ -51,31 +50,3 @@ def upgrade(db: Path, dry_run: bool, by: str | None) -> None:
 def _events_of(rules: list[str]) -> list[str]:
     """A rule's name is its event and then its conditions, and one event can have a dozen rules."""
     return textwrap.wrap(", ".join(sorted({name.split()[0] for name in rules})), 100)
-
-
-@click.command("add-account")
-@options.database
-@click.argument("code")
-@click.argument("name")
-@click.option("--type", required=True, help="One of asset, liability, equity, income, expense and oci.")
-@click.option("--line", required=True, help="The statement line that shows it, as `subledger accounts` lists them.")
-@click.option("--key", help="A short name that a journal can use for it. The default is made from its name.")
-@click.option("--normal-side", help="debit or credit. The default follows from its type.")
-@click.option("--description", default="", help="What it holds.")
-@options.by
-def add_account(db: Path, code: str, name: str, **given: Any) -> None:
-    """Add an account of your own to the chart, for manual journals to post to."""
-    with opened(db) as store:
-        account = upgrading.add_account(store, code, name, **given)
-    tell(f"Added the account {account.code} {account.name}, with the key {account.key}, on the line {account.line}.")
-
-
-@click.command("add-dimension")
-@options.database
-@click.argument("name")
-@options.by
-def add_dimension(db: Path, name: str, by: str | None) -> None:
-    """Make a column of your events or groups one that every figure can be cut by."""
-    with opened(db) as store:
-        notices = upgrading.add_dimension(store, name, by=by)
-    tell("\n".join(notices))

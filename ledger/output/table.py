@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date
 from decimal import Decimal
+from itertools import chain, repeat
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
@@ -32,6 +33,11 @@ class Table:
 
     def heading(self, column: str) -> str:
         return self.headings.get(column, column.replace("_", " ").capitalize())
+
+    def shown_rows(self) -> Iterator[tuple[Sequence[Cell], str]]:
+        """Those that people see, each with its style."""
+        styled = zip(self.rows, chain(self.styles, repeat("")), strict=False)
+        return ((row, style) for row, style in styled if style != "empty")
 
     def frame(self) -> pd.DataFrame:
         import pandas as pd

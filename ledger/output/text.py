@@ -5,7 +5,7 @@ from __future__ import annotations
 import textwrap
 from collections.abc import Iterator, Sequence
 from decimal import Decimal
-from itertools import chain, islice, repeat
+from itertools import chain, islice
 
 from ledger.output.table import Cell, Table
 from postings.money import bracketed
@@ -29,11 +29,7 @@ def cell_text(cell: Cell) -> str:
 
 def table_lines(table: Table) -> Iterator[str]:
     yield from filter(None, map(printable, (table.title, table.subtitle)))
-    rows = (
-        (row, style)
-        for row, style in zip(table.rows, chain(table.styles, repeat("")), strict=False)
-        if style != "empty"
-    )
+    rows = table.shown_rows()
     first = list(islice(rows, SIZED_FROM))
     if not first:
         yield "Nothing to show."

@@ -6,8 +6,8 @@ from collections.abc import Sequence
 from decimal import Decimal
 from typing import Any
 
-from ledger.output.charted import GAP, HEADINGS_ROW, HEIGHT, WIDTH
 from ledger.output.table import Table
+from ledger.output.workbook_charts import GAP, HEADINGS_ROW, HEIGHT, WIDTH
 
 RISE, FALL = "#1F4E79", "#C55A11"
 

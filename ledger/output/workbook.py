@@ -19,10 +19,10 @@ from xlsxwriter.exceptions import FileCreateError
 
 from ledger.errors import LedgerError
 from ledger.output.archives import UNIX, copy_as_written_on
-from ledger.output.charted import Graph, draw_charts
 from ledger.output.sheets import EXACT_DIGITS, SIZED_FROM, column_width, holds_money
 from ledger.output.table import Cell, Table
 from ledger.output.waterfalls import draw_waterfalls
+from ledger.output.workbook_charts import HEADINGS_ROW, Graph, draw_charts
 
 MAX_ROWS = 1_048_576
 # With a fixed date, the same tables give the same bytes.
@@ -107,7 +107,7 @@ class _Sheets:
         sheet = self.book.add_worksheet(
             next(n for n in chain([name], (f"{name[:27]} {i}" for i in range(2, 1000))) if n.lower() not in taken)
         )
-        at = 3 * self.for_people
+        at = HEADINGS_ROW if self.for_people else 0
         if self.for_people:
             sheet.write_string(0, 0, table.title, self.format("", "title"))
             sheet.write_string(1, 0, table.subtitle)

@@ -14,6 +14,11 @@ NOTHING = "Nothing was posted here for these filters."
 Linker = Callable[[Mapping[str, Cell], str], str | None]
 
 
+def no_links(row: Mapping[str, Cell], column: str) -> str:
+    """For rows that are not in the ledger, such as a preview's."""
+    return ""
+
+
 class Hyperlink(NamedTuple):
     text: str
     href: str | None

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from decimal import Decimal
-from itertools import chain, repeat
 from typing import NamedTuple
 
 from ledger.output.table import Cell
@@ -49,8 +48,7 @@ def shown(cell: Cell, href: str | None = None) -> DrawnCell:
 
 def draw(sheet: TableCard, request: PageRequest) -> DrawnTable:
     table, is_statement = sheet.table, "statement" in sheet.look
-    styled = zip(table.rows, chain(table.styles, repeat("")), strict=False)
-    rows = [(row, style) for row, style in styled if style != "empty"]
+    rows = list(table.shown_rows())
     every = [row for row, _ in rows] + table.footer
     filled = {name for row in every for name, cell in zip(table.columns, row, strict=True) if cell is not None}
     columns = [name for name in table.columns if name not in table.hidden and name in filled]

@@ -28,6 +28,7 @@ PAGE_SIZE = 100
 LONGEST_VALUE = 2_000
 # Unless the reader chooses, periods grow longer until there are no more columns than this.
 MOST_COLUMNS = 36
+MOST_CHARTED = 24
 REMEMBERED = 32
 
 T = TypeVar("T")
@@ -100,7 +101,7 @@ class PageRequest:
         """Of the chosen book, or of the first if there is no such book, so that the menu outlives a wrong filter."""
         books = self.store.books
         book = next((number for number, each in books.items() if each.name == self.book), next(iter(books)))
-        return self.remember(("contents", book), lambda: browsing.book_contents(self.balances, book))
+        return self.remember(("contents", book), lambda: browsing.contents_of(self.balances, book))
 
     def remember(self, key: Hashable, find: Callable[[], T]) -> T:
         """Keep something that is slow to find, until the ledger's file changes."""

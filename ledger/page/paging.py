@@ -34,7 +34,13 @@ def pager(request: PageRequest, what: str, count: int | None, more: bool = False
 
 
 def paged(
-    request: PageRequest, table: Table, what: str, link: Linker | None = None, empty: str = NOTHING, key: str = "page"
+    request: PageRequest,
+    table: Table,
+    what: str,
+    link: Linker | None = None,
+    empty: str = NOTHING,
+    key: str = "page",
+    look: str = "",
 ) -> TableCard:
     """One page of a table that is small enough to hold. A download has all of it."""
     rows = list(table.rows)
@@ -43,4 +49,4 @@ def paged(
     first = (request.number(key) - 1) * PAGE_SIZE
     in_view = slice(first, first + PAGE_SIZE)
     shown = replace(table, rows=rows[in_view], styles=table.styles[in_view])
-    return TableCard(shown, link, pager(request, what, len(rows), key=key), empty)
+    return TableCard(shown, link, pager(request, what, len(rows), key=key), empty, look=look)

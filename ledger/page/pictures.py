@@ -7,8 +7,8 @@ from dataclasses import replace
 
 from ledger.page.blocks import Block, Picture, TableCard
 from ledger.page.charts import Series, columns, waterfall
+from ledger.page.linked_report import LinkedReport
 from ledger.page.page_request import PageRequest
-from ledger.page.reports import LinkedReport
 from ledger.service.browsing import RUN_OFF, TRIAL_BALANCE
 
 Charted = tuple[Picture, TableCard]

@@ -12,7 +12,19 @@ from ledger.page import manual
 from ledger.page.access import first_run, signing_in
 from ledger.page.access.gate import ANYONE, READER, STARTER
 from ledger.page.answering import Action, View, act, follow, show
-from ledger.page.views import accounts, entry, figure, files, groups, histories, journal, log, overview, statements
+from ledger.page.views import (
+    accounts,
+    comparison,
+    entry,
+    figure,
+    files,
+    groups,
+    histories,
+    journal,
+    log,
+    overview,
+    statements,
+)
 from ledger.page.work import (
     account_map,
     checklist,
@@ -63,7 +75,7 @@ ROUTES = (
     page("/reports", READER, statements.every_report),
     page("/reports/<name>", READER, statements.report),
     page("/eligibility", READER, entry.eligibility),
-    page("/compare", READER, statements.comparison),
+    page("/compare", READER, comparison.comparison),
     page("/figure", READER, figure.figure),
     page("/journal", READER, journal.journal),
     page("/accounts", READER, accounts.chart),

@@ -16,7 +16,7 @@ from ledger.reports.balances import Balances, rules_for
 from ledger.reports.budgets import budget_behind, has_budget
 from ledger.reports.catalogue import has_periods
 from ledger.reports.comparatives import set_against
-from ledger.reports.contents import Contents, contents_of
+from ledger.reports.contents import contents_of
 from ledger.reports.event_names import is_hashed, own_memo
 from ledger.reports.explain import explain
 from ledger.reports.explanation import Explanation
@@ -65,6 +65,7 @@ __all__ = [
     "budget_behind",
     "has_budget",
     "debts_behind",
+    "contents_of",
     "is_hashed",
     "own_memo",
 ]
@@ -118,10 +119,6 @@ def statement(
     if name == RUN_OFF:
         return run_off(balances, scope, by or "period")
     return catalogue.build(balances, name, scope, by, shifts)
-
-
-def book_contents(balances: Balances, book: int) -> Contents:
-    return contents_of(balances, book)
 
 
 def explain_entry(store: Store, number: int, most: int | None) -> Explanation | None:

@@ -1,9 +1,9 @@
-"""Closing periods, and adding a book."""
+"""Closing periods."""
 
 from __future__ import annotations
 
 from datetime import date
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from ledger.reports.scope import as_date
 from ledger.store.store import Store
@@ -25,12 +25,3 @@ def close_through(
     from ledger.bookkeeping.close import closing
 
     return closing.close_through(store, as_date(end), by, dry_run, workers, cluster)
-
-
-def add_book(
-    store: Store, /, name: str, *, like: str | None = None, by: str | None = None, **policies: Any
-) -> CloseResult:
-    """Add a book from a `preset`, or `like` another, with any policies changed. It is built from the facts."""
-    from ledger.bookkeeping.close import adding_book
-
-    return adding_book.add_book(store, name, policies, like, by)

@@ -12,6 +12,7 @@ from ledger.reports.scope import Filters, resolve
 from ledger.service.files import PathLike, free_target, one_table
 from ledger.store.database import plain_errors
 from ledger.store.store import Store
+from postings.money import bracketed
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -77,6 +78,11 @@ def export(
             "a batch takes all that is unexported on its dates. A copy made with --all can be narrowed.", **narrowing
         )
         return _noting(notices, sending.send_batch(store, plan, target, dry_run, by))
+
+
+def control_totals(batch: ExportResult) -> str:
+    entries = f"{batch.entries:,} {'entry' if batch.entries == 1 else 'entries'}"
+    return f"{entries}, debits {bracketed(batch.debits)}, credits {bracketed(batch.credits)}"
 
 
 def _noting(notices: list[str], result: ExportResult) -> ExportResult:

@@ -36,7 +36,7 @@ class Filling:
     codes: dict[str, str] = field(default_factory=dict)
 
     @property
-    def is_worked_out(self) -> bool:
+    def varies(self) -> bool:
         """Whether it differs from row to row."""
         return bool(self.heading) or self.fixed.startswith("=")
 
@@ -112,7 +112,7 @@ def settings_of(matches: Matches, sample: Sample) -> Settings:
     settings["keep"] = {name: heading for name, heading in (written.get("keep", {}) | changed).items() if heading}
     settings["columns"], settings["constants"] = {}, {}
     for name, filling in matches.columns.items():
-        if filling.is_worked_out:
+        if filling.varies:
             was = written.get("columns", {}).get(name)
             settings["columns"][name] = _setting(sample, schema.columns[name], filling, was)
         elif filling.fixed:
@@ -174,7 +174,7 @@ def _origins(amounts: list[Amount], before: list[Amount]) -> list[int | None]:
 
 
 def _row(sample: Sample, matches: Matches, amount: Amount, was: Amount, written: Settings) -> Settings:
-    if not amount.type or not amount.source.is_worked_out:
+    if not amount.type or not amount.source.varies:
         raise InputError([Problem("each amount needs its type, and a column or a formula that starts with =")])
     if amount == was:
         return written

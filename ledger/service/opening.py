@@ -35,14 +35,9 @@ def open_ledger(
     wait: float = WAIT_SECONDS,
     on_wait: Listener | None = None,
     on_progress: Listener | None = None,
-    signed_in: str | None = None,
 ) -> Store:
-    """An open ledger, for one thread at a time. The caller lets go of it with `close_ledger`.
-
-    `signed_in` is a name that has been authenticated. Every action then records it, whatever `by` says.
-    """
+    """An open ledger, for one thread at a time. The caller lets go of it with `close_ledger`."""
     store = Store(Path(path), read_only, wait)
-    store.signed_in = signed_in
     store.say = on_wait or store.say
     store.progress = on_progress or store.progress
     try:

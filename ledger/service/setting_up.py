@@ -11,7 +11,6 @@ from ledger.service.opening import closing_after, create_ledger, open_ledger
 from ledger.service.users import ADMINISTRATOR, add_user
 from ledger.store import passwords
 from ledger.store.database import new_file, plain_errors
-from postings.policies import PRESETS
 
 
 class OfferedBook(NamedTuple):
@@ -53,10 +52,6 @@ BOOKS = (
         "The net premium ratio of ASU 2018-12. It needs your actuary's projected cash flows.",
     ),
 )
-
-
-def offered_books() -> list[OfferedBook]:
-    return [book for book in BOOKS if book.preset in PRESETS]
 
 
 def set_up(path: Path, configuration: Mapping[str, Any], administrator: str, password: str) -> None:

@@ -1,4 +1,4 @@
-"""Letting a ledger grow: by what a later release adds, and by accounts and dimensions of the user's own."""
+"""Giving a ledger what a later release adds."""
 
 from __future__ import annotations
 
@@ -7,7 +7,6 @@ from typing import TYPE_CHECKING
 from ledger.store.store import Store
 
 if TYPE_CHECKING:
-    from chart_of_accounts.chart import Account
     from ledger.store.upgrading import Upgrade
 
 
@@ -20,35 +19,3 @@ def upgrade(store: Store, *, dry_run: bool = False, by: str | None = None) -> Up
         if changes and not dry_run:
             transaction.commit()
         return changes
-
-
-def add_account(
-    store: Store,
-    code: str,
-    name: str,
-    *,
-    type: str,
-    line: str,
-    key: str | None = None,
-    normal_side: str | None = None,
-    description: str = "",
-    by: str | None = None,
-) -> Account:
-    """Add an account on a statement line, for manual journals to post to. Its key is made from its name by default."""
-    from chart_of_accounts.additions import new_account
-    from ledger.store.own_chart import add_own_account
-    from ledger.store.writing import writing
-
-    account = new_account(code, name, type, line, key, normal_side, description)
-    with writing(store, "add-account", by, code=account.code, name=account.name) as writer:
-        add_own_account(writer, account)
-    return account
-
-
-def add_dimension(store: Store, name: str, *, by: str | None = None) -> list[str]:
-    """Make a column one that every figure can be cut by, in earlier events too. Gives what the user should know."""
-    from ledger.store import tagging
-    from ledger.store.writing import writing
-
-    with writing(store, "add-dimension", by, name=name) as writer:
-        return tagging.add_dimension(writer, name)

@@ -5,13 +5,13 @@ from __future__ import annotations
 import secrets
 import unicodedata
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
-from functools import cache
+from contextlib import contextmanager
 from pathlib import Path
 from typing import NamedTuple
 
 from ledger.errors import LedgerError
 from ledger.output.table import Table
+from ledger.service.password_hashes import hash_of, is_right
 from ledger.store import passwords
 from ledger.store.queries.users import grants
 from ledger.store.store import Store
@@ -19,8 +19,6 @@ from ledger.store.writing import ActionWriter, around_actions, writing
 
 # Each role may do all that those before it may.
 ROLES = VIEWER, PREPARER, APPROVER, ADMINISTRATOR = ("viewer", "preparer", "approver", "administrator")
-SHORTEST_PASSWORD = 8
-LONGEST_PASSWORD = 1_000
 LONGEST_NAME = 100
 
 
@@ -69,7 +67,7 @@ def add_user(store: Store, name: str, *, role: str, password: str, by: str | Non
     if not name or not name.isprintable() or len(name) > LONGEST_NAME:
         raise LedgerError(f"A user's name must be plain text, of up to {LONGEST_NAME} characters.")
     _check_role(role)
-    hashed, known = _hash(password), find_user(current_users(store), name)
+    hashed, known = hash_of(password), find_user(current_users(store), name)
     with writing(store, "reset-user" if known else "add-user", by, user=name, role=role) as writer:
         known = find_user(current_users(store), name)
         _grant(writer, User(known.name if known else name, role, secrets.token_hex(16)), hashed)
@@ -82,7 +80,7 @@ def set_role(store: Store, name: str, role: str, *, by: str | None = None) -> No
 
 
 def set_password(store: Store, name: str, password: str, *, by: str | None = None) -> None:
-    hashed = _hash(password)
+    hashed = hash_of(password)
     with writing(store, "set-password", by, user=name) as writer:
         _grant(writer, _existing(store, name)._replace(credential=secrets.token_hex(16)), hashed)
 
@@ -103,16 +101,9 @@ def with_passwords(ledger: Path, users: list[User]) -> list[User]:
 
 
 def authenticate(ledger: Path, users: list[User], name: str, password: str) -> User | None:
-    """An unknown name takes as long as a wrong password, so that the time does not tell who is a user."""
-    from argon2 import PasswordHasher
-    from argon2.exceptions import InvalidHashError, VerificationError
-
     user = find_user(users, name)
     hashed = passwords.read_hashes(ledger).get(user.credential) if user else None
-    with suppress(VerificationError, InvalidHashError):
-        PasswordHasher().verify(hashed or _hash_of_nothing_known(), _as_typed(password))
-        return user
-    return None
+    return user if is_right(password, hashed) else None
 
 
 @contextmanager
@@ -157,21 +148,3 @@ def _existing(store: Store, name: str) -> User:
 def _check_role(role: str) -> None:
     if role not in ROLES:
         raise LedgerError(f"{role!r} is not a role. Choose from: {', '.join(ROLES)}.")
-
-
-def _hash(password: str) -> str:
-    from argon2 import PasswordHasher
-
-    if not SHORTEST_PASSWORD <= len(password) <= LONGEST_PASSWORD:
-        raise LedgerError(f"A password needs from {SHORTEST_PASSWORD} to {LONGEST_PASSWORD:,} characters.")
-    return PasswordHasher().hash(_as_typed(password))
-
-
-def _as_typed(password: str) -> bytes:
-    """Keyboards spell an accented letter in different ways."""
-    return unicodedata.normalize("NFKC", password).encode(errors="replace")
-
-
-@cache
-def _hash_of_nothing_known() -> str:
-    return _hash(secrets.token_hex(16))

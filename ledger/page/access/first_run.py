@@ -13,11 +13,11 @@ from werkzeug.wrappers import Response
 from ledger.errors import LedgerError
 from ledger.page.access.signing_in import start_session
 from ledger.page.blocks import Block, Field, Form, Page
+from ledger.page.fields import new_password, password_fields
 from ledger.page.rendering import render, trouble
 from ledger.page.site import Site
 from ledger.page.work.messages import refusal
-from ledger.page.work.users import new_password, password_fields
-from ledger.service.setting_up import offered_books, set_up
+from ledger.service.setting_up import BOOKS, set_up
 
 NOT_THE_STARTER = "Only whoever started this page can set it up. Open the whole address that `subledger serve` printed."
 PERIODS = {"month": "Every month", "quarter": "Every quarter", "half-year": "Every half-year", "year": "Once a year"}
@@ -48,7 +48,7 @@ def create(site: Site) -> Response:
 
 
 def _configuration(values: Mapping[str, str]) -> dict[str, Any]:
-    books = {book.name: {"preset": book.preset} for book in offered_books() if values.get(f"book-{book.preset}")}
+    books = {book.name: {"preset": book.preset} for book in BOOKS if values.get(f"book-{book.preset}")}
     if not books:
         raise LedgerError("Choose at least one book.")
     if values.get("year_end") not in MONTHS:
@@ -70,7 +70,7 @@ def _configuration(values: Mapping[str, str]) -> dict[str, Any]:
 def _page(error: LedgerError | None = None) -> Response:
     books = [
         Field(f"book-{book.preset}", book.title, "" if number else "on", "checkbox", hint=book.suits)
-        for number, book in enumerate(offered_books())
+        for number, book in enumerate(BOOKS)
     ]
     fields: list[Field | str] = [
         "The company",

@@ -7,9 +7,9 @@ from itertools import islice
 
 from ledger.output.table import Cell, Table
 from ledger.page.blocks import Details, Page, TableCard
+from ledger.page.linked_report import LinkedReport
 from ledger.page.page_request import PAGE_SIZE, NotFound, PageRequest
 from ledger.page.paging import pager
-from ledger.page.reports import LinkedReport
 from ledger.service.browsing import TRIAL_BALANCE, FigureLines, describe
 from ledger.store.selection import Term
 

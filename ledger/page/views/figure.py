@@ -8,9 +8,9 @@ from itertools import islice
 
 from ledger.output.table import Cell, Table
 from ledger.page.blocks import Block, Detail, Details, Hyperlink, Notice, Page, TableCard
+from ledger.page.linked_report import LinkedReport
 from ledger.page.page_request import PAGE_SIZE, NotFound, PageRequest
 from ledger.page.paging import paged, pager
-from ledger.page.reports import LinkedReport
 from ledger.page.views.histories import policy_link
 from ledger.page.words import in_words
 from ledger.reports.figures import AMOUNT, PERCENT, Figure, Part
@@ -193,24 +193,22 @@ def _memoranda(request: PageRequest, terms: Sequence[Term]) -> list[TableCard]:
 
 def _measured(request: PageRequest, found: Figure) -> TableCard:
     money, parts = request.store.settings.currency.decimal, found.measured
-    page = parts if request.downloading else parts[request.skipped : request.skipped + PAGE_SIZE]
     table = Table(
         "Measured again, by group",
         ("group", "what", AMOUNT),
-        [(part.group, part.what, money(part.amount)) for part in page],
+        [(part.group, part.what, money(part.amount)) for part in parts],
         footer=[("Total", None, money(sum(part.amount for part in parts)))],
         notes=[f"These come from measuring the groups again with what the close knew. {SIGNS}"],
     )
-    return TableCard(table, pager=pager(request, "amount", len(parts)))
+    return paged(request, table, "amount")
 
 
 def _parts(request: PageRequest, parts: Sequence[Part]) -> TableCard:
     money = request.store.settings.currency.decimal
-    page = parts if request.downloading else parts[request.skipped : request.skipped + PAGE_SIZE]
     table = Table(
         "Shares of each group's margin",
         ("group", "margin", "share", AMOUNT),
-        [(part.label, money(part.of.amount), round(part.share, 10), money(part.amount)) for part in page],
+        [(part.label, money(part.of.amount), round(part.share, 10), money(part.amount)) for part in parts],
         footer=[("Total", None, None, money(sum(part.amount for part in parts)))],
         notes=["Amount = margin \N{MULTIPLICATION SIGN} the share of the remaining cover that falls in the period."],
     )
@@ -218,4 +216,4 @@ def _parts(request: PageRequest, parts: Sequence[Part]) -> TableCard:
     def link(row: Mapping[str, Cell], column: str) -> str | None:
         return request.here(part=row["group"]) if column in ("margin", AMOUNT) and row["margin"] is not None else None
 
-    return TableCard(table, link, pager=pager(request, "share", len(parts)))
+    return paged(request, table, "share", link)

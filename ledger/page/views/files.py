@@ -9,7 +9,8 @@ from flask import Response, send_file
 
 from ledger.output.table import Cell, Table
 from ledger.page.action_words import ACTIONS
-from ledger.page.blocks import Block, Detail, Details, Field, Form, Notice, Page, TableCard
+from ledger.page.blocks import Block, Detail, Details, Form, Notice, Page, TableCard
+from ledger.page.fields import REASON
 from ledger.page.page_request import NotFound, PageRequest
 from ledger.page.paging import paged
 from ledger.page.words import moment, table_in_words
@@ -72,9 +73,8 @@ def one_import(request: PageRequest) -> Page:
     blocks: list[Block] = [Details("", about, "strip"), TableCard(table, link)]
     if request.may(PREPARER) and not first.reversed_in:
         words = "If a file was wrong, bring in the right one in its place. The whole import is replaced, in one step."
-        reason = Field("reason", "Reason", hint="It is kept for the auditors.", required=True)
         blocks += [
             Notice(words, "next", "Replace this import", f"/import?replace={action}"),
-            Form("Or reverse it", "/imports/reverse", "Reverse the import", [reason], "", {"import": action}, "lesser"),
+            Form("Or reverse it", "/imports/reverse", "Reverse the import", [REASON], "", {"import": action}, "lesser"),
         ]
     return Page(f"Import {action}", "", blocks, filtered=False)

@@ -8,13 +8,12 @@ from chart_of_accounts.chart import CLAIMS, COVERAGE
 from ledger.output.table import Cell, Table
 from ledger.page import pictures
 from ledger.page.blocks import Block, Choice, Detail, Details, Hyperlink, Page, TableCard
-from ledger.page.page_request import PAGE_SIZE, NotFound, PageRequest
+from ledger.page.page_request import MOST_CHARTED, PAGE_SIZE, NotFound, PageRequest
 from ledger.page.paging import pager
 from ledger.page.views.statements import lengths
 from ledger.service.browsing import describe, source_of_group
 from postings.policies import PAA
 
-CHARTED = 24
 COLUMNS = ("group", "portfolio", "role", "approach", "coverage_start", "coverage_end", "currency")
 # Lines of the statement of position, with their accounts and the side that is positive.
 BALANCES = {"liability": ((*COVERAGE, *CLAIMS), -1), "reinsurance_asset": (("reinsurance_asset",), 1)}
@@ -70,7 +69,7 @@ def group(request: PageRequest) -> Page:
         raise NotFound(
             f"There is no group {request.filters['group']!r}. Groups, in the menu, lists them and has a search."
         )
-    found, by = store.groups[request.filters["group"]], request.length(CHARTED)
+    found, by = store.groups[request.filters["group"]], request.length(MOST_CHARTED)
     policies = store.books[request.scope.book].policies_for(found.portfolio)
     details = [
         Detail("Portfolio", found.portfolio, request.link("/groups", group=None, portfolio=found.portfolio)),

@@ -3,19 +3,18 @@
 from __future__ import annotations
 
 from ledger.page.blocks import Block, Detail, Details, Notice, Page
-from ledger.page.page_request import PageRequest
+from ledger.page.linked_report import LinkedReport
+from ledger.page.page_request import MOST_CHARTED, PageRequest
 from ledger.page.pictures import costs, debts, gallery, liability, premiums, result
-from ledger.page.reports import LinkedReport
 from ledger.page.views.statements import lengths
 from ledger.service.browsing import approaches_in, describe, extent, status_items
 from postings.policies import PAA
 
-CHARTED = 24
 ON_THE_CHECKLIST = ("closed", "open", "not exported", "pending")
 
 
 def overview(request: PageRequest) -> Page:
-    store, scope, by = request.store, request.scope, request.length(CHARTED)
+    store, scope, by = request.store, request.scope, request.length(MOST_CHARTED)
     remarks = Details("What is closed, and what needs attention now", attention(request), "remarks")
     if not (dates := extent(store, scope)):
         words = "Nothing is posted for these dates."

@@ -1,24 +1,23 @@
-"""A statement, disclosure or trial balance, and two books side by side."""
+"""A statement, disclosure or trial balance, and the list of them all."""
 
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import replace
 from decimal import Decimal
 from functools import partial
 
 from chart_of_accounts.layouts import layout, layout_names
 from ledger.output.table import Cell, Table
-from ledger.page.blocks import Block, Choice, Hyperlink, Notice, Page, Picture, TableCard
+from ledger.page.blocks import Block, Choice, Hyperlink, Page, Picture, TableCard
 from ledger.page.charts import waterfall
+from ledger.page.linked_report import LinkedReport
 from ledger.page.page_request import WHERE, NotFound, PageRequest
 from ledger.page.paging import paged
-from ledger.page.reports import LinkedReport
 from ledger.reports.catalogue import BY_NAME, ELIGIBILITY, REPORTS, SENSITIVITIES
 from ledger.reports.comparatives import BUDGET, COMPARATIVES
 from ledger.reports.request import SHIFTS
 from ledger.service import reporting
-from ledger.service.browsing import BRIDGE, EQUITY_BRIDGE, TRIAL_BALANCE, filter_choices, has_budget, has_periods
+from ledger.service.browsing import TRIAL_BALANCE, filter_choices, has_budget, has_periods
 from postings.periods import MONTHS_IN
 
 NO_PERIODS = "none"
@@ -141,28 +140,3 @@ def every_report(request: PageRequest) -> Page:
     table = Table("All reports", ("report", "kind_of_report", "name", "applies_to_this_book"), rows)
     card = TableCard(table, lambda row, column: request.link(f"/reports/{row['name']}") if column == "report" else None)
     return Page(table.title, f"Book {request.book}", [card])
-
-
-def comparison(request: PageRequest) -> Page:
-    others = [book.name for number, book in request.store.books.items() if number != request.scope.book]
-    if not others:
-        words = "This ledger has one book. `subledger add-book` measures the same events under other policies."
-        return Page("Compare books", "", [Notice(words)])
-    # Choosing the other book in the filters turns the comparison round.
-    other = request.query["other"] if request.query.get("other", request.book) != request.book else others[0]
-    name = request.query.get("report", "earned-premium")
-    names = {
-        each.name: each.label
-        for each in BY_NAME.values()
-        if each.kind != "listing" and (each.offered(request.contents) or each.name == name)
-    }
-    both, bridge = LinkedReport(request, name, other=other), LinkedReport(request, BRIDGE, other=other)
-    steps = [row for row in bridge.statement.rows if row.style == "total" or not row.empty]
-    picture = Picture("From one profit to the other", waterfall(bridge.points(steps)))
-    equity = LinkedReport(request, EQUITY_BRIDGE, other=other)
-    blocks: list[Block] = [picture, replace(bridge.sheet(), look="statement half"), equity.sheet(), both.sheet()]
-    choices = [
-        Choice("other", "Against", other, {book: book for book in others}),
-        Choice("report", "Report", name, names),
-    ]
-    return Page("Compare books", both.statement.subtitle, blocks, choices)

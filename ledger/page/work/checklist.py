@@ -10,7 +10,7 @@ from ledger.page.blocks import Block, Detail, Details, Notice, Page, TableCard
 from ledger.page.page_request import PageRequest
 from ledger.page.paging import counted
 from ledger.page.views.overview import attention, overview
-from ledger.page.words import moment, table_in_words
+from ledger.page.words import closed_through, moment, table_in_words
 from ledger.service import checklist as service
 from ledger.service.checklist import Checklist
 from ledger.service.users import APPROVER, PREPARER
@@ -36,9 +36,8 @@ def checklist(request: PageRequest) -> Page:
     if remarks := [*_own_remarks(found), *attention(request, every_book=True)]:
         blocks.append(Details("What needs attention", remarks, "remarks"))
     blocks += _own_work(request)
-    closed = f"Closed through {found.last_close.end}." if found.last_close else "No period is closed yet."
     opened = f" {found.period.name} is the first open period." if found.period else ""
-    return Page("Close checklist", closed + opened, blocks, filtered=False)
+    return Page("Close checklist", closed_through(found.last_close) + opened, blocks, filtered=False)
 
 
 def _steps(request: PageRequest, found: Checklist) -> dict[str, Detail]:

@@ -12,7 +12,7 @@ from ledger.page.jobs import Outcome
 from ledger.page.page_request import PageRequest
 from ledger.page.paging import counted, paged
 from ledger.page.submission import Submission
-from ledger.page.words import moment
+from ledger.page.words import closed_through, moment
 from ledger.page.work.messages import cautions, done
 from ledger.service import approving
 from ledger.service.checklist import checklist
@@ -36,8 +36,7 @@ def close_page(request: PageRequest) -> Page:
     elif request.may(PREPARER):
         at_the_top = not waiting or bool(waiting.changes)
         blocks.insert(0 if at_the_top else len(blocks), _preview_form(request.store, found.period.start))
-    closed = f"Closed through {found.last_close.end}." if found.last_close else "No period is closed yet."
-    return Page("Close", closed, blocks, filtered=False)
+    return Page("Close", closed_through(found.last_close), blocks, filtered=False)
 
 
 def preview(store: Store, sent: Submission) -> Outcome:

@@ -6,6 +6,7 @@ from collections.abc import Mapping
 
 from ledger.output.table import Cell, Table
 from ledger.page.blocks import Block, Field, Form, Notice, Page
+from ledger.page.fields import REASON
 from ledger.page.jobs import Outcome
 from ledger.page.page_request import PageRequest
 from ledger.page.paging import counted, paged
@@ -17,8 +18,6 @@ from ledger.service.browsing import held_journals
 from ledger.service.users import APPROVER
 from ledger.store.store import Store
 from postings.periods import DAY
-
-REASON = Field("reason", "Reason", hint="It is kept for the auditors.", required=True)
 
 
 def corrections(request: PageRequest) -> Page:
@@ -64,9 +63,7 @@ def _journals(request: PageRequest) -> Block:
     def link(row: Mapping[str, Cell], column: str) -> str | None:
         return f"/journals/journal?number={str(row['journal']).split()[-1]}" if column == "journal" else None
 
-    card = paged(request, table, "journal", link, "There are no manual journals.")
-    card.look = "states"
-    return card
+    return paged(request, table, "journal", link, "There are no manual journals.", look="states")
 
 
 def _reopening(request: PageRequest) -> Block:

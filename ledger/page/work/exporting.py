@@ -13,42 +13,30 @@ from ledger.errors import LedgerError
 from ledger.output.table import Cell
 from ledger.page.blocks import Block, Field, Form, Hyperlink, Notice, Page
 from ledger.page.downloads import send_files
+from ledger.page.fields import book_field
 from ledger.page.jobs import Outcome
 from ledger.page.page_request import NotFound, PageRequest
 from ledger.page.paging import paged
 from ledger.page.submission import Submission
 from ledger.page.words import moment
 from ledger.page.work.account_map import accounts_in_use
-from ledger.page.work.feed_control import control_totals, marking_form, voiding_form
+from ledger.page.work.feed_control import marking_form, voiding_form
 from ledger.page.work.messages import in_page_words
 from ledger.service import feed
 from ledger.service.account_maps import saved_account_map, unmapped_accounts, write_saved_account_map
-from ledger.service.exporting import export
+from ledger.service.exporting import control_totals, export
 from ledger.service.users import PREPARER
 from ledger.store.store import Store
 
 SETTING = "setting-"
+LISTED = ("batch", "status", "exported", "by", "book", "format", "from", "to", "entries", "debits", "file", "reason")
 
 
 def export_page(request: PageRequest) -> Page:
     table = feed.batches(request.store)
     made = [dict(zip(table.columns, row, strict=True)) for row in table.rows][::-1]
-    columns = (
-        "batch",
-        "status",
-        "exported",
-        "by",
-        "book",
-        "format",
-        "from",
-        "to",
-        "entries",
-        "debits",
-        "file",
-        "reason",
-    )
-    table.columns = columns
-    table.rows = [[moment(str(row[name])) if name == "exported" else row[name] for name in columns] for row in made]
+    table.columns = LISTED
+    table.rows = [[moment(str(row[name])) if name == "exported" else row[name] for name in LISTED] for row in made]
 
     def link(row: Mapping[str, Cell], column: str) -> str | None:
         return f"/export/batch?number={row['batch']}" if column == "file" and row["status"] == "sent" else None
@@ -106,7 +94,7 @@ def _batch_form(store: Store, name: str, book: str, settings: Mapping[str, str],
     profile, closes = shipped_profile(name), store.closes()
     last_closed = closes[-1].end.isoformat() if closes else ""
     fields: list[Field | str] = [
-        Field("book", "Book", book, options={each.name: each.name for each in store.books.values()}),
+        book_field(store, book),
         Field("to", "Entries up to", last_closed, hint="Blank takes the open periods too."),
         Field("summary", "Summarise", "on" if summary else "", "checkbox", hint="A line for each period and account."),
     ]

@@ -4,28 +4,22 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 
-from ledger.exports.results import ExportResult
 from ledger.output.table import Cell
 from ledger.page.blocks import Field, Form, Notice
+from ledger.page.fields import REASON, book_field
 from ledger.page.jobs import Outcome
-from ledger.page.paging import counted
 from ledger.page.submission import Submission
-from ledger.page.work.corrections import REASON
 from ledger.page.work.messages import cautions, done
 from ledger.service import feed
 from ledger.service.browsing import arrivals
+from ledger.service.exporting import control_totals
 from ledger.store.store import Store
-from postings.money import bracketed
-
-
-def control_totals(batch: ExportResult) -> str:
-    return f"{counted(batch.entries, 'entry')}, debits {bracketed(batch.debits)}, credits {bracketed(batch.credits)}"
 
 
 def marking_form(store: Store, book: str) -> Form:
     imports = {str(each.action): f"{each.action}: {each.name}" for each in arrivals(store) if each.kind == "events"}
     fields = [
-        Field("book", "Book", book, options={each.name: each.name for each in store.books.values()}),
+        book_field(store, book),
         Field("to", "Entries up to"),
         Field("openings", "Only opening balances", kind="checkbox"),
         Field("import", "Only one import", options={"": "Any"} | imports),

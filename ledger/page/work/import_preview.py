@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 
 from ledger.errors import InputError
 from ledger.output.table import Cell, Table
-from ledger.page.blocks import Block, Detail, Details, Excerpt, ExcerptRow, Field, Form, Notice, TableCard
+from ledger.page.blocks import Block, Detail, Details, Excerpt, ExcerptRow, Field, Form, Notice, TableCard, no_links
 from ledger.page.page_request import address
 from ledger.page.words import table_in_words
 from ledger.page.work.messages import cautions, in_page_words, refusal
@@ -50,13 +50,13 @@ def preview_blocks(found: Accepted | Refused, job: str) -> list[Block]:
     else:
         blocks.append(Notice("These files add nothing to the ledger.", "next", "Back to the checklist", "/checklist"))
     blocks += _control_totals(result.files)
-    blocks.append(TableCard(found.by_account, lambda row, column: "", empty="Nothing posts until a close."))
+    blocks.append(TableCard(found.by_account, no_links, empty="Nothing posts until a close."))
     if result.preview and (lines := list(islice(result.preview.rows, FIRST_LINES))):
         # Its entries were rolled back, so their numbers lead nowhere.
         at = [list(result.preview.columns).index(name) for name in LINE_COLUMNS]
         rows = [[line[place] for place in at] for line in lines]
         first = replace(result.preview, title="The first lines", columns=LINE_COLUMNS, rows=rows, hidden=())
-        blocks.append(TableCard(replace(first, headings={"name": "Account"}), lambda row, column: ""))
+        blocks.append(TableCard(replace(first, headings={"name": "Account"}), no_links))
     return [*blocks, _read_again(found.upload, job, folded=True)]
 
 
@@ -95,7 +95,7 @@ def _files(files: list[FileReport], job: str, counted: bool) -> TableCard:
 def _control_totals(files: list[FileReport]) -> list[Block]:
     rows = [(file.name, total.type, total.currency, total.amount) for file in files for total in file.totals]
     table = Table("Control totals", ("file", "type", "currency", "amount"), rows)
-    return [TableCard(table, lambda row, column: "")] if rows else []
+    return [TableCard(table, no_links)] if rows else []
 
 
 def _excerpt(found: FaultyRows) -> Excerpt:

@@ -14,6 +14,7 @@ from ledger.errors import LedgerError
 from ledger.output.table import Cell, Table
 from ledger.page.blocks import Block, Field, Form, Notice, Page
 from ledger.page.downloads import send_files
+from ledger.page.fields import REASON
 from ledger.page.jobs import Outcome
 from ledger.page.page_request import PageRequest
 from ledger.page.paging import counted, paged
@@ -37,7 +38,7 @@ def import_page(request: PageRequest) -> Page:
     if "replace" in request.query:
         hidden = {"replace": request.number("replace")}
         title = f"Replace import {hidden['replace']}"
-        fields.append(Field("reason", "Reason", hint="It is kept for the auditors.", required=True))
+        fields.append(REASON)
     words = "You will see how each was read, and what it would post. Nothing is kept until you say so."
     blocks: list[Block] = [
         Form("", "/import/preview", "Read the files", fields, words, hidden),
@@ -114,6 +115,4 @@ def _earlier_imports(request: PageRequest) -> Block:
         return f"/imports?action={row['import']}" if column in ("import", "files") else None
 
     table = Table("Earlier imports", ("state", "import", "files", "by", "at"), rows[::-1])
-    card = paged(request, table, "import", link, "Nothing has been imported yet.")
-    card.look = "states"
-    return card
+    return paged(request, table, "import", link, "Nothing has been imported yet.", look="states")

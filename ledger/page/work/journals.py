@@ -8,6 +8,7 @@ from pathlib import Path
 
 from ledger.errors import InputError, LedgerError, Problem
 from ledger.page.blocks import Block, Detail, Details, Field, FieldTable, Form, Hyperlink, Notice, Page, TableCard
+from ledger.page.fields import book_field
 from ledger.page.jobs import Outcome
 from ledger.page.page_request import NotFound, PageRequest
 from ledger.page.submission import Submission
@@ -39,7 +40,7 @@ def new(request: PageRequest) -> Page:
     ]
     fields: list[Field | FieldTable | str] = [
         Field("date", "Date", hint="Such as 2026-03-31. A file's lines may have their own."),
-        Field("book", "Book", request.book, options={book.name: book.name for book in store.books.values()}),
+        book_field(store, request.book),
         Field("group", "Group", hint="Optional. Amounts are then in the group's currency."),
         Field("reason", "Reason", required=True),
         Field("auto_reverse", "Reverse next period", kind="checkbox", hint="The opposite posts on its first day."),
@@ -98,7 +99,7 @@ def prepare(store: Store, sent: Submission) -> Outcome:
                 by=sent.user.name,
                 book=sent.text("book") or None,
                 group=sent.text("group") or None,
-                auto_reverse=bool(sent.text("auto_reverse")),
+                auto_reverse=sent.ticked("auto_reverse"),
                 decimal_mark="." if typed else None,
             )
     except InputError as error:

@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from ledger.errors import InputError, LedgerError
-from ledger.page.blocks import Block, Field, Form, Hyperlink, Notice, Page, TableCard
+from ledger.page.blocks import Block, Field, Form, Hyperlink, Notice, Page, TableCard, no_links
 from ledger.page.jobs import Job, Outcome
 from ledger.page.page_request import NotFound, PageRequest, address
 from ledger.page.submission import Submission
@@ -123,7 +123,7 @@ def _live_preview(store: Store, upload: Upload, path: Path, sample: Sample, matc
         ]
     notes, table.notes = table.notes, []
     table.title, table.rows = "The first rows, as they would be read", list(islice(table.rows, ROWS_SHOWN))
-    card = TableCard(table, lambda row, column: "", empty="No row can be read yet.", look="live")
+    card = TableCard(table, no_links, empty="No row can be read yet.", look="live")
     remarks = cautions("With these choices:", notes)
     # The last block stays in view. With no rows, that must be the reason.
     return [*remarks, card] if table.rows or not remarks else [*remarks]

@@ -9,6 +9,7 @@ from flask import Response, send_file
 from ledger.errors import LedgerError
 from ledger.page.blocks import Block, Field, Form, Notice, Page
 from ledger.page.downloads import write_zip
+from ledger.page.fields import book_field
 from ledger.page.jobs import Outcome
 from ledger.page.page_request import NotFound, PageRequest
 from ledger.page.submission import Submission
@@ -36,7 +37,7 @@ def packs_page(request: PageRequest) -> Page:
     calendar = store.settings.calendar
     year_start = calendar.containing(closes[-1].end, "year").start.isoformat() if closes else ""
     fields = [
-        Field("book", "Book", request.book, options={each.name: each.name for each in store.books.values()}),
+        book_field(store, request.book),
         Field("from", "From", year_start),
         Field("to", "To", closes[-1].end.isoformat() if closes else ""),
     ]

@@ -8,6 +8,7 @@ from itertools import islice
 from ledger.errors import LedgerError
 from ledger.output.table import Table
 from ledger.page.blocks import Block, Field, Form, Notice, Page, TableCard
+from ledger.page.fields import book_field
 from ledger.page.jobs import Outcome
 from ledger.page.page_request import PAGE_SIZE, PageRequest
 from ledger.page.paging import counted, paged
@@ -40,13 +41,13 @@ def reconcile_page(request: PageRequest) -> Page:
         "reconciliation",
         lambda row, column: file_address(row["sha256"]) if column == "file" else None,
         "Nothing has been reconciled on the page yet.",
+        look="states",
     )
-    blocks: list[Block] = [replace(card, look="states")]
+    blocks: list[Block] = [card]
     if request.may(PREPARER):
-        books = {each.name: each.name for each in store.books.values()}
         fields: list[Field | str] = [
             Field("files", "Their trial balance", kind="file", hint="As the general ledger exports it.", required=True),
-            Field("book", "Book", earlier[0].book if earlier else request.book, options=books),
+            book_field(store, earlier[0].book if earlier else request.book),
             Field("to", "Balances at", closes[-1].end.isoformat() if closes else "", required=True),
             Field("profit_from", "Their income accounts run from", hint="Only if earlier years were closed off."),
             *NUMBER_AND_TEXT_FIELDS,

@@ -2,10 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
-
 from ledger.errors import LedgerError
 from ledger.page.blocks import Block, Field, Form, Hyperlink, Page, TableCard
+from ledger.page.fields import new_password, password_fields
 from ledger.page.jobs import Outcome
 from ledger.page.page_request import NotFound, PageRequest, address
 from ledger.page.submission import Submission
@@ -19,20 +18,6 @@ ROLES = {
     users.APPROVER: "Approver: also approves and reopens",
     users.ADMINISTRATOR: "Administrator: also manages users",
 }
-
-
-def password_fields(label: str = "Password") -> list[Field]:
-    hint = f"At least {users.SHORTEST_PASSWORD} characters. A few words together are best."
-    return [
-        Field("password", label, kind="new-password", hint=hint, required=True),
-        Field("password_again", f"{label} again", kind="new-password", required=True),
-    ]
-
-
-def new_password(values: Mapping[str, str]) -> str:
-    if values.get("password") != values.get("password_again"):
-        raise LedgerError("The two passwords differ. Type them again.")
-    return values.get("password", "")
 
 
 def listing(request: PageRequest) -> Page:
