@@ -11,7 +11,7 @@ import click
 from ledger.cli import options
 from ledger.cli.opening import opened
 from ledger.cli.printing import show
-from ledger.cli.terminal import count, say, tell
+from ledger.cli.terminal import count, quoted, say, tell
 from ledger.outcomes import Correction
 from ledger.service import correcting
 from ledger.service.files import FileOptions
@@ -78,7 +78,7 @@ def prepare(
         )
         with store.reading():
             say(correcting.prepared_journal(store, number).notes)
-    tell(f"Journal {number} waits for approval: subledger approve {db} {number} --by NAME\n{RECORDED}")
+    tell(f"Journal {number} waits for approval: subledger approve {quoted(db)} {number} --by NAME\n{RECORDED}")
 
 
 @click.command(epilog=RECORDED)

@@ -8,7 +8,7 @@ import click
 
 from ledger.cli import options
 from ledger.cli.opening import opened
-from ledger.cli.printing import show
+from ledger.cli.printing import show, write_lines
 from ledger.cli.terminal import tell
 from ledger.errors import LedgerError
 from ledger.service import mappings as service
@@ -47,9 +47,13 @@ def mappings(
     db: Path, shown: str | None, forget: str | None, by: str | None, form: str | None, output: Path | None
 ) -> None:
     """List the mappings that an import chooses from. Importing a mapping file saves it."""
+    if forget and (shown or output):
+        raise click.UsageError("--forget prints nothing, so it takes neither --show nor -o.")
     with opened(db, output) as store:
         if forget:
             tell(f"The mapping {forget} is forgotten. This is action {service.forget_mapping(store, forget, by=by)}.")
+        elif shown and output:
+            write_lines(output, [service.mapping_text(store, shown).rstrip()])
         elif shown:
             tell(service.mapping_text(store, shown).rstrip())
         else:

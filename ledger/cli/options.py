@@ -37,7 +37,11 @@ def together(*decorators: Callable[[Any], Any]) -> Callable[[F], F]:
 def pairs(_: click.Context, __: click.Parameter, given: tuple[str, ...]) -> dict[str, str]:
     if wrong := [pair for pair in given if "=" not in pair]:
         raise click.BadParameter(f"write {wrong[0]!r} as NAME=VALUE")
-    return {name.strip(): value.strip() for name, value in (pair.split("=", 1) for pair in given)}
+    values: dict[str, str] = {}
+    for name, value in (map(str.strip, pair.split("=", 1)) for pair in given):
+        if values.setdefault(name, value) != value:
+            raise click.BadParameter(f"{name} is given as both {values[name]!r} and {value!r}. Give it one value")
+    return values
 
 
 def matching_files(_: click.Context, __: click.Parameter, given: tuple[Path, ...]) -> tuple[Path, ...]:

@@ -89,3 +89,5 @@ def show_preview(preview: Table | None, entries: int, form: str | None, output: 
         show(preview, form, output)
         if (listed := len({row[0] for row in preview.rows})) < entries:
             say([f"These are the first {listed:,} of {entries:,} entries."])
+    elif output:
+        say([f"{output} was not written, as it is only for the entries that a --dry-run would post."])

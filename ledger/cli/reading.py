@@ -10,6 +10,7 @@ import click
 from ledger.cli import options
 from ledger.cli.opening import viewing
 from ledger.cli.printing import format_of, on_screen, show, write_lines, write_text
+from ledger.cli.terminal import say
 from ledger.reports.catalogue import REPORTS
 from ledger.reports.explanation import LISTED
 from ledger.reports.scope import Filters
@@ -151,6 +152,9 @@ def accounts(db: Path | None, rules: bool, form: str | None, output: Path | None
     from chart_of_accounts.standard import rules_text
 
     if rules:
+        say(
+            [f"These are the standard rules. Those of {db} may differ, and `explain` shows each entry's."] if db else []
+        )
         write_text(output, lambda stream: stream.write(rules_text()))
     elif db:
         with viewing(db, output) as store:
