@@ -15,7 +15,8 @@ from ledger.store.selection import Scope
 from ledger.store.store import Store
 from postings.events import LAST_YEAR
 from postings.groups import NO_PORTFOLIO, Group
-from postings.measurement.running.projection import Gap, approaches_compared, in_force
+from postings.measurement.estimates.ahead import in_force
+from postings.measurement.running.both_approaches import Gap, approaches_compared
 from postings.measurement.running.work import GroupWork
 from postings.measurement.valuation.curves import Market, MissingInput
 from postings.measurement.valuation.timeline import NO_DAY, day_of, end_of, start_of

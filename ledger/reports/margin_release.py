@@ -34,7 +34,7 @@ NOTE = (
 def expected_releases(balances: Balances, scope: Scope, days: list[date]) -> list[Figure]:
     """The margin at the scope's end, split by release up to each day, with what is left after the last."""
     from ledger.bookkeeping.close.inputs import MeasurementInputs, market_at
-    from postings.measurement.running.projection import in_force, released_by
+    from postings.measurement.estimates.ahead import in_force, released_by
     from postings.measurement.valuation.timeline import day_of
 
     store = balances.store
