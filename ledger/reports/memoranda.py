@@ -44,6 +44,8 @@ def explain_memorandum(store: Store, number: int, most: int | None) -> Explanati
     about: dict[str, Cell] = {"date": noted.date, "group": group.name, "kind": noted.kind}
     about[f"amount in {group.currency.code}"] = group.currency.decimal(noted.original)
     about[f"amount in {home.code}"] = home.decimal(noted.amount)
+    if days := noted.rate_days:
+        about["exchange rate"] = f"the mean from {days.replace('/', ' to ')}" if "/" in days else f"that of {days}"
     about["source"] = f"close of {close.end}"
     about["recorded"] = f"by {action.actor} at {action.at} (action {action.number})"
     tables = [

@@ -19,6 +19,7 @@ from postings.groups import Group
 from postings.measurement.treaties.programme import Programme
 from postings.measurement.valuation.timeline import day_of, end_of, start_of
 from postings.measurement.worksheet import Derived, WorkingsTable
+from postings.policies import model_of
 from postings.subjects.treaties import IBNR, KEPT_APART
 
 # These release what earlier periods ceded, so every policy that was on cover is behind them.
@@ -35,7 +36,7 @@ class TreatyWorkings:
         self.treaty = measurement.inputs.treaties.get(self.group.treaty)
         groups = (measurement.inputs.groups[name] for name in self.group.underlying)
         is_layer = self.treaty and self.treaty.is_layer
-        self.covered = [group for group in groups if is_layer or group.currency == self.group.currency]
+        self.covered = [group for group in groups if is_layer or self._is_shared(group)]
         # A foreign fact is ceded on its own day.
         self.day = workings.get("ceded_on")
 
@@ -79,6 +80,10 @@ class TreatyWorkings:
         )
         title = "The premiums that were on cover" if earning else "The period's events that it cedes"
         return Table(title, EVENTS, list(islice(rows, None if most is None else most + 1)))
+
+    def _is_shared(self, group: Group) -> bool:
+        model = model_of(self.measurement.book.policies_for(group.portfolio))
+        return model.reinsurable and group.currency == self.group.currency
 
     def _events_of(self, group: Group, on_cover: bool, claims: set[tuple[Any, ...]]) -> Iterator[CoveredEvent]:
         if not (types := acting_as(*FORMULAS[self.workings["formula"]].events)):

@@ -24,11 +24,12 @@ from ledger.store.store import Store
 from postings.catalogue import FORMULAS
 from postings.dimensions import Tags
 from postings.events import RETRANSLATED
+from postings.measurement.rate_days import first_and_last, rate_days
 from postings.measurement.worksheet import Derived, WorkingsTable
 from postings.method import METHOD
 from postings.money import Currency, whole
 from postings.policies import spelt, why_idle
-from postings.subjects.books import YEAR_TO_DATE
+from postings.subjects.books import RATE_DAYS, YEAR_TO_DATE
 from postings.subjects.treaties import MONEY_COLUMNS
 
 MONEY = ("amount", "value", "discount", "risk", "change", "remaining", *MONEY_COLUMNS)
@@ -36,6 +37,7 @@ ROUNDING = (
     "Each balance is kept unrounded, and the change in its rounded amount is posted. So the last digit can differ."
 )
 MEAN_RATE = "It is translated at {}, the mean of the exchange rates in force on the period's days."
+PART_OF_CATCH_UP = "These figures are the part that belongs to {}, and take the exchange rate of that time."
 SUPERSEDED = (
     "Version {was} of the method derived this event. Version {now} corrects that method and gives another figure, so"
     " the tables of values behind this one cannot be shown. The first close by version {now} restates any difference."
@@ -53,9 +55,12 @@ def add_workings(store: Store, event: sqlite3.Row, found: Explanation, most: int
         found.tables.append(closing_rate_table(store, group, close))
         return
     found.formula.append(ROUNDING)
+    if (days := workings.get(RATE_DAYS)) and key == CATCH_UP:
+        found.formula.append(PART_OF_CATCH_UP.format(days.replace("/", " to ")))
     if "mean_rate" in workings:
+        first, last = first_and_last(days) if days else (close.start, close.end)
         found.formula.append(MEAN_RATE.format(workings["mean_rate"]))
-        spans = exchange_rates(store, close.action_id).spans(group.currency.code, close.start, close.end)
+        spans = exchange_rates(store, close.action_id).spans(group.currency.code, first, last)
         found.tables.append(Table("Exchange rates in force", ("from", "days", "rate"), list(spans)))
     earlier = [before for before in store.closes(close.action_id) if before.end < close.end]
     measurement = BookMeasurement(store, store.book_id(event["book"]), close, earlier)
@@ -96,6 +101,9 @@ def add_workings(store: Store, event: sqlite3.Row, found: Explanation, most: int
         details = ceded.details(shown)
         tables.append(ceded.terms())
         result = result and result._replace(restatement=ceded.restated(result.restatement))
+    if days and key == CATCH_UP and result:
+        own = [item for item in result.restatement if rate_days(item, store.settings.calendar) == days]
+        result = result._replace(restatement=own)
     if key in RELEASES:
         tables.append(policies_table(store, measurement.book_id, close, group, tags, key, most))
     tables += [_detail(detail, group.currency, most) for detail in details]

@@ -221,6 +221,7 @@ CREATE TABLE memorandum (
     kind TEXT NOT NULL,
     amount INTEGER NOT NULL,
     original INTEGER NOT NULL,
+    rate_days TEXT,
     PRIMARY KEY (id)
 )
  STRICT;

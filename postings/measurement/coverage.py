@@ -71,7 +71,7 @@ class Coverage(ABC):
         self.before_inception(given.facts)
         state.premium_notes.book(self.estimates, given.facts, sheet.last_day)
         if state.premium_notes.is_booked:
-            state.premium_notes.note(self.estimates, sheet.last_day)
+            state.premium_notes.note(self.estimates)
         self._close_claims(given)
         return self._with_claims(PeriodOutcome())
 
@@ -109,7 +109,7 @@ class Coverage(ABC):
         self._close_claims(given)
         loss = self.finish(LossRecovery(sheet, state.loss_recovery, given) if sheet.group.held else None)
         state.premium_notes.book(self.estimates, facts, sheet.last_day)
-        state.premium_notes.note(self.estimates, sheet.last_day)
+        state.premium_notes.note(self.estimates)
         self.locked.show()
         settled = not (state.claims.claims or state.loss_recovery.balance.posted or state.premium_notes.not_due)
         over = sheet.closing >= sheet.cover_ends and self.estimates.exhausted()

@@ -95,6 +95,10 @@ class Balance(Struct, array_like=True):
         return self.move_to(self.exact + change) if change else 0
 
 
+class Standing(str):
+    """A warning of a state that every close finds again, until it is put right."""
+
+
 FLOW_COLUMNS = ("kind", "date", "due", "amount", "factor", "value")
 
 
@@ -166,8 +170,11 @@ class Worksheet:
                 Derived(day or self.last_day, event, component, amount, risk, discount, workings, fx_day, tags)
             )
 
-    def note(self, memorandum: str, amount: int, day: Day = NO_DAY) -> None:
-        self.derived.append(Derived(day or self.last_day, memorandum, "", amount, 0, 0, {}))
+    def note(self, memorandum: str, amount: int, day: Day = NO_DAY, *, balance: bool = False) -> None:
+        """With a day, a foreign movement takes that day's exchange rate, even if it is the period's last."""
+        foreign = self.group.currency.code != self.market.exchange.home
+        fx_day = day if foreign and not balance else NO_DAY
+        self.derived.append(Derived(day or self.last_day, memorandum, "", amount, 0, 0, {}, fx_day))
 
     def show(
         self,

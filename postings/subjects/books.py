@@ -20,6 +20,8 @@ POLICIES = (
     Policy("translation", ("average", "closing"), in_older_books="closing"),
 )
 
+# Names the days whose exchange rates translated a figure: an ISO date, or a period as FIRST/LAST.
+RATE_DAYS = "rate_days"
 DIFFERENCE = (
     "They now give {restated:m}, and {posted:m} was posted. The difference is {amount:m}.\n"
     "Risk: {restated_risk:m} - {posted_risk:m} = {risk:m}. Discount:"

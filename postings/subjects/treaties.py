@@ -158,6 +158,11 @@ FORMULAS = {
         "It was {before:m} and is now {after:m}, a change of {amount:m}.",
         details=("ceded_losses",),
     ),
+    "ceded_loss_reversed": Formula(
+        "Better assumptions reversed part of the onerous losses, and the treaty gives up its share of that.\n"
+        "It was {before:m} and is now {after:m}, a change of {amount:m}.",
+        details=("ceded_losses",),
+    ),
     "opening_ceded_premium": Formula(
         _SHARE + " Its parts of the unearned premium brought in add up to {amount:m}.",
         events=("opening_unearned_premium",),

@@ -36,6 +36,7 @@ def add_book(store: Store, name: str, table: Mapping[str, Any], like: str | None
         book = store_book(writer, new, twin)
         closer = Closer(writer, Executor())
         _go_through_history(closer, book)
+        closer.warnings.forget_ended()  # the closes of the time gave those
         notices += closer.finish(market_at(store, writer.action_id))
         notices += _how_it_differs(store, book, twin)
         periods = [store.settings.calendar.containing(close.end).name for close in store.closes()]

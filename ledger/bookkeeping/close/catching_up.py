@@ -8,10 +8,13 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator, Mapping
 from datetime import date
 
-from postings.events import MEMORANDA
+from postings.events import BALANCE_MEMORANDA, MEMORANDA
+from postings.measurement.rate_days import rate_days
 from postings.measurement.running.work import Totals
 from postings.measurement.valuation.timeline import day_of
 from postings.measurement.worksheet import Derived
+from postings.periods import Calendar
+from postings.subjects.books import RATE_DAYS
 
 CATCH_UP, RESTATEMENT = "catch_up", "restatement"
 # Marks a catch-up that only moves a figure between values of a dimension.
@@ -56,3 +59,27 @@ def with_events(totals: Totals, derived: Iterable[Derived]) -> Totals:
             amount, risk, discount = added.get(key, NIL)
             added[key] = (amount + item.amount, risk + item.risk, discount + item.discount)
     return added
+
+
+def by_rate_days(totals: Totals, measured: Iterable[Derived], calendar: Calendar, after: str) -> Totals:
+    """The same totals, with what was measured again kept apart by the days whose exchange rates it takes.
+
+    Each part is then caught up at the rate that it would have had on time, and what is undone at the rate that it had.
+    """
+    split = dict(totals)
+    for item in measured:
+        if item.type not in BALANCE_MEMORANDA and (days := rate_days(item, calendar))[-10:] > after:
+            for key, sign in ((item.total_key, -1), (f"{item.total_key}\n{RATE_DAYS}={days}", 1)):
+                amount, risk, discount = split.get(key, NIL)
+                split[key] = (amount + sign * item.amount, risk + sign * item.risk, discount + sign * item.discount)
+    return split
+
+
+def together_through(split: Totals, day: str) -> Totals:
+    """Undo `by_rate_days` for the days up to one."""
+    totals: Totals = {}
+    for key, (amount, risk, discount) in split.items():
+        whole_key, _, days = key.partition(f"\n{RATE_DAYS}=")
+        held = totals.get(key := key if days[-10:] > day else whole_key, NIL)
+        totals[key] = (held[0] + amount, held[1] + risk, held[2] + discount)
+    return totals

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from ledger.bookkeeping.close.checkpoints import Checkpoints
+from ledger.bookkeeping.close.gathered_warnings import GatheredWarnings
 from ledger.bookkeeping.close.measuring import BookMeasurement, check_method_is_known
 from ledger.bookkeeping.close.recording import Recorder
 from ledger.bookkeeping.close.retranslation import (
@@ -18,7 +19,6 @@ from ledger.store.store import Close
 from ledger.store.writing import ActionWriter
 from postings.exchange import MissingRate
 from postings.measurement.valuation.curves import Market, MissingInput
-from postings.phrases import some_of
 
 
 class Closer:
@@ -30,7 +30,7 @@ class Closer:
         self.poster = Poster(writer)
         self.restatements: list[str] = []
         self.missing: dict[tuple[str, str], str] = {}  # the cause, by group and book
-        self.warnings: dict[tuple[str, str], dict[str, None]] = {}  # the groups in order, by warning and book
+        self.warnings = GatheredWarnings()
         self.measured = False
         self._checkpoints: dict[int, Checkpoints] = {}
 
@@ -57,9 +57,7 @@ class Closer:
         notices = list(self.restatements)
         if self.measured and not market.curves:
             notices.append("The ledger has no rates, so nothing is discounted on a curve.")
-        for (warning, book), groups in sorted(self.warnings.items()):
-            notices.append(f"Warning, book {book}: {warning} ({some_of(groups)}).")
-        return notices
+        return [*notices, *self.warnings.notices()]
 
     def _measure(self, recorder: Recorder, earlier: list[Close]) -> None:
         book, name, close = recorder.book_id, recorder.book.name, recorder.close
@@ -77,8 +75,7 @@ class Closer:
             if not count % 500:
                 self.store.progress(f"Closing {close.end}, book {name}: {count:,} groups")
             self.measured = True
-            for warning in result.warnings:
-                self.warnings.setdefault((warning, name), {})[result.group.name] = None
+            self.warnings.add(name, result.group.name, close.end, result.warnings)
             try:
                 if result.missing:
                     raise MissingInput(result.missing)

@@ -7,7 +7,7 @@ from datetime import date
 from functools import cached_property
 from itertools import chain
 
-from ledger.bookkeeping.close.catching_up import CATCH_UP, RESTATEMENT, differences, with_events
+from ledger.bookkeeping.close.catching_up import CATCH_UP, RESTATEMENT, by_rate_days, differences, with_events
 from ledger.bookkeeping.close.checkpoints import Checkpoints, StoredState, as_close_found
 from ledger.bookkeeping.close.inputs import MeasurementInputs, market_at
 from ledger.bookkeeping.executors.base import Executor
@@ -17,6 +17,7 @@ from ledger.store.queries.closes import derived_to_date
 from ledger.store.queries.methods import method_of, newest_method, split_by_type_through
 from ledger.store.store import Close, Store
 from postings.groups import NO_PORTFOLIO, Group
+from postings.measurement.rate_days import is_averaged
 from postings.measurement.running.work import GroupResult, GroupWork, Totals, WorkUnit
 from postings.measurement.valuation.curves import Market
 from postings.measurement.valuation.timeline import NO_DAY, day_of
@@ -131,12 +132,16 @@ class BookMeasurement:
         measured_again = result.restated is not None or resumed_from == EVER
         if not (self.earlier and measured_again):
             return restatement or []
-        posted = with_events(self._posted(result.group), restatement or [])
+        group, settings = result.group, self.store.settings
+        restated, rated_after = result.restated or {}, None
+        if is_averaged(group, self.book.policies_for(group.portfolio), settings.currency.code):
+            restated = by_rate_days(restated, result.restatement, settings.calendar, rated_after := resumed_from)
+        posted = with_events(self._posted(group, rated_after), restatement or [])
         about = self._about(RESTATEMENT if restatement is None else CATCH_UP)
-        return [*(restatement or []), *differences(result.restated or {}, posted, self.close.end, about)]
+        return [*(restatement or []), *differences(restated, posted, self.close.end, about)]
 
-    def _posted(self, group: Group) -> Totals:
-        return derived_to_date(self.store, self.book_id, group, self.earlier)
+    def _posted(self, group: Group, rated_after: str | None = None) -> Totals:
+        return derived_to_date(self.store, self.book_id, group, self.earlier, rated_after)
 
     def _about(self, formula: str) -> dict[str, object]:
         about: dict[str, object] = {"formula": formula, "through": self.closed_through}

@@ -10,19 +10,21 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from functools import cache
 
-from ledger.bookkeeping.close.catching_up import with_events
+from ledger.bookkeeping.close.catching_up import by_rate_days, together_through, with_events
 from ledger.bookkeeping.close.checkpoints import Checkpoints
 from ledger.bookkeeping.close.inputs import market_at
 from ledger.bookkeeping.close.measuring import BookMeasurement
 from ledger.bookkeeping.close.retranslation import Carried, add_balance, retranslations
 from ledger.bookkeeping.executors.base import Executor
 from ledger.store.queries import policy_lines as stored
+from ledger.store.queries.close_inputs import EVER
 from ledger.store.queries.policy_lines import DerivedEntry, PolicyEvent, PolicyLine
 from ledger.store.store import Close, Store
 from postings.dimensions import POLICY, Tags, tags_of, values_in
 from postings.drafts import draft_entry
-from postings.events import MEMORANDA
+from postings.events import MEMORANDA, RETRANSLATED
 from postings.groups import Group
+from postings.measurement.rate_days import is_averaged, rate_days
 from postings.measurement.running.work import Totals
 from postings.measurement.valuation.timeline import iso
 from postings.measurement.worksheet import Derived
@@ -44,10 +46,17 @@ def lines_by_policy(store: Store, book: int, as_at: int, policy: str | None = No
 class _MeasurementByPolicy(BookMeasurement):
     """Its catch-ups start from what it derived itself, as the journal's events know no policy."""
 
-    derived: dict[str, Totals]
+    derived: dict[str, Totals]  # a foreign group's are kept apart by the days of their rates
 
-    def _posted(self, group: Group) -> Totals:
-        return self.derived.get(group.name, {})
+    def _posted(self, group: Group, rated_after: str | None = None) -> Totals:
+        totals = self.derived.get(group.name, {})
+        return together_through(totals, rated_after) if rated_after else totals
+
+    def keep(self, group: Group, derived: list[Derived]) -> None:
+        totals, settings = with_events(self.derived.get(group.name, {}), derived), self.store.settings
+        if is_averaged(group, self.book.policies_for(group.portfolio), settings.currency.code):
+            totals = by_rate_days(totals, derived, settings.calendar, EVER)
+        self.derived[group.name] = totals
 
     def _restate(self, checkpoints: Checkpoints, executor: Executor) -> None:
         """Every close is measured by today's method."""
@@ -75,7 +84,7 @@ class _PolicyLines:
             measurement.inputs.queries.tag_by_policy(only)
             market = market_at(store, close.action_id, self.book)
             for result in measurement.results(checkpoints, market, Executor()):
-                derived[result.group.name] = with_events(derived.get(result.group.name, {}), result.derived)
+                measurement.keep(result.group, result.derived)
                 self._share(close, result.group, self._of_policies(result.derived))
             for name, policies in list(self._foreign.items()):
                 group = store.groups[name]
@@ -108,14 +117,18 @@ class _PolicyLines:
         holders: dict[tuple[str, ...], DerivedEntry] = {}
         for entry in stored.derived_entries(self.store, self.book, close, group.name):
             kind = (entry.type, entry.component)
-            for key in ((*kind, entry.tags, entry.date), (*kind, entry.tags), kind):
+            for key in ((*kind, entry.tags, entry.rate_days or entry.date), (*kind, entry.tags), kind):
                 # A catch-up comes first, so this leaves the period's own entry.
                 holders[key] = entry
+        settings, policies = self.store.settings, self.store.books[self.book].policies_for(group.portfolio)
+        averaged = is_averaged(group, policies, settings.currency.code)
         for policy, item in shares:
-            key = (item.type, item.component or "coverage", item.tags, iso(item.day))
+            by_rate = averaged and item.type != RETRANSLATED
+            days = rate_days(item, settings.calendar) if by_rate else iso(item.day)
+            key = (item.type, item.component or "coverage", item.tags, days)
             if holder := holders.get(key) or holders.get(key[:3]) or holders.get(key[:2]):
                 rule, figures = self.store.rules.by_id[holder.rule], (item.amount, item.risk, item.discount)
-                draft = draft_entry(rule, figures, group, self.store.settings.currency, holder.fx_rate)
+                draft = draft_entry(rule, figures, group, settings.currency, holder.fx_rate)
                 numbers = self._line_numbers(holder.entry)
                 for place, (account, amount) in enumerate(draft.lines):
                     original = draft.originals[place] if draft.originals else None

@@ -17,18 +17,19 @@ from ledger.store.tags import TagWriter
 from ledger.store.writing import ActionWriter
 from postings.dimensions import Tags
 from postings.drafts import draft_entry
-from postings.events import EVENT_TYPES, MEMORANDA, RETRANSLATED
+from postings.events import MEMORANDA, RETRANSLATED
 from postings.groups import Group
+from postings.measurement.rate_days import is_averaged, rate_days, rate_over
 from postings.measurement.valuation.curves import Market, MissingInput
 from postings.measurement.valuation.timeline import iso
 from postings.measurement.worksheet import Derived
 from postings.money import MAX_AMOUNT, translate
 from postings.rules import Rule
+from postings.subjects.books import RATE_DAYS
 
 EVENT = ("id", "action_id", "ref", "version", "date", "group_name", "type", "component", "amount", "risk", "discount")
 EVENT_LINKS = ("book", "close_id", "cause", "workings", "memo", "incurred")
-MEMORANDUM = ("id", "action_id", "close_id", "book_id", "group_id", "date", "kind", "amount", "original")
-AT_A_DAY = ("brought_in", "new_contracts")  # movements that belong to one day, even if it is the period's last
+MEMORANDUM = ("id", "action_id", "close_id", "book_id", "group_id", "date", "kind", "amount", "original", RATE_DAYS)
 FLUSH_AT = 5_000
 
 _encoder = msgspec.json.Encoder()
@@ -67,9 +68,10 @@ class Recorder:
         self.poster.journal.finish()
 
     def _add_memorandum(self, group: Group, item: Derived) -> None:
-        day = iso(item.day)
+        day, days = iso(item.day), self._rate_days(group, item)
         place = (self._next_memorandum, self.writer.action_id, self.close.id, self.book_id, group.id)
-        self._memoranda.append((*place, day, item.type, self._translated(group, day, item.amount), item.amount))
+        amount = self._translated(group, days or day, item.amount)
+        self._memoranda.append((*place, day, item.type, amount, item.amount, days))
         self._next_memorandum += 1
 
     def _add_event(self, group: Group, item: Derived) -> None:
@@ -114,22 +116,27 @@ class Recorder:
             raise MissingInput(f"the ledger's posting rules have none for {kind} {component}".rstrip())
         return rule
 
+    def _rate_days(self, group: Group, item: Derived) -> str | None:
+        """None if the amount simply takes the rate of its date."""
+        averaged = is_averaged(group, self.book.policies_for(group.portfolio), self.poster.currency.code)
+        return rate_days(item, self.store.settings.calendar) if averaged else None
+
     def _rate(self, group: Group, item: Derived) -> str | None:
-        """What arises over the period takes its average rate, if the book says so, and the rest their own day's."""
         code, rates = group.currency.code, self.poster.rates
         if code == self.poster.currency.code:
             return None
-        at_a_day = item.fx_day or iso(item.day) != str(self.close.end) or EVENT_TYPES[item.type].movement in AT_A_DAY
-        if at_a_day or self.book.policies_for(group.portfolio).translation == "closing":
+        if not (days := self._rate_days(group, item)):
             return rates.on(code, iso(item.fx_day or item.day))
-        item.workings["mean_rate"] = rate = rates.mean(code, self.close.start, self.close.end)
+        item.workings[RATE_DAYS], rate = days, rate_over(days, code, rates)
+        if "/" in days:
+            item.workings["mean_rate"] = rate
         return rate
 
-    def _translated(self, group: Group, day: str, amount: int) -> int:
+    def _translated(self, group: Group, days: str, amount: int) -> int:
         home = self.store.settings.currency
         if group.currency == home or not amount:
             return amount
-        return translate(amount, self.poster.rates.on(group.currency.code, day), group.currency, home)
+        return translate(amount, rate_over(days, group.currency.code, self.poster.rates), group.currency, home)
 
     def _curve_event(self, name: str) -> int | None:
         """The change of curve in force at the period's end."""

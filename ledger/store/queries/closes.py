@@ -16,6 +16,7 @@ from ledger.store.queries.tagging import tags_on
 from ledger.store.store import Close, Store
 from postings.events import MEMORANDA, RETRANSLATED
 from postings.groups import Group
+from postings.subjects.books import RATE_DAYS
 from postings.subjects.treaties import KEPT_APART
 
 
@@ -50,19 +51,32 @@ def groups_moved_in(store: Store) -> dict[str, date]:
     return {name: date.fromisoformat(day) for name, day in rows}
 
 
-def derived_to_date(store: Store, book: int, group: Group, closes: Sequence[Close]) -> dict[str, tuple[int, int, int]]:
-    """The amount, risk and discount that some closes derived for a group, by `Derived.total_key`."""
+def derived_to_date(
+    store: Store, book: int, group: Group, closes: Sequence[Close], rated_after: str | None = None
+) -> dict[str, tuple[int, int, int]]:
+    """The amount, risk and discount that some closes derived for a group, by `Derived.total_key`.
+
+    What took the exchange rates of days that end after `rated_after` is kept apart by those days.
+    """
+
+    def by_rate(days: str) -> str:
+        if not rated_after:
+            return ""
+        after = date.fromisoformat(rated_after)
+        return f" || iif(substr({days}, -10) > '{after}', char(10) || '{RATE_DAYS}=' || {days}, '')"
+
     numbers = listed(close.id for close in closes)
     balances = listed(name for name, memorandum in MEMORANDA.items() if memorandum.balance)
     figures = (f"char(10) || '{name}=' || json_extract(workings, '$.{name}')" for name in KEPT_APART if group.treaty)
     apart = "".join(f" || coalesce({figure}, '')" for figure in figures)
+    apart += by_rate(f"json_extract(workings, '$.{RATE_DAYS}')")
     rows = store.rows(
         f"SELECT type || '.' || iif(component = 'coverage', '', component) || '.' || {tags_on()}{apart},"
         " sum(amount), sum(risk), sum(discount)"
         f" FROM event e INDEXED BY event_by_group WHERE group_name = ? AND book = ? AND close_id IN {numbers}"
         f" AND type != '{RETRANSLATED}' GROUP BY 1"
-        " UNION ALL SELECT kind || '..', sum(original), 0, 0 FROM memorandum WHERE group_id = ? AND book_id = ?"
-        f" AND close_id IN {numbers} AND kind NOT IN {balances} GROUP BY 1",
+        f" UNION ALL SELECT kind || '..'{by_rate(RATE_DAYS)}, sum(original), 0, 0 FROM memorandum"
+        f" WHERE group_id = ? AND book_id = ? AND close_id IN {numbers} AND kind NOT IN {balances} GROUP BY 1",
         group.name,
         store.books[book].name,
         group.id,

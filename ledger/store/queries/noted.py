@@ -9,7 +9,7 @@ from ledger.store.queries.selecting import memoranda_in
 from ledger.store.selection import Term
 from ledger.store.store import Store
 
-NOTED = "id, action_id, close_id, book_id, group_id, date, kind, amount, original"
+NOTED = "id, action_id, close_id, book_id, group_id, date, kind, amount, original, rate_days"
 
 
 class Noted(NamedTuple):
@@ -22,6 +22,7 @@ class Noted(NamedTuple):
     kind: str
     amount: int
     original: int
+    rate_days: str | None
 
 
 def noted_in(store: Store, term: Term) -> Iterator[Noted]:

@@ -9,6 +9,7 @@ from ledger.store.appending import as_json
 from ledger.store.queries.names import close_refs
 from ledger.store.queries.tagging import policy_of, tags_on
 from ledger.store.store import Close, Store
+from postings.subjects.books import RATE_DAYS
 
 # The index of policies leaves out claims.
 NAMING_A_POLICY = """SELECT id, group_name, claim, policy FROM event INDEXED BY event_by_policy_name
@@ -42,6 +43,7 @@ class DerivedEntry(NamedTuple):
     component: str
     date: str
     tags: str
+    rate_days: str | None
 
 
 def policy_named(store: Store, name: str) -> str:
@@ -91,7 +93,8 @@ def lines_of_events(
 
 def derived_entries(store: Store, book: int, close: Close, group: str) -> list[DerivedEntry]:
     rows = store.rows(
-        f"SELECT n.id, n.rule_id, n.fx_rate, e.type, e.component, e.date, {tags_on()}"
+        f"SELECT n.id, n.rule_id, n.fx_rate, e.type, e.component, e.date, {tags_on()},"
+        f" json_extract(e.workings, '$.{RATE_DAYS}')"
         " FROM event e INDEXED BY event_by_ref CROSS JOIN entry n INDEXED BY entry_by_event ON n.event_id = e.id"
         " WHERE e.ref >= ? AND e.ref < ? AND e.group_name = ? AND n.book_id = ? AND n.reverses IS NULL ORDER BY n.id",
         *close_refs(close.id),

@@ -48,6 +48,7 @@ class Memorandum(Numbered, table=True):
     kind: str = words()
     amount: int
     original: int
+    rate_days: str | None = words()  # the day or period whose exchange rate it took, in a book that averages
 
 
 class Checkpoint(Cached, table=True):

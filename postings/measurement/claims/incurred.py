@@ -25,7 +25,7 @@ from postings.measurement.seam import UnpaidClaim
 from postings.measurement.valuation.flows import DUST
 from postings.measurement.valuation.locked_curve import Lock, LockedCurve
 from postings.measurement.valuation.timeline import NO_INSTANT, Day, Instant, end_of, iso, start_of
-from postings.measurement.worksheet import Worksheet
+from postings.measurement.worksheet import Standing, Worksheet
 from postings.money import whole
 from postings.phrases import some_of
 
@@ -303,4 +303,4 @@ class IncurredClaims:
         if keys := sorted(key for key, amount in self.state.overpaid.items() if amount > 0.5):
             named = [described(key) for key in keys if key]
             which = f"the claim{'s' * (len(named) > 1)} {some_of(named)}" if named else "a claim"
-            self.sheet.warnings.add(OVERPAID.format(which))
+            self.sheet.warnings.add(Standing(OVERPAID.format(which)))

@@ -11,7 +11,7 @@ from msgspec import Struct, field
 from postings.ageing import due_dates
 from postings.measurement.estimates.in_force import EstimatesInForce
 from postings.measurement.facts import DatedFact
-from postings.measurement.valuation.timeline import Day, day_of, iso, start_of
+from postings.measurement.valuation.timeline import NO_DAY, Day, day_of, iso, start_of
 from postings.measurement.worksheet import Balance, Worksheet
 from postings.money import whole
 from postings.subjects.cash import FUTURE_PREMIUMS, PREMIUMS_CONTRACTED, PREMIUMS_DUE
@@ -50,8 +50,12 @@ class PremiumNotes(Struct, array_like=True):
                 if step := noted.move(amount):
                     sheet.note(kind, step, when)
 
-    def note(self, estimates: EstimatesInForce, day: Day) -> None:
-        """Premiums written are all that the contracts will bring, and premiums due are those invoiced so far."""
+    def note(self, estimates: EstimatesInForce, first_day: Day = NO_DAY) -> None:
+        """Premiums written are all that the contracts will bring, and premiums due are those invoiced so far.
+
+        They are noted for the period, or else on the day on which the group is first measured.
+        """
+        day = first_day or estimates.sheet.last_day
         total, rows = estimates.total("premium"), estimates.rows("premium")
         if self.is_booked and not len(rows):
             # What is booked before cover starts is written, though no close has yet taken it as volume.
@@ -60,11 +64,11 @@ class PremiumNotes(Struct, array_like=True):
         # An estimate lists the written premiums too, with their due dates.
         due_later = float(rows.amount[rows.due > start_of(day)].sum()) if len(rows) else sum(self.not_due.values())
         if step := self.contracted.move_to(total):
-            estimates.sheet.note(PREMIUMS_CONTRACTED, step, day)
+            estimates.sheet.note(PREMIUMS_CONTRACTED, step, first_day)
         if step := self.due.move_to(total - due_later):
-            estimates.sheet.note(PREMIUMS_DUE, step, day)
+            estimates.sheet.note(PREMIUMS_DUE, step, first_day)
 
     def note_future(self, sheet: Worksheet, value: float, day: Day) -> None:
         if whole(value) or self.future:
             self.future = whole(value)
-            sheet.note(FUTURE_PREMIUMS, self.future, day)
+            sheet.note(FUTURE_PREMIUMS, self.future, day, balance=True)

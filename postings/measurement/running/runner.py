@@ -11,6 +11,7 @@ from postings.events import MEMORANDA
 from postings.groups import Group
 from postings.measurement.estimates.steps import StepChange
 from postings.measurement.future_payments import Payment
+from postings.measurement.running.out_of_scope import is_unmeasured, out_of_scope
 from postings.measurement.running.stored_state import GroupState, packed, read_schedule, read_state
 from postings.measurement.running.usable import usable
 from postings.measurement.running.work import CHECKPOINTS_KEPT, Checkpoint, GroupResult, GroupWork, Totals, WorkUnit
@@ -28,8 +29,6 @@ from postings.policies import model_of
 from postings.subjects.books import YEAR_TO_DATE
 from postings.subjects.claims import UNSPLIT
 
-ONLY_ITS_OWN = "A treaty on them follows its own portfolio's approach, and takes no share of their liability"
-
 
 def measure_units(units: Sequence[WorkUnit], market: Market, detailed: bool = False) -> list[GroupResult]:
     return [result for unit in units for result in measure_unit(unit, market, detailed)]
@@ -39,10 +38,6 @@ def measure_unit(unit: WorkUnit, market: Market, detailed: bool = False) -> list
     """With `detailed`, the results hold the tables behind the last period's formulas."""
     treaties_last = sorted(unit.members, key=lambda work: work.group.held)
     runs = [_GroupRun(work, market, unit, detailed) for work in treaties_last]
-    covered = {name for run in runs for name in run.group.underlying}
-    for run in runs:
-        if run.group.name in covered and not (model := model_of(run.work.policies)).reinsurable:
-            run.warnings.add(f"Reinsurance held of groups under {model.label} is out of scope. {ONLY_ITS_OWN}")
     for first_day, last_day in unit.periods:
         outcomes: dict[Group, PeriodOutcome] = {}
         for run in runs:
@@ -84,17 +79,17 @@ class _GroupRun:
     """One group, taken through the periods."""
 
     def __init__(self, work: GroupWork, market: Market, unit: WorkUnit, detailed: bool) -> None:
-        self.work, self.warnings = usable(work)
+        self.unmeasured = is_unmeasured(work)
+        self.work, self.warnings = usable(work._replace(facts=[], estimates=[]) if self.unmeasured else work)
+        self.warnings.update(out_of_scope(work, unit))
         self.group, self.market, self.detailed = work.group, market, detailed
         self.periods = self.periods_left = len(unit.periods)
         self.facts, self.estimates = self.work.facts, self.work.estimates  # those not yet given to the model
 
         model = model_of(work.policies)
         self.missing = ""
-        if work.group.role not in model.roles and not work.group.treaty:
+        if work.group.role not in model.roles and not (work.group.treaty or self.unmeasured):
             self.missing = f"its role is {work.group.role}, which {model.label} cannot measure"
-            if not model.reinsurable:
-                self.missing += ". Such reinsurance is out of scope: it needs a portfolio of its own, on another preset"
         self.measurement: type[Measurement] = model.measurement()
         state_type = TreatyState if work.group.treaty else self.measurement.State
         self.state = read_state(work.state, state_type) if work.state else GroupState(state_type())
@@ -186,6 +181,8 @@ class _GroupRun:
         return year_starts
 
     def _measure(self, sheet: Worksheet, given: PeriodInputs) -> PeriodOutcome:
+        if self.unmeasured:
+            return PeriodOutcome(finished=sheet.closing >= sheet.cover_ends)
         if self.ceded:
             return measure_treaty(sheet, self.state.own, self.treaty, given, self.ceded)
         outcome = self.measurement(sheet, self.state.own, self.schedule).measure(given)

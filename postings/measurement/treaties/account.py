@@ -112,6 +112,10 @@ class _TreatyAccount:
             self._earn(state.commission, "ceding_commission_earned", cession.unearned, self.rate)
         self.recoveries.close(cession)
         before = state.loss_recovery.posted
+        fall = state.loss_recovery.exact - cession.loss_recovery
+        step = state.loss_recovery.move(-max(min(cession.loss_reversed, fall), 0.0))
+        sheet.post("loss_recovery_changed", step, "ceded_loss_reversed", before=before, after=before + step)
+        before = state.loss_recovery.posted
         step = state.loss_recovery.move_to(cession.loss_recovery)
         event = "loss_recovery_changed" if step > 0 else "loss_recovery_released"
         sheet.post(event, abs(step), "ceded_loss", before=before, after=state.loss_recovery.posted)

@@ -9,7 +9,7 @@ from typing import NamedTuple
 from msgspec import Struct, field
 
 from postings.measurement.seam import PeriodInputs, PeriodOutcome, UnpaidClaim
-from postings.measurement.treaties.cession import Cession, Cessions, PeriodCession
+from postings.measurement.treaties.cession import Cession, Cessions, LayersOnly, PeriodCession
 from postings.measurement.treaties.claims import CededClaims, CededClaimsState
 from postings.measurement.treaties.layers import Layers
 from postings.measurement.treaties.premiums import CededPremiums, CededPremiumsState
@@ -17,6 +17,7 @@ from postings.measurement.treaties.programme import Programme, Shares
 from postings.measurement.valuation.timeline import NO_DAY, Day
 from postings.measurement.worksheet import Worksheet
 from postings.money import Currency
+from postings.policies import model_of
 
 
 class CededState(Struct, array_like=True):
@@ -43,8 +44,9 @@ class Ceding:
         groups = [_CedingGroup(each, home) for each in underlying]
         moving_in = [group for group in groups if group.openings]
         self._moved_in = min((group.given.opening_day for group in moving_in), default=NO_DAY)
-        _value_claims({group: group.move_in(self._brought_in) for group in moving_in}, self._brought_in, opening=True)
-        _value_claims({group: group.cede(self._of_period) for group in groups}, self._of_period, opening=False)
+        opening, period = self._brought_in, self._of_period
+        _value_claims({group: group.move_in(group.reaching(opening)) for group in moving_in}, opening, opening=True)
+        _value_claims({group: group.cede(group.reaching(period)) for group in groups}, period, opening=False)
 
     def to(self, treaty: str, currency: Currency) -> PeriodCession:
         key = treaty, currency.code
@@ -53,13 +55,14 @@ class Ceding:
 
 def _value_claims(unpaid: Mapping[_CedingGroup, Sequence[UnpaidClaim]], cessions: Cessions, opening: bool) -> None:
     named, layers = {group.sheet.group.name: group for group in unpaid}, Layers()
-    large = [claim for group in unpaid for claim in group.claims.value(unpaid[group], group.day(opening), cessions)]
+    into = {group: group.reaching(cessions) for group in unpaid}
+    large = [claim for group in unpaid for claim in group.claims.value(unpaid[group], group.day(opening), into[group])]
     for claim in sorted(large, key=lambda claim: (claim.date_of_loss, claim.name, claim.group)):
         group = named[claim.group]
         for recovery in layers.recoveries(claim, group.programme):
-            group.claims.recover(claim, recovery, cessions)
+            group.claims.recover(claim, recovery, into[group])
     for group in unpaid:
-        group.claims.accrete(0.0 if opening else group.derived("interest_accreted", "claims"), cessions)
+        group.claims.accrete(0.0 if opening else group.derived("interest_accreted", "claims"), into[group])
 
 
 class _CedingGroup:
@@ -69,6 +72,12 @@ class _CedingGroup:
         self.premiums = CededPremiums(self.sheet, self.state.premiums, self.programme)
         self.claims = CededClaims(self.state.claims, self.premiums, home)
         self.openings = [fact for fact in self.given.facts if fact.is_opening]
+
+    def reaching(self, cessions: Cessions) -> Cessions:
+        """The cessions that this group adds to. A share of its premiums is wrong without a share of its liability."""
+        if model_of(self.sheet.policies).reinsurable:
+            return cessions
+        return LayersOnly(cessions, {layer.name for layer in self.programme.layers})
 
     def day(self, opening: bool) -> Day:
         return self.given.opening_day if opening else self.sheet.last_day
@@ -101,7 +110,10 @@ class _CedingGroup:
         for name, expiry in self.state.premiums.last_expiry.items():
             layer = cessions[name, self.home.code]
             layer.last_expiry = max(layer.last_expiry, expiry)
-        self._recover_loss(self.outcome.loss.closing, self.premiums.shares_of_unearned(), cessions)
+        loss, shares = self.outcome.loss, self.premiums.shares_of_unearned()
+        self._recover_loss(loss.closing, shares, cessions)
+        for name, share in shares if loss.changed < 0 else ():
+            cessions[name, self.premiums.currency].loss_reversed -= loss.changed * share
         self.claims.take([fact for fact in facts if fact.claim_effect], cessions)
         self.claims.follow(self.outcome.claim_changes, cessions)
         return self.outcome.claims()

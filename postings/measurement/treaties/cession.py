@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections import defaultdict
+from collections.abc import Collection
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
@@ -53,6 +54,7 @@ class Cession:
     flows: dict[tuple[Day, Year], ClaimFlows] = field(default_factory=lambda: defaultdict(ClaimFlows))
     claims: dict[Year, ClaimsHeld] = field(default_factory=lambda: defaultdict(ClaimsHeld))
     loss_recovery: float = 0.0
+    loss_reversed: float = 0.0  # its share of the losses that better assumptions reversed in the period
     recoveries: float = 0.0  # a layer's, paid and unpaid
     last_expiry: Instant = NO_INSTANT  # of the policies that attach to a layer
     rows: dict[tuple[str, Tags], list[tuple[Any, ...]]] = field(default_factory=lambda: defaultdict(list))
@@ -61,6 +63,16 @@ class Cession:
 
 # By the treaty's name and the currency's code.
 Cessions = dict[tuple[str, str], Cession]
+
+
+class LayersOnly(Cessions):
+    """Passes on what layers take. A quota share's part is dropped, though it still shields the layers after it."""
+
+    def __init__(self, cessions: Cessions, layers: Collection[str]) -> None:
+        self._cessions, self._layers = cessions, layers
+
+    def __missing__(self, key: tuple[str, str]) -> Cession:
+        return self._cessions[key] if key[0] in self._layers else Cession()
 
 
 class PeriodCession(NamedTuple):

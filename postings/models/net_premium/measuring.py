@@ -18,7 +18,7 @@ from postings.measurement.seam import LossMovement
 from postings.measurement.valuation.curves import MissingInput
 from postings.measurement.valuation.flows import DUST, NONE, Schedule, netted
 from postings.measurement.valuation.timeline import NO_INSTANT, Day, Instant, day_ending, end_of, iso, start_of
-from postings.measurement.worksheet import Balance, Worksheet
+from postings.measurement.worksheet import Balance, Standing, Worksheet
 from postings.models.net_premium.acquisition import DeferredCosts
 from postings.models.net_premium.disclosure import CurrentValues, Disclosure, DisclosureState
 from postings.models.net_premium.liabilities import Liabilities, LiabilitiesState
@@ -30,7 +30,7 @@ from postings.subjects.acquisition_asset import PREPAID
 
 NOTHING_BROUGHT_IN = (
     "A cohort has opening balances but no opening_future_benefits, so it was brought in at nil. Import that balance,"
-    " and the next close catches up"
+    " and the next close catches up. The closed periods stay as they are, unless you reopen them from that day"
 )
 NO_RATES = "The book names the curve {}, but the ledger has no rates, so nothing was discounted"
 OVERDUE = (
@@ -126,7 +126,7 @@ class NetPremium(Coverage):
     def start(self) -> None:
         self.deferred_costs.start()
         if self.policies.curve and not self.sheet.market.curves:
-            self.sheet.warnings.add(NO_RATES.format(self.policies.curve))
+            self.sheet.warnings.add(Standing(NO_RATES.format(self.policies.curve)))
 
     def receive(self, facts: list[DatedFact]) -> None:
         self.estimates.pay(facts)

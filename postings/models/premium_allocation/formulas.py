@@ -86,6 +86,11 @@ FORMULAS = {
         policies=("risk_adjustment",),
         details=("assumed_loss_ratio", "assumed_expense_ratio", "assumed_claims_risk"),
     ),
+    "onerous_ratios_fell": Formula(
+        "On the ratios in force before this period the loss would be {earlier:m}, and {before:m} was held.\n"
+        "On the new ratios it is {after:m}. The fall from the lower of those two is a reversal: {amount:m}.",
+        details=("assumed_loss_ratio", "assumed_expense_ratio", "assumed_claims_risk"),
+    ),
     "onerous_gap": Formula(
         "The onerous liability. " + EFFECT,
         policies=("rate_changes", *ONEROUS_POLICIES),

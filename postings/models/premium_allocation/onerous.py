@@ -15,7 +15,7 @@ from postings.measurement.valuation.flows import NONE, Flows, Schedule
 from postings.measurement.valuation.locked_curve import Lock, joining_instant
 from postings.measurement.valuation.timeline import Day, Instant, day_ending, end_of, months_after
 from postings.measurement.worksheet import Balance, Worksheet
-from postings.models.premium_allocation.ratios import loss_by_ratios
+from postings.models.premium_allocation.ratios import loss_by_ratios, loss_on_earlier_ratios
 from postings.money import whole
 
 OUTFLOWS = ("claims", "expenses", "acquisition", "investment")
@@ -116,10 +116,15 @@ class OnerousTest:
     def _provide(self, excess: float, figures: dict[str, Any]) -> LossMovement:
         """Hold the loss that the ratios show. It is not discounted, so it has no curve."""
         sheet, state, loss, before = self.sheet, self.state, max(excess, 0.0), self.state.locked.exact
+        earlier = loss_on_earlier_ratios(sheet, figures)
+        # Only what the lower ratios save is a reversal. The rest of a fall is cover running off.
+        saved = max(min(earlier, before) - loss, 0.0)
+        shown: dict[str, Any] = {"earlier": whole(earlier), "after": whole(loss), "before": state.locked.posted}
+        sheet.post("loss_recognised", state.locked.move(-saved), "onerous_ratios_fell", **shown)
         figures |= {"before": state.locked.posted, "after": whole(loss)}
         step, state.discounted = state.locked.move_to(loss), False
         sheet.post("loss_recognised" if step > 0 else "estimate_reversed", abs(step), "onerous_by_ratios", **figures)
-        return LossMovement(self.opening, self.recognised, max(loss - before, 0.0), loss)
+        return LossMovement(self.opening, self.recognised, max(loss - before, -saved), loss)
 
     def _locked(self) -> DiscountCurve:
         if self.sheet.policies.claims_rate == "inception" or not self.state.lock:

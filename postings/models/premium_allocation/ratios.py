@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import Any
 
 from postings.assumptions import CLAIMS_RISK, EXPENSE_RATIO, LOSS_RATIO
+from postings.measurement.valuation.timeline import Day, iso
 from postings.measurement.worksheet import Worksheet
 from postings.money import whole
 
@@ -32,3 +33,15 @@ def loss_by_ratios(
     amounts |= {"carried": carried, "expected": expected}
     excess = claims + risk + expenses - carried - expected if whole(premium) else 0.0
     return excess, {name: whole(amount) for name, amount in amounts.items()} | ratios
+
+
+def loss_on_earlier_ratios(sheet: Worksheet, figures: dict[str, Any]) -> float:
+    """The loss that the same test would show on the ratios in force before the period. Nil if none has changed."""
+    earlier = {}
+    for name in (LOSS_RATIO, EXPENSE_RATIO, CLAIMS_RISK):
+        row = sheet.market.assumptions.on(name, sheet.group, iso(Day(sheet.first_day - 1)))
+        earlier[name] = row.value if row and (name != CLAIMS_RISK or sheet.policies.risk_adjustment) else 0.0
+    if all(figures[name] == ratio for name, ratio in earlier.items()):
+        return 0.0
+    outflows = figures["premium"] * (earlier[LOSS_RATIO] * (1 + earlier[CLAIMS_RISK]) + earlier[EXPENSE_RATIO])
+    return float(max(outflows - figures["carried"] - figures["expected"], 0.0))

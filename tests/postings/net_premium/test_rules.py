@@ -180,8 +180,6 @@ def test_an_added_book_has_its_own_curve_and_bridges_from_ifrs17(closed, expect,
 def test_what_is_out_of_scope_is_refused_or_named(closed):
     groups = "group,portfolio,coverage_start,coverage_end,role,underlying,recovery_share\n"
     groups += "G,life,2021-01-01,2022-12-31,,,\nR,ceded,2021-01-01,2022-12-31,held,G,50%"
-    with pytest.raises(LedgerError, match="its role is held, which the net premium method cannot measure"):
-        closed(EXPECTED, PREMIUMS, groups=groups)
     config = US + 'curve = "A"\nportfolios.ceded.preset = "traditional"'
     said = closed([*EXPECTED, "2021-01-01 acquisition 2021-01-01 5"], PREMIUMS, config, groups).said
     assert "Reinsurance held of groups under the net premium method is out of scope" in said
@@ -191,6 +189,37 @@ def test_what_is_out_of_scope_is_refused_or_named(closed):
         closed(EXPECTED[:2], PREMIUMS)
     with pytest.raises(LedgerError, match="no estimate of units"):
         closed(EXPECTED, PREMIUMS, US + "deferred_profit = true")
+
+
+def test_a_book_is_added_beside_reinsurance_held_whose_facts_it_posts_as_reported(closed, expect, add, lines):
+    groups = "group,portfolio,coverage_start,coverage_end,role,underlying,recovery_share\n"
+    groups += "G,life,2021-01-01,2022-12-31,,,\nR,life,2021-01-01,2022-12-31,held,G,50%"
+    ceded = "as_of,group,kind,date,amount\n2021-01-01,R,premium,2021-01-01,300\n2021-01-01,R,claims,2021-12-31,250"
+    heading = "id,group,date,type,amount\n"
+    facts = heading + "R1,R,2021-01-01,premium_paid,300\nR2,R,2021-12-31,recovery_incurred,250"
+    happened = [*PREMIUMS, "2021-12-31 claim_incurred 500"]
+    books = closed(EXPECTED, happened, IFRS, groups, "2021-12-31", ceded=ceded, facts=facts)
+    assert "has no asset for future benefits (R)" in "".join(books.add_book("us", preset="us-ldti").notices)
+    expect(books, "position", "2021", future_benefits=250, reinsurance_asset=250, retained_earnings=250 - 300 + 250)
+
+    kinds = ("premium_paid", "premium_adjusted", "investment_repaid", "investment_due", "recovery_received")
+    add(books, events=heading + "\n".join(f"S{n},R,2022-03-01,{kind},{2**n}" for n, kind in enumerate(kinds)))
+    assert "out of scope" in "".join(books.close_through("2022-12-31").notices)
+    expect(books, "position", "2022", cash=2000 - 300 - 1 - 2 + 4 + 16, reinsurance_asset=250 + 8 - 16)
+    assert lines(books, "cash-flow", period="2022", book="us") == lines(books, "cash-flow", period="2022", book="ifrs")
+    books.verify(replay=True)
+
+
+def test_a_quota_share_cedes_nothing_from_a_cohort_but_still_shields_a_layer(closed, expect):
+    """Half of the motor premium is ceded. The layer takes what passes 100 of our half of the claim of 500."""
+    treaties = """treaty,kind,coverage_start,coverage_end,share,retention,premium,order
+        QS,quota_share,2021-01-01,2021-12-31,50%,,,1\nXL,excess_of_loss,2021-01-01,2021-12-31,,100,30,2"""
+    more = """id,group,date,type,amount,claim
+        M1,M,2021-01-01,premium_received,80,\nC1,G,2021-12-31,claim_incurred,500,C1"""
+    config, groups = US + 'portfolios.motor.preset = "traditional"', GROUP + "\nM,motor,2021-01-01,2021-12-31"
+    books = closed(EXPECTED, PREMIUMS, config, groups, "2021-12-31", treaties=treaties, more=more)
+    assert "A quota share cedes nothing from them in this book" in books.said
+    expect(books, "position", "2021", ceded_unearned=0, ceded_claims=150, reinsurer_balances=-40 - 30)
 
 
 def test_the_approach_allows_no_choice_of_where_rates_go(closed, expect):
@@ -245,6 +274,11 @@ def test_a_book_is_added_before_it_can_be_given_its_opening_balances(closed, exp
     books.close_through("2022-12-31")
     expect(books, "position", "2022", future_benefits=850, retained_earnings=-350)
     books.verify(replay=True)
+
+    books.reopen(to="2020-12-31", reason="To give US GAAP its comparatives")
+    books.close_through("2022-12-31")
+    expect(books, "position", "2021", future_benefits=400, retained_earnings=-400)
+    expect(books, "earned-premium", "2022", profit=50)
 
 
 @pytest.mark.parametrize("revised", [[], ["2022-06-30 premium 2022-07-01 0"]], ids=["alone", "with an estimate"])

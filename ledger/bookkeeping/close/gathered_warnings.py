@@ -1,0 +1,36 @@
+"""The warnings of all the periods that one action closes."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Set
+from datetime import date
+
+from postings.measurement.worksheet import Standing
+from postings.phrases import some_of
+
+
+class GatheredWarnings:
+    def __init__(self) -> None:
+        self._found: dict[tuple[str, str], dict[str, None]] = {}  # the groups in order, by warning and book
+        self._standing: dict[tuple[str, str], dict[str, date]] = {}  # when each last held, by book and group
+        self._ended: dict[tuple[str, str], dict[str, None]] = {}
+
+    def add(self, book: str, group: str, end: date, warnings: Set[str]) -> None:
+        """Take all that a period said of a group. A standing warning that it does not repeat has ended."""
+        for warning, last_held in self._standing.pop((book, group), {}).items():
+            if warning not in warnings:
+                del self._found[warning, book][group]
+                dated = f"{warning}. That was so at {last_held}, and has changed"
+                self._ended.setdefault((dated, book), {})[group] = None
+        for warning in warnings:
+            self._found.setdefault((warning, book), {})[group] = None
+            if isinstance(warning, Standing):
+                self._standing.setdefault((book, group), {})[warning] = end
+
+    def forget_ended(self) -> None:
+        self._ended.clear()
+
+    def notices(self) -> Iterator[str]:
+        for (warning, book), groups in sorted((self._found | self._ended).items()):
+            if groups:
+                yield f"Warning, book {book}: {warning} ({some_of(groups)})."

@@ -1,0 +1,38 @@
+"""Naming the reinsurance that a model cannot account for. One close serves every book, so it is not refused."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+from postings.measurement.running.work import GroupWork, WorkUnit
+from postings.policies import model_of
+
+OUT_OF_SCOPE = "Reinsurance held of groups under {} is out of scope. "
+AS_REPORTED = (
+    "A held group's premiums and recoveries are posted as they are reported, and it has no asset for future benefits"
+)
+NOT_CEDED = (
+    "A quota share cedes nothing from them in this book, and what is settled with its reinsurer stays on that account"
+)
+ONLY_ITS_OWN = "Cover of them follows its own terms, and takes no share of their liability"
+
+
+def is_unmeasured(work: GroupWork) -> bool:
+    """Whether a group is reinsurance held in a portfolio whose model has none."""
+    return work.group.held and not work.group.treaty and not model_of(work.policies).reinsurable
+
+
+def out_of_scope(work: GroupWork, unit: WorkUnit) -> Iterator[str]:
+    """The warnings for one group of a unit."""
+    model, group = model_of(work.policies), work.group
+    if model.reinsurable:
+        return
+    heading = OUT_OF_SCOPE.format(model.label)
+    if is_unmeasured(work):
+        yield heading + AS_REPORTED
+    for treaty in unit.treaties:
+        if treaty.takes(group):
+            yield heading + (ONLY_ITS_OWN if treaty.is_layer else NOT_CEDED)
+    for other in unit.members:
+        if group.name in other.group.underlying and not (other.group.treaty or is_unmeasured(other)):
+            yield heading + ONLY_ITS_OWN
