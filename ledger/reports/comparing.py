@@ -21,10 +21,13 @@ def compare(balances: Balances, name: str, scope: Scope, other: int) -> Statemen
         raise LedgerError("Name two different books to compare.")
     first, second = (build(balances, name, in_book(store, scope, book)) for book in (scope.book, other))
     lines = {row.line: row for row in (*second.rows, *first.rows)}
+    labels = {row.line: row.label for row in second.rows}
     rows = []
     for line in dict.fromkeys(row.line for row in (*first.rows, *second.rows)):
         one, two = (found.figure(line) or Figure() for found in (first, second))
-        rows.append(Row(line, lines[line].label, [one, two, total([two, one.negated()])], lines[line].style))
+        # The other standard's words may not fit a figure that only the second book has.
+        label = labels[line] if two.amount and not one.amount else lines[line].label
+        rows.append(Row(line, label, [one, two, total([two, one.negated()])], lines[line].style))
     columns = {"first": store.books[scope.book].name, "second": store.books[other].name, AMOUNT: "Difference"}
     subtitle = first.subtitle.replace(
         f"Book {columns['first']}", f"Books {columns['first']} and {columns['second']}", 1

@@ -206,6 +206,8 @@ def test_a_book_is_added_beside_reinsurance_held_whose_facts_it_posts_as_reporte
     add(books, events=heading + "\n".join(f"S{n},R,2022-03-01,{kind},{2**n}" for n, kind in enumerate(kinds)))
     assert "out of scope" in "".join(books.close_through("2022-12-31").notices)
     expect(books, "position", "2022", cash=2000 - 300 - 1 - 2 + 4 + 16, reinsurance_asset=250 + 8 - 16)
+    expect(books, "coverage-and-claims-held", "2022", service_result=-1 - 2 + 4 + 8, unexplained=0)
+    assert "premium allocation approach" not in "".join(books.compare("ifrs", "us", "bridge", period="2021")["label"])
     assert lines(books, "cash-flow", period="2022", book="us") == lines(books, "cash-flow", period="2022", book="ifrs")
     books.verify(replay=True)
 
