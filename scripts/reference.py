@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 
@@ -83,11 +84,16 @@ def chart_page() -> Iterator[str]:
     yield "A close also posts `retranslated`, between exchange differences and each balance in a foreign currency."
 
 
+def _plain(flags: str, text: str) -> tuple[str, str]:
+    """Click's ranges, such as 1<=x<=60, are a programmer's. A number outside one is refused with the range."""
+    return flags.replace("INTEGER RANGE", "N"), re.sub(r" *\[[0-9x<>=]+\]|; [0-9x<>=]+(?=\])", "", text)
+
+
 def commands_page() -> Iterator[str]:
     context = click.Context(subledger, info_name="subledger")
     commands = {name: subledger.get_command(context, name) for name in subledger.list_commands(context)}
     options = {
-        name: [found for parameter in command.params if (found := parameter.get_help_record(context))]
+        name: [_plain(*found) for each in command.params if (found := each.get_help_record(context)) and found[1]]
         for name, command in commands.items()
         if command
     }

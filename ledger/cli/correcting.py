@@ -117,7 +117,7 @@ def reject(db: Path, number: int, reason: str, by: str | None) -> None:
 @options.reason
 @options.by
 def reopen(db: Path, to: datetime | None, reason: str, by: str | None) -> None:
-    """Reopen the last closed period: reverse its measurement, and bring home what was posted late."""
+    """Reopen the last closed period: reverse its measurement, and move late entries back toward their own dates."""
     with opened(db) as store:
         done = correcting.reopen(store, reason, to=to, by=by)
     _report(f"Reversed {count(done.events, 'derived event')}", done)

@@ -6,7 +6,8 @@ import json
 import textwrap
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
-from typing import TextIO
+from decimal import Decimal
+from typing import TextIO, cast
 
 from ledger.output.delimited import json_cell, json_record
 from ledger.output.table import Cell, Table
@@ -75,3 +76,13 @@ def shortened(table: Table, most: int | None) -> Table:
         return replace(table, rows=rows)
     note = f"Only the first {most:,} rows are listed. A download, a CSV file or a workbook has them all."
     return replace(table, rows=rows[:most], notes=[*table.notes, note])
+
+
+def with_rounding(table: Table) -> Table:
+    """Each row was rounded by itself and the total once. A last row holds the difference, so that a file adds up."""
+    rows, (total,) = list(table.rows), table.footer
+    gaps: list[Cell] = [
+        cell - sum(cast(Decimal, row[place]) for row in rows) if isinstance(cell, Decimal) else None
+        for place, cell in enumerate(total)
+    ]
+    return replace(table, rows=[*rows, ("Rounding", *gaps[1:])] if any(gaps) else rows)

@@ -7,6 +7,7 @@ from datetime import date
 import numpy as np
 
 from ledger.output.table import Cell, Table
+from ledger.reports.explanation import with_rounding
 from ledger.store.queries.workings import policies_on_cover
 from ledger.store.store import Close, Store
 from postings.dimensions import Tags
@@ -57,4 +58,5 @@ def policies_table(
     total = ("Total", None, None, *(money(whole(column.sum())) for column in figures))
     accreted = store.books[book].policies_for(group.portfolio).accretion != "none"
     title = "Policies, each released evenly over its own dates" + (", before interest" if accreted else "")
-    return Table(title, COLUMNS, rows, footer=[total])
+    table = Table(title, COLUMNS, rows, footer=[total])
+    return with_rounding(table) if len(rows) == len(found) else table

@@ -12,7 +12,7 @@ from ledger.bookkeeping.close.catching_up import CATCH_UP, RESTATEMENT
 from ledger.bookkeeping.close.measuring import BookMeasurement
 from ledger.bookkeeping.close.remeasuring import before_restatement, gives, measured_again, period_again
 from ledger.output.table import Cell, Table
-from ledger.reports.explanation import Explanation
+from ledger.reports.explanation import LISTED, Explanation, with_rounding
 from ledger.reports.formula_text import formula_text
 from ledger.reports.input_tables import closing_rate_table, curves_table, estimates_table, facts_table, late_tables
 from ledger.reports.policy_workings import RELEASES, policies_table
@@ -140,7 +140,9 @@ def _detail(detail: WorkingsTable, currency: Currency, most: int | None) -> Tabl
     rows = [tuple(map(cell, detail.columns, row)) for row in detail.rows[: None if most is None else most + 1]]
     sums = [cell(c, sum(row[i] for row in detail.rows)) if c in MONEY else None for i, c in enumerate(detail.columns)]
     has_money = any(column in MONEY for column in detail.columns)
-    return Table(detail.title, detail.columns, rows, footer=[("Total", *sums[1:])] if has_money else [])
+    table = Table(detail.title, detail.columns, rows, footer=[("Total", *sums[1:])] if has_money else [])
+    # A table that fits a screen shows its total, and programs read its rows as cash flows.
+    return with_rounding(table) if has_money and LISTED < len(rows) == len(detail.rows) else table
 
 
 def _like(event: sqlite3.Row, tags: Tags, derived: Iterable[Derived]) -> list[Derived]:

@@ -35,10 +35,16 @@ def report(
     """
     balances, scope = Balances(store), resolve(store, filters)
     if against:
-        return comparatives.report_against(balances, name, scope, against, by or across).table()
-    if across:
-        return side_by_side(store, across, scope, partial(catalogue.build, balances, name), by).table()
-    return catalogue.report_table(balances, name, scope, by)
+        table = comparatives.report_against(balances, name, scope, against, by or across).table()
+    elif across:
+        table = side_by_side(store, across, scope, partial(catalogue.build, balances, name), by).table()
+    else:
+        table = catalogue.report_table(balances, name, scope, by)
+    closes = store.closes(scope.as_at)
+    if scope.end and (not closes or closes[-1].end < scope.end):
+        closed = f"The ledger is closed only through {closes[-1].end}" if closes else "No period is closed"
+        table.notes = [*table.notes, f"{closed}, so earned premium and other derived amounts are incomplete."]
+    return table
 
 
 def sensitivities(

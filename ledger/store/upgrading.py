@@ -40,7 +40,7 @@ class Upgrade(NamedTuple):
                 f" A copy of it as it was is saved as {self.copy}."
             )
         if self.accounts or self.rules:
-            said.append(f"It gained {len(self.accounts)} account(s) and {len(self.rules)} posting rule(s).")
+            said.append(f"Accounts added: {len(self.accounts)}. Posting rules added: {len(self.rules)}.")
         if self.superseded:
             said.append(f"Corrected rules took the place of {len(self.superseded)}, for entries from now on.")
         return " ".join([*said, *self.notices]) or "It already had every standard account and rule."

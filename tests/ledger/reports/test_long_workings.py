@@ -32,3 +32,15 @@ def test_a_download_has_every_row_of_the_workings(make, run, tmp_path):
     with client.get("/event", query_string={"id": event, "format": "csv", "table": number}) as download:
         listed = list(csv.DictReader(io.StringIO(download.data.decode("utf-8-sig"))))
     assert sum(Decimal(row["amount"]) for row in listed) == Decimal("4015.00")
+
+
+def test_rows_that_are_rounded_one_by_one_add_up_to_what_was_posted(make):
+    # Each policy earns 100 x 31 / 365 = 8.4932, so ten earn 84.93 and their rows show 84.90.
+    rows = "\n".join(f"2025-01-01,premium_written,100,Motor,P{n},2025-01-01,2025-12-31" for n in range(10))
+    books = make(events=f"date,type,amount,portfolio,policy,coverage_start,coverage_end\n{rows}")
+    books.close_through("2025-01-31")
+    explained = books.explain(books.journal(where={"type": "premium_earned"})["event"][0])
+    policies = next(table for table in explained.tables if table.title.startswith("Policies, each"))
+    released = {row[0]: row[policies.columns.index("released")] for row in policies.rows}
+    assert (released["P0"], released["Rounding"]) == (Decimal("8.49"), Decimal("0.03"))
+    assert sum(released.values()) == explained.about["amount"] == Decimal("84.93")
