@@ -35,7 +35,7 @@ ACTIONS = {
     "remove-user": "User removed",
 }
 LABELS = {
-    "approvers_own_actions": "The approver's own actions in it",
+    "approvers_own_actions": "The approver's own work, by action number",
     "after_action": "As at action",
     "reversed_import": "Import",
     "replaced_import": "In place of import",

@@ -28,7 +28,7 @@ def listing(request: PageRequest) -> Page:
 
     actions = {done.action: done for done in actions_after(request.store, 0)}
     imports = {arrival.action for arrival in arrivals(request.store)}
-    card = paged(request, table, "action", link)
+    card = paged(request, table, "action", link, look="log")
     if not request.downloading:
         card.table.rows = [
             _in_words(request, dict(zip(table.columns, row, strict=True)), actions) for row in card.table.rows

@@ -97,7 +97,8 @@ def _sources(found: Checklist) -> TableCard:
     def link(row: Mapping[str, Cell], column: str) -> str | None:
         return f"/imports?action={row['import']}" if column in ("since_then", "import") else None
 
-    return TableCard(table, link, empty="No file has come in yet.", look="states")
+    empty = "No file has come in for the last close, or since." if found.last_close else "No file has come in yet."
+    return TableCard(table, link, empty=empty, look="states")
 
 
 def _own_remarks(found: Checklist) -> list[Detail]:

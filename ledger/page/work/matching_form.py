@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 SPARE_AMOUNTS = 2
 EXAMPLES = 3
 USUAL = ("policy", "coverage_start", "coverage_end", "claim", "incurred", "portfolio", "counterparty")
-HOLDS = {"": "The period's amount", "total": "A total to date, for each claim"}
+HOLDS = {"": "The period's amount", "total": "A claim's total to date"}
 
 
 def fields_for(sample: Sample, matches: Matches) -> list[Field | FieldTable | str]:

@@ -124,6 +124,7 @@ def test_two_people_who_both_imported_can_close_and_the_log_shows_the_approvers_
     approver, row = january("approver"), HEADINGS + "{},home-2025,premium_received,10"
     approver.import_files(("early.csv", row.format("A,2025-02-05")))
     approver.open("/corrections").send("/corrections/reverse", event="J-03", reason="Not covered")
+    january("preparer").import_files(("own.csv", row.format("B,2025-01-20")))
     january("preparer").submit_close("2025-01-31")
     assert "is your own: actions 7, 8." in approver.open("/close").text
     assert "Declare that" in approver.send("/close/approve").text and january.log()[-1][0] == "submit-close"
