@@ -15,6 +15,7 @@ from ledger.intake.placing.sharing import GroupShare
 from ledger.intake.rows.corrected_files import check_for_correction
 from ledger.intake.rows.event_faults import INCURRED, Columns, EventFaults
 from ledger.intake.rows.receipt import ImportRun, Receipt, stored_name
+from ledger.intake.rows.resent_files import columns_apart, refuse_resent
 from ledger.intake.rows.running_totals import keep_totals
 from ledger.intake.schema import EVENTS
 from ledger.intake.tables import CELL, SERIES, TIME, Chunk
@@ -48,6 +49,7 @@ def take(run: ImportRun, receipts: Sequence[Receipt]) -> None:
         rows.take_shared()
         rows.question_signs()
         check_for_correction(rows.receipt, rows.stored, rows.days)
+        refuse_resent(rows.receipt, rows.stored)
     run.store.forget()  # which puts the new groups in order
     if made := placement.cohorts.made:
         run.notices.append(f"New annual cohorts: {some_of(sorted(made))}.")
@@ -196,13 +198,23 @@ class EventRows:
                 known[ids[index]] = HeldEvent(version, False, None, columns["row"][index], content)
                 continue
             repeats.add(index)
-            if held.content == content:
+            if held.content == content or self._is_rearranged(held, content, columns["row"][index]):
                 self.receipt.skipped += 1
                 if held.source_id:
                     self.receipt.repeated_from[held.source_id] += 1
             else:
                 self._refuse_changed(columns, index, compared, held)
         return repeats
+
+    def _is_rearranged(self, held: HeldEvent, content: tuple[Any, ...], row: int) -> bool:
+        """Whether a row is one from another file, but for columns of its own that only one of them has."""
+        if held.source_id in (None, self.receipt.source_id) or held.content[:-1] != content[:-1]:
+            return False
+        if apart := columns_apart(held.content[-1], content[-1]):
+            self.receipt.warn(
+                row, f"the event is held already, and stays as it is. It differs only in {some_of(apart)}."
+            )
+        return bool(apart)
 
     def _refuse_changed(self, columns: Columns, index: int, compared: list[str], held: HeldEvent) -> None:
         earlier = dict(zip(compared, held.content, strict=True))

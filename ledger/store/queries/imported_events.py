@@ -43,6 +43,17 @@ class RivalReserves(NamedTuple):
     other_action: int
 
 
+class Twin(NamedTuple):
+    """A new event, and an earlier one that is the same in all that matters most."""
+
+    event: int
+    row: int
+    extra: str | None
+    other_source_id: int
+    other_row: int
+    other_extra: str | None
+
+
 def events_with_ids(store: Store, ids: Sequence[str], columns: Sequence[str]) -> dict[str, HeldEvent]:
     rows = store.rows(
         f"SELECT ref, version, {_FREED}, source_id, row, {', '.join(f'event.`{name}`' for name in columns)}"
@@ -124,6 +135,22 @@ def count_lookalikes(store: Store, first_event: int) -> int:
         WHERE e.id < {first_event:d} AND {standing()} INTERSECT SELECT {content} {new})"""
     )
     return int(count)
+
+
+def earlier_twins(store: Store, events: range, before: int) -> Iterator[Twin]:
+    """For a few events without ids of their own, the standing ones like them that are numbered below `before`."""
+    rows = store.rows(
+        f"""SELECT n.id, n.row, n.extra, e.source_id, e.row, e.extra
+        FROM event n NOT INDEXED CROSS JOIN event e INDEXED BY event_by_group
+        ON e.group_name = n.group_name AND e.date = n.date AND e.id < ?
+        WHERE n.id >= ? AND n.id < ? AND n.ref GLOB 'row-*' AND e.ref GLOB 'row-*' AND e.source_id IS NOT NULL
+        AND (e.type, e.amount, e.policy, e.claim, e.book, e.memo, e.counterparty)
+            IS (n.type, n.amount, n.policy, n.claim, n.book, n.memo, n.counterparty) AND {standing()}""",
+        before,
+        events.start,
+        events.stop,
+    )
+    return map(Twin._make, rows)
 
 
 def opening_days(store: Store) -> list[tuple[str, str, str]]:
