@@ -40,7 +40,7 @@ _SCALE_SIGNS = {
     MILLION: "m mm mn mil mill 000,000 '000,000 '000'000 百万",
     BILLION: "bn",
     Decimal(100): "hundreds",
-    Decimal("0.01"): "cents pence centimes",
+    Decimal("0.01"): "cents pence centimes ¢",
 }
 SCALE_NAMES = {word: scale for scale, words in _SCALE_NAMES.items() for word in words.split()}
 _SCALES = SCALE_NAMES | {word: scale for scale, words in _SCALE_SIGNS.items() for word in words.split()}

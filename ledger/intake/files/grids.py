@@ -31,6 +31,7 @@ class NumberFormat(NamedTuple):
     period: str = ""  # written after it, as in 6 months
     hidden_digits: int = 0  # with three, 125000 shows as 125
     padded_to: int = 0  # with three, 90 shows as 090
+    marks_credit: bool = False  # a positive number shows Cr beside it
     misshows_positive: bool = False  # with a minus
     misshows_negative: bool = False  # without one
 

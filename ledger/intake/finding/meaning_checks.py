@@ -20,8 +20,14 @@ from ledger.intake.finding.unused_columns import unused_places
 from ledger.intake.values.cells import CellReader
 from ledger.intake.words import key
 
-_SCALE_HEADINGS = ("unit", "units", "scale", "multiplier", "denomination", "amountunit", "amountsin", "einheit", "uom")
-_CURRENCY_HEADINGS = ("currency", "ccy", "cur", "curr", "transactioncurrency", "währung", "devise", "moneda", "valuta")
+_SCALE_HEADINGS = (
+    "unit", "units", "scale", "multiplier", "denomination", "amountunit", "amountsin", "einheit", "uom", "magnitude",
+    "scalefactor", "scalingfactor", "unité", "unidad",
+)  # fmt: skip
+_CURRENCY_HEADINGS = (
+    "currency", "ccy", "cur", "curr", "transactioncurrency", "currcode", "ccycode", "währung", "devise", "monnaie",
+    "moneda", "moeda", "divisa", "valuta",
+)  # fmt: skip
 
 
 class MeaningChecks:

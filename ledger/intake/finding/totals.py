@@ -7,7 +7,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from decimal import Decimal
 
 from ledger.intake.columns import GROUPED, MONEY, SUMMED
-from ledger.intake.files.grids import BadValue, quoted
+from ledger.intake.files.grids import BadValue, FormattedNumber, quoted
 from ledger.intake.finding.body import HEADER, NAMED_TOTAL, Block, Report, TotalRow
 from ledger.intake.finding.plans import ReadingPlan
 from ledger.intake.finding.sides import SIDE
@@ -69,6 +69,8 @@ class Totals:
         numeral = read_numeral(text, column.holds in GROUPED)
         value = self._mark.value(text, numeral, point_is_plain=True)
         value = value.copy_negate() if numeral.sided and column.name == "credit" else value
+        if column.name == "balance" and isinstance(text, FormattedNumber) and text.number_format.marks_credit:
+            value = value.copy_negate()
         return EXACT.scaleb(value, -2) if numeral.percent else value
 
     def _round(self, value: Decimal, digits: int) -> Decimal:

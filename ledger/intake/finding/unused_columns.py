@@ -9,7 +9,7 @@ from ledger.intake.columns import AMOUNT, DATE, MONEY, Column
 from ledger.intake.denominations import is_in_use, unit_in
 from ledger.intake.files.grids import BadValue, FormattedNumber, Grid, Row, quoted
 from ledger.intake.finding.plans import ReadingPlan
-from ledger.intake.finding.stated_units import lone_unit, split_heading
+from ledger.intake.finding.stated_units import MAJOR_CURRENCIES, lone_unit, split_heading
 from ledger.intake.values.dates import read_date
 from ledger.intake.words import key, nearest, snake_case
 from postings.phrases import some_of
@@ -27,7 +27,7 @@ _FIGURE = "a figure, but it was not taken into account"
 # What a column looks like, by a word of its heading. The first that fits is taken.
 _BY_HEADING = {
     _SIGN: "sign signum direction drcr crdr dc dr cr debitcredit creditdebit inout side sollhaben sens negative refund "
-    "sh vorzeichen signe signo shkzg",
+    "sh vorzeichen signe signo shkzg segno teken fortegn",
     _DATE: "date dated datum fecha asof",
     STATUS: "status void voided cancelled canceled deleted reversed reversal reverse reverses storno approved "
     "rejected posted active draft include exclude excluded valid duplicate scenario version reversing bounced ntu "
@@ -162,9 +162,11 @@ def _by_cells(cells: Sequence[str]) -> str:
         return ""
     if lowered <= _SIGN_WORDS and (len(lowered) > 1 or lowered & {"dr", "cr", "debit", "credit"}):
         return _SIGN
+    if "-1" in texts and texts <= {"-1", "1", "+1"}:
+        return _SIGN
     if any((unit := lone_unit(text)) and unit.scale and not text.isdigit() for text in texts):
         return _SCALE
-    if all(map(is_in_use, texts)):
+    if all(is_in_use(text) or text in MAJOR_CURRENCIES for text in texts):
         return _CURRENCY
     if all(map(is_percentage, cells)):
         return _RATE

@@ -233,7 +233,8 @@ class CellReader:
         if holds == AMOUNT:
             check_size(text, value, currency)
             return plain(value)
-        if numeral.sided and column.name == "credit":
+        shows_credit = isinstance(cell, FormattedNumber) and cell.number_format.marks_credit
+        if (numeral.sided and column.name == "credit") or (shows_credit and column.name == "balance"):
             value = value.copy_negate()
         return minor_units(text, value, currency, self._rounding)
 

@@ -57,3 +57,12 @@ def test_other_marks_get_a_warning(tmp_path, change, warning):
     reading = read(tmp_path, change)
     assert [row["amount"] for row in reading.found] == [125_00]
     assert warning in "\n".join(reading.notices)
+
+
+def test_a_balance_that_shows_cr_is_a_credit(tmp_path):
+    with xlsxwriter.Workbook(tmp_path / "book.xlsx") as book:
+        page = book.add_worksheet()
+        page.write_column(0, 0, ["Account", "1000", "2000", "Total"])
+        page.write_column(0, 1, ["Balance", 5, 5, 0], book.add_format({"num_format": '0.00" Dr"'}))
+        page.write(2, 1, 5, book.add_format({"num_format": '0.00" Cr"'}))
+    assert [row["balance"] for row in read_paths(tmp_path / "book.xlsx", kinds=["balances"]).rows] == [500, -500]

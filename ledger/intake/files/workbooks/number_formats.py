@@ -73,6 +73,7 @@ def read_format(code: str) -> NumberFormat | None:
         period=period_named(positive.text),
         hidden_digits=3 * commas,
         padded_to=len(positive.digits) if re.fullmatch("00+", positive.digits) else 0,
+        marks_credit=not positive.conditional and bool(re.search(r"\bC[Rr]\b", positive.text)),
         misshows_positive=not positive.conditional and _shows_negative(positive),
         misshows_negative=hides_minus or (negative is None and not others and _shows_negative(positive)),
     )
