@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import atexit
+import gc
 import os
 import sys
 from collections.abc import Sequence
@@ -100,6 +102,9 @@ def subledger() -> None:
 
 
 def main(arguments: Sequence[str] | None = None) -> None:
+    # Modules and rows make few cycles. Python would look for them after every 700 new objects, and again at exit.
+    gc.set_threshold(100_000)
+    atexit.register(gc.freeze)
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             # Windows would otherwise write a legacy code page to a file or pipe.

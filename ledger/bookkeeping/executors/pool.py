@@ -6,6 +6,7 @@ in every worker, while it holds the ledger's lock, and they hang if a worker is 
 
 from __future__ import annotations
 
+import gc
 import os
 import pickle
 import signal
@@ -96,6 +97,7 @@ def serve() -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     # A batch takes many reads, and by default each would wait 5 ms for its turn.
     sys.setswitchinterval(0.0001)
+    gc.set_threshold(100_000)  # batches hold no cycles to look for
     requests, replies = SimpleQueue[Any](), SimpleQueue[bytes]()
     pipe, sys.stdout = sys.stdout.buffer, sys.stderr
 
