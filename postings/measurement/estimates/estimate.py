@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
 
 from postings.measurement.valuation.flows import NOT_DISCOUNTED, START_OF_DAY, Flows, joined, ordered
-from postings.measurement.valuation.timeline import Day, Instant, days_from, elapsed, month_ends
+from postings.measurement.valuation.timeline import Day, Days, Floats, Instant, days_from, elapsed, month_ends
 
 
 class Estimate(NamedTuple):
@@ -27,8 +28,7 @@ class Estimate(NamedTuple):
 
     def flows(self, scale: int, since: Instant, day_count: str) -> Flows:
         """The rows in minor units. A discount given on a row unwinds from `since`."""
-        dates = self.dates.split(",")
-        day = days_from(dates)
+        dates, day = _read_dates(self.dates)
         amount = np.array(self.amounts.split(","), dtype=np.float64) * scale
         due = days_from(_filled(self.dues, dates)) if _has_values(self.dues) else day
         rows = Flows(day, due, amount)
@@ -47,8 +47,17 @@ class Estimate(NamedTuple):
         return Flows(rows.day, due_instants, rows.amount, rows.given, rows.since)
 
 
+@lru_cache(maxsize=64)
+def _read_dates(column: str) -> tuple[Sequence[str], Days]:
+    """A projection gives many groups and kinds the same dates."""
+    dates = column.split(",")
+    days = days_from(dates)
+    days.flags.writeable = False
+    return dates, days
+
+
 def _has_values(column: str | None) -> bool:
-    return bool(column and column.strip(","))
+    return column is not None and column.count(",") < len(column)
 
 
 def _filled(column: str | None, defaults: Sequence[str]) -> list[str]:
@@ -59,8 +68,16 @@ def _filled(column: str | None, defaults: Sequence[str]) -> list[str]:
 
 def _spread(row: Flows, start: Day, has_due: bool, day_count: str) -> Flows:
     """One row as pieces at each month's end, evenly by time."""
-    ends = month_ends(start, Day(int(row.day[0])))
-    lengths = np.diff(elapsed(day_count, np.append(start, ends + 1)))
+    ends, lengths = _months_spanned(start, Day(int(row.day[0])), day_count)
     pieces = row.pick(np.zeros(len(ends), np.intp))
     pieces = pieces.with_amounts(pieces.amount * lengths / lengths.sum())
     return Flows(ends, pieces.due if has_due else ends, pieces.amount, pieces.given, pieces.since)
+
+
+@lru_cache(maxsize=256)
+def _months_spanned(start: Day, last: Day, day_count: str) -> tuple[Days, Floats]:
+    """The last day and the length of each piece."""
+    ends = month_ends(start, last)
+    lengths = np.diff(elapsed(day_count, np.append(start, ends + 1)))
+    ends.flags.writeable = lengths.flags.writeable = False
+    return ends, lengths
