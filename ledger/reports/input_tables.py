@@ -14,6 +14,7 @@ from ledger.store.store import Close, Store
 from postings.dimensions import Tags
 from postings.events import acting_as
 from postings.groups import Group
+from postings.measurement.valuation.curves import curve_label
 from postings.measurement.valuation.timeline import iso
 
 
@@ -63,8 +64,8 @@ def estimates_table(store: Store, group: Group, close: Close, kinds: Iterable[st
 
 
 def curves_table(measurement: BookMeasurement, group: Group, labels: set[str]) -> Table:
-    days, curves = measurement.market.curves.get(group.curve, ([], []))
-    wanted = [iso(day) for day, curve in zip(days, curves, strict=True) if curve.label in labels]
+    days, _ = measurement.market_for_one_group.curves.get(group.curve, ([], []))
+    wanted = [iso(day) for day in days if curve_label(group.curve, day) in labels]
     points = stored.curve_points(measurement.store, group.curve, measurement.close, wanted)
     rows = [(curve_ref(group.curve, day), *rest) for day, *rest in points]
     return Table("Curves", ("event", "term", "rate", "compounding", "source"), rows)

@@ -89,7 +89,7 @@ def add_workings(store: Store, event: sqlite3.Row, found: Explanation, most: int
         if key in (CATCH_UP, RESTATEMENT):
             result = (before_restatement if key == RESTATEMENT else measured_again)(measurement, group)
         else:
-            result = result or period_again(measurement, group, event, tags)
+            result = result or period_again(measurement, group, event, tags, wanted)
         if measurement.method < METHOD and not gives(result, event, tags):
             found.formula.append(SUPERSEDED.format(was=measurement.method, now=METHOD))
             result = None

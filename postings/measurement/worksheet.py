@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Container, Iterable, Mapping
 from datetime import date
 from typing import Any, NamedTuple
 
@@ -104,7 +104,14 @@ FLOW_COLUMNS = ("kind", "date", "due", "amount", "factor", "value")
 
 class Worksheet:
     def __init__(
-        self, group: Group, policies: Policies, market: Market, first_day: Day, last_day: Day, detailed: bool = False
+        self,
+        group: Group,
+        policies: Policies,
+        market: Market,
+        first_day: Day,
+        last_day: Day,
+        detailed: bool = False,
+        tables: Container[str] | None = None,
     ) -> None:
         self.group, self.policies, self.market = group, policies, market
         self.first_day, self.last_day = first_day, last_day
@@ -119,6 +126,7 @@ class Worksheet:
         self.claims_shift = market.claims_shifts.get(last_day, 0.0) if not group.treaty else 0.0
         self.warnings: set[str] = set()
         self.details: dict[str, list[WorkingsTable]] | None = {} if detailed else None
+        self._tables = tables
         self._curves: dict[tuple[Day, Instant], DiscountCurve] = {}
 
     def curve(self, day: Day, origin: Instant) -> DiscountCurve:
@@ -175,6 +183,10 @@ class Worksheet:
         foreign = self.group.currency.code != self.market.exchange.home
         fx_day = day if foreign and not balance else NO_DAY
         self.derived.append(Derived(day or self.last_day, memorandum, "", amount, 0, 0, {}, fx_day))
+
+    def wants(self, key: str) -> bool:
+        """Whether a table will be read. Ask before working out a long one."""
+        return self.details is not None and (self._tables is None or key in self._tables)
 
     def show(
         self,

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from datetime import date
 from functools import cached_property
 
+from ledger.bookkeeping.close.stored_curves import all_curves, curves_on_demand
 from ledger.store.queries import close_inputs as stored
 from ledger.store.queries import exchange_rates
 from ledger.store.queries.assumptions import assumptions_at
@@ -25,13 +26,13 @@ from postings.policies import model_of
 from postings.treaties import Treaty
 
 
-def market_at(store: Store, as_at: int, book: int | None = None) -> Market:
+def market_at(store: Store, as_at: int, book: int | None = None, one_group: bool = False) -> Market:
     """Give `book` for a close that may have come before that book was added."""
     patterns: dict[str, list[tuple[float, float]]] = {}
     for name, months, share in stored.pattern_points(store, as_at):
         patterns.setdefault(name, []).append((months, share))
     assumptions = Assumptions(assumptions_at(store, as_at))
-    curves = gather_curves(stored.curve_points(store, as_at))
+    curves = (curves_on_demand if one_group else all_curves)(store, as_at)
     for name, action in _curves_named_later(store, book, as_at) if book else ():
         curves |= gather_curves(point for point in stored.curve_points(store, action) if point[0] == name)
     return Market(

@@ -103,8 +103,8 @@ class BookMeasurement:
         return self._unit(members, self.close.start, states) if states else None
 
     @cached_property
-    def market(self) -> Market:
-        return market_at(self.store, self.close.action_id, self.book_id)
+    def market_for_one_group(self) -> Market:
+        return market_at(self.store, self.close.action_id, self.book_id, one_group=True)
 
     def _measure(self, units: Iterable[WorkUnit], market: Market, executor: Executor) -> Iterator[GroupResult]:
         return chain.from_iterable(executor.measure(_batches(units), market, len(self.units)))
@@ -116,7 +116,8 @@ class BookMeasurement:
         """
         previous = self.previous()
         units = filter(None, map(previous.from_inception, previous.units))
-        for result in previous._measure(units, previous.market, executor):
+        market = market_at(self.store, previous.close.action_id, self.book_id)
+        for result in previous._measure(units, market, executor):
             group = result.group
             checkpoints.keep(self.close.id, group, EVER, [] if result.missing else result.checkpoints)
             if result.missing:

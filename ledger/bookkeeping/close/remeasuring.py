@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import json
 import sqlite3
+from collections.abc import Container
 
 from ledger.bookkeeping.close.catching_up import CATCH_UP, NIL, RESTATEMENT
 from ledger.bookkeeping.close.measuring import BookMeasurement
@@ -20,18 +21,22 @@ def measured_again(measurement: BookMeasurement, group: Group) -> GroupResult | 
     return _measured(measurement, group, measurement.from_inception(members)) if members else None
 
 
-def period_again(measurement: BookMeasurement, group: Group, event: sqlite3.Row, tags: Tags) -> GroupResult | None:
-    """As `measured_again`, for an event that needs nothing of the earlier periods.
+def period_again(
+    measurement: BookMeasurement, group: Group, event: sqlite3.Row, tags: Tags, tables: Container[str]
+) -> GroupResult | None:
+    """As `measured_again`, for an event that needs only some tables, and nothing of the earlier periods.
 
     Checkpoints are outside the hash chain, so what follows from them is used only if it gives the event's figures.
     """
     members = measurement.unit_of(group)
-    result = _measured(measurement, group, measurement.from_checkpoints(members)) if members else None
+    result = _measured(measurement, group, measurement.from_checkpoints(members), tables) if members else None
     return result if gives(result, event, tags) else measured_again(measurement, group)
 
 
-def _measured(measurement: BookMeasurement, group: Group, unit: WorkUnit | None) -> GroupResult | None:
-    results = measure_unit(unit, measurement.market, detailed=True) if unit else []
+def _measured(
+    measurement: BookMeasurement, group: Group, unit: WorkUnit | None, tables: Container[str] | None = None
+) -> GroupResult | None:
+    results = measure_unit(unit, measurement.market_for_one_group, detailed=True, tables=tables) if unit else []
     return next((result for result in results if result.group.name == group.name), None)
 
 

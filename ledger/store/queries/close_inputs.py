@@ -27,10 +27,23 @@ def _ordinal(day: str) -> str:
     return f"coalesce(CAST(julianday({day}) - 1721424.5 AS INTEGER), 0)"
 
 
+_POINTS = f"SELECT curve, {_ordinal('date')}, CAST(term AS REAL), CAST(rate AS REAL), compounding FROM rate"
+
+
 def curve_points(store: Store, as_at: int) -> Iterable[Any]:
     """Curve, day, term, rate and compounding."""
-    columns = f"curve, {_ordinal('date')}, CAST(term AS REAL), CAST(rate AS REAL), compounding"
-    return store.rows(f"SELECT {columns} FROM rate WHERE {in_force(as_at)}")
+    return store.rows(f"{_POINTS} WHERE {in_force(as_at)}")
+
+
+def curve_days(store: Store, as_at: int) -> Iterable[Any]:
+    """Curve, day and the ids of its points, in order."""
+    wanted = f"SELECT curve, {_ordinal('date')}, json_group_array(id) FROM rate WHERE {in_force(as_at)}"
+    return store.rows(f"{wanted} GROUP BY curve, date ORDER BY curve, date")
+
+
+def points_with_ids(store: Store, ids: str) -> Iterable[Any]:
+    """As `curve_points`, for one row of `curve_days`."""
+    return store.rows(f"{_POINTS} WHERE id IN (SELECT value FROM json_each(?))", ids)
 
 
 def pattern_points(store: Store, as_at: int) -> list[tuple[str, float, float]]:

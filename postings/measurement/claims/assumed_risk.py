@@ -93,7 +93,7 @@ class AssumedRisk:
 
     def _show(self) -> None:
         rows: defaultdict[Tags, list[tuple[Any, ...]]] = defaultdict(list)
-        for key, tags, incurred, amount, discount, given in self._parts() if self.sheet.details is not None else ():
+        for key, tags, incurred, amount, discount, given in self._parts() if self.sheet.wants("claims_risk") else ():
             rows[tags].append((described(key), iso(incurred), amount, discount, self.on(amount, discount, given)))
         for tags, own in rows.items():
             self.sheet.show(f"claims_risk{tags}", f"Risk on claims at {iso(self.day)}", RISK_COLUMNS, own.copy)

@@ -39,6 +39,7 @@ class ClaimTables:
     def __init__(self, valuer: ClaimValuer) -> None:
         self.valuer, self.wanted = valuer, valuer.sheet.details is not None
         self._rows = {name: defaultdict[Tags, list[tuple[Any, ...]]](list) for name in TABLES}
+        self._unlisted_tags: set[Tags] = set()  # those of the claims whose tables nobody will read
 
     def add(self, table: str, tags: Tags, *row: Any) -> None:
         self._rows[table][tags].append(row)
@@ -46,18 +47,24 @@ class ClaimTables:
     def add_claims(
         self, table: str, claims: Iterable[OpenClaim], at: Instant, curve: DiscountCurve | None = None
     ) -> None:
-        valuer = self.valuer
-        for claim in claims if self.wanted else ():
+        if not self.wanted:
+            return
+        if not self.valuer.sheet.wants(TABLES[table][0]):
+            self._unlisted_tags.update(claim.tags for claim in claims)
+            return
+        valuer, rows = self.valuer, self._rows[table]
+        for claim in claims:
+            name, incurred, its_curve = described(claim.name), iso(claim.incurred), curve or valuer.locked(claim)
             for part in valuer.dated(claim):
-                if abs(part.amount) > DUST:
-                    value = part.amount - valuer.of_part(claim, part, at, curve)
-                    label = (curve or valuer.locked(claim)).label if value != part.amount else "not discounted"
+                if abs(amount := part.amount) > DUST:
+                    value = amount - valuer.of_part(claim, part, at, its_curve)
+                    label = its_curve.label if value != amount else "not discounted"
                     label = "its own discount" if part.given is not None else label
-                    place = described(claim.name), iso(claim.incurred), iso(day_ending(part.due))
-                    self.add(table, claim.tags, *place, label, part.amount, value / part.amount, value)
+                    due = iso(day_ending(part.due))
+                    rows[claim.tags].append((name, incurred, due, label, amount, value / amount, value))
 
     def show(self) -> None:
-        details, every_tags = self.valuer.sheet.details, {tags for rows in self._rows.values() for tags in rows}
+        details, every_tags = self.valuer.sheet.details, self._unlisted_tags.union(*self._rows.values())
         if details is None:
             return
         for name, (key, title, columns) in TABLES.items():

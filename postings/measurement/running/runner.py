@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Container, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from copy import deepcopy
 from typing import Any
@@ -34,10 +34,12 @@ def measure_units(units: Sequence[WorkUnit], market: Market, detailed: bool = Fa
     return [result for unit in units for result in measure_unit(unit, market, detailed)]
 
 
-def measure_unit(unit: WorkUnit, market: Market, detailed: bool = False) -> list[GroupResult]:
-    """With `detailed`, the results hold the tables behind the last period's formulas."""
+def measure_unit(
+    unit: WorkUnit, market: Market, detailed: bool = False, tables: Container[str] | None = None
+) -> list[GroupResult]:
+    """With `detailed`, the results hold the tables behind the last period's formulas, or at least these `tables`."""
     treaties_last = sorted(unit.members, key=lambda work: work.group.held)
-    runs = [_GroupRun(work, market, unit, detailed) for work in treaties_last]
+    runs = [_GroupRun(work, market, unit, detailed, tables) for work in treaties_last]
     for first_day, last_day in unit.periods:
         outcomes: dict[Group, PeriodOutcome] = {}
         for run in runs:
@@ -78,11 +80,13 @@ def _noting_what_is_missing(run: _GroupRun) -> Iterator[None]:
 class _GroupRun:
     """One group, taken through the periods."""
 
-    def __init__(self, work: GroupWork, market: Market, unit: WorkUnit, detailed: bool) -> None:
+    def __init__(
+        self, work: GroupWork, market: Market, unit: WorkUnit, detailed: bool, tables: Container[str] | None
+    ) -> None:
         self.unmeasured = is_unmeasured(work)
         self.work, self.warnings = usable(work._replace(facts=[], estimates=[]) if self.unmeasured else work)
         self.warnings.update(out_of_scope(work, unit))
-        self.group, self.market, self.detailed = work.group, market, detailed
+        self.group, self.market, self.detailed, self.tables = work.group, market, detailed, tables
         self.periods = self.periods_left = len(unit.periods)
         self.facts, self.estimates = self.work.facts, self.work.estimates  # those not yet given to the model
 
@@ -125,7 +129,7 @@ class _GroupRun:
         if last_day <= self.work.unsplit_through:
             policies = policies._replace(past_service=UNSPLIT)
         since = self._measured_from(first_day, last_day)
-        sheet = Worksheet(self.group, policies, self.market, since, last_day, detailed)
+        sheet = Worksheet(self.group, policies, self.market, since, last_day, detailed, self.tables)
         outcome = self._measure(sheet, self._inputs(last_day, outcomes))
         derived = sheet.derived
         if policies.interim == YEAR_TO_DATE:

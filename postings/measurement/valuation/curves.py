@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 from bisect import bisect_right
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from datetime import date
+from functools import cached_property
 from itertools import groupby
 from math import expm1, log, log1p
 from typing import Any, NamedTuple
@@ -26,7 +27,7 @@ class MissingInput(Exception):
     """A group lacks something that its measurement needs."""
 
 
-class Curve(Struct, frozen=True, array_like=True):
+class Curve(Struct, frozen=True, array_like=True, dict=True):
     """Spot rates: linear between terms, and flat beyond them."""
 
     label: str
@@ -34,12 +35,20 @@ class Curve(Struct, frozen=True, array_like=True):
     rates: list[float]
     times_a_year: int = 1
 
+    @cached_property
+    def _points(self) -> tuple[Floats, Floats]:
+        return np.array(self.terms), np.array(self.rates)
+
+    @cached_property
+    def _lowest(self) -> float:
+        return min(self.rates)
+
     def discount(self, time: Any) -> Any:
         """The discount factor for a number of years, or an array of them."""
-        rate = self.rates[0] if len(self.rates) == 1 else np.interp(time, self.terms, self.rates)
-        if min(self.rates) < 0 and np.any(-self._continuous(rate) * time > log(LARGEST_FACTOR)):
+        rate = self.rates[0] if len(self.rates) == 1 else np.interp(time, *self._points)
+        if self._lowest < 0 and np.any(-self._continuous(rate) * time > log(LARGEST_FACTOR)):
             raise MissingInput(
-                f"{self.label} has rates as low as {min(self.rates):.2%}, which make a payment worth over"
+                f"{self.label} has rates as low as {self._lowest:.2%}, which make a payment worth over"
                 f" {LARGEST_FACTOR:,} times its amount. Check whether they are decimals or percentages."
             )
         if not self.times_a_year:
@@ -71,7 +80,7 @@ class Market(NamedTuple):
     """What all groups share at a close."""
 
     day_count: str
-    curves: Mapping[str, tuple[list[Day], list[Curve]]]
+    curves: Mapping[str, tuple[list[Day], Sequence[Curve]]]
     patterns: Mapping[str, list[tuple[float, float]]]  # months, share
     exchange: ExchangeRates
     calendar: Calendar = Calendar()
@@ -97,6 +106,10 @@ class Market(NamedTuple):
         raise MissingInput(f"it needs the {name or 'discount'} curve, with rates dated on or before {iso(day)}{first}")
 
 
+def curve_label(name: str, day: Day) -> str:
+    return f"the {name + ' ' if name else ''}curve of {iso(day)}"
+
+
 def gather_curves(points: Iterable[tuple[str, Day, float, float, str]]) -> dict[str, tuple[list[Day], list[Curve]]]:
     """Curves by name and day, from rows of name, day, term, rate and compounding."""
     curves: dict[str, tuple[list[Day], list[Curve]]] = {}
@@ -107,7 +120,7 @@ def gather_curves(points: Iterable[tuple[str, Day, float, float, str]]) -> dict[
             rates, times = list(map(_annual, rates, times)), [1]
         days, held = curves.setdefault(name, ([], []))
         days.append(day)
-        held.append(Curve(f"the {name + ' ' if name else ''}curve of {iso(day)}", terms, rates, times[0]))
+        held.append(Curve(curve_label(name, day), terms, rates, times[0]))
     return curves
 
 
