@@ -89,7 +89,7 @@ def _readings(text: str, tidy: str, month_day: str, year_first: bool) -> dict[st
         return {}
     tidy = _FILLER.sub(" ", tidy)
     numbers, words = re.findall("[0-9]+", tidy), re.findall(r"[^\W0-9]+", tidy)
-    month = (_ENGLISH.get(words[0]) or _foreign_months().get(words[0])) if len(words) == 1 else None
+    month = (_ENGLISH.get(words[0]) or _foreign_months().get(words[0])) if len(words) == 1 and numbers else None
     if month and len(numbers) == 2:
         a, b = numbers
         leads = len(a) == 4 or (year_first and len(b) <= 2 and tidy.startswith(a))
