@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import glob
+import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
@@ -108,6 +110,12 @@ def settings_of(matches: Matches, sample: Sample) -> Settings:
     settings |= {name: SWITCHES[schema.kind][name][1] for name in sorted(matches.switched_on)}
     # The page cannot name a mapping, so one that it saves must be chosen by itself.
     settings["recognise"] = {name: mark for name, mark in written.get("recognise", {}).items() if name != "automatic"}
+    if written.get("wide") == "ages":
+        # Paid and incurred triangles have the same headings, so only the name of a file or sheet tells them apart.
+        file, _, sheet = sample.name.partition(" [")
+        settings["recognise"].setdefault("file", re.sub(r"[0-9]+", "*", glob.escape(file)))
+        if sheet:
+            settings.setdefault("sheet", sheet.removesuffix("]"))
     changed = {name: heading for name, heading in matches.dimensions.items() if heading != before.dimensions[name]}
     settings["keep"] = {name: heading for name, heading in (written.get("keep", {}) | changed).items() if heading}
     settings["columns"], settings["constants"] = {}, {}

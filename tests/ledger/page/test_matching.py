@@ -114,6 +114,10 @@ def test_an_amount_keeps_its_own_settings_when_another_is_changed(office):
 def test_a_triangle_that_is_matched_on_the_page_is_read_as_totals_to_date(office):
     person = office("preparer")
     person.import_files(("groups.csv", "group,coverage_start,coverage_end\ng,2023-01-01,2026-12-31"))
-    person.read_files(("paid.csv", "Accident Year,12,24\n2023,100,150\n2024,110,")).click("Match the columns")
+    person.read_files(("paid 2024.csv", "Accident Year,12,24\n2023,100,150\n2024,110,")).click("Match the columns")
     choose(person, **{"fixed-group": "g"}).send("/import/match").send("/import/keep")
     assert office.read("report", "position").set_index("line")["amount"]["cash"] == -(150 + 110)
+    later = "Accident Year,12,24,36\n2023,100,150,170\n2024,110,140,"
+    assert "/import/keep" not in person.read_files(("incurred 2025.csv", later)).forms
+    person.import_files(("paid 2025.csv", later))
+    assert office.read("report", "position").set_index("line")["amount"]["cash"] == -(170 + 140)
