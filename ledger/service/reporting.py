@@ -12,7 +12,7 @@ from ledger.reports import catalogue, comparatives, comparing
 from ledger.reports import journal as listings
 from ledger.reports.across import side_by_side
 from ledger.reports.balances import Balances
-from ledger.reports.scope import Filters, resolve
+from ledger.reports.scope import Filters, Scope, resolve
 from ledger.store.store import Store
 
 if TYPE_CHECKING:
@@ -40,6 +40,10 @@ def report(
         table = side_by_side(store, across, scope, partial(catalogue.build, balances, name), by).table()
     else:
         table = catalogue.report_table(balances, name, scope, by)
+    return _noting_open_periods(store, scope, table)
+
+
+def _noting_open_periods(store: Store, scope: Scope, table: Table) -> Table:
     closes = store.closes(scope.as_at)
     if scope.end and (not closes or closes[-1].end < scope.end):
         closed = f"The ledger is closed only through {closes[-1].end}" if closes else "No period is closed"
@@ -79,10 +83,9 @@ def trial_balance(
     build, scope = partial(account_reports.trial_balance, Balances(store)), resolve(store, filters)
     if against:
         found = comparatives.set_against(Balances(store), build, scope, against, by or across)
-        return account_reports.with_total_below(found)
-    return account_reports.with_total_below(
-        side_by_side(store, across, scope, build, by) if across else build(scope, by)
-    )
+    else:
+        found = side_by_side(store, across, scope, build, by) if across else build(scope, by)
+    return _noting_open_periods(store, scope, account_reports.with_total_below(found))
 
 
 def journal(store: Store, *, account: str | None = None, search: str = "", **filters: Unpack[Filters]) -> Table:

@@ -178,3 +178,10 @@ def test_claims_develop_by_year_of_accident(make):
     table = make(groups=GROUPS, events=events).report("claims-development").set_index("line")
     assert list(table.loc["2025"])[1:] == [100, 120, 120, 30, 90]
     assert list(table.loc["2026"])[1:] == [10, None, 10, 0, 10]
+
+
+@pytest.mark.parametrize("words", [("report", "position"), ("trial-balance",)])
+def test_a_statement_past_the_last_close_says_so(books, run, words):
+    command, *name = words
+    assert "closed only through 2025-02-28" in run(command, books.path, *name, "--to", "2025-03-31").out
+    assert "closed only" not in run(command, books.path, *name, "--to", "2025-02-28").out
