@@ -38,6 +38,7 @@ def send_batch(store: Store, plan: ExportPlan, path: Path, dry_run: bool, by: st
                 action.enter_context(store.reading())
             else:
                 about = {"format": plan.format, "book": store.books[scope.book].name, "file": path.name}
+                about |= {"to": scope.end.isoformat()} if scope.end else {}
                 record = action.enter_context(writing(store, "export", by, False, **about))
             # Later actions can give an event other tags, so a batch is read as at this one.
             selection, entries = unexported(store, scope._replace(as_at=store.last_action))

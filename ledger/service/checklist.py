@@ -45,7 +45,7 @@ class Checklist(NamedTuple):
     journals: list[HeldJournal]  # that wait for approval
     request: CloseToApprove | None
     refused: Done | None  # the last request, if it was sent back
-    exported: Done | None  # since the last close
+    exported: Done | None  # since the last close, and up to its date
     reconciled: Done | None  # since that export, and at the last close or later
     unapproved: list[Done]  # marks and voids, which one person makes alone, since the close before last
     unauthenticated: list[Done]  # changes under names that nobody signed in with, since the close before last
@@ -65,12 +65,12 @@ def checklist(store: Store) -> Checklist:
     first_day = next_day_to_close(store)
     recent = actions_after(store, before_last)
     since_close = [done for done in recent if done.action > last]
-    # A void batch must be made again, and no reconciliation outlasts a change in what counts as exported.
-    exported = _latest(_after(since_close, _latest(since_close, "void-batch")), "export") if closes else None
-    fed = _latest(since_close, "export", "mark-exported")
     closed_to = closes[-1].end.isoformat() if closes else ""
-    of_this_close = [done for done in _after(since_close, fed) if done.detail.get("to", "") >= closed_to]
-    reconciled = _latest(of_this_close, "reconcile") if exported else None
+    of_this_close = [done for done in since_close if done.detail.get("to", closed_to) >= closed_to]
+    # A void batch must be made again, and no reconciliation outlasts a change in what counts as exported.
+    exported = _latest(_after(of_this_close, _latest(since_close, "void-batch")), "export") if closes else None
+    fed = _latest(since_close, "export", "mark-exported")
+    reconciled = _latest(_after(of_this_close, fed), "reconcile") if exported else None
     decided = _latest(since_close, "submit-close", "reject-close")
     found = Checklist(
         last_close=closes[-1] if closes else None,

@@ -285,3 +285,9 @@ def test_an_approver_is_told_beforehand_that_a_journal_will_post_late(january):
     lines = {"account-1": "7000", "debit-1": "5", "account-2": "2900", "credit-2": "5"}
     january("preparer").open("/journals/new").send("/journals/prepare", date="31/01/2025", reason="Fee", **lines)
     assert "the journal will post on 2025-02-01" in january("approver").open("/journals/journal?number=1").text
+
+
+def test_a_batch_that_stops_before_the_close_does_not_tick_the_checklist(january, run, tmp_path):
+    close_january(january)
+    assert run("export", january.path, "csv", "--to", "2025-01-20", "-o", tmp_path / "part.csv").status == 0
+    assert "Next step: Send a batch" in january("preparer").text
