@@ -68,7 +68,7 @@ def init(db: Path, config: Path, chart: Path | None, rules: Path | None, by: str
 def template(workbook: Path | None, output: Path | None, db: Path | None) -> None:
     """Write a workbook to fill in and import. It never replaces a file."""
     if workbook and output and workbook != output:
-        raise click.UsageError("Give the workbook one name. To name a ledger, use --ledger.")
+        say([f"Warning: {workbook} is not used, as -o names the workbook. To name a ledger, use --ledger."])
     target = output or workbook or Path("subledger-input.xlsx")
     if target.suffix.lower() != ".xlsx":
         raise click.UsageError("The workbook's name must end in .xlsx. To name a ledger, use --ledger.")

@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 import secrets
-import unicodedata
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import NamedTuple
 
+from ledger.bookkeeping.corrections.accountability import name_key as name_key
 from ledger.errors import LedgerError
 from ledger.output.table import Table
 from ledger.service.password_hashes import hash_of, is_right
@@ -32,11 +32,6 @@ class User(NamedTuple):
 
     def is_called(self, name: str) -> bool:
         return name_key(self.name) == name_key(name)
-
-
-def name_key(name: str) -> str:
-    """Capitals and spacing do not make another person."""
-    return " ".join(unicodedata.normalize("NFKC", name).casefold().split())
 
 
 def current_users(store: Store) -> list[User]:

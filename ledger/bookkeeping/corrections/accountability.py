@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import unicodedata
+
 from ledger.errors import LedgerError
 
 
@@ -11,5 +13,10 @@ def required(what: str, text: str | None) -> str:
     return text.strip()
 
 
+def name_key(name: str) -> str:
+    """Capitals and spacing do not make another person."""
+    return " ".join(unicodedata.normalize("NFKC", name).casefold().split())
+
+
 def same_person(one: str, other: str) -> bool:
-    return one.casefold().split() == other.casefold().split()
+    return name_key(one) == name_key(other)

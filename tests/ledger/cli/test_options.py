@@ -29,7 +29,8 @@ def test_a_mapping_is_written_to_the_file_that_is_named(db, run, tmp_path):
 def test_what_is_not_used_is_named(db, run, tmp_path):
     assert "lines.csv was not written" in run("close", db, "2025-01-31", "-o", tmp_path / "lines.csv").err
     assert "These are the standard rules" in run("accounts", db, "--rules").err
-    assert "one name" in run("template", tmp_path / "a.xlsx", "-o", tmp_path / "b.xlsx").err
+    assert "a.xlsx is not used" in run("template", tmp_path / "a.xlsx", "-o", tmp_path / "b.xlsx").err
+    assert (tmp_path / "b.xlsx").exists()
 
 
 def test_a_suggested_command_can_be_typed_as_it_is(db, run, tmp_path):
