@@ -22,6 +22,7 @@ _DATE = "a date, but it plays no part in when anything is posted or earned"
 _RATE = "a rate or a share, but it was not applied"
 _CURRENCY = "a currency, but nothing was converted from it"
 _SCALE = "a unit or a scale, but it was not applied"
+_TO_DATE = "a mark of totals to date, but each amount was taken as it stands"
 _FIGURE = "a figure, but it was not taken into account"
 
 # What a column looks like, by a word of its heading. The first that fits is taken.
@@ -40,6 +41,7 @@ _BY_HEADING = {
 }
 _SIGN_WORDS = {"dr", "cr", "d", "c", "debit", "credit", "+", "-", "in", "out", "s", "h", "inflow", "outflow"}
 _RETURNS = {"refund", "return", "return premium", "rp", "credit note", "cancellation"}
+_TO_DATE_WORDS = {"cumulative", "cum", "ytd", "itd", "todate", "yeartodate", "inceptiontodate", "runningtotal"}
 _MEASURE = re.compile(r"(?i)^[\d\W]+$|month|year|day|week|mille|thou|tsd")
 _AFTERWORDS = ("date", "day", "no", "number", "id", "code", "amount")
 
@@ -162,6 +164,8 @@ def _by_cells(cells: Sequence[str]) -> str:
         return ""
     if lowered <= _SIGN_WORDS and (len(lowered) > 1 or lowered & {"dr", "cr", "debit", "credit"}):
         return _SIGN
+    if _TO_DATE_WORDS.intersection(map(key, texts)):
+        return _TO_DATE
     if "-1" in texts and texts <= {"-1", "1", "+1"}:
         return _SIGN
     if any((unit := lone_unit(text)) and unit.scale and not text.isdigit() for text in texts):

@@ -14,3 +14,8 @@ def test_a_journal_that_is_marked_as_reversing(run, write, tmp_path):
     run("init", tmp_path / "b.db", "--config", config)
     said = run("prepare", tmp_path / "b.db", lines, "--reason", "An accrual", "--by", "Ann")
     assert "was not used. Nothing is reversed" in str(said)
+
+
+def test_amounts_that_a_column_calls_cumulative(tmp_path):
+    reading = read(tmp_path, "date,group,type,amount,Basis\n2025-02-02,g,claim_paid,10,Cumulative\n")
+    assert "'Basis' was not used. It looks like a mark of totals to date" in " ".join(reading.notices)
