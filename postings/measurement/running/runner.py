@@ -9,6 +9,7 @@ from typing import Any
 
 from postings.events import MEMORANDA
 from postings.groups import Group
+from postings.measurement.claims.as_reported import ClaimsAsReported
 from postings.measurement.estimates.steps import StepChange
 from postings.measurement.future_payments import Payment
 from postings.measurement.running.out_of_scope import is_unmeasured, out_of_scope
@@ -83,8 +84,9 @@ class _GroupRun:
     def __init__(
         self, work: GroupWork, market: Market, unit: WorkUnit, detailed: bool, tables: Container[str] | None
     ) -> None:
-        self.unmeasured = is_unmeasured(work)
-        self.work, self.warnings = usable(work._replace(facts=[], estimates=[]) if self.unmeasured else work)
+        if unmeasured := is_unmeasured(work):
+            work = work._replace(facts=[fact for fact in work.facts if fact.claim_effect], estimates=[])
+        self.work, self.warnings = usable(work)
         self.warnings.update(out_of_scope(work, unit))
         self.group, self.market, self.detailed, self.tables = work.group, market, detailed, tables
         self.periods = self.periods_left = len(unit.periods)
@@ -92,9 +94,9 @@ class _GroupRun:
 
         model = model_of(work.policies)
         self.missing = ""
-        if work.group.role not in model.roles and not (work.group.treaty or self.unmeasured):
+        if work.group.role not in model.roles and not (work.group.treaty or unmeasured):
             self.missing = f"its role is {work.group.role}, which {model.label} cannot measure"
-        self.measurement: type[Measurement] = model.measurement()
+        self.measurement: type[Measurement] = ClaimsAsReported if unmeasured else model.measurement()
         state_type = TreatyState if work.group.treaty else self.measurement.State
         self.state = read_state(work.state, state_type) if work.state else GroupState(state_type())
         if work.state and work.policies.interim == YEAR_TO_DATE:
@@ -185,8 +187,6 @@ class _GroupRun:
         return year_starts
 
     def _measure(self, sheet: Worksheet, given: PeriodInputs) -> PeriodOutcome:
-        if self.unmeasured:
-            return PeriodOutcome(finished=sheet.closing >= sheet.cover_ends)
         if self.ceded:
             return measure_treaty(sheet, self.state.own, self.treaty, given, self.ceded)
         outcome = self.measurement(sheet, self.state.own, self.schedule).measure(given)

@@ -212,6 +212,21 @@ def test_a_book_is_added_beside_reinsurance_held_whose_facts_it_posts_as_reporte
     books.verify(replay=True)
 
 
+def test_a_discount_given_on_a_recovery_unwinds_and_no_curve_discounts_another(make, expect):
+    groups = "group,coverage_start,coverage_end,role\nR,2021-01-01,2021-12-31,held"
+    facts = """date,group,type,amount,claim,discount,due
+2021-12-31,R,recovery_incurred,1000,C1,100,2023-12-31
+2021-12-31,R,recovery_incurred,121,C2,,2023-12-31
+2023-12-31,R,recovery_received,1000,C1,,
+2023-12-31,R,recovery_received,121,C2,,"""
+    books = make(US, groups=groups, events=facts, rates="date,rate\n2021-01-01,10%")
+    for year, asset in (("2021", 900 + 121), ("2022", 950 + 121), ("2023", 0)):
+        books.close_through(f"{year}-12-31")
+        expect(books, "position", year, reinsurance_asset=asset)
+    expect(books, "coverage-and-claims-held", "2022", unexplained=0)
+    books.verify(replay=True)
+
+
 def test_a_quota_share_cedes_nothing_from_a_cohort_but_still_shields_a_layer(closed, expect):
     """Half of the motor premium is ceded. The layer takes what passes 100 of our half of the claim of 500."""
     treaties = """treaty,kind,coverage_start,coverage_end,share,retention,premium,order
