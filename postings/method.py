@@ -17,7 +17,7 @@ class MethodCorrection(NamedTuple):
     version: int
     subject: str
     # It bears only on a group that has one of these, or shares a treaty with one that has: "estimates" of any kind,
-    # "curves" in the ledger, or a type of event.
+    # "curves" in the ledger, a type of event, or UNNAMED_WITH_DATE.
     needs: tuple[str, ...]
     only_with_curves: bool = False
 
@@ -29,6 +29,7 @@ OPENING_BALANCES = (
     "opening_loss_component",
     "opening_claims",
 )
+UNNAMED_WITH_DATE = "a payment that names no claim, and gives a date of loss"
 CLAIM_SETTLEMENTS = ("claim_paid", "recovery_received", "reserve_set")
 
 CORRECTIONS = (
@@ -37,7 +38,7 @@ CORRECTIONS = (
     MethodCorrection(2, "groups with no coverage units left", ("estimates",)),
     MethodCorrection(2, "late exchange rates under a treaty", ("estimates",)),
     MethodCorrection(2, "opening balances that came late", OPENING_BALANCES),
-    MethodCorrection(2, "the date of loss of a claim", ("claim_revised", "recovery_revised")),
+    MethodCorrection(2, "the date of loss of a claim", ("claim_revised", "recovery_revised", UNNAMED_WITH_DATE)),
     MethodCorrection(2, "the date of loss of a claim", CLAIM_SETTLEMENTS, only_with_curves=True),
     MethodCorrection(2, "a composite margin brought in before its cover starts", OPENING_BALANCES),
 )

@@ -20,7 +20,7 @@ from postings.measurement.estimates.premium_notes import PremiumNotes
 from postings.measurement.estimates.steps import NEW_BUSINESS, passes
 from postings.measurement.facts import DatedFact
 from postings.measurement.future_payments import Payment, payments
-from postings.measurement.grouping import check_starts, check_units
+from postings.measurement.grouping import check_losses, check_starts, check_units
 from postings.measurement.loss_recovery import LossRecovery, LossRecoveryState
 from postings.measurement.seam import LossMovement, PeriodInputs, PeriodOutcome
 from postings.measurement.valuation.curves import MissingInput
@@ -63,6 +63,7 @@ class Coverage(ABC):
             of_coverage = [estimate for estimate in given.estimates if estimate.kind != INCURRED_CLAIMS]
             given = given._replace(estimates=of_coverage, claim_schedules=schedules)
         check_starts(sheet, given.facts)
+        check_losses(sheet, given.facts)
         if state.begun or (given.opening_day or sheet.inception_day) <= sheet.last_day:
             return self._measure_begun(given)
         if self.recognises_losses_early and self._onerous_before_cover(given):

@@ -6,8 +6,9 @@ from collections.abc import Iterable
 
 from postings.measurement.estimates.estimate import Estimate
 from postings.measurement.facts import DatedFact
-from postings.measurement.valuation.timeline import months_after
+from postings.measurement.valuation.timeline import day_ending, months_after
 from postings.measurement.worksheet import Worksheet
+from postings.phrases import some_of
 
 ONEROUS_JOINED = (
     "New business that is onerous joined a profitable group. Its loss was recognised, and not set against the margin."
@@ -17,6 +18,11 @@ OVER_A_YEAR_APART = (
     "A policy starts more than a year after its group does. IFRS 17 22 puts contracts that were issued more than a"
     " year apart in different groups"
 )
+BEFORE_ITS_TERM = (
+    "The date of loss of {} is before the term of the policy that it was put under, so it may be in the wrong cohort"
+    " and ceded to the wrong treaty. Reverse its rows, and import them again with that date"
+)
+OUTSIDE_COVER = "The date of loss of {} is outside its group's cover. It was measured as given"
 NIL_UNITS = (
     "All of a group's coverage units are nil, so what they would spread over its cover is released at once."
     " Give its units, or leave them out"
@@ -29,6 +35,23 @@ def check_starts(sheet: Worksheet, facts: Iterable[DatedFact]) -> None:
         starts = (fact.inception or fact.cover_start for fact in facts if fact.cash_kind == "premium")
         if max(starts, default=0) > months_after(sheet.inception_day, 12):
             sheet.warnings.add(OVER_A_YEAR_APART)
+
+
+def check_losses(sheet: Worksheet, facts: Iterable[DatedFact]) -> None:
+    """A claim is placed by its first rows, and only a later one may give its date of loss."""
+    if sheet.group.held:
+        return
+    # A cohort's cover starts with the first policy that it met, which need not be its year's earliest.
+    first, last = sheet.market.year_starts(sheet.inception_day), day_ending(sheet.cover_ends)
+    found: dict[str, set[str]] = {}
+    for fact in facts:
+        if fact.claim and fact.incurred and not fact.is_opening:
+            if fact.incurred < fact.inception:
+                found.setdefault(BEFORE_ITS_TERM, set()).add(fact.claim)
+            elif not (fact.inception or first <= fact.incurred <= last):
+                found.setdefault(OUTSIDE_COVER, set()).add(fact.claim)
+    for warning, claims in found.items():
+        sheet.warnings.add(warning.format(f"the claim{'s' * (len(claims) > 1)} {some_of(sorted(claims))}"))
 
 
 def check_units(sheet: Worksheet, given: Iterable[Estimate], in_force: float) -> None:

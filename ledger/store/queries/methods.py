@@ -8,7 +8,7 @@ from itertools import takewhile
 from ledger.store.queries.close_inputs import has_curves
 from ledger.store.store import Close, Store
 from postings.groups import Group
-from postings.method import FIRST_METHOD
+from postings.method import FIRST_METHOD, UNNAMED_WITH_DATE
 
 
 def method_of(store: Store, book: int, close: Close) -> int:
@@ -37,8 +37,11 @@ def what_groups_had(store: Store, groups: Iterable[Group], close: Close) -> set[
         had.add("curves")
     types = "SELECT DISTINCT type FROM event WHERE group_name = ? AND action_id <= ? AND source_id IS NOT NULL"
     estimated = "SELECT 1 FROM estimate JOIN source s ON s.id = source_id WHERE group_name = ? AND s.action_id <= ?"
+    unnamed = f"{types} AND type IN ('claim_paid', 'recovery_received') AND claim IS NULL AND incurred IS NOT NULL"
     for group in groups:
         had.update(kind for (kind,) in store.rows(types, group.name, close.action_id))
         if store.one(estimated, group.name, close.action_id):
             had.add("estimates")
+        if store.one(unnamed, group.name, close.action_id):
+            had.add(UNNAMED_WITH_DATE)
     return had

@@ -127,8 +127,9 @@ class IncurredClaims:
                 if fact.claim_effect == "opens":
                     register.set_off(fact.claim_key, end_of(day))
                 continue
+            by_date = bool(fact.incurred and not fact.claim)
             fact, unpaid, discount, risk = self._dated(fact), state.cash_flows.exact, register.discount, register.risk
-            self._apply(fact)
+            self._apply(fact, by_date)
             self.changes.append((fact, change := state.cash_flows.exact - unpaid))
             if self.tables.wanted and (register.discount != discount or register.risk != risk):
                 service = "current" if self.moved.is_current(fact.date_of_loss) else "past"
@@ -208,7 +209,8 @@ class IncurredClaims:
             self.state.risk.add(fact.tags, fact.risk)
             self.state.discount.add(fact.tags, fact.discount or 0)
 
-    def _apply(self, fact: DatedFact) -> None:
+    def _apply(self, fact: DatedFact, by_date: bool) -> None:
+        """`by_date` is whether the row names no claim, but says which loss it is for."""
         effect, at, register, state = fact.claim_effect, end_of(fact.day), self.register, self.state
         key, amount = self._key(fact), fact.amount
         if effect == "salvages":
@@ -217,7 +219,10 @@ class IncurredClaims:
         if effect == "pays":
             state.cash_flows.add(-amount)
             state.paid += amount
-            register.pay(key, amount, at)
+            if by_date:
+                register.pay_loss(fact.incurred, amount, at)
+            else:
+                register.pay(key, amount, at)
             if state.overpaid.get(key, 0.0) < 0:
                 # Money that comes back raises what is unpaid, which is then discounted like the rest of the claim.
                 register.revise(key, fact, -state.overpaid.pop(key), self.lock_for(fact.date_of_loss), at)
@@ -230,7 +235,7 @@ class IncurredClaims:
             if effect == "opens" and (amount > 0 or (amount and not (key and register.open(key)))):
                 self._incur(key, fact, at)
             else:
-                self._revise(key, fact, at)
+                self._revise(key, fact, at, by_date and effect == "revises")
             register.set_off(key, at)
         if fact.tags and key in state.overpaid:
             state.overpaid_tags[key] = fact.tags
@@ -243,7 +248,7 @@ class IncurredClaims:
             self._first_costed.add(key)
         self.moved.incurring = self._tells_first and effect in ("sets", "ibnr")
 
-    def _revise(self, key: str, fact: DatedFact, at: Instant) -> None:
+    def _revise(self, key: str, fact: DatedFact, at: Instant, by_date: bool) -> None:
         amount: float = fact.amount
         if fact.claim_effect == "sets":
             amount -= self.register.unpaid(key)
@@ -257,7 +262,10 @@ class IncurredClaims:
         if fact.discount:
             self.moved.of(fact.tags, fact.date_of_loss).revised -= fact.discount
             self._unposted -= fact.discount
-        self.register.revise(key, fact, amount, self.lock_for(fact.date_of_loss), at)
+        if by_date:
+            self.register.revise_loss(fact, self.lock_for(fact.date_of_loss), at)
+        else:
+            self.register.revise(key, fact, amount, self.lock_for(fact.date_of_loss), at)
 
     def _incur(self, key: str, fact: DatedFact, at: Instant) -> None:
         self._follow(fact, fact.amount)

@@ -28,12 +28,25 @@ class ClaimsRegister:
         for claim in state.claims:
             self._named.setdefault(claim.name, []).append(claim)
         self._queue: list[Waiting] | None = None
+        self._by_loss: dict[Day, list[OpenClaim]] | None = None
         self._tie = count()
 
     def open(self, name: str) -> list[OpenClaim]:
         """The unpaid claims of a name, or with no name all that the group has reported."""
         claims = self._named.get(name, []) if name else self._reported()
         return [claim for claim in claims if abs(claim.unpaid()) > DUST]
+
+    def of_loss(self, day: Day) -> list[OpenClaim]:
+        """The unpaid claims that a row with no name means by a date of loss: that day's, or else its year's."""
+        if self._by_loss is None:
+            self._by_loss = {}
+            for claim in self._reported():
+                self._by_loss.setdefault(claim.incurred, []).append(claim)
+        if of_day := [claim for claim in self._by_loss.get(day, ()) if claim.unpaid() > DUST]:
+            return of_day
+        year = self.valuer.sheet.market.fiscal_year
+        of_year = (claims for loss, claims in self._by_loss.items() if year(loss) == year(day))
+        return [claim for claims in of_year for claim in claims if claim.unpaid() > DUST]
 
     def unpaid(self, name: str) -> float:
         return sum([claim.unpaid() for claim in self.open(name)]) - self.state.overpaid.get(name, 0.0)
@@ -55,6 +68,8 @@ class ClaimsRegister:
         if claim.is_ibnr:
             return claim
         self.state.latest_loss = max(self.state.latest_loss, incurred)
+        if self._by_loss is not None:
+            self._by_loss.setdefault(incurred, []).append(claim)
         if self._queue is not None:
             for waiting in self._waiting([claim], 1):
                 heappush(self._queue, waiting)
@@ -70,7 +85,7 @@ class ClaimsRegister:
 
     def redate(self, claim: OpenClaim, incurred: Day, lock: Lock | None, at: Instant) -> None:
         before = self.valuer.discount(claim, at)
-        claim.incurred, claim.lock = incurred, lock
+        claim.incurred, claim.lock, self._by_loss = incurred, lock, None
         self._revised(claim, self.valuer.discount(claim, at) - before)
 
     def retime(self, claim: OpenClaim, parts: list[ClaimPart], at: Instant) -> None:
@@ -80,7 +95,18 @@ class ClaimsRegister:
 
     def revise(self, name: str, fact: DatedFact, amount: float, lock: Lock | None, at: Instant) -> None:
         """Change a claim, or with no name all the group's claims, in proportion to what is unpaid."""
-        claims = self.open(name)
+        self._revise(self.open(name), name, fact, amount, lock, at)
+
+    def revise_loss(self, fact: DatedFact, lock: Lock | None, at: Instant) -> None:
+        """Change the claims of a date of loss. A fall that they cannot bear is the whole group's."""
+        claims = self.of_loss(fact.incurred)
+        if fact.amount <= 0 and sum([claim.unpaid() for claim in claims]) < max(-fact.amount - DUST, DUST):
+            claims = self.open("")
+        self._revise(claims, "", fact, fact.amount, lock, at)
+
+    def _revise(
+        self, claims: list[OpenClaim], name: str, fact: DatedFact, amount: float, lock: Lock | None, at: Instant
+    ) -> None:
         if amount < 0 and fact.due:
             claims = [claim for claim in claims if any(part.due == end_of(fact.due) for part in claim.parts)] or claims
         unpaid = sum([claim.unpaid() for claim in claims])
@@ -106,6 +132,18 @@ class ClaimsRegister:
             queue = self._queue
         else:
             queue = self._waiting(self.open(name), sign)
+        self._overpay(name, self._pay_from(queue, name, amount, at))
+
+    def pay_loss(self, day: Day, amount: float, at: Instant) -> None:
+        """Settle the claims of a date of loss first, and then the rest of the group's."""
+        if amount > 0:
+            amount = self._pay_from(self._waiting(self.of_loss(day), 1), "", amount, at)
+        if abs(amount) > DUST:
+            self.pay("", amount, at)
+
+    def _pay_from(self, queue: list[Waiting], name: str, amount: float, at: Instant) -> float:
+        """Gives what is left of the payment."""
+        sign = 1 if amount > 0 else -1
         while queue and amount * sign > DUST:
             *_, claim, part = queue[0]
             if part.amount * sign > DUST:
@@ -116,7 +154,7 @@ class ClaimsRegister:
                     self._lowered(claim.name, paid)
             if part.amount * sign <= DUST:
                 heappop(queue)
-        self._overpay(name, amount)
+        return amount
 
     def set_off(self, name: str, at: Instant) -> None:
         """What was paid ahead of a reserve settles it once it comes."""

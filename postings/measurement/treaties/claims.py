@@ -45,6 +45,7 @@ class Reported(Struct, array_like=True, gc=False):
     paid: int = 0  # to date, net of salvage
     paid_at_home: float = 0.0
     paid_before: int = 0  # the part from before the group moved in
+    is_stated: bool = False  # whether a row gave the date of loss
 
 
 class CededClaimsState(Struct, array_like=True):
@@ -200,7 +201,10 @@ class CededClaims:
                 claim.date_of_loss, state.reported[fact.claim] = fact.date_of_loss, claim
             if not (fact.claim and fact.inception):
                 self._question(fact, claim, cessions)
-        loss, inception = fact.incurred or claim.date_of_loss, fact.inception or claim.inception
+        loss, inception = claim.date_of_loss, fact.inception or claim.inception
+        if fact.incurred:
+            # Of two dates that rows give, the earlier stands.
+            loss, claim.is_stated = min(fact.incurred, loss) if claim.is_stated else fact.incurred, True
         if (loss, inception) != (claim.date_of_loss, claim.inception):
             # What has been paid may now belong to other treaties.
             paid = claim.paid - claim.paid_before

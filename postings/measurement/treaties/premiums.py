@@ -17,6 +17,7 @@ from postings.measurement.treaties.cession import ByTags, Cessions, by_tags
 from postings.measurement.treaties.programme import Programme, Shares, Stretch, answers_for
 from postings.measurement.valuation.timeline import (
     NO_DAY,
+    NO_INSTANT,
     Day,
     Instant,
     day_ending,
@@ -49,6 +50,8 @@ class CededPremiumsState(Struct, array_like=True):
     first_inception: Day = NO_DAY
     last_inception: Day = NO_DAY
     last_expiry: dict[str, Instant] = {}  # for each layer that risks attach to
+    # While premium is earned ahead of its coming, the instant from which it has been.
+    earning_since: Instant = NO_INSTANT
 
 
 class CededPremiums:
@@ -69,8 +72,8 @@ class CededPremiums:
         inception = fact.inception or fact.cover_start or sheet.inception_day
         start, end = fact.cover or (sheet.inception, sheet.cover_ends)
         if fact.is_opening or not fact.cover:
-            # It is earned over what remains of the cover.
-            start = min(max(start, since), Instant(end - 1))
+            # It is earned over what remains of the cover, unless it was expected and so is partly earned already.
+            start = min(max(start, self.state.earning_since or since), Instant(end - 1))
         self._note_policy(inception, end)
         pooled = not fact.cover and len(self.programme.stretches(inception, sheet.inception, end)) == 1
         place = self._places.setdefault(fact.tags, len(self._places))
@@ -117,9 +120,10 @@ class CededPremiums:
         sheet, state = self.sheet, self.state
         state.tags = list(self._places)
         release = release or PoolRelease(share_by_time(sheet, since).share, 0.0)
-        expected = self._expected(release.to_come)
+        state.earning_since = (state.earning_since or max(since, sheet.inception)) if release.to_come else NO_INSTANT
+        expected, earned_ahead = self._expected(release.to_come), self._earned_ahead(release.to_come)
         year = sheet.market.fiscal_year(sheet.last_day)
-        for name in sorted({*state.shares, *self._new_terms, *expected}):
+        for name in sorted({*state.shares, *self._new_terms, *expected, *earned_ahead}):
             share, left = self._share(name), by_tags()
             rows = cessions[name, self.currency].rows if name != GROSS and sheet.details is not None else None
             for tags in {**share.pool, UNTAGGED: 0.0}:
@@ -130,6 +134,12 @@ class CededPremiums:
                         cover = (iso(sheet.inception_day), iso(day_ending(sheet.cover_ends)))
                         rows["ceded_terms", tags].append((sheet.group.name, *cover, pool, pool and kept / pool, kept))
             share.pool = dict(left)
+            if ahead := earned_ahead.get(name):
+                left[UNTAGGED] -= ahead
+                if rows is not None:
+                    cover = (iso(day_starting(state.earning_since)), iso(day_ending(sheet.cover_ends)))
+                    row = (sheet.group.name, *cover, release.to_come, -ahead / release.to_come, -ahead)
+                    rows["ceded_terms", UNTAGGED].append(row)
             self._earn_terms(share, self._new_terms.get(name), left, rows)
             unearned = sum(left.values())
             share.earned[year] = share.earned.get(year, 0.0) + share.unearned + self._arrived[name] - unearned
@@ -168,6 +178,19 @@ class CededPremiums:
         stretches = self.programme.stretches(sheet.inception_day, sheet.inception, sheet.cover_ends)
         shares = ((GROSS, 1.0), *stretches[0].shares) if to_come and len(stretches) == 1 else ()
         return {name: to_come * share for name, share in shares}
+
+    def _earned_ahead(self, to_come: float) -> dict[str, float]:
+        """Where the shares change during the cover, each has earned those premiums by the days that it has covered."""
+        sheet, since, earned = self.sheet, self.state.earning_since, defaultdict[str, float](float)
+        if not to_come or len(self.programme.stretches(sheet.inception_day, sheet.inception, sheet.cover_ends)) == 1:
+            return earned
+        day_count, since = sheet.market.day_count, min(since, Instant(sheet.cover_ends - 1))
+        cover = years_between(day_count, since, sheet.cover_ends)
+        for start, end, shares in self.programme.stretches(sheet.inception_day, since, sheet.cover_ends):
+            given = years_between(day_count, start, max(min(end, sheet.closing), start)) / cover
+            for name, share in ((GROSS, 1.0), *shares) if given else ():
+                earned[name] += to_come * given * share
+        return earned
 
     def _earn_terms(self, share: TreatyPremiums, new: list[Any] | None, left: ByTags, rows: Any) -> None:
         sheet, terms, tags = self.sheet, share.terms, self.state.tags
