@@ -51,6 +51,10 @@ def in_proportion(amount: int, weights: list[int]) -> list[int]:
     return parts if amount >= 0 else [-part for part in parts]
 
 
+def _latest_begun(groups: list[Group], day: date) -> Group:
+    return next((group for group in reversed(groups) if group.coverage_start <= day), groups[0])
+
+
 class EarnedShares:
     """Use it only once all the action's premiums are stored."""
 
@@ -64,7 +68,7 @@ class EarnedShares:
         first, last = self._span(row)
         earned = [max(whole(self._earned_by(g, last) - self._earned_by(g, first - DAY)), 0) for g in groups]
         # With nothing earned, as in run-off, the latest group that had begun takes it all.
-        latest = next((group for group in reversed(groups) if group.coverage_start <= last), groups[0])
+        latest = _latest_begun(groups, last)
         amounts = in_proportion(row.amount, earned if any(earned) else [int(group is latest) for group in groups])
         about = {
             "formula": BY_EARNED_PREMIUM if any(earned) else TO_LATEST_GROUP,
@@ -74,8 +78,8 @@ class EarnedShares:
         return [
             GroupShare(group.name, amount, as_json(about | {"earned": own}))
             for group, own, amount in zip(groups, earned, amounts, strict=True)
-            # IBNR is a balance, so a group that held some must be told that it now holds none.
-            if own or (group is latest and not any(earned)) or self._had_ibnr(row, group)
+            # IBNR is a balance, so a group that may hold some must be told that it now holds none.
+            if own or (group is latest and not any(earned)) or self._may_hold_ibnr(row, group, groups)
         ]
 
     def _span(self, row: SharedRow) -> tuple[date, date]:
@@ -86,10 +90,18 @@ class EarnedShares:
         year = calendar.containing(date.fromisoformat(row.incurred or row.date), "year")
         return year.start, min(year.end, day)
 
-    def _had_ibnr(self, row: SharedRow, group: Group) -> bool:
+    def _may_hold_ibnr(self, row: SharedRow, group: Group, groups: list[Group]) -> bool:
+        """Whether an earlier row could give the group a share. It may be in this import, and so not stored yet."""
         if row.type != IBNR:
             return False
-        year = self.store.settings.calendar.containing(self._span(row)[0], "year")
+        first, last = self._span(row)
+        # Such a row would have found nothing earned, or else a premium that has since been returned.
+        if _latest_begun(groups, first).coverage_start <= group.coverage_start <= last:
+            return True
+        since, until = first.toordinal(), last.toordinal()
+        if any(max(booked, start) <= until and since <= end for booked, start, end, _ in self._premiums[group.name]):
+            return True
+        year = self.store.settings.calendar.containing(first, "year")
         return stored.has_loss_in(self.store, group.name, IBNR, year.start, year.end)
 
     def _earned_by(self, group: Group, day: date) -> float:

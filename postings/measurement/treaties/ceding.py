@@ -19,6 +19,11 @@ from postings.measurement.worksheet import Worksheet
 from postings.money import Currency
 from postings.policies import model_of
 
+NO_INVESTMENT = (
+    "A quota share takes its share of the whole premium, but none of an investment_repaid. If the reinsurer bears its"
+    " share, give that as investment_due and claim_paid"
+)
+
 
 class CededState(Struct, array_like=True):
     """What a group remembers for the treaties that cover it."""
@@ -95,6 +100,7 @@ class _CedingGroup:
                 self.premiums.take(fact, self.since, cessions)
         self.claims.take([fact for fact in self.openings if fact.claim_effect], cessions)
         loss = sum(fact.amount for fact in self.openings if fact.type == "opening_loss_component")
+        loss += self.derived("opening_loss_measured")  # the shortfall of a fair value
         self._recover_loss(loss, self.premiums.shares_of_new(), cessions)
         return self._unpaid_on_moving_in()
 
@@ -106,6 +112,9 @@ class _CedingGroup:
                 self.premiums.take(fact, self.since, cessions)
             elif fact.type == "premium_adjusted":
                 self.premiums.take_earned(fact, cessions)
+            elif fact.type == "investment_repaid":
+                for name, _ in self.premiums.shares_of_unearned():
+                    cessions[name, self.premiums.currency].warnings.add(NO_INVESTMENT)
         self.premiums.earn(self.outcome.pool_release, self.since, cessions)
         for name, expiry in self.state.premiums.last_expiry.items():
             layer = cessions[name, self.home.code]
