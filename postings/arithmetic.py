@@ -23,8 +23,10 @@ def _gap(f: Any) -> float:
 VALUES: dict[str, Callable[[Any], float]] = {
     "premium_earned": lambda f: (f.pool + f.to_come) * f.share,
     "premium_earned_by_policy": lambda f: f.on_terms - f.left + (f.pool + f.to_come) * f.share,
+    "premium_earned_on_own_dates": lambda f: f.on_terms - f.left,
     "acquisition_amortised": lambda f: f.pool * f.share,
     "acquisition_amortised_by_policy": lambda f: f.on_terms - f.left + f.pool * f.share,
+    "acquisition_amortised_on_own_dates": lambda f: f.on_terms - f.left,
     "premium_accreted": lambda f: f.after - f.before,
     "onerous_inception": lambda f: f.outflows + f.risk_ahead - f.carried - f.expected,
     "onerous_gap": _gap,

@@ -20,8 +20,12 @@ from postings.money import whole
 
 # By formula: the kind of cash that it releases, and the opening balance of the same.
 RELEASES = {
-    "premium_earned_by_policy": ("premium", "opening_unearned_premium"),
-    "acquisition_amortised_by_policy": ("acquisition", "opening_acquisition_costs"),
+    f"{event}_{way}": released
+    for event, released in (
+        ("premium_earned", ("premium", "opening_unearned_premium")),
+        ("acquisition_amortised", ("acquisition", "opening_acquisition_costs")),
+    )
+    for way in ("by_policy", "on_own_dates")
 }
 COLUMNS = ("policy", "cover from", "cover to", "amount", "brought forward", "booked", "released", "carried forward")
 

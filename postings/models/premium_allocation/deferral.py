@@ -151,9 +151,14 @@ class Deferral:
         for tags, step in state.split.move_to(state.balance.posted, state.exact).items():
             pool = pools.get(tags, 0.0)
             figures: dict[str, Any] = {"pool": whole(pool), "to_come": whole(expected.get(tags, 0.0)), **share.figures}
+            formula = event
             if tags in left:
-                figures |= {"on_terms": whole(held.get(tags, 0.0) - pool), "left": whole(left[tags])}
-            sheet.post(event, -step, f"{event}_by_policy" if tags in left else event, tags=tags, **figures)
+                on_terms = {"on_terms": whole(held.get(tags, 0.0) - pool), "left": whole(left[tags])}
+                if figures["pool"] or figures["to_come"]:
+                    formula, figures = f"{event}_by_policy", figures | on_terms
+                else:
+                    formula, figures = f"{event}_on_own_dates", on_terms
+            sheet.post(event, -step, formula, tags=tags, **figures)
 
     def _follow(self, amount: int, tags: Tags) -> None:
         self.state.balance.add(amount)

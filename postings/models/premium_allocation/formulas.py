@@ -32,6 +32,12 @@ FORMULAS = {
         events=PREMIUM_EVENTS,
         details=("premium_earned_terms", "expected"),
     ),
+    "premium_earned_on_own_dates": Formula(
+        BY_POLICY + " = {amount:m}.",
+        policies=("accretion",),
+        events=PREMIUM_EVENTS,
+        details=("premium_earned_terms",),
+    ),
     "acquisition_amortised": Formula(
         f"{SHARE}\n{AMORTISED} That is {{amount:m}}.",
         policies=("earning", "acquisition_costs"),
@@ -42,6 +48,12 @@ FORMULAS = {
         f"{BY_POLICY}.\n{SHARE}\n{AMORTISED}\nTogether {{amount:m}}.",
         policies=("earning", "acquisition_costs"),
         estimates=("claims", "units"),
+        events=ACQUISITION_EVENTS,
+        details=("acquisition_amortised_terms",),
+    ),
+    "acquisition_amortised_on_own_dates": Formula(
+        BY_POLICY + " = {amount:m}.",
+        policies=("acquisition_costs",),
         events=ACQUISITION_EVENTS,
         details=("acquisition_amortised_terms",),
     ),
