@@ -12,7 +12,7 @@ from ledger.reports import catalogue, comparatives, comparing
 from ledger.reports import journal as listings
 from ledger.reports.across import side_by_side
 from ledger.reports.balances import Balances
-from ledger.reports.scope import Filters, Scope, resolve
+from ledger.reports.scope import Filters, Scope, extent, resolve
 from ledger.store.store import Store
 
 if TYPE_CHECKING:
@@ -44,8 +44,9 @@ def report(
 
 
 def _noting_open_periods(store: Store, scope: Scope, table: Table) -> Table:
-    closes = store.closes(scope.as_at)
-    if scope.end and (not closes or closes[-1].end < scope.end):
+    closes, dates = store.closes(scope.as_at), None if scope.end else extent(store, scope)
+    end = dates[1] if dates else scope.end
+    if end and (not closes or closes[-1].end < end):
         closed = f"The ledger is closed only through {closes[-1].end}" if closes else "No period is closed"
         table.notes = [*table.notes, f"{closed}, so earned premium and other derived amounts are incomplete."]
     return table

@@ -185,3 +185,11 @@ def test_a_statement_past_the_last_close_says_so(books, run, words):
     command, *name = words
     assert "closed only through 2025-02-28" in run(command, books.path, *name, "--to", "2025-03-31").out
     assert "closed only" not in run(command, books.path, *name, "--to", "2025-02-28").out
+
+
+@pytest.mark.parametrize("words", [("report", "position"), ("trial-balance",)])
+def test_a_statement_with_no_dates_says_if_it_takes_in_an_open_period(books, add, run, words):
+    command, *name = words
+    assert "closed only" not in run(command, books.path, *name).out
+    add(books, events="date,group,type,amount\n2025-03-05,A,claim_paid,100")
+    assert "closed only through 2025-02-28" in run(command, books.path, *name).out
