@@ -1,22 +1,25 @@
 """A ledger stored by any release opens, whole, in this one. Never write these files again: add one for a new format."""
 
-import json
-import shutil
+from decimal import Decimal
 from pathlib import Path
-
-import pytest
 
 from ledger import Ledger
 from ledger.store.database import FORMAT_VERSION
 
 
-@pytest.mark.parametrize("version", range(1, FORMAT_VERSION))
-def test_a_stored_ledger_opens_verifies_and_closes_another_period(version, tmp_path, lines):
-    stored = Path(__file__).with_name(f"version-{version}.db")
-    expected = json.loads(stored.with_suffix(".json").read_text(encoding="utf-8"))
-    with Ledger.open(shutil.copy(stored, tmp_path)) as books:
-        balances = books.trial_balance()
-        assert dict(zip(balances["account"], map(str, balances["closing"]), strict=True)) == expected["closing"]
+def closing_balances(books, book=None):
+    balances = books.trial_balance(book=book)
+    return dict(zip(balances["account"], map(str, balances["closing"]), strict=True))
+
+
+def test_every_earlier_format_has_a_stored_ledger():
+    assert all(Path(__file__).with_name(f"version-{version}.db").is_file() for version in range(1, FORMAT_VERSION))
+
+
+def test_format_1_opens_verifies_and_closes_another_period(stored, tmp_path, lines):
+    path, expected = stored("version-1")
+    with Ledger.open(path) as books:
+        assert closing_balances(books) == expected["closing"]
         assert books.verify(seal=expected["seal"], replay=True).replayed
         for event in set(books.journal()["event"]):
             assert books.explain(event).tables
@@ -25,6 +28,22 @@ def test_a_stored_ledger_opens_verifies_and_closes_another_period(version, tmp_p
         assert books.close_through("2025-09-30").periods == ["2025-Q3"]
         # A quarter of 1,200 in euros, and of 800 dollars at 0.85.
         assert lines(books, "earned-premium", period="2025-Q3")["earned_allocated"] == 300 + 170
+        assert books.verify(seal=expected["seal"], replay=True).replayed
+
+
+def test_format_2_opens_verifies_and_closes_another_period(stored, tmp_path, lines):
+    path, expected = stored("version-2")
+    with Ledger.open(path) as books:
+        assert {book: closing_balances(books, book) for book in books.books} == expected["closing"]
+        assert books.verify(seal=expected["seal"], replay=True).replayed
+        for event in books.journal(book="ifrs17", period="2025-11").drop_duplicates("type")["event"]:
+            assert books.explain(event).tables
+        books.export("csv", tmp_path / "again.csv", batch=2)
+
+        assert books.close_through("2026-01-31").periods == ["2026-01"]
+        # 31 of the 365 days of 180,000 dollars, at 0.855.
+        cargo = lines(books, "earned-premium", book="ifrs17", group="cargo-2025", period="2026-01")
+        assert cargo["earned_allocated"] == Decimal("13070.96")
         assert books.verify(seal=expected["seal"], replay=True).replayed
 
 
