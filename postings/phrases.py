@@ -10,3 +10,11 @@ def some_of(names: Collection[str], most: int = 5) -> str:
     """The first few names, and how many more there are."""
     named, more = ", ".join(islice(names, most)), len(names) - most
     return f"{named} and {more:,} more" if more > 0 else named
+
+
+def count(number: int, one: str, many: str = "") -> str:
+    return f"{number:,} {one if number == 1 else many or one + 's'}"
+
+
+def the_claims(names: Collection[str]) -> str:
+    return f"the claim{'s' * (len(names) > 1)} {some_of(names)}"

@@ -51,7 +51,8 @@ def in_proportion(amount: int, weights: list[int]) -> list[int]:
     return parts if amount >= 0 else [-part for part in parts]
 
 
-def _latest_begun(groups: list[Group], day: date) -> Group:
+def latest_begun(groups: list[Group], day: date) -> Group:
+    """Of groups that come oldest first. It is the first if none had begun."""
     return next((group for group in reversed(groups) if group.coverage_start <= day), groups[0])
 
 
@@ -68,7 +69,7 @@ class EarnedShares:
         first, last = self._span(row)
         earned = [max(whole(self._earned_by(g, last) - self._earned_by(g, first - DAY)), 0) for g in groups]
         # With nothing earned, as in run-off, the latest group that had begun takes it all.
-        latest = _latest_begun(groups, last)
+        latest = latest_begun(groups, last)
         amounts = in_proportion(row.amount, earned if any(earned) else [int(group is latest) for group in groups])
         about = {
             "formula": BY_EARNED_PREMIUM if any(earned) else TO_LATEST_GROUP,
@@ -96,7 +97,7 @@ class EarnedShares:
             return False
         first, last = self._span(row)
         # Such a row would have found nothing earned, or else a premium that has since been returned.
-        if _latest_begun(groups, first).coverage_start <= group.coverage_start <= last:
+        if latest_begun(groups, first).coverage_start <= group.coverage_start <= last:
             return True
         since, until = first.toordinal(), last.toordinal()
         if any(max(booked, start) <= until and since <= end for booked, start, end, _ in self._premiums[group.name]):

@@ -11,9 +11,10 @@ import click
 from ledger.cli import options
 from ledger.cli.opening import opened
 from ledger.cli.printing import format_of, show_preview
-from ledger.cli.terminal import count, say, tell
+from ledger.cli.terminal import say, tell
 from ledger.errors import LedgerError
 from ledger.service import closing
+from postings.phrases import count
 
 # A close up to a quarter ahead may be meant. One beyond that is more likely a slip in the year.
 FAR_AHEAD = timedelta(days=92)

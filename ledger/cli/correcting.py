@@ -11,10 +11,11 @@ import click
 from ledger.cli import options
 from ledger.cli.opening import opened
 from ledger.cli.printing import show
-from ledger.cli.terminal import count, quoted, say, tell
+from ledger.cli.terminal import quoted, say, tell
 from ledger.outcomes import Correction
 from ledger.service import correcting
 from ledger.service.files import FileOptions
+from postings.phrases import count
 
 RECORDED = "Names are recorded, not authenticated, unless the work is done on the page."
 

@@ -9,8 +9,9 @@ import click
 
 from ledger.cli import options
 from ledger.cli.opening import opened
-from ledger.cli.terminal import count, quoted, tell
+from ledger.cli.terminal import quoted, tell
 from ledger.service import exporting
+from postings.phrases import count
 
 LISTED = 20
 

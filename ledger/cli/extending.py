@@ -9,9 +9,10 @@ import click
 
 from ledger.cli import options
 from ledger.cli.opening import opened
-from ledger.cli.terminal import count, quoted, say, tell
+from ledger.cli.terminal import quoted, say, tell
 from ledger.service import extending
 from ledger.service.opening import book_names
+from postings.phrases import count
 
 
 @click.command("add-book")

@@ -12,10 +12,11 @@ import click
 from ledger.cli import options
 from ledger.cli.opening import opened, viewing
 from ledger.cli.printing import PREVIEW_LINES, format_of, on_screen, show
-from ledger.cli.terminal import count, say, tell
+from ledger.cli.terminal import say, tell
 from ledger.service import feed
 from ledger.service.exporting import control_totals
 from ledger.service.files import FileOptions
+from postings.phrases import count
 
 
 @click.command()

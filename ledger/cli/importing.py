@@ -11,10 +11,11 @@ import click
 from ledger.cli import options
 from ledger.cli.opening import opened
 from ledger.cli.printing import format_of, show_preview
-from ledger.cli.terminal import count, say, tell
+from ledger.cli.terminal import say, tell
 from ledger.outcomes import FileReport
 from ledger.service import importing
 from ledger.service.files import FileOptions
+from postings.phrases import count
 
 ROWS = {
     "groups": "group",

@@ -8,8 +8,9 @@ import click
 
 from ledger.cli import options
 from ledger.cli.opening import opened
-from ledger.cli.terminal import count, tell
+from ledger.cli.terminal import tell
 from ledger.service import maintaining
+from postings.phrases import count
 
 
 @click.command()

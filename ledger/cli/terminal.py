@@ -30,10 +30,6 @@ def say(notices: Iterable[str]) -> None:
         tell(notice, aside=True)
 
 
-def count(number: int, one: str, many: str = "") -> str:
-    return f"{number:,} {one if number == 1 else many or one + 's'}"
-
-
 def quoted(word: object) -> str:
     """A word as it must be typed in a command that we suggest."""
     return f'"{word}"' if " " in str(word) else str(word)

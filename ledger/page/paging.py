@@ -8,12 +8,13 @@ from dataclasses import replace
 from ledger.output.table import Table
 from ledger.page.blocks import NOTHING, Hyperlink, Linker, Pager, TableCard
 from ledger.page.page_request import PAGE_SIZE, NotFound, PageRequest
+from postings import phrases
 
 PLURALS: Mapping[str, str] = {"entry": "entries", "batch": "batches"}
 
 
 def counted(count: int, what: str) -> str:
-    return f"{count:,} {what if count == 1 else PLURALS.get(what, what + 's')}"
+    return phrases.count(count, what, PLURALS.get(what, ""))
 
 
 def pager(request: PageRequest, what: str, count: int | None, more: bool = False, key: str = "page") -> Pager:

@@ -5,7 +5,6 @@ from __future__ import annotations
 import re
 
 from ledger.service.browsing import is_hashed, own_memo
-from ledger.store.store import Close
 from postings.events import EVENT_TYPES
 
 DERIVED_ID = re.compile(r"(reversal:)*close:[0-9]+:")
@@ -35,7 +34,3 @@ def memo_in_words(event: str, memo: str) -> str:
     """Without the made-up id that a reversal's memo would show."""
     reason = own_memo(event, memo)
     return f"Reversal: {reason}" if is_made_up(event) and reason != memo else memo
-
-
-def closed_through(last_close: Close | None) -> str:
-    return f"Closed through {last_close.end}." if last_close else "No period is closed yet."

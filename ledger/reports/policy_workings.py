@@ -18,14 +18,13 @@ from postings.measurement.valuation.timeline import Day, day_of, end_of, start_o
 from postings.models.premium_allocation.cover_terms import CoverTerms
 from postings.money import whole
 
-# By formula: the kind of cash that it releases, and the opening balance of the same.
+# A kind of cash that is released, and the opening balance of the same.
+PREMIUM, ACQUISITION = ("premium", "opening_unearned_premium"), ("acquisition", "opening_acquisition_costs")
 RELEASES = {
-    f"{event}_{way}": released
-    for event, released in (
-        ("premium_earned", ("premium", "opening_unearned_premium")),
-        ("acquisition_amortised", ("acquisition", "opening_acquisition_costs")),
-    )
-    for way in ("by_policy", "on_own_dates")
+    "premium_earned_by_policy": PREMIUM,
+    "premium_earned_on_own_dates": PREMIUM,
+    "acquisition_amortised_by_policy": ACQUISITION,
+    "acquisition_amortised_on_own_dates": ACQUISITION,
 }
 COLUMNS = ("policy", "cover from", "cover to", "amount", "brought forward", "booked", "released", "carried forward")
 

@@ -18,6 +18,7 @@ from ledger.store.queries.manual_journals import waiting_journals
 from ledger.store.store import Close, Store
 from postings.events import acting_as
 from postings.periods import DAY
+from postings.phrases import count
 
 NAMED = 5
 
@@ -39,22 +40,20 @@ class Finding(NamedTuple):
 def status_items(store: Store) -> list[StatusItem]:
     closes = store.closes()
     last = closes[-1] if closes else None
-    items = [StatusItem("closed", None, f"Closed through {last.end}." if last else "No period is closed yet.")]
+    items = [StatusItem("closed", None, closed_through(last))]
     items += [*_late(store, last), *_pending(store)]
     balances = Balances(store)
     for number, book in store.books.items():
         if waiting := stored.count_entries(store, number, after=last.end if last else None):
             items.append(
-                StatusItem(
-                    "open", book.name, f"{_count(waiting, 'entry is', 'entries are')} in periods not yet closed."
-                )
+                StatusItem("open", book.name, f"{count(waiting, 'entry is', 'entries are')} in periods not yet closed.")
             )
         if left := stored.count_entries(store, number) - count_exported(store, number):
             items.append(
                 StatusItem(
                     "not exported",
                     book.name,
-                    f"{_count(left, 'entry has', 'entries have')} not gone to the general ledger.",
+                    f"{count(left, 'entry has', 'entries have')} not gone to the general ledger.",
                 )
             )
         items += _checks(balances, Scope(number), last)
@@ -65,27 +64,27 @@ def status(store: Store) -> Table:
     return Table("Status", ("topic", "book", "detail"), [item[:3] for item in status_items(store)], store.settings.name)
 
 
-def _count(number: int, one: str, many: str) -> str:
-    return f"{number:,} {one if number == 1 else many}"
+def closed_through(last_close: Close | None) -> str:
+    return f"Closed through {last_close.end}." if last_close else "No period is closed yet."
 
 
 def _late(store: Store, last: Close | None) -> Iterator[StatusItem]:
     if not last:
         return
     if events := [event_in_words(store, ref) for ref in stored.first_late_events(store, last, NAMED)]:
-        count = stored.count_late_events(store, last)
-        what = _count(count, "late event or reversal was", "late events or reversals were")
+        late = stored.count_late_events(store, last)
+        what = count(late, "late event or reversal was", "late events or reversals were")
         yield StatusItem(
             "late",
             None,
             f"{what} posted after the last close, and count in the period where they were posted:"
-            f" {', '.join(events)}{', ...' if count > NAMED else ''}",
+            f" {', '.join(events)}{', ...' if late > NAMED else ''}",
         )
-    if count := stored.count_late_estimates(store, last):
+    if late := stored.count_late_estimates(store, last):
         yield StatusItem(
             "late",
             None,
-            f"{_count(count, 'estimate is', 'estimates are')} dated in a closed period, and the next close catches up.",
+            f"{count(late, 'estimate is', 'estimates are')} dated in a closed period, and the next close catches up.",
         )
 
 

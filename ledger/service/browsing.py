@@ -28,7 +28,7 @@ from ledger.reports.memoranda import explain_memorandum
 from ledger.reports.run_off import RUN_OFF, run_off
 from ledger.reports.scope import describe, extent, periods_of, resolve
 from ledger.reports.standards import approaches_in
-from ledger.reports.status import status_items
+from ledger.reports.status import closed_through, status_items
 from ledger.store.journal_table import entry_lines
 from ledger.store.queries import browsing, event_named, place_of
 from ledger.store.queries.dimensions import in_use, values_of
@@ -61,6 +61,7 @@ __all__ = [
     "matching",
     "memoranda_behind",
     "status_items",
+    "closed_through",
     "approaches_in",
     "budget_behind",
     "has_budget",

@@ -13,6 +13,7 @@ from ledger.service.files import PathLike, free_target, one_table
 from ledger.store.database import plain_errors
 from ledger.store.store import Store
 from postings.money import bracketed
+from postings.phrases import count
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -81,7 +82,7 @@ def export(
 
 
 def control_totals(batch: ExportResult) -> str:
-    entries = f"{batch.entries:,} {'entry' if batch.entries == 1 else 'entries'}"
+    entries = count(batch.entries, "entry", "entries")
     return f"{entries}, debits {bracketed(batch.debits)}, credits {bracketed(batch.credits)}"
 
 

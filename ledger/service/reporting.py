@@ -44,8 +44,9 @@ def report(
 
 
 def _noting_open_periods(store: Store, scope: Scope, table: Table) -> Table:
-    closes, dates = store.closes(scope.as_at), None if scope.end else extent(store, scope)
-    end = dates[1] if dates else scope.end
+    closes, end = store.closes(scope.as_at), scope.end
+    if not end and (dates := extent(store, scope)):
+        end = dates[1]
     if end and (not closes or closes[-1].end < end):
         closed = f"The ledger is closed only through {closes[-1].end}" if closes else "No period is closed"
         table.notes = [*table.notes, f"{closed}, so earned premium and other derived amounts are incomplete."]

@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from ledger.bookkeeping.corrections.accountability import name_key as name_key
+from ledger.bookkeeping.corrections.accountability import same_person
 from ledger.errors import LedgerError
 from ledger.output.table import Table
 from ledger.service.password_hashes import hash_of, is_right
@@ -31,7 +32,7 @@ class User(NamedTuple):
         return ROLES.index(self.role) >= ROLES.index(role)
 
     def is_called(self, name: str) -> bool:
-        return name_key(self.name) == name_key(name)
+        return same_person(self.name, name)
 
 
 def current_users(store: Store) -> list[User]:

@@ -8,7 +8,7 @@ from postings.measurement.estimates.estimate import Estimate
 from postings.measurement.facts import DatedFact
 from postings.measurement.valuation.timeline import day_ending, months_after
 from postings.measurement.worksheet import Worksheet
-from postings.phrases import some_of
+from postings.phrases import the_claims
 
 ONEROUS_JOINED = (
     "New business that is onerous joined a profitable group. Its loss was recognised, and not set against the margin."
@@ -51,7 +51,7 @@ def check_losses(sheet: Worksheet, facts: Iterable[DatedFact]) -> None:
             elif not (fact.inception or first <= fact.incurred <= last):
                 found.setdefault(OUTSIDE_COVER, set()).add(fact.claim)
     for warning, claims in found.items():
-        sheet.warnings.add(warning.format(f"the claim{'s' * (len(claims) > 1)} {some_of(sorted(claims))}"))
+        sheet.warnings.add(warning.format(the_claims(sorted(claims))))
 
 
 def check_units(sheet: Worksheet, given: Iterable[Estimate], in_force: float) -> None:

@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+from datetime import date
 from typing import NamedTuple
 
+from ledger.bookkeeping.sharing import latest_begun
 from ledger.intake.placing.cohorts import Origin
 from ledger.intake.placing.register import ClaimHome, KnownClaim, Register
 from ledger.intake.placing.rows import EventRow, Misplaced
@@ -55,8 +57,7 @@ class Placer:
             cause = f"{row.type} needs a group, a portfolio, or a policy or claim that is known"
             raise Misplaced("group", f"{cause}. If the file is all for one group, give --set group=NAME")
         if row.type in NEED_NO_GROUP and (groups := self.cohorts.groups_of(row.portfolio, row.currency)):
-            begun = [group for group in groups if group.coverage_start.isoformat() <= row.date]
-            return (begun[-1] if begun else groups[0]).name
+            return latest_begun(groups, date.fromisoformat(row.date)).name
         if row.type in PREMIUMS and not row.coverage_start:
             raise Misplaced("coverage_start", "a premium with no group needs its dates of cover, to be earned over")
         day = row.incurred or row.coverage_start or row.date

@@ -10,8 +10,9 @@ from ledger.page.blocks import Block, Detail, Details, Notice, Page, TableCard
 from ledger.page.page_request import PageRequest
 from ledger.page.paging import counted
 from ledger.page.views.overview import attention, overview
-from ledger.page.words import closed_through, moment, table_in_words
+from ledger.page.words import moment, table_in_words
 from ledger.service import checklist as service
+from ledger.service.browsing import closed_through
 from ledger.service.checklist import Checklist
 from ledger.service.users import APPROVER, PREPARER
 

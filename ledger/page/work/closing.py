@@ -12,9 +12,10 @@ from ledger.page.jobs import Outcome
 from ledger.page.page_request import PageRequest
 from ledger.page.paging import counted, paged
 from ledger.page.submission import Submission
-from ledger.page.words import closed_through, moment
+from ledger.page.words import moment
 from ledger.page.work.messages import cautions, done
 from ledger.service import approving
+from ledger.service.browsing import closed_through
 from ledger.service.checklist import checklist
 from ledger.service.close_preview import BookPreview, ClosePreview, Movement, preview_close
 from ledger.service.users import APPROVER, PREPARER

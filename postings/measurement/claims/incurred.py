@@ -27,7 +27,7 @@ from postings.measurement.valuation.locked_curve import Lock, LockedCurve
 from postings.measurement.valuation.timeline import NO_INSTANT, Day, Instant, end_of, iso, start_of
 from postings.measurement.worksheet import Standing, Worksheet
 from postings.money import whole
-from postings.phrases import some_of
+from postings.phrases import the_claims
 
 OVERPAID = "More has been paid on {} than was reserved, which leaves a debit balance"
 
@@ -310,5 +310,5 @@ class IncurredClaims:
     def _warn_of_debits(self) -> None:
         if keys := sorted(key for key, amount in self.state.overpaid.items() if amount > 0.5):
             named = [described(key) for key in keys if key]
-            which = f"the claim{'s' * (len(named) > 1)} {some_of(named)}" if named else "a claim"
+            which = the_claims(named) if named else "a claim"
             self.sheet.warnings.add(Standing(OVERPAID.format(which)))
